@@ -1,0 +1,9 @@
+"""Four ways to run one kernel source, all with the same results."""
+
+from gpusolve.backends.base import Array, Backend
+from gpusolve.backends.choice import BACKEND_NAMES, open_backend
+from gpusolve.backends.launch import Kernels
+from gpusolve.backends.program import Program
+from gpusolve.backends.record import Record
+
+__all__ = ["BACKEND_NAMES", "Array", "Backend", "Kernels", "Program", "Record", "open_backend"]

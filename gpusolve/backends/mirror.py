@@ -1,0 +1,157 @@
+"""A backend that repeats every launch on a second one and compares the results.
+
+    mirror = Mirror(open_backend("cuda"))
+    solve(instance, backend=mirror, generations=2)   # raises Mismatch at the first difference
+    mirror.compared                                  # launches of each kernel
+
+Both start each launch from the same arrays, so a mismatch names the kernel at fault. Writable
+fields of records are caches, and are not compared.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from gpusolve.backends.base import Array, Backend, Shape
+from gpusolve.backends.launch import Kernels, Runner
+from gpusolve.backends.program import Program
+from gpusolve.backends.record import Field, Record
+from gpusolve.backends.reference import NumpyBackend
+from gpusolve.backends.signatures import Kind, Signature
+from gpusolve.errors import BackendError
+
+# Kernels that report a backend's own memory layout, which twins do not have.
+LAYOUT_KERNELS = frozenset({"measure_scratch"})
+
+
+class Mismatch(BackendError):
+    """Two backends gave different results for one launch."""
+
+
+class Mirror(Backend):
+    """Acts as `subject`, and holds it against `reference` (by default, `numpy`)."""
+
+    def __init__(self, subject: Backend, reference: Backend | None = None) -> None:
+        self.subject = subject
+        self.reference = reference or NumpyBackend()
+        self.name, self.description = subject.name, subject.description
+        self.threads, self.lanes = subject.threads, subject.lanes
+        self.concurrent_rows = subject.concurrent_rows
+        self.compared: Counter[str] = Counter()
+        self._loaded: set[str] = set()
+        self._reflections: WeakKeyDictionary[Record, Record] = WeakKeyDictionary()
+
+    @property
+    def not_compared(self) -> set[str]:
+        """Kernels that were loaded and never launched."""
+        return self._loaded - set(self.compared) - LAYOUT_KERNELS
+
+    def empty(self, shape: Shape, dtype: DTypeLike) -> Array:
+        return self.subject.empty(shape, dtype)
+
+    def zeros(self, shape: Shape, dtype: DTypeLike) -> Array:
+        return self.subject.zeros(shape, dtype)
+
+    def write(self, array: Array, values: NDArray[Any]) -> None:
+        self.subject.write(array, values)
+
+    def download(self, array: Array) -> NDArray[Any]:
+        return self.subject.download(array)
+
+    def owns(self, array: object) -> bool:
+        return self.subject.owns(array)
+
+    def address(self, array: Array) -> int:
+        return self.subject.address(array)
+
+    def free_bytes(self) -> int:
+        return self.subject.free_bytes()
+
+    def synchronize(self) -> None:
+        self.subject.synchronize()
+
+    def record(
+        self,
+        name: str,
+        fields: Mapping[str, Field],
+        twin: object,
+        writable: Collection[str] = (),
+    ) -> Record:
+        record = self.subject.record(name, fields, twin, writable)
+        self._reflections[record] = self.reference.record(name, fields, twin, writable)
+        return record
+
+    def load(self, program: Program) -> Kernels:
+        # The arrays and records are the subject's, so the arguments are checked as its own.
+        return Kernels(self.subject, program, self._prepare(program))
+
+    def _prepare(self, program: Program) -> Runner:
+        reflected_records = tuple(self._reflections[record] for record in program.records)
+        with self.one_time_work():
+            kernels = self.subject.load(program)
+            reference = self.reference.load(replace(program, records=reflected_records))
+        self._loaded.update(program.signatures)
+
+        def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
+            if signature.name in LAYOUT_KERNELS:
+                kernels.launch(signature.name, rows, *arguments)
+                return
+            reflected = self._reflect(signature, arguments)
+            kernels.launch(signature.name, rows, *arguments)
+            reference.launch(signature.name, rows, *reflected)
+            for parameter, ours, theirs in zip(
+                signature.parameters, arguments, reflected, strict=True
+            ):
+                if parameter.kind is Kind.ARRAY:
+                    self._compare(f"Kernel {signature.name}", parameter.name, ours, theirs)
+            self.compared[signature.name] += 1
+
+        return run
+
+    def _reflect(self, signature: Signature, arguments: Sequence[Any]) -> list[Any]:
+        """The same arguments on the reference. Arrays that overlap here overlap there too."""
+        reflected = list(arguments)
+        spans = []
+        for index, parameter in enumerate(signature.parameters):
+            if parameter.kind is Kind.RECORD:
+                reflected[index] = self._reflections[arguments[index]]
+            elif parameter.kind is Kind.ARRAY:
+                start = self.address(arguments[index])
+                spans.append((start, start + arguments[index].nbytes, index))
+        for group in _overlapping(spans):
+            base = group[0][0] - group[0][0] % 8
+            memory = self.reference.empty(max(end for _, end, _ in group) - base, np.uint8)
+            for start, end, index in group:
+                array = arguments[index]
+                copy = memory[start - base : end - base].view(array.dtype).reshape(array.shape)
+                self.reference.write(copy, self.download(array))
+                reflected[index] = copy
+        return reflected
+
+    def _compare(self, kernel: str, name: str, ours: Array, theirs: Array) -> None:
+        found, expected = self.download(ours), self.reference.download(theirs)
+        bits = f"u{found.itemsize}"  # So that a NaN equals itself.
+        wrong = np.argwhere(np.atleast_1d(found.view(bits) != expected.view(bits)))
+        if len(wrong):
+            place = wrong[0].tolist()
+            first, second = (np.atleast_1d(array)[tuple(place)] for array in (found, expected))
+            raise Mismatch(
+                f"{kernel} differs in {len(wrong)} of {found.size} values: {name}{place} is "
+                f"{first} on {self.name} and {second} on {self.reference.name}."
+            )
+
+
+def _overlapping(spans: list[tuple[int, int, int]]) -> list[list[tuple[int, int, int]]]:
+    """Group (start, end, index) triples into runs that share memory."""
+    groups: list[list[tuple[int, int, int]]] = []
+    for span in sorted(spans):
+        if groups and span[0] < max(end for _, end, _ in groups[-1]):
+            groups[-1].append(span)
+        else:
+            groups.append([span])
+    return groups

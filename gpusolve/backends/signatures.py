@@ -1,0 +1,83 @@
+"""The kernels' declarations, read from their source so that they are stated only once."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+
+DTYPES: dict[str, np.dtype[Any]] = {
+    "u8": np.dtype(np.uint8),
+    "i32": np.dtype(np.int32),
+    "u32": np.dtype(np.uint32),
+    "i64": np.dtype(np.int64),
+    "u64": np.dtype(np.uint64),
+    "f64": np.dtype(np.float64),
+}
+
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
+_KERNEL = re.compile(r"^[ \t]*KERNEL\s+(\w+)\s*\(([^)]*)\)", re.MULTILINE)
+_PARAMETER = re.compile(r"(const\s+)?(\w+)\s*([*&]?)\s*(?:__restrict__\s*)?(\w*)")
+
+
+class Kind(Enum):
+    SCALAR = auto()
+    ARRAY = auto()
+    RECORD = auto()
+    SCRATCH = auto()
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: Kind
+    type_name: str
+    const: bool
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return DTYPES[self.type_name]
+
+    @property
+    def c_type(self) -> str:
+        suffix = {Kind.ARRAY: "*", Kind.RECORD: "&"}.get(self.kind, "")
+        return f"{'const ' * self.const}{self.type_name}{suffix}"
+
+
+@dataclass(frozen=True)
+class Signature:
+    """A kernel's name and its parameters after the row."""
+
+    name: str
+    parameters: tuple[Parameter, ...]
+
+
+def parse_signatures(source: str) -> dict[str, Signature]:
+    signatures = {}
+    for name, listed in _KERNEL.findall(_COMMENT.sub(" ", source)):
+        row, *parameters = (_parse_parameter(name, text.strip()) for text in listed.split(","))
+        if (row.kind, row.type_name) != (Kind.SCALAR, "i32"):
+            raise TypeError(f"kernel {name}: the first parameter must be `i32 row`")
+        if sum(parameter.kind is Kind.SCRATCH for parameter in parameters) > 1:
+            raise TypeError(f"kernel {name}: only one parameter can be Scratch")
+        signatures[name] = Signature(name, tuple(parameters))
+    return signatures
+
+
+def _parse_parameter(kernel: str, text: str) -> Parameter:
+    if match := _PARAMETER.fullmatch(text):
+        const, type_name, mark, name = match.groups()
+        kind = None
+        if type_name in DTYPES:
+            kind = {"": Kind.SCALAR, "*": Kind.ARRAY}.get(mark)
+        elif type_name == "Scratch" and not mark:
+            kind = Kind.SCRATCH
+        elif const and mark == "&":
+            kind = Kind.RECORD
+        if kind:
+            return Parameter(name, kind, type_name, bool(const) and bool(mark))
+    raise TypeError(
+        f"kernel {kernel}: `{text}` cannot be passed; use one of {', '.join(DTYPES)}, "
+        "a pointer to one, Scratch, or a const reference to a record"
+    )
