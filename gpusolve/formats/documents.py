@@ -1,0 +1,99 @@
+"""What instance and plan files share: strict JSON with a format version, one record a line."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from gpusolve.errors import InputError
+from gpusolve.schema import shown
+
+FORMAT = 1
+
+
+def parse_document(text: str, kind: str) -> dict[str, Any]:
+    """The fields of a JSON object, once its `format` is known to be one that we read."""
+    try:
+        document = json.loads(text.removeprefix("\ufeff"), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON: {_cause(error)}"
+        ) from None
+    except RecursionError:
+        raise InputError(f"the JSON is nested far too deeply to be {kind}") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a number has thousands of digits; correct it") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{kind} must be a JSON object, not {shown(document)}")
+    version = document.pop("format", FORMAT)
+    if type(version) not in (int, float) or not version >= FORMAT:
+        raise InputError(f"format: must be {FORMAT}, not {shown(version)}")
+    if version > FORMAT:
+        raise InputError(
+            f"format: {shown(version)} is newer than this gpusolve reads ({FORMAT}); "
+            "upgrade gpusolve"
+        )
+    return document
+
+
+def document_to_json(fields: Mapping[str, Any]) -> str:
+    """JSON with a line for each field, and for each record or row in a list."""
+    return _laid_out({"format": FORMAT, **fields}, "") + "\n"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        name, _ = Counter(name for name, _ in pairs).most_common(1)[0]
+        owner = f" in the object with id {shown(fields['id'])}" if "id" in fields else ""
+        raise InputError(f"the field {name!r} is given twice{owner}; keep one")
+    return fields
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
+    if not after:
+        return "the file ends too soon" if before else "the file is empty"
+    if before.endswith(",") and after[0] in "]}":
+        return "remove the comma before this bracket"
+    if after[0] in "/#":
+        return "remove the comment"
+    if after[0] in "'\u201c\u201d":
+        return "use straight double quotes"
+    return f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at {shown(after[:20])}"
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    inner = indent + " "
+    if isinstance(value, dict) and value:
+        lines = [f"{_line(name)}: {_laid_out(item, inner)}" for name, item in value.items()]
+        brackets = "{}"
+    elif isinstance(value, np.ndarray) and value.ndim == 2:
+        lines = [msgspec.json.encode(row.tolist()).decode() for row in _whole_if_exact(value)]
+        brackets = "[]"
+    elif isinstance(value, tuple) and value and isinstance(value[0], np.ndarray):
+        lines, brackets = [_laid_out(matrix, inner) for matrix in value], "[]"
+    elif isinstance(value, tuple) and value and isinstance(value[0], msgspec.Struct | dict):
+        lines, brackets = [_line(record) for record in value], "[]"
+    else:
+        return _line(value)
+    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
+
+
+def _whole_if_exact(matrix: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+    whole = matrix.astype(np.int64)
+    return whole if np.array_equal(whole, matrix) else matrix
+
+
+def _line(value: Any) -> str:
+    encoded = msgspec.json.encode(value, enc_hook=_plain)
+    return msgspec.json.format(encoded, indent=0).decode()
+
+
+def _plain(value: object) -> object:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)

@@ -1,0 +1,106 @@
+"""The native instance file: the model's fields as JSON."""
+
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from gpusolve.errors import InputError, located
+from gpusolve.files import PathLike
+from gpusolve.formats.documents import document_to_json, parse_document
+from gpusolve.model import Instance, Matrix
+from gpusolve.schema import refuse_unknown_fields
+from gpusolve.validation import refuse_large_matrix
+
+_REQUIRED = ("depots", "customers", "vehicles")
+_LONG_MATRIX_BYTES = 50_000
+
+
+def parse_instance(text: str, source: PathLike) -> Instance:
+    """The instance in `text`. `source` is the file's name, for messages and the default name."""
+    with located(source):
+        text, matrices = _cut_out_matrices(text)
+        document = parse_document(text, "an instance")
+        if "routes" in document:
+            raise InputError("this is a plan, not an instance; give the instance file first")
+        refuse_unknown_fields(document, Instance.__struct_fields__)
+        fields = {name: value for name, value in document.items() if value is not None}
+        for name in _REQUIRED:
+            if name not in fields:
+                raise InputError(f"the field {name!r} is missing; add it as a list")
+        for (name, period), matrix in matrices.items():
+            if period is None:
+                fields[name] = matrix
+            else:
+                fields["traffic"][name][period] = matrix
+        fields.setdefault("name", Path(source).stem.encode(errors="replace").decode())
+        return Instance(**fields)
+
+
+def instance_to_json(instance: Instance) -> str:
+    """The text that `parse_instance` reads back as an equal instance. Defaults are left out."""
+    fields = {"name": instance.name} | _stated_fields(instance)
+    if instance.traffic is not None:
+        fields["traffic"] = _stated_fields(instance.traffic)
+    return document_to_json(fields)
+
+
+def _stated_fields(part: msgspec.Struct) -> dict[str, Any]:
+    names, defaults = part.__struct_fields__, part.__struct_defaults__  # type: ignore[attr-defined]
+    default = dict(zip(reversed(names), reversed(defaults), strict=False))
+    return {
+        name: value
+        for name, value in msgspec.structs.asdict(part).items()
+        if isinstance(value, np.ndarray) or name not in default or value != default[name]
+    }
+
+
+class _RawTraffic(msgspec.Struct):
+    matrices: list[msgspec.Raw] | None = None
+
+
+class _RawMatrices(msgspec.Struct):
+    distance: msgspec.Raw = msgspec.Raw()
+    travel_time: msgspec.Raw = msgspec.Raw()
+    traffic: _RawTraffic | None = None
+
+
+def _cut_out_matrices(text: str) -> tuple[str, dict[tuple[str, int | None], Matrix]]:
+    """Read long matrices row by row, and leave `null` in their place.
+
+    As Python floats they would take four times the memory. Whatever is malformed is left in the
+    text, for the strict reader to explain.
+    """
+    try:
+        found = msgspec.json.decode(text, type=_RawMatrices)
+    except (ValueError, RecursionError):
+        return text, {}
+    periods = (found.traffic and found.traffic.matrices) or []
+    candidates: dict[tuple[str, int | None], msgspec.Raw] = {
+        ("distance", None): found.distance,
+        ("travel_time", None): found.travel_time,
+        **{("matrices", period): raw for period, raw in enumerate(periods)},
+    }
+    matrices = {}
+    for key, raw in candidates.items():
+        if len(raw) > _LONG_MATRIX_BYTES and (matrix := _square_matrix(raw, key[0])) is not None:
+            matrices[key] = matrix
+            text = text.replace(str(raw, "ascii"), "null", 1)
+    return text, matrices
+
+
+def _square_matrix(raw: msgspec.Raw, field: str) -> Matrix | None:
+    try:
+        rows = msgspec.json.decode(raw, type=list[msgspec.Raw])
+        refuse_large_matrix(len(rows), field)
+        matrix = np.empty((len(rows), len(rows)))
+        for index, row in enumerate(rows):
+            values = msgspec.json.decode(row, type=list[float])
+            if len(values) != len(rows):
+                return None
+            matrix[index] = values
+    except msgspec.DecodeError:
+        return None
+    matrix.flags.writeable = False
+    return matrix
