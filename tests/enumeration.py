@@ -1,0 +1,142 @@
+"""The optimum of a tiny instance (about 5 customers) by brute force, priced by `checking` alone."""
+
+from functools import cache
+from itertools import combinations, permutations, product
+
+from gpusolve.checking import check
+from gpusolve.checking.route_rules import route_violations
+from gpusolve.checking.terms import cost_and_time
+from gpusolve.checking.trips import drive
+from gpusolve.model import TOLERANCE
+from gpusolve.plan import Plan, Position, Route, Stop
+
+
+def enumerate_optimum(instance):
+    """The best feasible plan, checked, or None if there is none."""
+    weights = instance.objective
+    best = None
+
+    def hopeless(cost, duration, makespan):
+        partial = weights.cost * cost + weights.duration * duration + weights.makespan * makespan
+        return best is not None and partial >= best.objective
+
+    for plan in feasible_plans(instance, hopeless):
+        if best is None or plan.objective < best.objective:
+            best = plan
+    return best
+
+
+def feasible_plans(instance, hopeless=lambda cost, duration, makespan: False):
+    """Every feasible plan, but for those that another order of the same stops beats in both cost
+    and duration, and those whose first routes are already `hopeless`."""
+    options = cache(lambda group: _routes_for(instance, group))
+    counts = {vehicle.id: vehicle.count for vehicle in instance.vehicles}
+
+    def complete(waiting, routes, cost, duration, makespan):
+        if hopeless(cost, duration, makespan):
+            return
+        if not waiting:
+            plan = check(instance, Plan(routes))
+            if plan.feasible:
+                yield plan
+            return
+        day, first = waiting[0]
+        others = [customer for when, customer in waiting[1:] if when == day]
+        for size in range(len(others), -1, -1):
+            for company in combinations(others, size):
+                group = (first, *company)
+                rest = [visit for visit in waiting if visit[0] != day or visit[1] not in group]
+                for price, time, route in options(group):
+                    used = sum(r.vehicle == route.vehicle and r.day == day for r in routes)
+                    if used != counts[route.vehicle]:
+                        more = (
+                            *routes,
+                            Route(route.vehicle, route.start, route.end, route.stops, day),
+                        )
+                        yield from complete(
+                            rest, more, cost + price, duration + time, max(makespan, time)
+                        )
+
+    any_day = [(day,) for day in range(1, instance.days + 1)]
+    for chosen in product(*(customer.patterns or any_day for customer in instance.customers)):
+        visits = sorted((day, customer) for customer, days in enumerate(chosen) for day in days)
+        yield from complete(visits, (), 0.0, 0.0, 0.0)
+
+
+def _routes_for(instance, group):
+    """(cost without the depot's opening, duration, route) for the legal routes over `group`."""
+    customers = [instance.customers[index] for index in group]
+    any_team = [team.id for team in instance.teams] or [None]
+    options = []
+    for vehicle, depot in product(instance.vehicles, instance.depots):
+        corners = _corners(customers, vehicle.floor)
+        if corners is None or vehicle.depot not in (None, depot.id):
+            continue
+        choices = [
+            [Stop(c.id, team, corners[c.id]) for team in c.team_service or any_team]
+            for c in customers
+        ]
+        routes = [
+            Route(vehicle.id, depot.id, end.id, order)
+            for stops in product(*choices)
+            for order in permutations(stops)
+            for end in instance.destinations or [depot]
+        ]
+        legal = [
+            (
+                cost_and_time(instance, [trip])["cost"] - depot.opening_cost,
+                trip.duration,
+                trip.route,
+            )
+            for trip in drive(instance, routes)
+            if not any(route_violations(instance, [trip]))
+        ]
+        quickest = float("inf")
+        for option in sorted(legal, key=lambda option: option[:2]):
+            if option[1] < quickest:
+                quickest = option[1]
+                options.append(option)
+    return sorted(options, key=lambda option: option[:2])
+
+
+def _corners(customers, floor):
+    """Each customer's item positions, or None if the items cannot share the floor."""
+    if floor is None:
+        return {customer.id: None for customer in customers}
+    sizes = tuple((item.width, item.length) for customer in customers for item in customer.items)
+    packing = brute_force_packing(sizes, floor.width, floor.length)
+    if packing is None:
+        return None
+    corners = iter(packing)
+    return {c.id: tuple(Position(*next(corners)) for _ in c.items) or None for c in customers}
+
+
+@cache
+def brute_force_packing(sizes, width, length):
+    """An (x, y) for each (width, length), or None. Two rectangles are clear of each other when one
+    lies wholly left of or below the other, so this tries those four cases for every pair."""
+    room = (width + TOLERANCE, length + TOLERANCE)
+    if sum(w * h for w, h in sizes) > room[0] * room[1]:
+        return None
+
+    def separate(relations):
+        at = [[0.0, 0.0] for _ in sizes]
+        for _ in range(len(sizes) + 1):
+            pushed = False
+            for axis, a, b in relations:
+                if at[b][axis] < at[a][axis] + sizes[a][axis]:
+                    at[b][axis], pushed = at[a][axis] + sizes[a][axis], True
+            if not pushed:
+                break
+        ends = [(x + w, y + h) for (x, y), (w, h) in zip(at, sizes, strict=True)]
+        if pushed or any(x > room[0] or y > room[1] for x, y in ends):
+            return None
+        for i, j in pairs:
+            cases = [(0, i, j), (1, i, j), (0, j, i), (1, j, i)]
+            if not any(ends[a][axis] <= at[b][axis] for axis, a, b in cases):
+                return next(filter(None, (separate([*relations, case]) for case in cases)), None)
+        return at
+
+    largest_first = sorted(range(len(sizes)), key=lambda i: -sizes[i][0] * sizes[i][1])
+    pairs = [(i, j) for rank, j in enumerate(largest_first) for i in largest_first[:rank]]
+    return separate([])
