@@ -2,8 +2,20 @@
 
 from gpusolve.backends.base import Array, Backend
 from gpusolve.backends.choice import BACKEND_NAMES, open_backend
+from gpusolve.backends.driver import gpu_count
 from gpusolve.backends.launch import Kernels
+from gpusolve.backends.machine import core_count
 from gpusolve.backends.program import Program
 from gpusolve.backends.record import Record
 
-__all__ = ["BACKEND_NAMES", "Array", "Backend", "Kernels", "Program", "Record", "open_backend"]
+__all__ = [
+    "BACKEND_NAMES",
+    "Array",
+    "Backend",
+    "Kernels",
+    "Program",
+    "Record",
+    "core_count",
+    "gpu_count",
+    "open_backend",
+]

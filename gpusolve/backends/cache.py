@@ -7,8 +7,12 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+
+if sys.platform != "win32":
+    import fcntl
 
 _private_folders: list[Path] = []
 
@@ -30,8 +34,19 @@ def fingerprint(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode(errors="replace")).hexdigest()[:32]
 
 
+@contextmanager
+def take_turns(entry: Path) -> Iterator[None]:
+    """Spare processes that start together the same work. Nothing breaks where locks fail."""
+    with entry.with_suffix(".lock").open("ab") as file:
+        if sys.platform != "win32":
+            with suppress(OSError):
+                fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+@cache
 def announce(message: str) -> None:
-    """Explain a one-time wait to a person, and keep logs free of it."""
+    """Explain a wait to a person, once, and keep logs free of it."""
     if sys.stderr is not None and sys.stderr.isatty():
         print(message, file=sys.stderr, flush=True)
 

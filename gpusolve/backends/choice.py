@@ -1,11 +1,18 @@
 """Opens a backend by name, or the best one that works here."""
 
 import logging
+from contextlib import suppress
 
 from gpusolve.backends.base import Backend
+from gpusolve.backends.cache import cache_folder, fingerprint
 from gpusolve.backends.cpu import CpuBackend
+from gpusolve.backends.cuda import CudaBackend
+from gpusolve.backends.driver import find_driver
+from gpusolve.backends.emulated import EmulatedBackend
+from gpusolve.backends.program import read_sources
 from gpusolve.backends.reference import NumpyBackend
-from gpusolve.errors import BackendError, InputError
+from gpusolve.backends.self_test import run_self_test
+from gpusolve.errors import BackendError, InputError, suggestion
 
 BACKEND_NAMES = ("auto", "cuda", "cpu", "numpy", "emulated")
 MAX_THREADS = 4096
@@ -18,9 +25,43 @@ def open_backend(
 ) -> Backend:
     """A backend that is named never falls back to another, and neither does a named device."""
     if name not in BACKEND_NAMES:
-        raise InputError(f"Unknown backend {name!r}. Choose from {', '.join(BACKEND_NAMES)}.")
+        raise InputError(f"unknown backend {name!r}; {suggestion(name, BACKEND_NAMES)}")
     if threads is not None and not 1 <= threads <= MAX_THREADS:
-        raise InputError(f"threads must be from 1 to {MAX_THREADS}, not {threads}.")
-    if name == "numpy":
-        return NumpyBackend()
-    return CpuBackend(threads)
+        raise InputError(f"threads must be from 1 to {MAX_THREADS}, not {threads}")
+    if device is not None and device < 0:
+        raise InputError(f"device must be 0 or more, not {device}")
+    if device is not None and name not in ("auto", "cuda"):
+        raise InputError(f"device picks a GPU, and the {name} backend uses none; leave one out")
+    if name == "cuda" or device is not None:
+        return _open_gpu(device)
+    if name == "cpu":
+        return CpuBackend(threads)
+    if name == "emulated":
+        return EmulatedBackend()
+    return NumpyBackend() if name == "numpy" else _first_usable(threads)
+
+
+def _first_usable(threads: int | None) -> Backend:
+    if find_driver():
+        try:
+            return _open_gpu(None)
+        except BackendError as error:
+            _log.warning("An NVIDIA GPU is present, but is not used. %s", error)
+    try:
+        return CpuBackend(threads)
+    except BackendError as error:
+        _log.warning("Using the numpy backend, which is very slow. %s", error)
+    return NumpyBackend()
+
+
+def _open_gpu(device: int | None) -> Backend:
+    """Test each combination of GPU, driver and kernels once, before trusting it."""
+    backend = CudaBackend(device)
+    tested = fingerprint(backend.description, backend.software, read_sources("warp.cuh"))
+    passed = cache_folder() / f"{tested}.passed"
+    if not passed.exists():
+        with backend.one_time_work():
+            run_self_test(backend)
+        with suppress(OSError):
+            passed.touch()
+    return backend

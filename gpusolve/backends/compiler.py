@@ -15,7 +15,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from gpusolve.backends import machine
-from gpusolve.backends.cache import announce, cache_folder, fingerprint
+from gpusolve.backends.cache import announce, cache_folder, fingerprint, take_turns
 from gpusolve.errors import BackendError
 
 _FLAGS = (
@@ -31,7 +31,7 @@ _FLAGS = (
 )
 NATIVE = "-march=native" if platform.machine().lower() in {"x86_64", "amd64"} else "-mcpu=native"
 _SUFFIX = ".dll" if sys.platform == "win32" else ".so"
-_ADVICE = 'Install g++ or clang++, or run `pip install ".[compiler]"` in a clone of gpusolve.'
+_ADVICE = 'Install g++ or clang++, or run `pip install ".[compiler]"` in your clone of gpusolve.'
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,10 @@ def build_library(compiler: Compiler, source: str, flags: tuple[str, ...]) -> ct
         with suppress(OSError):  # A missing or damaged file is built again.
             return ctypes.CDLL(str(path))
         announce("Compiling kernels for this machine (first use only)...")
-        _compile(command, source, path)
+        with take_turns(path):
+            with suppress(OSError):  # Another process has just built it.
+                return ctypes.CDLL(str(path))
+            _compile(command, source, path)
         return ctypes.CDLL(str(path))
     except OSError as error:
         raise BackendError(
@@ -72,7 +75,7 @@ def build_library(compiler: Compiler, source: str, flags: tuple[str, ...]) -> ct
 
 
 def _compile(command: Sequence[str], source: str, target: Path) -> None:
-    # Other processes may be building the same library, so it appears whole or not at all.
+    # Other processes may look at any moment, so the library appears whole or not at all.
     with tempfile.TemporaryDirectory(dir=target.parent, prefix="build-") as folder:
         Path(folder, "kernels.cpp").write_text(source, encoding="utf-8")
         built = Path(folder, target.name)

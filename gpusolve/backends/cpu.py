@@ -21,7 +21,7 @@ class CpuBackend(NativeBackend):
 
     def __init__(self, threads: int | None = None) -> None:
         super().__init__()
-        self.threads = self.concurrent_rows = threads or machine.usable_cores()
+        self.threads = self.concurrent_rows = threads or machine.core_count()
         plural = "s" * (self.threads > 1)
         self.description = f"{self.threads} CPU thread{plural}, built by {self._compiler.version}"
         self._library = self._build(read_sources("host/pool.cpp"), ("-O2", "-pthread"))
@@ -29,7 +29,7 @@ class CpuBackend(NativeBackend):
         self._scratch = self.empty(0, np.uint8)
         self._scratch_start = 0
 
-    def _build_program(self, program: Program) -> ctypes.CDLL:
+    def build_program(self, program: Program) -> ctypes.CDLL:
         return self._build(program.text(entry_points(program)), ("-O2", NATIVE))
 
     def _run(self, name: str, entry: int, rows: range, words: bytes, scratch_bytes: int) -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 _CGROUP = Path("/sys/fs/cgroup")
 
 
-def usable_cores() -> int:
+def core_count() -> int:
     """The cores that this process may use, within its affinity and its container's quota."""
     cores = os.cpu_count() or 1
     if sys.platform == "linux":

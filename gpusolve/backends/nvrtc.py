@@ -1,0 +1,99 @@
+"""The CUDA text of a program, and its compilation by NVRTC with no GPU."""
+
+import io
+import re
+from dataclasses import dataclass
+from importlib import import_module
+
+from gpusolve.backends.driver import import_cupy, install_advice
+from gpusolve.backends.program import Program
+from gpusolve.backends.signatures import Kind, Signature
+from gpusolve.errors import BackendError
+
+WARPS_PER_BLOCK = 4
+OPTIONS = (
+    "--fmad=false",  # A fused multiply-add would round differently from NumPy.
+    "--diag-suppress=177",  # No program uses every function.
+)
+
+_REPORT = re.compile(
+    r"Function properties for launch_(?P<kernel>\w+)\s[^\n]*?"
+    r"(?P<stack>\d+) bytes stack frame, (?P<stores>\d+) bytes spill stores, "
+    r"(?P<loads>\d+) bytes spill loads\s[^\n]*?Used (?P<registers>\d+) registers(?P<rest>[^\n]*)"
+)
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What one thread of a kernel takes, as ptxas reports it. All but registers are bytes."""
+
+    kernel: str
+    registers: int
+    spill_stores: int
+    spill_loads: int
+    stack: int
+    shared: int
+
+
+def cuda_source(program: Program) -> str:
+    return program.text("\n".join(map(_entry_point, program.signatures.values())))
+
+
+def cupy_options(architecture: int, method: str = "cubin") -> tuple[str, ...]:
+    """All that NVRTC gets from `RawModule(options=OPTIONS)` on such a GPU."""
+    import_cupy()
+    options = import_module("cupy._core.core").assemble_cupy_compiler_options(OPTIONS)
+    target = f"-arch={'sm' if method == 'cubin' else 'compute'}_{architecture}"
+    return (*options, "-ftz=true", target, "--device-as-default-execution-space")
+
+
+def compile_ptx(program: Program, architecture: int) -> str:
+    return _compile(program, architecture, "ptx")[0].decode()
+
+
+def measure_resources(program: Program, architecture: int) -> list[Resources]:
+    _, log = _compile(program, architecture, "cubin", "--ptxas-options=-v")
+    found = {}
+    for report in _REPORT.finditer(log):
+        shared = re.search(r"(\d+) bytes smem", report["rest"])
+        numbers = map(int, report.group("registers", "stores", "loads", "stack"))
+        found[report["kernel"]] = (*numbers, int(shared[1]) if shared else 0)
+    if missing := set(program.signatures) - set(found):
+        raise BackendError(f"NVRTC reported nothing on {', '.join(sorted(missing))}:\n{log}")
+    return [Resources(kernel, *found[kernel]) for kernel in program.signatures]
+
+
+def _compile(program: Program, architecture: int, method: str, *extra: str) -> tuple[bytes, str]:
+    compiler = import_cupy().cuda.compiler
+    log = io.StringIO()
+    try:
+        options = (*cupy_options(architecture, method), *extra)
+        # Private, but CuPy's public ways to compile all ask the driver first.
+        unit = compiler._NVRTCProgram(cuda_source(program), "kernels.cu", method=method)
+        return unit.compile(options, log)[0], log.getvalue()
+    except compiler.CompileException as error:
+        raise BackendError(f"NVRTC cannot build for sm_{architecture}:\n{error}") from error
+    except (RuntimeError, OSError) as error:
+        raise BackendError(f"NVRTC is not usable: {error}\n{install_advice()}") from error
+
+
+def _entry_point(signature: Signature) -> str:
+    """Warp w of the grid runs row `first + w`, in the w-th part of the scratch memory."""
+    declared, passed = ["i32 first", "i32 rows"], ["first + warp"]
+    for index, parameter in enumerate(signature.parameters):
+        name = f"argument_{index}"
+        if parameter.kind is Kind.SCRATCH:
+            declared += ["u8* scratch", "u64 stride"]
+            name = "scratch + warp * stride"
+        elif parameter.kind is Kind.RECORD:
+            declared.append(f"BY_VALUE {parameter.type_name} {name}")
+        else:
+            declared.append(f"{parameter.c_type} {name}")
+        passed.append(name)
+    return (
+        f'extern "C" __global__ void __launch_bounds__({WARPS_PER_BLOCK} * LANES)\n'
+        f"launch_{signature.name}({', '.join(declared)}) {{\n"
+        f"  const i32 warp = blockIdx.x * {WARPS_PER_BLOCK} + threadIdx.x / LANES;\n"
+        f"  if (warp < rows) gpusolve::{signature.name}({', '.join(passed)});\n"
+        "}"
+    )
