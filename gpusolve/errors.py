@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gpusolve.plan import Plan
 
-_NAMES_LISTED = 8
-
 
 class InputError(ValueError):
     """A file, option or argument is wrong (exit code 2)."""
@@ -42,11 +40,11 @@ def located(source: object) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from None
 
 
-def listing(names: Iterable[object]) -> str:
+def listing(names: Iterable[object], most: int = 8) -> str:
     """The first few of `names`, and how many more there are."""
     words = [str(name) for name in names]
-    shown = ", ".join(words[:_NAMES_LISTED])
-    hidden = len(words) - _NAMES_LISTED
+    shown = ", ".join(words[:most])
+    hidden = len(words) - most
     return f"{shown} and {hidden:,} more" if hidden > 0 else shown
 
 

@@ -1,0 +1,59 @@
+"""`check`: a plan's price and verdict, from its routes alone."""
+
+from math import fsum
+
+from msgspec.structs import asdict
+
+from gpusolve.checking import plan_rules
+from gpusolve.checking.route_rules import route_violations
+from gpusolve.checking.terms import cost_and_time, spread_of_use
+from gpusolve.checking.trips import Trip, drive
+from gpusolve.errors import InputError
+from gpusolve.model import Instance
+from gpusolve.plan import Plan, Route
+
+
+def check(instance: Instance, plan: Plan) -> Plan:
+    """The plan with its times, terms and broken rules worked out anew. Only `run` is kept.
+
+    A plan that names something the instance lacks raises `InputError`.
+    """
+    if not isinstance(instance, Instance) or not isinstance(plan, Plan):
+        raise InputError("check takes an Instance and a Plan; use read and read_plan for files")
+    trips = drive(instance, plan.routes)
+    driven = [trip for trip in trips if trip.customers]
+    visits = plan_rules.visits_by_customer(driven)
+    violations = (
+        *plan_rules.visit_violations(instance, visits),
+        *plan_rules.fleet_violations(instance, driven),
+        *plan_rules.depot_violations(instance, driven),
+        *route_violations(instance, trips),
+    )
+    terms, use_variance = cost_and_time(instance, driven), None
+    if spread := spread_of_use(instance, driven):
+        terms["imbalance"], use_variance = spread
+    weights = asdict(instance.objective)
+    return Plan(
+        routes=tuple(_priced(trip, instance.days) for trip in trips),
+        instance=instance.name,
+        feasible=not violations,
+        objective=fsum(weight * terms[name] for name, weight in weights.items() if weight),
+        terms=terms,
+        use_variance=use_variance,
+        unserved=tuple(customer.id for customer in instance.customers if customer.id not in visits),
+        violations=violations,
+        run=dict(plan.run),
+    )
+
+
+def _priced(trip: Trip, days: int) -> Route:
+    return Route(
+        trip.route.vehicle,
+        trip.route.start,
+        trip.route.end,
+        tuple(trip.stops),
+        day=None if trip.day == days == 1 else int(trip.day),
+        load=trip.load,
+        distance=trip.distance,
+        duration=trip.duration,
+    )

@@ -1,0 +1,44 @@
+"""`gpusolve check`."""
+
+from pathlib import Path
+
+import click
+
+from gpusolve import formats
+from gpusolve.checking import simulate
+from gpusolve.cli import options
+from gpusolve.cli.summary import fail_infeasible, print_plan
+from gpusolve.errors import located
+from gpusolve.formats.plans import read_plan
+
+
+@click.command()
+@options.instance_argument
+@options.plan_argument
+@options.distance_option
+@click.option(
+    "--simulate",
+    "samples",
+    metavar="N",
+    type=click.IntRange(1, 10**9),
+    help="Sample the travel times N times, and report each route's on-time share.",
+)
+@click.option("--seed", metavar="S", type=click.IntRange(0), default=1, help="For --simulate.")
+@options.json_option
+def check(
+    instance_file: Path,
+    plan_file: Path,
+    distance: str | None,
+    samples: int | None,
+    seed: int,
+    as_json: bool,
+) -> None:
+    """Price PLAN (.json or .sol) on INSTANCE, and name each rule that it breaks."""
+    instance = formats.read(instance_file, distance)
+    plan = read_plan(plan_file, instance)
+    if samples is not None:
+        with located(instance_file):
+            plan = simulate(instance, plan, samples, seed)
+    print_plan(plan, instance, as_json=as_json)
+    if not plan.feasible:
+        fail_infeasible(f"{plan_file} is infeasible:", plan.violations)

@@ -1,0 +1,48 @@
+"""What every command prints with, and how its errors become exit codes."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import NoReturn
+
+import click
+
+from gpusolve.errors import BackendError, InputError
+
+# Control codes and bidirectional overrides: with these, a name could repaint the terminal.
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+class Exit(IntEnum):
+    INFEASIBLE = 1
+    BAD_INPUT = 2
+    BACKEND = 3
+    INTERRUPTED = 130
+
+
+def say(text: str, *, err: bool = False) -> None:
+    """Print text that may hold a user's names."""
+    click.echo(_UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text), err=err)
+
+
+def fail(code: Exit, message: str) -> NoReturn:
+    """End the command with one message on standard error."""
+    say(message, err=True)
+    sys.exit(int(code))
+
+
+@contextmanager
+def exit_codes() -> Iterator[None]:
+    """Turn the errors that users are meant to see into a message and an exit code."""
+    try:
+        yield
+    except InputError as error:
+        fail(Exit.BAD_INPUT, f"Error: {error}")
+    except BackendError as error:
+        fail(Exit.BACKEND, f"Error: {error}")
+    except MemoryError:
+        fail(Exit.BACKEND, "Error: out of memory; use a smaller instance or population")
+    except KeyboardInterrupt:
+        fail(Exit.INTERRUPTED, "Interrupted.")

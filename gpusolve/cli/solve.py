@@ -1,0 +1,71 @@
+"""`gpusolve solve`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpusolve import formats, solver
+from gpusolve.checking import obstacles
+from gpusolve.cli import STARTED, options
+from gpusolve.cli.console import say
+from gpusolve.cli.progress import progress_bar
+from gpusolve.cli.summary import fail_infeasible, print_plan
+from gpusolve.errors import BackendError, Interrupted
+from gpusolve.formats.plans import require_plan_path, write_plan
+from gpusolve.plan import Plan
+
+
+@click.command()
+@options.instance_argument
+@click.option(
+    "-o", "--output", metavar="PLAN", type=options.FILE, help="Write a .json, .sol or .csv plan."
+)
+@options.search_options
+@options.distance_option
+@click.option("--start-from", metavar="PLAN", type=options.FILE, help="Start from this plan.")
+@click.option(
+    "--checkpoint",
+    metavar="FILE",
+    type=options.FILE,
+    help="Save the search here as it goes, and resume from it if it exists.",
+)
+@options.json_option
+@click.pass_context
+def solve(
+    context: click.Context,
+    /,
+    instance_file: Path,
+    output: Path | None,
+    distance: str | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Find routes for INSTANCE, and print them. Ctrl-C keeps the best plan so far."""
+    options.refuse_overwriting(output, instance_file, "instance")
+    options.refuse_overwriting(output, settings["checkpoint"], "checkpoint")
+    instance = formats.read(instance_file, distance)
+    if output is not None:
+        require_plan_path(output, instance)
+    proofs = obstacles(instance)
+
+    def deliver(plan: Plan) -> None:
+        if output is not None:
+            write_plan(plan, instance, output)
+        print_plan(plan, instance, as_json=as_json, with_run=True)
+        if output is not None and not as_json:
+            say(f"Wrote {output}")
+
+    try:
+        with progress_bar() as draw:
+            plan = solver.solve(instance, callback=draw, started=context.meta[STARTED], **settings)
+    except (Interrupted, BackendError) as stopped:
+        if stopped.plan is not None:
+            deliver(stopped.plan)
+        raise
+    deliver(plan)
+    if proofs:
+        fail_infeasible(f"{instance_file} has no feasible plan:", proofs)
+    if not plan.feasible:
+        heading = "No feasible plan was found; a longer search may find one. The best one breaks:"
+        fail_infeasible(heading, plan.violations)

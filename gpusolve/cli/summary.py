@@ -1,0 +1,134 @@
+"""A plan as a person reads it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import click
+
+from gpusolve.checking.terms import COST_TERMS
+from gpusolve.cli.console import Exit, fail, say
+from gpusolve.formats.plans import plan_to_json
+from gpusolve.model import Instance
+from gpusolve.plan import Plan, Route
+
+_ROUTES_SHOWN = 100
+_STOPS_SHOWN = 60
+_REASONS_SHOWN = 20
+
+
+def print_plan(plan: Plan, instance: Instance, *, as_json: bool, with_run: bool = False) -> None:
+    """Print the plan's JSON, or its routes and then its price, where a terminal ends up."""
+    if as_json:
+        click.echo(plan_to_json(plan).encode(), nl=False)
+        return
+    facts = dict(_facts(plan, instance))
+    if with_run:
+        facts |= _run_facts(plan.run)
+    say("\n".join([*_route_table(plan, instance), *table(list(facts.items()), right=0)]))
+
+
+def fail_infeasible(heading: str, reasons: Sequence[str]) -> None:
+    """End the command with the rules that are broken."""
+    lines = [heading, *(f"  {reason}" for reason in reasons[:_REASONS_SHOWN])]
+    if len(reasons) > _REASONS_SHOWN:
+        rules = dict.fromkeys(reason.partition(":")[0] for reason in reasons[_REASONS_SHOWN:])
+        hidden = len(reasons) - _REASONS_SHOWN
+        lines.append(f"  and {hidden:,} more ({', '.join(rules)}); --json lists them all")
+    fail(Exit.INFEASIBLE, "\n".join(lines))
+
+
+def table(rows: Sequence[Sequence[str]], right: int) -> Iterator[str]:
+    """Aligned lines. The `right` columns before the last one hold numbers."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    first_number = len(widths) - 1 - right
+    for row in rows:
+        cells = (
+            cell.ljust(width) if column < first_number else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row[:-1], widths, strict=False))
+        )
+        yield "  ".join([*cells, row[-1]]).rstrip()
+
+
+def number(value: float) -> str:
+    """Two decimals, or four digits where the value is too small for that."""
+    return f"{value:.4g}" if abs(value) < 10 else f"{value:.2f}".removesuffix(".00")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _route_table(plan: Plan, instance: Instance) -> Iterator[str]:
+    if not plan.routes:
+        return
+    simulated = plan.routes[0].on_time_share is not None
+    routes = plan.routes if simulated else plan.routes[:_ROUTES_SHOWN]
+    labels = {"route": [str(index + 1) for index in range(len(routes))]}
+    if instance.days > 1:
+        labels["day"] = [str(route.day) for route in routes]
+    labels["vehicle"] = [route.vehicle for route in routes]
+    if len(instance.depots) > 1:
+        labels["from"] = [route.start for route in routes]
+    if instance.destinations:
+        labels["to"] = [route.end for route in routes]
+    figures = {
+        name: [number(getattr(route, name)) for route in routes]
+        for name in ("load", "distance", "duration")
+    }
+    if simulated:
+        figures["on time"] = [f"{route.on_time_share:.2%}" for route in routes]
+    columns = labels | figures | {"stops": [_stops(route) for route in routes]}
+    yield from table([list(columns), *zip(*columns.values(), strict=True)], len(figures))
+    if len(routes) < len(plan.routes):
+        yield f"and {len(plan.routes) - len(routes):,} more routes; --json prints them all"
+    yield ""
+
+
+def _stops(route: Route) -> str:
+    words, team = [], None
+    for stop in route.stops[:_STOPS_SHOWN]:
+        if stop.team not in (None, team):
+            words.append(f"[{stop.team}]")
+            team = stop.team
+        words.append(stop.customer)
+    if len(route.stops) > _STOPS_SHOWN:
+        words.append(f"and {len(route.stops) - _STOPS_SHOWN:,} more")
+    return " ".join(words)
+
+
+def _facts(plan: Plan, instance: Instance) -> Iterator[tuple[str, str]]:
+    terms = plan.terms
+    rule = instance.distance if isinstance(instance.distance, str) else "matrix"
+    customers = _counted(len(instance.customers), "customer")
+    yield "Instance", f"{instance.name}: {customers}, {rule} distances"
+    verdict = "feasible" if plan.feasible else "INFEASIBLE"
+    yield "Plan", f"{verdict}, {_counted(len(plan.routes), 'route')}"
+    yield "Objective", number(plan.objective)
+    parts = [f"{name} {number(terms[name])}" for name in COST_TERMS if terms[name]]
+    yield "Cost", number(terms["cost"]) + (f" = {' + '.join(parts)}" if len(parts) > 1 else "")
+    yield "Time", f"duration {number(terms['duration'])}, makespan {number(terms['makespan'])}"
+    if plan.use_variance is not None:
+        spread = f"imbalance {number(terms['imbalance'])}, variance {number(plan.use_variance)}"
+        yield "Vehicle use", spread
+    shares = [route.on_time_share for route in plan.routes if route.on_time_share is not None]
+    if shares and instance.uncertainty is not None:
+        required = instance.uncertainty.confidence
+        yield "On time", f"{min(shares):.2%} on the worst route; the confidence is {required:.2%}"
+
+
+def _run_facts(run: Mapping[str, Any]) -> dict[str, str]:
+    settings = [str(run.get("preset") or run.get("algorithm"))]
+    settings += [f"{name} {run[name]}" for name in ("population", "seed") if name in run]
+    if run.get("generations"):
+        settings.append(_counted(run["generations"], "generation"))
+    time = f"{run.get('seconds', 0):.2f} s"
+    if run.get("compile_seconds", 0) >= 0.05:
+        time += f", plus {run['compile_seconds']:.1f} s to compile"
+    device = f" ({run['device']})" if run.get("device") else ""
+    facts = {"Search": ", ".join([*settings, time]), "Backend": f"{run.get('backend')}{device}"}
+    if run.get("proven"):
+        facts["Bound"] = "proven optimal"
+    elif run.get("bound") is not None:
+        gap = f", gap {run['gap']:.2%}" if run.get("gap") is not None else ""
+        facts["Bound"] = f"{number(run['bound'])}{gap}, not proven optimal"
+    return facts

@@ -1,0 +1,91 @@
+"""Plan files: JSON and CVRPLIB's .sol in and out, and CSV out."""
+
+from math import isnan
+from pathlib import Path
+from typing import Any
+
+from gpusolve.checking import check
+from gpusolve.errors import InputError, located
+from gpusolve.files import PathLike, require_writable, write_atomically
+from gpusolve.formats.documents import document_to_json, parse_document
+from gpusolve.formats.plan_csv import plan_to_csv
+from gpusolve.formats.plan_sol import parse_sol, plan_to_sol, require_sol_can_hold
+from gpusolve.formats.text import read_text
+from gpusolve.model import Instance
+from gpusolve.plan import Plan, Route, Stop
+from gpusolve.schema import conform
+
+_SUFFIXES = (".json", ".sol", ".csv")
+
+
+def read_plan(path: PathLike, instance: Instance) -> Plan:
+    """The plan in a JSON or .sol file, recognised by content, checked against `instance`."""
+    text = read_text(path)
+    with located(path):
+        if text.lstrip()[:1] in ("{", "["):
+            return check(instance, _parse_json(text))
+        if Path(path).suffix.lower() == ".csv":
+            raise InputError("a CSV plan cannot be read back; write the plan as .json")
+        return check(instance, parse_sol(text, instance))
+
+
+def write_plan(plan: Plan, instance: Instance, path: PathLike) -> None:
+    """Write the plan, whole or not at all, in the format that the file's suffix names."""
+    require_plan_path(path, instance)
+    if isnan(plan.objective):
+        plan = check(instance, plan)
+    match Path(path).suffix.lower():
+        case ".sol":
+            write_atomically(path, plan_to_sol(plan, instance))
+        case ".csv":
+            write_atomically(path, plan_to_csv(plan, instance))
+        case _:
+            write_atomically(path, plan_to_json(plan))
+
+
+def require_plan_path(path: PathLike, instance: Instance) -> None:
+    """Raise `InputError` now if a plan for `instance` could not be written to `path` later."""
+    require_writable(path)
+    suffix = Path(path).suffix.lower()
+    with located(path):
+        if suffix not in _SUFFIXES:
+            raise InputError("the suffix chooses the format; use .json, .sol or .csv")
+        if suffix == ".sol":
+            require_sol_can_hold(instance)
+
+
+def plan_to_json(plan: Plan) -> str:
+    """The plan as one JSON object, with a line for each route."""
+    names = ["instance", "feasible", "objective", "terms"]
+    if plan.use_variance is not None:
+        names.append("use_variance")
+    names += ["routes", "unserved", "violations", "run"]
+    return document_to_json({name: getattr(plan, name) for name in names})
+
+
+def _parse_json(text: str) -> Plan:
+    document = parse_document(text, "a plan")
+    if "routes" not in document:
+        if "customers" in document:
+            raise InputError("this is an instance, not a plan; give the plan file second")
+        raise InputError("the field 'routes' is missing; add it as a list")
+    run = document.get("run")
+    routes = conform(_decisions(document["routes"]), tuple[Route, ...], "routes")
+    return Plan(routes, run=run if isinstance(run, dict) else {})
+
+
+def _decisions(routes: Any) -> Any:
+    """Drop what `check` recomputes, so that other programs may write it in their own way."""
+    for route in routes if isinstance(routes, list) else ():
+        if isinstance(route, dict):
+            _drop_from(route, Route, "load")
+            stops = route.get("stops")
+            for stop in stops if isinstance(stops, list) else ():
+                if isinstance(stop, dict):
+                    _drop_from(stop, Stop, "arrival")
+    return routes
+
+
+def _drop_from(record: dict[str, Any], kind: type[Route | Stop], first: str) -> None:
+    for name in kind.__struct_fields__[kind.__struct_fields__.index(first) :]:
+        record.pop(name, None)

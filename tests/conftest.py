@@ -1,0 +1,33 @@
+"""Fixtures that all tests share."""
+
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from gpusolve.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public benchmarks, which is not part of the repository."""
+    beside_checkout = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("GPUSOLVE_DATA", beside_checkout))
+    if not folder.is_dir():
+        pytest.skip("no benchmark files; set GPUSOLVE_DATA to their folder")
+    return folder
+
+
+@pytest.fixture
+def cli():
+    """Run a command in this process. The result has exit_code, stdout and stderr."""
+
+    def run(*arguments):
+        return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+    return run
