@@ -10,8 +10,7 @@ import numpy as np
 from msgspec import Meta, Struct
 from numpy.typing import ArrayLike, NDArray
 
-from gpusolve.errors import InputError
-from gpusolve.schema import LARGEST, conform
+from gpusolve.schema import LARGEST, conform, refuse_unknown_fields
 
 TOLERANCE = 1e-6
 MAX_CUSTOMERS = 100_000
@@ -178,9 +177,10 @@ class Instance(Struct, frozen=True, dict=True):
         """
         from gpusolve.arrays import places_from_arrays  # it imports this module
 
-        columns = {
-            name: fields.pop(name) for name in Customer.__struct_fields__[3:] if name in fields
-        }
+        _id, _x, _y, *per_customer = Customer.__struct_fields__
+        _depots, _customers, _vehicles, *shared = cls.__struct_fields__
+        refuse_unknown_fields(fields, [*per_customer, *shared])
+        columns = {name: fields.pop(name) for name in per_customer if name in fields}
         places = places_from_arrays(coordinates, fields.get("distance"), depots, columns)
         return cls(*places, vehicles, **fields)
 
@@ -234,10 +234,8 @@ Changed = TypeVar("Changed", bound=Struct)
 def replace(original: Changed, /, **changes: Any) -> Changed:
     """A validated copy of an instance, or of a part of one, with some fields changed."""
     kind = type(original)
-    try:
-        changed = kind(**msgspec.structs.asdict(original) | changes)
-    except TypeError as error:
-        raise InputError(f"{kind.__name__}: {error}") from None
+    refuse_unknown_fields(changes, kind.__struct_fields__, kind.__name__)
+    changed = kind(**msgspec.structs.asdict(original) | changes)
     # Matrices can be validated only against the places of an instance.
     if isinstance(changed, Instance | Traffic):
         return changed

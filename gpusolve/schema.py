@@ -13,6 +13,7 @@ from msgspec import inspect
 from gpusolve.errors import InputError, suggestion
 
 LARGEST = 1e15
+_DEEPEST = 8
 _CONTAINERS = (inspect.VarTupleType, inspect.ListType, inspect.TupleType)
 
 
@@ -23,9 +24,32 @@ def conform(value: object, kind: Any, place: str) -> Any:
     except (TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{place}: {error}") from None
     try:
-        return msgspec.convert(plain, kind)
-    except (msgspec.ValidationError, UnicodeError) as error:
+        conformed = _convert(plain, kind)
+        # Half of a surrogate pair passes as a string, but could never be written to a file.
+        msgspec.json.encode(conformed)
+    except msgspec.ValidationError as error:
         raise InputError(_explain(str(error), plain, inspect.type_info(kind), place)) from None
+    except UnicodeEncodeError as error:
+        raise InputError(f"{place}: {error.object!a} is not valid Unicode; type it again") from None
+    return conformed
+
+
+def _convert(plain: object, kind: Any) -> Any:
+    try:
+        return msgspec.convert(plain, kind)
+    except msgspec.ValidationError as error:
+        if not str(error).startswith("Expected `int"):
+            raise
+    # Spreadsheets and data frames write a count of 3 as 3.0.
+    return msgspec.convert(_with_whole_numbers(plain), kind)
+
+
+def _with_whole_numbers(value: object, depth: int = _DEEPEST) -> object:
+    if depth and isinstance(value, dict):
+        return {name: _with_whole_numbers(item, depth - 1) for name, item in value.items()}
+    if depth and isinstance(value, list | tuple):
+        return [_with_whole_numbers(item, depth - 1) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def refuse_unknown_fields(given: Iterable[str], known: Iterable[str], place: str = "") -> None:
@@ -57,10 +81,13 @@ def _from_numpy(value: object) -> object:
 
 def _explain(message: str, value: Any, kind: inspect.Type, place: str) -> str:
     """Follow the path in msgspec's message down to the value at fault, and say what is wrong."""
-    path = message.rpartition(" - at `$")[2] if " - at `$" in message else ""
+    found = re.search(r" - at (?:`key` in )?`\$([\w.\[\]]*)`$", message)
+    path = found[1] if found else ""
     for index, name in re.findall(r"\[(\d+|\.\.\.)\]|\.(\w+)", path):
         kind = _required(kind)
         if isinstance(kind, inspect.StructType):
+            if name not in value or all(field.name != name for field in kind.fields):
+                break  # an unknown field whose name looks like a path
             kind = next(field.type for field in kind.fields if field.name == name)
             value, place = value[name], f"{place}.{name}"
         elif isinstance(kind, inspect.DictType):
