@@ -74,7 +74,6 @@ HOT i32 warp_sum(i32 value) { return __reduce_add_sync(ALL_LANES, value); }
 #define HOT inline  // Forced inlining would only slow the build.
 
 constexpr i32 LANES = 32;
-const Emulator* emulator;
 
 // As a default argument, this is the caller's place in the source.
 HOT Site here(const char* file = __builtin_FILE(), i32 line = __builtin_LINE()) {
@@ -101,6 +100,12 @@ HOT T broadcast(T value, i32 from_lane, Site site = here()) {
   return value;
 }
 
+// An atomic may see another lane's write without a barrier, so the race check must not see it.
+template <class T>
+__attribute__((no_sanitize("thread"))) T read_atomically(const T* word) {
+  return *word;
+}
+
 #else
 
 #define HOT inline __attribute__((always_inline))
@@ -118,22 +123,35 @@ HOT T broadcast(T value, i32, Site = {}) {
   return value;
 }
 
+template <class T>
+HOT T read_atomically(const T* word) {
+  return *word;
+}
+
 #endif
 
 // The lanes of a warp never run at the same moment on the host, so plain updates are atomic.
-template <class T>
-HOT T exchange_word(T* target, T value) {
-  T old = *target;
-  *target = value;
+template <class T, class Change>
+HOT T update_word(T* target, Change change) {
+  T old = read_atomically(target);
+  *target = change(old);
   return old;
 }
-HOT i32 atomic_add(i32* target, i32 value) { return exchange_word(target, *target + value); }
-HOT i64 atomic_add(i64* target, i64 value) { return exchange_word(target, *target + value); }
-HOT i32 atomic_min(i32* target, i32 value) {
-  return exchange_word(target, value < *target ? value : *target);
+HOT i32 atomic_add(i32* target, i32 value) {
+  return update_word(target, [=](i32 old) { return old + value; });
 }
-HOT u32 atomic_or(u32* target, u32 value) { return exchange_word(target, *target | value); }
-HOT u32 atomic_and(u32* target, u32 value) { return exchange_word(target, *target & value); }
+HOT i64 atomic_add(i64* target, i64 value) {
+  return update_word(target, [=](i64 old) { return old + value; });
+}
+HOT i32 atomic_min(i32* target, i32 value) {
+  return update_word(target, [=](i32 old) { return value < old ? value : old; });
+}
+HOT u32 atomic_or(u32* target, u32 value) {
+  return update_word(target, [=](u32 old) { return old | value; });
+}
+HOT u32 atomic_and(u32* target, u32 value) {
+  return update_word(target, [=](u32 old) { return old & value; });
+}
 HOT u64 load_shared(const u64* word) { return __atomic_load_n(word, __ATOMIC_RELAXED); }
 HOT void store_shared(u64* word, u64 value) { __atomic_store_n(word, value, __ATOMIC_RELAXED); }
 

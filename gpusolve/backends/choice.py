@@ -46,11 +46,11 @@ def _first_usable(threads: int | None) -> Backend:
         try:
             return _open_gpu(None)
         except BackendError as error:
-            _log.warning("An NVIDIA GPU is present, but is not used. %s", error)
+            _log.warning("An NVIDIA GPU is present, but is not used: %s", error)
     try:
         return CpuBackend(threads)
     except BackendError as error:
-        _log.warning("Using the numpy backend, which is very slow. %s", error)
+        _log.warning("Using the numpy backend, which is very slow: %s", error)
     return NumpyBackend()
 
 

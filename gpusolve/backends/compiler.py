@@ -1,6 +1,7 @@
 """Finds the host's C++ compiler, and builds and caches shared libraries with it."""
 
 import ctypes
+import hashlib
 import os
 import platform
 import shlex
@@ -31,7 +32,7 @@ _FLAGS = (
 )
 NATIVE = "-march=native" if platform.machine().lower() in {"x86_64", "amd64"} else "-mcpu=native"
 _SUFFIX = ".dll" if sys.platform == "win32" else ".so"
-_ADVICE = 'Install g++ or clang++, or run `pip install ".[compiler]"` in your clone of gpusolve.'
+_ADVICE = 'install g++ or clang++, or run `pip install ".[compiler]"` in your clone of gpusolve'
 
 
 @dataclass(frozen=True)
@@ -46,48 +47,57 @@ def find_compiler() -> Compiler:
         with suppress(ValueError):
             if compiler := _probe(tuple(shlex.split(chosen, posix=sys.platform != "win32"))):
                 return compiler
-        raise BackendError(f"CXX is {chosen!r}, which does not run. Correct it or unset it.")
+        raise BackendError(f"CXX is {chosen!r}, which does not run; correct it or unset it")
     for command in _known_commands():
         if compiler := _probe(command):
             return compiler
-    raise BackendError(f"No C++ compiler was found. {_ADVICE}")
+    raise BackendError(f"no C++ compiler was found; {_ADVICE}")
 
 
 @cache
 def build_library(compiler: Compiler, source: str, flags: tuple[str, ...]) -> ctypes.CDLL:
-    command = (*compiler.command, *_FLAGS, *flags)
-    name = fingerprint(source, *command, compiler.version, machine.processor()) + _SUFFIX
+    flags = (*_FLAGS, *flags)
+    name = fingerprint(source, *flags, repr(compiler), machine.processor()) + _SUFFIX
     try:
         path = cache_folder() / name
-        with suppress(OSError):  # A missing or damaged file is built again.
-            return ctypes.CDLL(str(path))
-        announce("Compiling kernels for this machine (first use only)...")
-        with take_turns(path):
-            with suppress(OSError):  # Another process has just built it.
-                return ctypes.CDLL(str(path))
-            _compile(command, source, path)
+        if not _is_whole(path):
+            announce("Compiling kernels for this machine (first use only)...")
+            with take_turns(path):
+                if not _is_whole(path):  # Another process may just have built it.
+                    _compile(compiler, source, flags, path)
         return ctypes.CDLL(str(path))
     except OSError as error:
         raise BackendError(
-            f"The compiled kernels cannot be stored or loaded: {error}. "
-            "Set GPUSOLVE_CACHE_DIR to a folder of your own with free space."
+            f"the compiled kernels cannot be stored or loaded ({error}); "
+            "set GPUSOLVE_CACHE_DIR to a folder of your own with free space"
         ) from error
 
 
-def _compile(command: Sequence[str], source: str, target: Path) -> None:
+def _is_whole(library: Path) -> bool:
+    """Loading a truncated library would kill the process, at every run."""
+    try:
+        return library.with_suffix(".sum").read_bytes() == _checksum(library)
+    except FileNotFoundError:
+        return False
+
+
+def _checksum(library: Path) -> bytes:
+    return hashlib.sha256(library.read_bytes()).digest()
+
+
+def _compile(compiler: Compiler, source: str, flags: Sequence[str], target: Path) -> None:
     # Other processes may look at any moment, so the library appears whole or not at all.
     with tempfile.TemporaryDirectory(dir=target.parent, prefix="build-") as folder:
-        Path(folder, "kernels.cpp").write_text(source, encoding="utf-8")
-        built = Path(folder, target.name)
-        result = _run([*command, str(Path(folder, "kernels.cpp")), "-o", str(built)], target.parent)
+        unit, built = Path(folder, "kernels.cpp"), Path(folder, target.name)
+        unit.write_text(source, encoding="utf-8")
+        result = _run([*compiler.command, str(unit), *flags, "-o", str(built)], target.parent)
         if result.returncode:
             report = "\n".join(result.stderr.splitlines()[:40])
             raise BackendError(
-                f"{shlex.join(command[:1])} could not build the kernels. They need a C++17 "
-                f"compiler that takes GCC's options; CXX chooses one.\n{report}"
+                f"{shlex.join(compiler.command)} could not build the kernels; they need a C++17 "
+                f"compiler that takes GCC's options, which CXX can name:\n{report}"
             )
-        with built.open("r+b") as file:
-            os.fsync(file.fileno())
+        target.with_suffix(".sum").write_bytes(_checksum(built))
         try:
             built.replace(target)
         except PermissionError:  # Windows keeps a library that another process has loaded.

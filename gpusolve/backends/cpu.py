@@ -29,7 +29,7 @@ class CpuBackend(NativeBackend):
         self._scratch = self.empty(0, np.uint8)
         self._scratch_start = 0
 
-    def build_program(self, program: Program) -> ctypes.CDLL:
+    def _build_program(self, program: Program) -> ctypes.CDLL:
         return self._build(program.text(entry_points(program)), ("-O2", NATIVE))
 
     def _run(self, name: str, entry: int, rows: range, words: bytes, scratch_bytes: int) -> None:

@@ -41,12 +41,12 @@ class CudaBackend(Backend):
             count = runtime.getDeviceCount()
         except RuntimeError as error:
             raise BackendError(
-                f"CUDA finds no usable GPU ({error}). It needs an NVIDIA GPU with driver 580 or "
-                "newer for the cuda13 extra, or 525 or newer for cuda12. --backend cpu needs none."
+                f"CUDA finds no usable GPU ({error}); it needs an NVIDIA GPU with driver 580 or "
+                "newer for the cuda13 extra, or 525 or newer for cuda12; --backend cpu needs no GPU"
             ) from error
         if self.device >= count:
             raise BackendError(
-                f"There is no GPU {self.device}. CUDA sees {count}, and --device counts from 0."
+                f"there is no GPU {self.device}; CUDA sees {count}, and --device counts from 0"
             )
         self.description = f"GPU {self.device}"
         with self._on_device("starting"):
@@ -132,7 +132,7 @@ class CudaBackend(Backend):
             if getattr(error, "status", None) == _OUT_OF_MEMORY:
                 raise
             raise BackendError(
-                f"The kernels could not be built for {self.description}: {str(error).strip()}\n"
+                f"the kernels could not be built for {self.description} ({str(error).strip()}); "
                 f"{install_advice()}"
             ) from error
         with suppress(OSError):
@@ -200,15 +200,15 @@ class CudaBackend(Backend):
             status = getattr(error, "status", _OUT_OF_MEMORY)
             if status == _OUT_OF_MEMORY:
                 what = "ran out of memory"
-                advice = "Use a smaller --population, or close other programs that use the GPU."
+                advice = "use a smaller --population, or close other programs that use the GPU"
             elif status == _WATCHDOG:
                 what = "was stopped by its display's watchdog"
-                advice = "Use fewer --improve-steps, or a GPU that drives no display."
+                advice = "use fewer --improve-steps, or a GPU that drives no display"
             else:
                 what = "failed"
-                advice = "Use --backend cpu, and report this with the output of `gpusolve doctor`."
+                advice = "use --backend cpu, and report this with the output of `gpusolve doctor`"
             raise BackendError(
-                f"{self.description} {what} while {doing} ({str(error).rstrip('.')}). {advice}"
+                f"{self.description} {what} while {doing} ({str(error).rstrip('.')}); {advice}"
             ) from error
 
 

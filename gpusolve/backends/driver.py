@@ -61,13 +61,13 @@ def install_advice() -> str:
             " (cuda12 for a driver before 580 or a GPU before the RTX 20 series)",
         )
     elif driver.cuda_version < 12000:
-        return "Update the NVIDIA driver to version 525 or newer."
+        return "update the NVIDIA driver to version 525 or newer"
     else:
         new = driver.cuda_version >= 13000 and min(driver.architectures) >= _OLDEST_FOR_CUDA_13
         extra, note = "cuda13" if new else "cuda12", ""
     return (
-        f'Run `pip install ".[{extra}]"` in your clone of gpusolve{note}, '
-        "after removing any other CuPy package."
+        f'run `pip install ".[{extra}]"` in your clone of gpusolve{note}, '
+        "after removing any other CuPy package"
     )
 
 
@@ -80,8 +80,8 @@ def import_cupy() -> ModuleType:
     except ImportError as error:
         missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
         cause = "is not installed" if missing else f"cannot be imported ({str(error).strip()})"
-        raise BackendError(f"CuPy {cause}. {install_advice()}") from error
+        raise BackendError(f"CuPy {cause}; {install_advice()}") from error
     except OSError as error:
         raise BackendError(
-            f"CuPy cannot start: {error}. Set CUPY_CACHE_DIR to a folder that you can write to."
+            f"CuPy cannot start ({error}); set CUPY_CACHE_DIR to a folder that you can write to"
         ) from error

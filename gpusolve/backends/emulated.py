@@ -2,6 +2,9 @@
 
 import ctypes
 import random
+import re
+import shutil
+import subprocess
 import sys
 import threading
 from ctypes import c_char_p, c_int, c_size_t, c_uint64, c_void_p
@@ -11,13 +14,15 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gpusolve.backends.base import Array, Shape
-from gpusolve.backends.native import NativeBackend, entry_points
+from gpusolve.backends.native import NativeBackend, entry_address, entry_points
 from gpusolve.backends.program import Program, read_sources
 from gpusolve.errors import BackendError
 
 _SANITIZERS = ("-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+# ThreadSanitizer's calls before each access, answered by race_hooks.h and not by its runtime.
+_WATCHED = ("-g1", "-fsanitize=thread", "-nodefaultlibs", "-lgcc")
 _FENCE = bytes(range(128, 256)) * 2  # Stands on both sides of every array.
-_ATTACH = "EXPORT void attach(const Emulator* running) { emulator = running; }"
+_CODE = re.compile(r"<(0x[0-9a-f]+)>")
 _ONE_WARP = threading.Lock()
 
 
@@ -27,22 +32,32 @@ def under_sanitizer() -> bool:
 
 
 class EmulatedBackend(NativeBackend):
-    """`seed` decides the order of rows and lanes, and the garbage in fresh memory."""
+    """`seed` decides the order of rows and lanes, and the garbage in fresh memory.
+
+    A shuffle makes emulated lanes wait for each other, and so hides a missing barrier next to it.
+    `check_races` finds those too, by watching every read and write. It needs GCC.
+    """
 
     name = "emulated"
     lanes = 32
 
-    def __init__(self, seed: int = 0) -> None:
+    def __init__(self, seed: int = 0, check_races: bool = False) -> None:
         if sys.platform == "win32":
-            raise BackendError("The emulated backend needs Linux or macOS. On Windows, use WSL.")
+            raise BackendError("the emulated backend needs Linux or macOS; on Windows, use WSL")
         super().__init__()
         sanitized = under_sanitizer()
         self.description = "32 emulated lanes" + " under ASan and UBSan" * sanitized
-        self._flags = ("-O1", *(_SANITIZERS if sanitized else ()))
+        self._flags = ("-O1", *(_WATCHED if check_races else _SANITIZERS if sanitized else ()))
+        self._header = "#define EMULATED\n" + read_sources(
+            "host/emulator.h", *["host/race_hooks.h"] * check_races
+        )
+        self._files: dict[int, str] = {}
         self._fence = b"" if sanitized else _FENCE  # It would hide stray reads from the sanitizer.
         self._fenced: WeakValueDictionary[int, Array] = WeakValueDictionary()
         self._random = random.Random(seed)
-        source = read_sources("host/emulator.h", "host/fiber.h", "host/emulator.cpp")
+        source = read_sources(
+            "host/emulator.h", "host/fiber.h", "host/recent_writes.h", "host/emulator.cpp"
+        )
         self._library = self._build(source, ("-O2",))
         self._library.get_emulator.restype = c_void_p
         self._library.run_warp.restype = c_char_p
@@ -70,13 +85,20 @@ class EmulatedBackend(NativeBackend):
         with _ONE_WARP:
             failure = self._library.run_warp(entry, row, words, scratch, size, seed)
         if failure:
-            raise BackendError(f"In kernel {name}, {failure.decode()}.")
+            message = _CODE.sub(
+                lambda code: _source_lines(self._files[entry], code[1]), failure.decode()
+            )
+            raise BackendError(f"in kernel {name}, {message}")
 
-    def build_program(self, program: Program) -> ctypes.CDLL:
-        header = "#define EMULATED\n" + read_sources("host/emulator.h")
-        source = header + program.text(f"{entry_points(program)}\n{_ATTACH}")
-        library = self._build(source, self._flags)
+    def build_text(self, source: str) -> ctypes.CDLL:
+        """Build code that calls this emulator."""
+        library = self._build(self._header + source, self._flags)
         library.attach(c_void_p(self._library.get_emulator()))
+        return library
+
+    def _build_program(self, program: Program) -> ctypes.CDLL:
+        library = self.build_text(program.text(entry_points(program)))
+        self._files |= {entry_address(library, name): library._name for name in program.signatures}
         return library
 
     def _run(self, name: str, entry: int, rows: range, words: bytes, scratch_bytes: int) -> None:
@@ -90,6 +112,15 @@ class EmulatedBackend(NativeBackend):
                     del self._fenced[key]  # Later launches are not to blame.
                     what = "its scratch" if memory is scratch.base else "an array"
                     raise BackendError(
-                        f"Kernel {name} wrote out of range, "
-                        f"just {side} {what} of {memory.size - 2 * margin} bytes."
+                        f"kernel {name} wrote out of range, "
+                        f"just {side} {what} of {memory.size - 2 * margin} bytes"
                     )
+
+
+def _source_lines(library: str, offset: str) -> str:
+    """The source line of an instruction, and those that it was inlined into."""
+    if not shutil.which("addr2line"):
+        return offset
+    command = ["addr2line", "--inlines", "--basenames", "--exe", library, offset]
+    listing = subprocess.run(command, capture_output=True, text=True).stdout
+    return " in ".join(re.findall(r"^\S+\.cuh?:\d+", listing, re.MULTILINE)) or offset

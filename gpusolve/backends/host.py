@@ -41,4 +41,4 @@ def _allocate(make: Callable[..., Array], shape: Shape, dtype: DTypeLike) -> Arr
     try:
         return make(shape, dtype)
     except MemoryError as error:
-        raise BackendError(f"Out of memory: {error}. Use a smaller --population.") from error
+        raise BackendError(f"out of memory ({error}); use a smaller --population") from error

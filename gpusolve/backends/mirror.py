@@ -108,7 +108,7 @@ class Mirror(Backend):
                 signature.parameters, arguments, reflected, strict=True
             ):
                 if parameter.kind is Kind.ARRAY:
-                    self._compare(f"Kernel {signature.name}", parameter.name, ours, theirs)
+                    self._compare(signature.name, parameter.name, ours, theirs)
             self.compared[signature.name] += 1
 
         return run
@@ -141,8 +141,8 @@ class Mirror(Backend):
             place = wrong[0].tolist()
             first, second = (np.atleast_1d(array)[tuple(place)] for array in (found, expected))
             raise Mismatch(
-                f"{kernel} differs in {len(wrong)} of {found.size} values: {name}{place} is "
-                f"{first} on {self.name} and {second} on {self.reference.name}."
+                f"kernel {kernel} differs in {len(wrong)} of {found.size} values: {name}{place} is "
+                f"{first} on {self.name} and {second} on {self.reference.name}"
             )
 
 

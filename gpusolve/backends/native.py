@@ -24,14 +24,14 @@ class NativeBackend(HostBackend):
             return build_library(self._compiler, read_sources("host/entry.h") + source, flags)
 
     @abstractmethod
-    def build_program(self, program: Program) -> ctypes.CDLL: ...
+    def _build_program(self, program: Program) -> ctypes.CDLL: ...
 
     @abstractmethod
     def _run(self, name: str, entry: int, rows: range, words: bytes, scratch_bytes: int) -> None:
         """Call the function at address `entry` for each row."""
 
     def _prepare(self, program: Program) -> Runner:
-        library = self.build_program(program)
+        library = self._build_program(program)
         entries = {name: entry_address(library, name) for name in program.signatures}
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:

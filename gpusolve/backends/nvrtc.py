@@ -74,7 +74,7 @@ def _compile(program: Program, architecture: int, method: str, *extra: str) -> t
     except compiler.CompileException as error:
         raise BackendError(f"NVRTC cannot build for sm_{architecture}:\n{error}") from error
     except (RuntimeError, OSError) as error:
-        raise BackendError(f"NVRTC is not usable: {error}\n{install_advice()}") from error
+        raise BackendError(f"NVRTC is not usable ({error}); {install_advice()}") from error
 
 
 def _entry_point(signature: Signature) -> str:

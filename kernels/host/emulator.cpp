@@ -1,6 +1,7 @@
 // Runs a warp as 32 fibers. Each lane runs alone until it must meet the others, and their order is
 // drawn afresh after every meeting, so code that relies on lockstep gives wrong results.
 
+#include <dlfcn.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -16,11 +17,14 @@ using u64 = unsigned long long;
 constexpr int LANES = 32;
 constexpr size_t STACK_BYTES = 512 << 10;  // A GPU's limit for one thread.
 constexpr size_t GUARD_BYTES = 64 << 10;
+constexpr size_t ALL_STACKS_BYTES = LANES * (GUARD_BYTES + STACK_BYTES);
 constexpr size_t STAGGER_BYTES = 1088;  // Keeps the stacks' tops in different cache sets.
 
 const u64* meet(Site site, Meeting meeting, u64 word);
+void watch(const void* address, unsigned long bytes, bool writing, const void* code);
 
-Emulator emulator{0, meet};
+Emulator emulator{0, meet, watch};
+RecentWrites recent_writes;
 u64 random_state;
 char failure[512];
 char* stacks;
@@ -90,6 +94,7 @@ const u64* meet(Site site, Meeting meeting, u64 word) {
   words[lane] = word;
   if (++warp.arrived == LANES) {
     if (meeting == Meeting::END) end_row();
+    if (meeting == Meeting::BARRIER) recent_writes.forget();
     warp.arrived = 0;
     warp.side ^= 1;
     shuffle_lanes();
@@ -97,6 +102,25 @@ const u64* meet(Site site, Meeting meeting, u64 word) {
   emulator.lane = warp.order[warp.arrived];
   if (emulator.lane != lane) switch_fiber(&fibers[lane], &fibers[emulator.lane]);
   return words;
+}
+
+// A place in the kernels' library, as addr2line takes it.
+size_t offset_of(const void* code) {
+  Dl_info library;
+  return dladdr(code, &library) ? size_t(code) - size_t(library.dli_fbase) - 1 : 0;
+}
+
+void watch(const void* address, unsigned long bytes, bool writing, const void* code) {
+  if (size_t(address) - size_t(stacks) < ALL_STACKS_BYTES) return;  // The lane's own.
+  if (writing) return recent_writes.add(address, bytes, emulator.lane, code);
+  if (const Write* write = recent_writes.unseen_by(emulator.lane, address, bytes)) {
+    snprintf(
+        failure, sizeof failure,
+        "a barrier is missing in row %d: lane %d reads at <0x%zx> what lane %d wrote at <0x%zx>",
+        warp.row, emulator.lane, offset_of(code), __builtin_ctz(write->lanes),
+        offset_of(write->code));
+    end_row();
+  }
 }
 
 void run_lane() {
@@ -107,8 +131,8 @@ void run_lane() {
 char* stack_of(int lane) { return stacks + lane * (GUARD_BYTES + STACK_BYTES) + GUARD_BYTES; }
 
 bool map_stacks() {
-  void* memory = mmap(nullptr, LANES * (GUARD_BYTES + STACK_BYTES), PROT_READ | PROT_WRITE,
-                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  void* memory =
+      mmap(nullptr, ALL_STACKS_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (memory == MAP_FAILED) return false;
   stacks = static_cast<char*>(memory);
   for (int lane = 0; lane < LANES; ++lane) {
@@ -138,6 +162,7 @@ EXPORT const char* run_warp(Entry entry, int row, const u64* arguments, unsigned
   random_state = seed;
   failure[0] = 0;
   for (size_t i = 0; i < scratch_bytes; ++i) scratch[i] = (unsigned char)next_random();
+  recent_writes.forget();
   warp = {};
   warp.entry = entry;
   warp.row = row;

@@ -1,0 +1,186 @@
+"""A CUDA driver for real CuPy on a machine with no GPU.
+
+CuPy's compilation, memory pool and argument packing all run. "Device" memory is host memory, and
+each launch goes to the emulator, which runs the same CUDA text through stand_in.h. This replaces
+functions inside CuPy 14.2 for good, so it needs a process of its own, before `import cupy`.
+"""
+
+import ctypes
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from cupy_backends.cuda.api import driver, runtime
+
+from gpusolve.backends.compiler import build_library, find_compiler
+from gpusolve.backends.emulated import EmulatedBackend
+from gpusolve.backends.native import entry_address
+from gpusolve.backends.program import read_sources
+from gpusolve.errors import BackendError
+
+ILLEGAL_ADDRESS = 700
+TO_DEVICE, TO_HOST = 1, 2
+C_TYPES = {
+    "int": ctypes.c_int,
+    "cudaMemcpyKind": ctypes.c_int,
+    "unsigned int": ctypes.c_uint,
+    "intptr_t": ctypes.c_ssize_t,
+    "size_t": ctypes.c_size_t,
+    "PyObject *": ctypes.py_object,
+}
+# A ctypes callback cannot raise into its caller, and this can.
+RELAY = """
+extern "C" void* PyObject_CallNoArgs(void*);
+static void* target;
+EXPORT void aim(void* function) { target = function; }
+EXPORT void* relay() { return PyObject_CallNoArgs(target); }
+"""
+
+
+@dataclass
+class Launch:
+    kernel: str
+    rows: int
+    device: int
+
+
+class StandIn:
+    """Two GPUs of sm_86. Tests read the logs, and set the other attributes."""
+
+    def __init__(self):
+        self.multiprocessors = 2
+        self.free_memory = 1 << 30
+        self.fault = None  # A CUDA status. Like a real fault, it lasts.
+        self.on_launch = lambda launch: None
+        self.launches = []
+        self.transfers = []  # (TO_DEVICE or TO_HOST, bytes)
+        self.nvrtc_options = []
+        self._device = 0
+        self._memory = {}
+        self._libraries, self._functions = [], []
+        self._source = ""
+        self._emulator = EmulatedBackend()
+        self._replace_driver()
+        self._watch_compiler()
+
+    def _replace_driver(self):
+        idle = "_ensure_context deviceSynchronize eventRecord eventDestroy eventSynchronize"
+        zero = "pointerGetMemoryType streamIsCapturing eventQuery"
+        runtime_calls = {
+            **dict.fromkeys(idle.split(), lambda *_: None),
+            **dict.fromkeys(zero.split(), lambda *_: 0),
+            **dict.fromkeys(("malloc", "hostAlloc"), self._allocate),
+            **dict.fromkeys(("free", "freeHost"), self._memory.__delitem__),
+            **dict.fromkeys(("memcpy", "memcpyAsync"), self._copy),
+            **dict.fromkeys(("memset", "memsetAsync"), self._fill),
+            "eventCreateWithFlags": lambda _flags: 1,
+            "getDeviceCount": lambda: 2,
+            "getDevice": lambda: self._device,
+            "setDevice": lambda device: setattr(self, "_device", device),
+            "deviceGetAttribute": lambda attribute, _device: {75: 8, 76: 6}.get(attribute, 0),
+        }
+        driver_calls = {
+            "moduleLoadData": self._load_module,
+            "moduleUnload": lambda _module: None,
+            "moduleGetFunction": self._get_function,
+            "launchKernel": self._launch,
+        }
+        for module, calls in ((runtime, runtime_calls), (driver, driver_calls)):
+            for name, function in calls.items():
+                _replace(module, name, function)
+        relay = build_library(find_compiler(), read_sources("host/entry.h") + RELAY, ())
+        self._synchronize = self._report_fault
+        relay.aim(ctypes.py_object(self._synchronize))
+        _replace(runtime, "streamSynchronize", lambda _: self._report_fault(), relay.relay)
+        # Only Python code calls these.
+        runtime.driverGetVersion = runtime.runtimeGetVersion = lambda: 13000
+        runtime.memGetInfo = lambda: (self.free_memory, 1 << 33)
+        runtime.getDeviceProperties = lambda _device: {
+            "name": b"Stand-in",
+            "major": 8,
+            "minor": 6,
+            "multiProcessorCount": self.multiprocessors,
+        }
+
+    def _watch_compiler(self):
+        from cupy.cuda import compiler
+
+        compile_module = compiler._compile_module_with_cache
+        compile_text = compiler._NVRTCProgram.compile
+
+        def note_source(source, *arguments, **keywords):
+            self._source = source
+            return compile_module(source, *arguments, **keywords)
+
+        def note_options(program, options=(), log_stream=None):
+            self.nvrtc_options.append(options)
+            return compile_text(program, options, log_stream)
+
+        compiler._compile_module_with_cache = note_source
+        compiler._NVRTCProgram.compile = note_options
+
+    def _allocate(self, size, *_):
+        buffer = ctypes.create_string_buffer(b"\xcd" * (size + 512))
+        address = (ctypes.addressof(buffer) + 511) & ~511
+        self._memory[address] = buffer
+        return address
+
+    def _copy(self, target, source, size, kind, *_):
+        self.transfers.append((kind, size))
+        ctypes.memmove(target, source, size)
+
+    def _fill(self, target, value, size, *_):
+        ctypes.memset(target, value, size)
+
+    def _load_module(self, _cubin):
+        entries = (
+            f"STAND_IN_ENTRY({name}, {', '.join(map(str, range(listed.count(',') + 1)))})\n"
+            for name, listed in re.findall(r"^launch_(\w+)\((.*)\)", self._source, re.MULTILINE)
+        )
+        header = read_sources(str(Path(__file__).with_suffix(".h")))
+        self._libraries.append(self._emulator.build_text(header + self._source + "".join(entries)))
+        return len(self._libraries)
+
+    def _get_function(self, module, name):
+        self._functions.append((self._libraries[module - 1], name.removeprefix("launch_")))
+        return len(self._functions)
+
+    def _launch(self, function, blocks, _y, _z, threads, *rest):
+        library, kernel = self._functions[function - 1]
+        pointers = ctypes.cast(rest[4], ctypes.POINTER(ctypes.POINTER(ctypes.c_int)))
+        self.launches.append(Launch(kernel, pointers[1][0], self._device))
+        self.on_launch(self.launches[-1])
+        library.set_block(threads)
+        entry, words = entry_address(library, f"{kernel}_row"), ctypes.c_char_p(rest[4])
+        try:
+            for warp in reversed(range(0 if self.fault else blocks * threads // 32)):
+                self._emulator.run_warp(kernel, entry, warp, words, 0, 0)
+        except BackendError as error:
+            print(error)
+            self.fault = ILLEGAL_ADDRESS
+
+    def _report_fault(self):
+        if self.fault:
+            raise runtime.CUDARuntimeError(self.fault)
+
+
+def _replace(module, name, function, native=None):
+    """Swap a function in both the Python module and its Cython C-API table."""
+    api = ctypes.pythonapi
+    api.PyCapsule_GetName.restype = ctypes.c_void_p
+    api.PyCapsule_GetName.argtypes = [ctypes.py_object]
+    api.PyCapsule_New.restype = ctypes.py_object
+    api.PyCapsule_New.argtypes = [ctypes.c_void_p] * 3
+
+    original = module.__pyx_capi__[name]
+    signature = api.PyCapsule_GetName(original)
+    result, listed = ctypes.string_at(signature).decode()[:-1].split("(", 1)
+    parameters = [] if listed == "void" else listed.split(", ")
+    count = sum("skip_dispatch" not in parameter for parameter in parameters)
+    types = [C_TYPES[parameter.replace(" __pyx_skip_dispatch", "")] for parameter in parameters]
+    prototype = ctypes.PYFUNCTYPE(C_TYPES[result.strip()], *types)
+    callback = native or prototype(lambda *arguments: function(*arguments[:count]))
+    api.Py_IncRef(ctypes.py_object((original, callback)))  # C code keeps pointers to both.
+    address = ctypes.cast(callback, ctypes.c_void_p)
+    module.__pyx_capi__[name] = api.PyCapsule_New(address, signature, None)
+    setattr(module, name, function)
