@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -33,8 +34,10 @@ class Kernels:
 
     def __init__(self, backend: Backend, program: Program, run: Runner) -> None:
         self.signatures = program.signatures
-        self._backend = backend
-        self._declarations = {record.name: record.declaration for record in program.records}
+        self._checks = {
+            name: [_checker(backend, program, parameter) for parameter in signature.parameters]
+            for name, signature in self.signatures.items()
+        }
         self._run = run
 
     def launch(self, name: str, rows: int | range, *arguments: object) -> None:
@@ -53,56 +56,65 @@ class Kernels:
         if rows.step != 1 or not 0 <= rows.start <= rows.stop <= MAX_ROWS:
             raise ValueError(f"kernel {name}: rows must run upwards within 0..{MAX_ROWS}: {rows}")
         checked = []
-        for parameter, value in zip(parameters, arguments, strict=True):
-            try:
-                checked.append(self._check(parameter, value))
-            except (TypeError, ValueError) as error:
-                place = f"kernel {name}, argument `{parameter.c_type} {parameter.name}`"
-                raise type(error)(f"{place}: {error}") from None
+        try:
+            for check, value in zip(self._checks[name], arguments, strict=True):
+                checked.append(check(value))
+        except (TypeError, ValueError) as error:
+            wrong = parameters[len(checked)]
+            place = f"kernel {name}, argument `{wrong.c_type} {wrong.name}`"
+            raise type(error)(f"{place}: {error}") from None
         if rows:  # CuPy would turn an empty grid into one block.
             self._run(signature, rows, checked)
 
-    def _check(self, parameter: Parameter, value: Any) -> object:
-        if parameter.kind is Kind.ARRAY:
-            self._check_array(parameter, value)
-        elif parameter.kind is Kind.RECORD:
-            self._check_record(parameter, value)
-        else:
-            return _number(parameter, value)
-        return value
 
-    def _check_array(self, parameter: Parameter, value: Any) -> None:
-        if not self._backend.owns(value):
-            raise TypeError(f"got {describe(value)}, not an array of {self._backend.description}")
-        if value.dtype != parameter.dtype:
-            raise TypeError(f"got an array of {value.dtype}, not of {parameter.dtype}")
-        flags = value.flags
-        if not flags.c_contiguous:
-            raise ValueError("the array is not contiguous in C order")
-        if isinstance(value, np.ndarray):
-            if not flags.aligned:
-                raise ValueError("the array is not aligned")
-            if not (parameter.const or flags.writeable):
-                raise ValueError("the array is read-only")
-
-    def _check_record(self, parameter: Parameter, value: object) -> None:
-        if not isinstance(value, Record):
-            raise TypeError(f"got {describe(value)}, not a record")
-        if value.backend is not self._backend:
-            raise TypeError("the record belongs to another backend")
-        if value.declaration != self._declarations.get(parameter.type_name):
-            raise TypeError(f"record {value.name} is not laid out as the program was built for")
-
-
-def _number(parameter: Parameter, value: object) -> int | float:
+def _checker(backend: Backend, program: Program, parameter: Parameter) -> Callable[[Any], object]:
+    """Chosen once for each parameter, because launches are frequent."""
+    if parameter.kind is Kind.ARRAY:
+        return partial(_check_array, backend, parameter.dtype, parameter.const)
+    if parameter.kind is Kind.RECORD:
+        declarations = {record.name: record.declaration for record in program.records}
+        return partial(_check_record, backend, declarations.get(parameter.type_name))
     if parameter.type_name == "f64":
-        if not isinstance(value, float | int | np.floating | np.integer):
-            raise TypeError(f"got {describe(value)}, not a number")
-        return float(value)
-    if not isinstance(value, int | np.integer):
+        return _check_real
+    return partial(_check_integer, *_BOUNDS[parameter.type_name])
+
+
+def _check_array(backend: Backend, dtype: np.dtype[Any], const: bool, value: Any) -> object:
+    if not backend.owns(value):
+        raise TypeError(f"got {describe(value)}, not an array of {backend.description}")
+    if value.dtype != dtype:
+        raise TypeError(f"got an array of {value.dtype}, not of {dtype}")
+    flags = value.flags
+    if not flags.c_contiguous:
+        raise ValueError("the array is not contiguous in C order")
+    if isinstance(value, np.ndarray):
+        if not flags.aligned:
+            raise ValueError("the array is not aligned")
+        if not (const or flags.writeable):
+            raise ValueError("the array is read-only")
+    return value
+
+
+def _check_record(backend: Backend, declaration: str | None, value: object) -> Record:
+    if not isinstance(value, Record):
+        raise TypeError(f"got {describe(value)}, not a record")
+    if value.backend is not backend:
+        raise TypeError("the record belongs to another backend")
+    if value.declaration != declaration:
+        raise TypeError(f"record {value.name} is not laid out as the program was built for")
+    return value
+
+
+def _check_real(value: object) -> float:
+    if not isinstance(value, (float, int, np.floating, np.integer)):
+        raise TypeError(f"got {describe(value)}, not a number")
+    return float(value)
+
+
+def _check_integer(lowest: int, highest: int, value: object) -> int:
+    if not isinstance(value, (int, np.integer)):
         raise TypeError(f"got {describe(value)}, not an integer")
     number = int(value)
-    lowest, highest = _BOUNDS[parameter.type_name]
     if not lowest <= number <= highest:
         raise ValueError(f"{number} is outside {lowest}..{highest}")
     return number

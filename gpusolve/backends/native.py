@@ -12,7 +12,7 @@ from gpusolve.backends.launch import Runner
 from gpusolve.backends.program import Program, read_sources
 from gpusolve.backends.signatures import Kind, Signature
 
-_WORD = 2**64 - 1
+_WORD_CODES = {"i32": "q", "i64": "q", "f64": "d"}
 
 
 class NativeBackend(HostBackend):
@@ -33,9 +33,10 @@ class NativeBackend(HostBackend):
     def _prepare(self, program: Program) -> Runner:
         library = self._build_program(program)
         entries = {name: entry_address(library, name) for name in program.signatures}
+        packers = {name: _Packer(signature) for name, signature in program.signatures.items()}
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
-            words, scratch_bytes = pack_words(signature, arguments)
+            words, scratch_bytes = packers[signature.name](arguments)
             self._run(signature.name, entries[signature.name], rows, words, scratch_bytes)
 
         return run
@@ -50,21 +51,25 @@ def entry_address(library: ctypes.CDLL, kernel: str) -> int:
     return ctypes.cast(library[f"launch_{kernel}"], ctypes.c_void_p).value or 0
 
 
-def pack_words(signature: Signature, arguments: Sequence[Any]) -> tuple[bytes, int]:
-    """The words that an entry point reads, and the bytes of scratch that a row needs."""
-    words = []
-    scratch_bytes = 0
-    for parameter, value in zip(signature.parameters, arguments, strict=True):
-        if parameter.kind is Kind.ARRAY:
-            value = value.ctypes.data
-        elif parameter.kind is Kind.RECORD:
-            value = value.packed.ctypes.data
-        elif parameter.kind is Kind.SCRATCH:
-            scratch_bytes = value
-        elif parameter.type_name == "f64":
-            value = int.from_bytes(struct.pack("<d", value), "little")
-        words.append(value & _WORD)
-    return struct.pack(f"{len(words)}Q", *words), scratch_bytes
+class _Packer:
+    """Turns a kernel's arguments into the words that its entry point reads."""
+
+    def __init__(self, signature: Signature) -> None:
+        kinds = [parameter.kind for parameter in signature.parameters]
+        self._arrays = [index for index, kind in enumerate(kinds) if kind is Kind.ARRAY]
+        self._records = [index for index, kind in enumerate(kinds) if kind is Kind.RECORD]
+        self._scratch = kinds.index(Kind.SCRATCH) if Kind.SCRATCH in kinds else None
+        codes = (_WORD_CODES.get(parameter.c_type, "Q") for parameter in signature.parameters)
+        self._layout = struct.Struct("".join(codes))
+
+    def __call__(self, arguments: Sequence[Any]) -> tuple[bytes, int]:
+        """The words, and the bytes of scratch that a row needs."""
+        words = list(arguments)
+        for index in self._arrays:
+            words[index] = words[index].ctypes.data
+        for index in self._records:
+            words[index] = words[index].host_address
+        return self._layout.pack(*words), 0 if self._scratch is None else words[self._scratch]
 
 
 def _entry_point(signature: Signature) -> str:

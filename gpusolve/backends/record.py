@@ -55,6 +55,7 @@ class Record:
             raise ValueError(f"record {name} has no array named {', '.join(sorted(unknown))}")
         layout = np.dtype([(field, value.dtype) for field, value in values.items()], align=True)
         self.packed = np.array([tuple(values.values())], layout)
+        self.host_address = self.packed.ctypes.data
         self.declaration = _declare(name, c_types, layout)
 
 
