@@ -2,7 +2,6 @@
 
 import csv
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,15 +12,12 @@ from gpusolve.formats import read
 from gpusolve.formats.plans import read_plan
 from gpusolve.plan import Plan, Route, Stop
 
-DATA = Path(__file__).parents[2] / "shared" / "data"
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="no benchmark data in ../shared/data")
-
 
 def instances_in(folder):
     """Each instance file of a set, with its best-known value."""
-    with (DATA / folder / "best_known.csv").open() as file:
+    with (folder / "best_known.csv").open() as file:
         values = {row["instance"]: float(row["value"]) for row in csv.DictReader(file)}
-    paths = sorted((DATA / folder).iterdir())
+    paths = sorted(folder.iterdir())
     found = [(p, values[p.stem]) for p in paths if p.suffix not in (".sol", ".res", ".csv")]
     assert found
     return found
@@ -30,20 +26,20 @@ def instances_in(folder):
 @pytest.mark.parametrize(
     "folder", ["cvrp-x", "cvrp-xxl", "cvrp-e", "cvrp-cmt", "hfvrp", "solomon", "homberger"]
 )
-def test_published_plans_cost_the_best_known_value(folder):
-    plans = {path.stem.lower(): path for path in (DATA / folder).glob("*.sol")}
-    for path, value in instances_in(folder):
+def test_published_plans_cost_the_best_known_value(data, folder):
+    plans = {path.stem.lower(): path for path in (data / folder).glob("*.sol")}
+    for path, value in instances_in(data / folder):
         plan = read_plan(plans[path.stem.lower()], read(path))
         assert plan.objective == pytest.approx(value, abs=0.011), path.name
         assert plan.feasible, (path.name, plan.violations)
 
 
-def test_cordeau_plans_cost_what_they_state():
-    for path, _ in instances_in("cordeau-mdvrp"):
+def test_cordeau_plans_cost_what_they_state(data):
+    for path, _ in instances_in(data / "cordeau-mdvrp"):
         instance, routes = read(path), []
         stated, *lines = path.with_suffix(".res").read_text().splitlines()
         for words in map(str.split, lines):
-            if words:
+            if words[5:-1]:
                 vehicle = instance.vehicles[int(words[0]) - 1]
                 stops = tuple(map(Stop, words[5:-1]))
                 routes.append(Route(vehicle.id, vehicle.depot, vehicle.depot, stops))
@@ -61,12 +57,12 @@ def test_cordeau_plans_cost_what_they_state():
         ("2l-cvrp", "euclidean"),
     ],
 )
-def test_sets_with_no_published_plans_get_their_rule(folder, rule):
-    assert {read(path).distance for path, _ in instances_in(folder)} == {rule}
+def test_sets_with_no_published_plans_get_their_rule(data, folder, rule):
+    assert {read(path).distance for path, _ in instances_in(data / folder)} == {rule}
 
 
-def test_a_matrix_wins_over_coordinates():
-    path = DATA / "odd-files" / "ORTEC-n242-k12.vrp"
+def test_a_matrix_wins_over_coordinates(data):
+    path = data / "odd-files" / "ORTEC-n242-k12.vrp"
     assert read_plan(path.with_suffix(".sol"), read(path)).objective == 123750
 
 
@@ -87,12 +83,12 @@ def shortest_tour(matrix):
 @pytest.mark.parametrize(
     ("name", "optimum"), [("burma14.tsp", 3323), ("gr17.tsp", 2085), ("br17.atsp", 39)]
 )
-def test_tsplib_optima(name, optimum):
-    assert shortest_tour(read(DATA / "odd-files" / name).distance) == optimum
+def test_tsplib_optima(data, name, optimum):
+    assert shortest_tour(read(data / "odd-files" / name).distance) == optimum
 
 
-def test_mislabelled_triangle_gives_the_value_that_the_file_states():
-    matrix = read(DATA / "odd-files" / "eil7.vrp").distance
+def test_mislabelled_triangle_gives_the_value_that_the_file_states(data):
+    matrix = read(data / "odd-files" / "eil7.vrp").distance
     assert sum(matrix[leg] for leg in pairwise([0, 1, 2, 3, 0, 4, 5, 6, 0])) == 114
 
 
@@ -109,8 +105,8 @@ def test_mislabelled_triangle_gives_the_value_that_the_file_states():
         ("gil262.vrp", 13, 249),
     ],
 )
-def test_odd_files_are_read(name, depots, customers):
-    instance = read(DATA / "odd-files" / name)
+def test_odd_files_are_read(data, name, depots, customers):
+    instance = read(data / "odd-files" / name)
     assert (len(instance.depots), len(instance.customers)) == (depots, customers)
 
 
@@ -122,6 +118,6 @@ def test_odd_files_are_read(name, depots, customers):
         ("TimeWindowOpenLargerThanClose.txt", "line 20: the time window of node 2"),
     ],
 )
-def test_invalid_files_are_refused(name, message):
+def test_invalid_files_are_refused(data, name, message):
     with pytest.raises(InputError, match=message):
-        read(DATA / "odd-files" / name)
+        read(data / "odd-files" / name)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gpusolve.formats.rows import Row, Rows, quoted
+from gpusolve.formats.rows import Row, Rows, letters, quoted
 from gpusolve.model import (
     MAX_CUSTOMERS,
     MAX_ROUTE_ITEMS,
@@ -50,7 +50,7 @@ def parse(text: str, name: str) -> Instance:
 
 def _labelled(rows: Rows, label: str) -> Row:
     row = rows.take(f"the line {label!r}")
-    if label not in " ".join(row.words).lower():
+    if letters(label) not in letters(row.text):
         raise row.error(
             f"expected the line {label!r}, not {quoted(row.text)}; check the counts above"
         )

@@ -26,6 +26,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= _QUOTED_CHARACTERS else f"{text[:_QUOTED_CHARACTERS]}...")
 
 
+def letters(text: str) -> str:
+    """A heading without its case, spacing and punctuation, which vary between copies."""
+    return "".join(filter(str.isalnum, text)).upper()
+
+
 class Row(NamedTuple):
     """A line that is not blank."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gpusolve.formats.rows import Row, Rows, quoted
+from gpusolve.formats.rows import Row, Rows, letters, quoted
 from gpusolve.model import MAX_CUSTOMERS, Customer, Depot, Instance, VehicleType
 
 _COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
@@ -56,12 +56,8 @@ def parse(text: str, name: str) -> Instance:
 
 def _skip_heading(rows: Rows, heading: str) -> None:
     row = rows.take(f"the heading {heading}")
-    if _letters(row.text) != _letters(heading):
+    if letters(row.text) != letters(heading):
         raise row.error(f"expected the heading {heading!r}, not {quoted(row.text)}")
-
-
-def _letters(text: str) -> str:
-    return "".join(filter(str.isalnum, text)).upper()
 
 
 def _node(row: Row) -> Customer:

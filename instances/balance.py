@@ -1,0 +1,36 @@
+"""Even use of the fleet under uncertain travel times, after Salamatbakhsh and others."""
+
+from math import ceil, hypot
+from random import Random
+from statistics import NormalDist, median
+
+from gpusolve.instances.places import capacity_of, plain
+from gpusolve.instances.tours import Built, Tour, full_tours, lone_tours, tours
+from gpusolve.model import Instance, Objective, Uncertainty, replace
+
+_UNCERTAINTY = Uncertainty(cv=0.2, confidence=0.95)
+_MARGIN = NormalDist().inv_cdf(_UNCERTAINTY.confidence) * _UNCERTAINTY.cv
+# The limit is too short for a typical full route, yet lets the farthest customer have company.
+_SHARE_OF_FULL_ROUTE = 0.85
+_ROOM_AT_FARTHEST = 1.15
+
+
+def build(source: Instance, rng: Random) -> Built:
+    base = plain(source, rng)
+    capacity = capacity_of(base)
+    typical = median(map(_safe_duration, full_tours(base, capacity)))
+    farthest = max(map(_safe_duration, lone_tours(base)))
+    limit = ceil(max(_SHARE_OF_FULL_ROUTE * typical, _ROOM_AT_FARTHEST * farthest))
+    rounds = tours(base, lambda tour: tour.load <= capacity and _safe_duration(tour) <= limit)
+    instance = replace(
+        base,
+        vehicles=[replace(base.vehicles[0], count=len(rounds), max_duration=limit)],
+        uncertainty=_UNCERTAINTY,
+        # A point of imbalance then weighs about as much as a percent of cost.
+        objective=Objective(cost=1, imbalance=ceil(sum(tour.length for tour in rounds)) or 1),
+    )
+    return Built(instance, [tour.route() for tour in rounds])
+
+
+def _safe_duration(tour: Tour) -> float:
+    return tour.duration + _MARGIN * hypot(*tour.legs)

@@ -1,0 +1,61 @@
+"""Depots to open, and a large vehicle that is banned from some streets, after Hosseini."""
+
+from math import ceil
+from random import Random
+
+from gpusolve.instances.places import capacity_of, plain
+from gpusolve.instances.tours import Built, full_tours, some_streets
+from gpusolve.model import Depot, Instance, VehicleType, replace
+from gpusolve.plan import Route, Stop
+
+_SITES_UP_TO_CUSTOMERS = {50: 5, 200: 10}
+_MOST_SITES = 20
+_CAPACITY_IN_EVEN_SHARES = (2.5, 3.5)
+_OPENING_IN_EVEN_SHARES = (0.5, 1.5)
+_FIXED_COST_IN_ROUTES = 0.25
+_VAN_SIZE = 0.6
+_SHARE_BANNED = 0.3
+
+
+def build(source: Instance, rng: Random) -> Built:
+    has_sites = any(depot.opening_cost for depot in source.depots)
+    base = plain(source, rng, service=False, depot_sites=() if has_sites else _sites(source, rng))
+    capacity = capacity_of(base)
+    rounds = full_tours(base, capacity)
+    length = sum(tour.length for tour in rounds)
+    if has_sites:
+        depots, fixed_cost = source.depots, max(each.fixed_cost for each in source.vehicles)
+    else:
+        depots = tuple(_candidate(depot, base, length, rng) for depot in base.depots)
+        fixed_cost = ceil(_FIXED_COST_IN_ROUTES * length / len(rounds))
+    bans = some_streets(rounds, _SHARE_BANNED, rng)
+    van = VehicleType(
+        "van", capacity=ceil(_VAN_SIZE * capacity), fixed_cost=ceil(_VAN_SIZE * fixed_cost)
+    )
+    truck = VehicleType("truck", capacity=capacity, fixed_cost=fixed_cost, banned_arcs=bans)
+    instance = replace(base, depots=depots, vehicles=(van, truck))
+    return Built(instance, None if has_sites else _one_stop_routes(instance))
+
+
+def _sites(source: Instance, rng: Random) -> list[int]:
+    customers, first = len(source.customers), len(source.depots)
+    counts = (sites for most, sites in _SITES_UP_TO_CUSTOMERS.items() if customers <= most)
+    return rng.sample(range(first, first + customers), min(next(counts, _MOST_SITES), customers))
+
+
+def _candidate(depot: Depot, base: Instance, length: float, rng: Random) -> Depot:
+    demands, sites = [customer.demand for customer in base.customers], len(base.depots)
+    # The largest demand on top means that the emptiest depot always has room.
+    capacity = rng.uniform(*_CAPACITY_IN_EVEN_SHARES) * sum(demands) / sites + max(demands)
+    opening_cost = rng.uniform(*_OPENING_IN_EVEN_SHARES) * length / sites
+    return replace(depot, capacity=ceil(capacity), opening_cost=ceil(opening_cost))
+
+
+def _one_stop_routes(instance: Instance) -> list[Route]:
+    room = {depot.id: depot.capacity or 0.0 for depot in instance.depots}
+    routes = []
+    for customer in instance.customers:
+        depot = max(room, key=room.__getitem__)
+        room[depot] -= customer.demand
+        routes.append(Route("truck", depot, depot, (Stop(customer.id),)))
+    return routes
