@@ -54,4 +54,4 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(name.strip().casefold(), choices, n=1)
     if nearest:
         return f"did you mean {choices[nearest[0]]!r}?"
-    return f"choose from {listing(choices.values())}" if choices else "none is defined"
+    return f"choose from {listing(choices.values(), 16)}" if choices else "none is defined"

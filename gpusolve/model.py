@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Any, TypeVar
 
@@ -167,7 +168,7 @@ class Instance(Struct, frozen=True, dict=True):
         coordinates: ArrayLike | None = None,
         *,
         depots: int = 1,
-        vehicles: tuple[VehicleType, ...] = (VehicleType("vehicle"),),
+        vehicles: Sequence[VehicleType] = (VehicleType("vehicle"),),
         **fields: Any,
     ) -> Instance:
         """Build an instance from arrays with one row per place, the `depots` first.
@@ -182,7 +183,7 @@ class Instance(Struct, frozen=True, dict=True):
         refuse_unknown_fields(fields, [*per_customer, *shared])
         columns = {name: fields.pop(name) for name in per_customer if name in fields}
         places = places_from_arrays(coordinates, fields.get("distance"), depots, columns)
-        return cls(*places, vehicles, **fields)
+        return cls(*places, tuple(vehicles), **fields)
 
     @cached_property
     def places(self) -> tuple[Place, ...]:

@@ -155,4 +155,7 @@ def _fix(value: object, kind: inspect.Type, optional: bool) -> str:
             return f"; numbers are limited to {LARGEST:g}"
         if numeric and 0 < value < 1 / LARGEST:
             return f"; the smallest is {1 / LARGEST:g}"
-    return "; leave it out if it does not apply" if optional else ""
+    # Zero and infinity are how other programs say "no limit".
+    if optional and (not value or value in (math.inf, -1)):
+        return "; leave it out if it does not apply"
+    return ""

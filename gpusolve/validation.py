@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 
 from gpusolve import model
+from gpusolve.collector import collector_paused
 from gpusolve.errors import InputError, suggestion
 from gpusolve.model import Customer, Instance, Matrix, Place, Team, Traffic, VehicleType
 from gpusolve.schema import LARGEST, conform, refuse_unknown_fields, shown
@@ -22,6 +23,7 @@ def _annotations() -> dict[str, Any]:
     return get_type_hints(Instance, include_extras=True)
 
 
+@collector_paused()
 def conformed_fields(instance: Instance) -> dict[str, Any]:
     """The fields of a new instance, each checked and in the type that the model declares."""
     if isinstance(instance.customers, Sized) and len(instance.customers) > model.MAX_CUSTOMERS:

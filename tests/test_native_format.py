@@ -36,7 +36,7 @@ def test_the_name_defaults_to_the_files_stem():
         ('{"days": ' + "9" * 5000 + "}", "thousands of digits"),
         ('{"depots": [{"id": "d", "x": 1, "x": 2}]}', "'x' is given twice in the object with id"),
         ('{"format": 2, "new_field": 1}', "upgrade gpusolve"),
-        ('{"format": true}', "format: must be 1"),
+        ('{"format": true}', "format: must be the number 1"),
         ('{"depot": []}', "did you mean 'depots'?"),
         ('{"depots": [], "vehicles": []}', "'customers' is missing"),
         ('{"routes": []}', "this is a plan"),

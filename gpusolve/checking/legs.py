@@ -18,7 +18,7 @@ def times_by_period(
         start, end = np.asarray(origins, np.intp), np.asarray(targets, np.intp)
         return np.stack([matrix[start, end] for matrix in traffic.matrices], axis=-1)
     factors = traffic.factors if traffic is not None and traffic.factors else (1.0,)
-    return travel_times(instance, origins, targets)[..., None] * np.array(factors)
+    return np.multiply.outer(travel_times(instance, origins, targets), factors)
 
 
 def leg_time(traffic: Traffic | None, by_period: list[float], speed: float, start: float) -> float:

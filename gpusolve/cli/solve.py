@@ -64,8 +64,10 @@ def solve(
             deliver(stopped.plan)
         raise
     deliver(plan)
-    if proofs:
-        fail_infeasible(f"{instance_file} has no feasible plan:", proofs)
-    if not plan.feasible:
-        heading = "No feasible plan was found; a longer search may find one. The best one breaks:"
-        fail_infeasible(heading, plan.violations)
+    if plan.feasible:
+        return
+    if proofs or plan.run.get("proven"):
+        reasons = list(dict.fromkeys([*proofs, *plan.violations]))
+        fail_infeasible(f"{instance_file} has no feasible plan:", reasons)
+    heading = "No feasible plan was found; a longer search may find one. The best one breaks:"
+    fail_infeasible(heading, plan.violations)

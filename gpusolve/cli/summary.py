@@ -1,7 +1,7 @@
 """A plan as a person reads it."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import NoReturn
 
 import click
 
@@ -23,11 +23,11 @@ def print_plan(plan: Plan, instance: Instance, *, as_json: bool, with_run: bool 
         return
     facts = dict(_facts(plan, instance))
     if with_run:
-        facts |= _run_facts(plan.run)
+        facts |= _run_facts(plan)
     say("\n".join([*_route_table(plan, instance), *table(list(facts.items()), right=0)]))
 
 
-def fail_infeasible(heading: str, reasons: Sequence[str]) -> None:
+def fail_infeasible(heading: str, reasons: Sequence[str]) -> NoReturn:
     """End the command with the rules that are broken."""
     lines = [heading, *(f"  {reason}" for reason in reasons[:_REASONS_SHOWN])]
     if len(reasons) > _REASONS_SHOWN:
@@ -116,7 +116,8 @@ def _facts(plan: Plan, instance: Instance) -> Iterator[tuple[str, str]]:
         yield "On time", f"{min(shares):.2%} on the worst route; the confidence is {required:.2%}"
 
 
-def _run_facts(run: Mapping[str, Any]) -> dict[str, str]:
+def _run_facts(plan: Plan) -> dict[str, str]:
+    run = plan.run
     settings = [str(run.get("preset") or run.get("algorithm"))]
     settings += [f"{name} {run[name]}" for name in ("population", "seed") if name in run]
     if run.get("generations"):
@@ -127,7 +128,7 @@ def _run_facts(run: Mapping[str, Any]) -> dict[str, str]:
     device = f" ({run['device']})" if run.get("device") else ""
     facts = {"Search": ", ".join([*settings, time]), "Backend": f"{run.get('backend')}{device}"}
     if run.get("proven"):
-        facts["Bound"] = "proven optimal"
+        facts["Bound"] = "proven optimal" if plan.feasible else "proven infeasible"
     elif run.get("bound") is not None:
         gap = f", gap {run['gap']:.2%}" if run.get("gap") is not None else ""
         facts["Bound"] = f"{number(run['bound'])}{gap}, not proven optimal"

@@ -32,7 +32,7 @@ def parse_document(text: str, kind: str) -> dict[str, Any]:
         raise InputError(f"{kind} must be a JSON object, not {shown(document)}")
     version = document.pop("format", FORMAT)
     if type(version) not in (int, float) or not version >= FORMAT:
-        raise InputError(f"format: must be {FORMAT}, not {shown(version)}")
+        raise InputError(f"format: must be the number {FORMAT}, not {shown(version)}")
     if version > FORMAT:
         raise InputError(
             f"format: {shown(version)} is newer than this gpusolve reads ({FORMAT}); "

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from gpusolve.collector import collector_paused
 from gpusolve.errors import InputError, located
 from gpusolve.files import PathLike
 from gpusolve.formats.documents import document_to_json, parse_document
@@ -17,6 +18,7 @@ _REQUIRED = ("depots", "customers", "vehicles")
 _LONG_MATRIX_BYTES = 50_000
 
 
+@collector_paused()
 def parse_instance(text: str, source: PathLike) -> Instance:
     """The instance in `text`. `source` is the file's name, for messages and the default name."""
     with located(source):
@@ -47,7 +49,7 @@ def instance_to_json(instance: Instance) -> str:
 
 
 def _stated_fields(part: msgspec.Struct) -> dict[str, Any]:
-    names, defaults = part.__struct_fields__, part.__struct_defaults__  # type: ignore[attr-defined]
+    names, defaults = part.__struct_fields__, part.__struct_defaults__
     default = dict(zip(reversed(names), reversed(defaults), strict=False))
     return {
         name: value
@@ -99,7 +101,7 @@ def _square_matrix(raw: msgspec.Raw, field: str) -> Matrix | None:
             values = msgspec.json.decode(row, type=list[float])
             if len(values) != len(rows):
                 return None
-            matrix[index] = values
+            matrix[index] = np.fromiter(values, np.float64, len(values))
     except msgspec.DecodeError:
         return None
     matrix.flags.writeable = False

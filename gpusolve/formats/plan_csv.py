@@ -25,16 +25,14 @@ def plan_to_csv(plan: Plan, instance: Instance) -> str:
     writer = csv.writer(output)
     writer.writerow(_COLUMNS.split())
     for number, route in enumerate(plan.routes, 1):
+        head = [*map(_cell, (number, route.day or 1, route.vehicle, route.start, route.end))]
+        totals = [*map(_cell, (route.load, route.distance, route.duration))]
         for position, stop in enumerate(route.stops, 1):
             customer = customers[stop.customer]
-            corners = " ".join(f"({item.x:.12g} {item.y:.12g})" for item in stop.items or ())
-            row = (
-                *(number, route.day or 1, route.vehicle, route.start, route.end, position),
-                *(customer.id, customer.x, customer.y, customer.demand, stop.team),
-                *(stop.arrival, stop.start, stop.finish, stop.lateness, corners),
-                *(route.load, route.distance, route.duration),
-            )
-            writer.writerow(map(_cell, row))
+            corners = [f"({item.x:.12g} {item.y:.12g})" for item in stop.items or ()]
+            visit = (position, customer.id, customer.x, customer.y, customer.demand, stop.team)
+            times = (stop.arrival, stop.start, stop.finish, stop.lateness)
+            writer.writerow([*head, *map(_cell, visit + times), " ".join(corners), *totals])
     text = output.getvalue()
     # Without the mark, Excel reads other scripts in the system's code page.
     return text if text.isascii() else "\ufeff" + text

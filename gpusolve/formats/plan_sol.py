@@ -17,8 +17,13 @@ from gpusolve.schema import shown
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _LOOKS_LIKE_ROUTE = re.compile(r"route(?![a-z])|[\d\s]+$", re.IGNORECASE)
-_COST = re.compile(r"cost\b", re.IGNORECASE)
+_ANY_LINE = re.compile(r"^[^\S\n]*(route[ \t#\d]|cost\b)", re.IGNORECASE | re.MULTILINE)
 _MAX_NUMBERED_VEHICLES = 10 * MAX_CUSTOMERS
+
+
+def looks_like_sol(text: str) -> bool:
+    """Whether some line is a route or the cost. No line of JSON begins that way."""
+    return _ANY_LINE.search(text) is not None
 
 
 def require_sol_can_hold(instance: Instance) -> None:
@@ -42,10 +47,9 @@ def parse_sol(text: str, instance: Instance) -> Plan:
     """The routes in `text`. Empty routes and other lines, such as the cost, are passed over."""
     require_sol_can_hold(instance)
     last_numbers = list(accumulate(vehicle.count or 0 for vehicle in instance.vehicles[:-1]))
-    routes, recognised = [], False
+    routes = []
     for number, line in enumerate(map(str.strip, text.splitlines()), 1):
         match = _ROUTE.match(line)
-        recognised = recognised or bool(match or _COST.match(line))
         if match is None and _LOOKS_LIKE_ROUTE.match(line):
             raise InputError(f"line {number}: expected 'Route #1: 3 1 2', not {shown(line)}")
         if match is None or not match[2].strip():
@@ -57,8 +61,6 @@ def parse_sol(text: str, instance: Instance) -> Plan:
         end = instance.destinations[0].id if instance.destinations else start
         stops = tuple(_stop(word, instance, number) for word in match[2].split())
         routes.append(Route(vehicle.id, start, end, stops))
-    if not recognised:
-        raise InputError("not a plan: expected JSON, or lines such as 'Route #1: 3 1 2'")
     return Plan(tuple(routes))
 
 

@@ -9,7 +9,7 @@ from gpusolve.errors import InputError, located
 from gpusolve.files import PathLike, require_writable, write_atomically
 from gpusolve.formats.documents import document_to_json, parse_document
 from gpusolve.formats.plan_csv import plan_to_csv
-from gpusolve.formats.plan_sol import parse_sol, plan_to_sol, require_sol_can_hold
+from gpusolve.formats.plan_sol import looks_like_sol, parse_sol, plan_to_sol, require_sol_can_hold
 from gpusolve.formats.text import read_text
 from gpusolve.model import Instance
 from gpusolve.plan import Plan, Route, Stop
@@ -20,13 +20,15 @@ _SUFFIXES = (".json", ".sol", ".csv")
 
 def read_plan(path: PathLike, instance: Instance) -> Plan:
     """The plan in a JSON or .sol file, recognised by content, checked against `instance`."""
-    text = read_text(path)
+    text, suffix = read_text(path), Path(path).suffix.lower()
     with located(path):
-        if text.lstrip()[:1] in ("{", "["):
-            return check(instance, _parse_json(text))
-        if Path(path).suffix.lower() == ".csv":
+        if looks_like_sol(text):
+            return check(instance, parse_sol(text, instance))
+        if suffix == ".csv":
             raise InputError("a CSV plan cannot be read back; write the plan as .json")
-        return check(instance, parse_sol(text, instance))
+        if suffix != ".json" and not text.lstrip().startswith(("{", "[")):
+            raise InputError("not a plan: expected JSON, or lines such as 'Route #1: 3 1 2'")
+        return check(instance, _parse_json(text))
 
 
 def write_plan(plan: Plan, instance: Instance, path: PathLike) -> None:

@@ -1,0 +1,61 @@
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import gpusolve
+from gpusolve.cli import COMMANDS
+from gpusolve.extras import require
+
+ROOT = Path(__file__).parents[1]
+SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+
+
+def source_files():
+    """Each file of the source, with the package that its folder is installed as."""
+    for package, folder in SETUPTOOLS["package-dir"].items():
+        for path in (ROOT / folder).rglob("*"):
+            if path.is_file() and "__pycache__" not in path.parts:
+                yield path, ".".join([package, *path.parent.relative_to(ROOT / folder).parts])
+
+
+def test_every_package_folder_is_listed():
+    packages = {package for path, package in source_files() if path.suffix == ".py"}
+    assert packages == set(SETUPTOOLS["packages"])
+
+
+def test_every_data_file_is_shipped():
+    shipped = set()
+    for path, package in source_files():
+        if path.name == "__init__.py":
+            for pattern in SETUPTOOLS["package-data"].get(package, ()):
+                shipped.update(path.parent.glob(pattern))
+    needed = {path for path, _ in source_files() if path.suffix not in (".py", ".md")}
+    assert {path for path in needed - shipped if not path.name.startswith(".")} == set()
+
+
+@pytest.mark.parametrize("name", gpusolve.__all__)
+def test_every_public_name_resolves(name):
+    assert getattr(gpusolve, name).__name__ == name
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_help(cli, command):
+    result = cli(command, "--help")
+    assert result.exit_code == 0
+    assert f" {command} [OPTIONS]" in result.stdout
+
+
+def test_help_does_not_import_numpy():
+    command = [sys.executable, "-X", "importtime", "-m", "gpusolve", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "solve" in result.stdout
+    assert "click" in result.stderr
+    assert "numpy" not in result.stderr
+
+
+def test_a_missing_extra_is_met_with_its_install_command():
+    with pytest.raises(gpusolve.BackendError, match=r'pip install "\.\[plot\]"'):
+        require("gpusolve_absent.module", "plot")
