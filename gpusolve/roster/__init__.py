@@ -1,0 +1,1 @@
+"""A plan's routes on the fewest vehicles."""
