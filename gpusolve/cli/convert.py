@@ -6,17 +6,13 @@ import click
 
 from gpusolve import formats, instances
 from gpusolve.cli import options
-from gpusolve.cli.console import say
-from gpusolve.errors import InputError, located
-from gpusolve.files import require_writable, write_atomically
-from gpusolve.formats.native import instance_to_json
+from gpusolve.cli.instance_output import output_option, write_instance
+from gpusolve.errors import located
 
 
 @click.command()
 @options.instance_argument
-@click.option(
-    "-o", "--output", metavar="FILE.json", type=options.FILE, required=True, help="Write it here."
-)
+@output_option
 @click.option(
     "--as",
     "family",
@@ -31,12 +27,8 @@ def convert(
 ) -> None:
     """Write INSTANCE in the native JSON format."""
     options.refuse_overwriting(output, instance_file, "instance")
-    require_writable(output)
-    if output.suffix.lower() != ".json":
-        raise InputError(f"{output}: convert writes JSON; end the name in .json")
     instance = formats.read(instance_file, distance)
     if family is not None:
         with located(instance_file):
             instance = instances.derive(instance, family, seed)
-    write_atomically(output, instance_to_json(instance))
-    say(f"Wrote {output}: {instance.name}, {len(instance.customers):,} customers")
+    write_instance(instance, output)

@@ -5,11 +5,7 @@ from pathlib import Path
 import click
 
 from gpusolve import instances
-from gpusolve.cli import options
-from gpusolve.cli.console import say
-from gpusolve.errors import InputError
-from gpusolve.files import require_writable, write_atomically
-from gpusolve.formats.native import instance_to_json
+from gpusolve.cli.instance_output import output_option, write_instance
 from gpusolve.model import MAX_CUSTOMERS
 
 
@@ -31,14 +27,8 @@ from gpusolve.model import MAX_CUSTOMERS
     show_default=True,
     help="The same seed gives the same instance.",
 )
-@click.option(
-    "-o", "--output", metavar="FILE.json", type=options.FILE, required=True, help="Write it here."
-)
+@output_option
 def generate(family: str, customers: int, seed: int, output: Path) -> None:
     """Make a random instance of a problem family. It always has a feasible plan."""
-    require_writable(output)
-    if output.suffix.lower() != ".json":
-        raise InputError(f"{output}: generate writes JSON; end the name in .json")
     instance = instances.generate(family, customers, seed)
-    write_atomically(output, instance_to_json(instance))
-    say(f"Wrote {output}: {instance.name}, {len(instance.customers):,} customers")
+    write_instance(instance, output)

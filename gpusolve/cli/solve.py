@@ -14,6 +14,7 @@ from gpusolve.cli.summary import fail_infeasible, print_plan
 from gpusolve.errors import BackendError, Interrupted
 from gpusolve.formats.plans import require_plan_path, write_plan
 from gpusolve.plan import Plan
+from gpusolve.search.options import Options
 
 
 @click.command()
@@ -44,6 +45,7 @@ def solve(
     """Find routes for INSTANCE, and print them. Ctrl-C keeps the best plan so far."""
     options.refuse_overwriting(output, instance_file, "instance")
     options.refuse_overwriting(output, settings["checkpoint"], "checkpoint")
+    Options(**settings)  # a mistyped option is refused before a long file is read
     instance = formats.read(instance_file, distance)
     if output is not None:
         require_plan_path(output, instance)

@@ -125,8 +125,9 @@ def _run_facts(plan: Plan) -> dict[str, str]:
     time = f"{run.get('seconds', 0):.2f} s"
     if run.get("compile_seconds", 0) >= 0.05:
         time += f", plus {run['compile_seconds']:.1f} s to compile"
-    device = f" ({run['device']})" if run.get("device") else ""
-    facts = {"Search": ", ".join([*settings, time]), "Backend": f"{run.get('backend')}{device}"}
+    facts = {"Search": ", ".join([*settings, time])}
+    if run.get("backend"):
+        facts["Backend"] = run["backend"] + (f" ({run['device']})" if run.get("device") else "")
     if run.get("proven"):
         facts["Bound"] = "proven optimal" if plan.feasible else "proven infeasible"
     elif run.get("bound") is not None:
