@@ -4,6 +4,7 @@ from collections.abc import Callable
 from operator import index
 from random import Random
 
+from gpusolve.collector import collector_paused
 from gpusolve.errors import InputError, suggestion
 from gpusolve.instances import (
     balance,
@@ -45,6 +46,7 @@ def derive(instance: Instance, family: str, seed: int = 1) -> Instance:
     return derive_with_witness(instance, family, seed).instance
 
 
+@collector_paused()
 def generate_with_witness(family: str, customers: int, seed: int) -> Built:
     rng = _stream(family, seed)
     if not 1 <= customers <= MAX_CUSTOMERS:
@@ -54,6 +56,7 @@ def generate_with_witness(family: str, customers: int, seed: int) -> Built:
     return _RECIPES[family](source, rng)
 
 
+@collector_paused()
 def derive_with_witness(source: Instance, family: str, seed: int) -> Built:
     rng = _stream(family, seed)
     if not source.customers:

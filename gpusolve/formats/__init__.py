@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from gpusolve.collector import collector_paused
 from gpusolve.errors import InputError, located, suggestion
 from gpusolve.files import PathLike
 from gpusolve.formats import cordeau, iori, prodhon, solomon, vrplib
@@ -48,6 +49,7 @@ def _stem(path: PathLike) -> str:
     return Path(path).stem.encode(errors="replace").decode()
 
 
+@collector_paused()
 def _parse_benchmark(text: str, name: str, distance: str | None) -> Instance:
     head = first_rows(text, _ROWS_TO_RECOGNISE)
     if not head:

@@ -37,7 +37,7 @@ def coordinates(document: Document) -> Matrix | None:
     points = np.array([point for _, point in document.node_table(section, "x", "y")])
     if kind == "GEO":
         degrees = np.trunc(points)
-        return np.fliplr(degrees + 5 * (points - degrees) / 3)
+        points = np.fliplr(degrees + 5 * (points - degrees) / 3)
     return points
 
 

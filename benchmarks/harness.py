@@ -1,0 +1,206 @@
+"""What the benchmark scripts share: choosing files, running jobs, and the table of results."""
+
+import csv
+import io
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import dataclass, field
+from fnmatch import fnmatch
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import click
+
+import gpusolve
+from gpusolve.cli.console import exit_codes, say
+from gpusolve.files import require_writable, write_atomically
+from gpusolve.formats.text import read_text
+from gpusolve.model import Instance
+from gpusolve.plan import Plan
+
+_NOT_INSTANCES = (".sol", ".res", ".csv", ".md", ".plan.json")
+_COLUMNS = ("instance", "solver", "seed", "feasible", "objective", "reference", "gap", "seconds")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that every benchmark takes."""
+
+    seconds: float
+    threads: int
+    seed: int
+    backend: str
+    jobs: int
+    match: tuple[str, ...]
+    max_customers: int | None
+    output: Path | None
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run. `solve` gives a plan and the seconds that it took."""
+
+    instance: Instance
+    solver: str
+    solve: Callable[["Job"], tuple[Plan, float]]
+    settings: Settings
+    reference: float | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Result:
+    job: Job
+    plan: Plan
+    seconds: float
+
+    @property
+    def gap(self) -> float | None:
+        """Percent above the reference."""
+        if not self.plan.feasible or not self.job.reference:
+            return None
+        return 100 * (self.plan.objective / self.job.reference - 1)
+
+    def row(self) -> tuple[object, ...]:
+        job, plan = self.job, self.plan
+        figures = (plan.objective, job.reference, self.gap, self.seconds)
+        return (job.instance.name, job.solver, job.settings.seed, plan.feasible, *figures)
+
+
+def benchmark(
+    seconds: float, threads: int, match: Sequence[str] = (), max_customers: int | None = None
+) -> Callable[[Callable[..., bool]], Callable[..., None]]:
+    """Give a command the shared options, as `settings`. It exits with 1 if it returns False."""
+    count = click.IntRange(1)
+    options: dict[str, dict[str, Any]] = {
+        "--seconds": {"default": float(seconds), "help": "Time limit of each run."},
+        "--threads": {"default": threads, "type": count, "help": "Cores of each run."},
+        "--seed": {"default": 1, "type": click.IntRange(0), "help": "The first seed."},
+        "--backend": {"default": "cpu", "help": "gpusolve's backend."},
+        "--jobs": {"default": 1, "type": count, "help": "Runs at a time."},
+        "--match": {"default": match, "multiple": True, "help": "Names to keep, such as 'R1*'."},
+        "--max-customers": {"default": max_customers, "type": count, "help": "Skip larger ones."},
+        "--output": {"type": click.Path(path_type=Path), "help": "Save the rows as CSV."},
+    }
+
+    def decorate(function: Callable[..., bool]) -> Callable[..., None]:
+        def command(**arguments: Any) -> None:
+            settings = Settings(*(arguments.pop(name[2:].replace("-", "_")) for name in options))
+            if settings.jobs * settings.threads > (os.cpu_count() or 1):
+                raise click.UsageError("--jobs times --threads is more than this machine's cores")
+            with exit_codes():
+                if settings.output:
+                    require_writable(settings.output)
+                sys.exit(0 if function(settings=settings, **arguments) else 1)
+
+        command.__name__, command.__doc__ = function.__name__, function.__doc__
+        for name, attributes in reversed(options.items()):
+            click.option(name, show_default=True, **attributes)(command)
+        return command
+
+    return decorate
+
+
+paths_argument = click.argument(
+    "paths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path)
+)
+
+
+def is_chosen(name: str, settings: Settings) -> bool:
+    return any(fnmatch(name, pattern) for pattern in settings.match or ["*"])
+
+
+def read_instances(paths: Iterable[Path], settings: Settings) -> list[tuple[Path, Instance]]:
+    """The instances in some files and folders that pass the filters, smallest first."""
+    files = (
+        each for path in paths for each in (sorted(path.iterdir()) if path.is_dir() else [path])
+    )
+    found = [
+        (path, instance)
+        for path in files
+        if path.is_file() and not path.name.endswith(_NOT_INSTANCES)
+        if is_chosen(path.stem, settings)
+        if len((instance := gpusolve.read(path)).customers)
+        <= (settings.max_customers or sys.maxsize)
+    ]
+    if not found:
+        raise click.UsageError("no instance passes --match and --max-customers")
+    return sorted(found, key=lambda pair: len(pair[1].customers))
+
+
+def published(path: Path, table: str = "best_known.csv", column: str = "value") -> float | None:
+    """An instance's figure in the table beside its file."""
+    if not path.with_name(table).is_file():
+        return None
+    rows = csv.DictReader(io.StringIO(read_text(path.with_name(table))))
+    values = (row[column] for row in rows if row["instance"].lower() == path.stem.lower())
+    return next((float(value) for value in values if value), None)
+
+
+def ours(job: Job) -> tuple[Plan, float]:
+    settings = job.settings
+    options = {"backend": settings.backend, "threads": settings.threads, **job.options}
+    # A first generation compiles and loads the kernels before the clock starts.
+    gpusolve.solve(job.instance, generations=1, time_limit=min(settings.seconds, 1), **options)
+    started = time.monotonic()
+    plan = gpusolve.solve(job.instance, time_limit=settings.seconds, seed=settings.seed, **options)
+    return plan, time.monotonic() - started
+
+
+def process_pool(workers: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
+
+
+def run(jobs: Sequence[Job], settings: Settings) -> list[Result]:
+    """Run the jobs and reprice their plans. Each row is printed and saved as it finishes."""
+    _print(_COLUMNS)
+    results = []
+    for job, (plan, seconds) in _finished(jobs, settings.jobs):
+        results.append(Result(job, gpusolve.check(job.instance, plan), seconds))
+        _print(results[-1].row())
+        if settings.output:
+            table = io.StringIO()
+            csv.writer(table).writerows([_COLUMNS, *(result.row() for result in results)])
+            write_atomically(settings.output, table.getvalue())
+    return results
+
+
+def mean_gaps(results: Sequence[Result]) -> dict[str, float]:
+    """Print each solver's summary, and give its mean gap over its feasible plans."""
+    means = {}
+    for solver in dict.fromkeys(result.job.solver for result in results):
+        own = [result for result in results if result.job.solver == solver]
+        line = f"{solver}: {sum(result.plan.feasible for result in own)} of {len(own)} feasible"
+        if gaps := [result.gap for result in own if result.gap is not None]:
+            means[solver] = fmean(gaps)
+            line += f"; over {len(gaps)}, mean gap {means[solver]:.3f}%, worst {max(gaps):.3f}%"
+        say(line)
+    return means
+
+
+def all_feasible(results: Iterable[Result]) -> bool:
+    return all(result.plan.feasible for result in results)
+
+
+def _finished(jobs: Sequence[Job], workers: int) -> Iterator[tuple[Job, tuple[Plan, float]]]:
+    if workers == 1:
+        yield from ((job, job.solve(job)) for job in jobs)
+        return
+    pool = process_pool(workers)
+    try:
+        futures = {pool.submit(job.solve, job): job for job in jobs}
+        yield from ((futures[future], future.result()) for future in as_completed(futures))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _print(row: Sequence[object]) -> None:
+    name, *cells = (
+        "-" if c is None else f"{c:.2f}" if isinstance(c, float) else str(c) for c in row
+    )
+    say(f"{name:<24}" + "".join(f" {cell:>11}" for cell in cells))

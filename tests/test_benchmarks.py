@@ -1,0 +1,47 @@
+"""The benchmark scripts run, and give the peers the same problem as gpusolve."""
+
+import csv
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SAMPLES = Path(__file__).parent / "samples"
+SCRIPTS = Path(__file__).parents[1] / "benchmarks"
+
+
+@pytest.fixture
+def rows(tmp_path):
+    """Run a script on one thread for a moment, and give the rows that it saves."""
+
+    def run(script, *arguments):
+        output = tmp_path / "rows.csv"
+        options = ["--seconds", "0.2", "--threads", "1", "--output", output]
+        command = [sys.executable, SCRIPTS / script, *arguments, *options]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        assert output.exists() and not done.stderr, done.stderr
+        with output.open() as file:
+            return list(csv.DictReader(file))
+
+    return run
+
+
+def test_compare_reports_the_gap_to_the_best_known_value(rows, tmp_path):
+    for name in ("capacity.vrp", "tour.tsp"):
+        shutil.copy(SAMPLES / name, tmp_path)
+    (tmp_path / "best_known.csv").write_text("instance,value\ncapacity,40\n")
+    found = rows("compare.py", tmp_path, "--match", "cap*", "--algorithms", "ga,de", "--no-pyvrp")
+    assert [(row["solver"], float(row["objective"])) for row in found] == [("ga", 48), ("de", 48)]
+    assert float(found[0]["gap"]) == pytest.approx(20)
+
+
+def test_pyvrp_gets_fleet_costs_windows_and_matrices(rows):
+    pytest.importorskip("pyvrp")
+    files = [SAMPLES / name for name in ("fleet.vrp", "windows.vrp", "solomon.txt")]
+    found = rows("compare.py", *files, "--algorithms", "")
+    assert all(row["feasible"] == "True" for row in found)
+    assert {row["instance"]: float(row["objective"]) for row in found} == pytest.approx(
+        {"fleet": 55 + 2**0.5 + 2.5 * 29**0.5, "windows": 66, "solomon": 14.4}
+    )
