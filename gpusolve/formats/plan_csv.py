@@ -38,7 +38,7 @@ def plan_to_csv(plan: Plan, instance: Instance) -> str:
     return text if text.isascii() else "\ufeff" + text
 
 
-def _cell(value: str | float | None) -> str:
+def _cell(value: object) -> str:
     if value is None:
         return ""
     return spreadsheet_text(value) if isinstance(value, str) else f"{value:.12g}"
