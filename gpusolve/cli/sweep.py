@@ -1,0 +1,171 @@
+"""`gpusolve sweep`, and the parts of it that `gpusolve tune` shares."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import timedelta
+from math import ceil
+from pathlib import Path
+
+import click
+
+from gpusolve.cli import options
+from gpusolve.cli.console import Exit, fail, say
+from gpusolve.errors import listing
+from gpusolve.sweeps.definition import read_experiment
+from gpusolve.sweeps.estimate import estimate
+from gpusolve.sweeps.experiment import Experiment
+from gpusolve.sweeps.results import Results
+from gpusolve.sweeps.running import Callback, Placement, SweepProgress, run_experiment
+from gpusolve.sweeps.store import Store
+
+_CAUSES_SHOWN = 5
+
+
+def _devices(ctx: click.Context, _: click.Parameter, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(word) for word in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{text!r} must be GPU numbers, such as 0,1", ctx) from None
+
+
+def sweep_options(command: options.Command) -> options.Command:
+    for option in (
+        click.option("--dry-run", is_flag=True, help="Only count the runs and estimate the time."),
+        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        click.option("--devices", metavar="0,1", callback=_devices, help="Run on these GPUs."),
+        click.option("--workers", type=int, metavar="N", help="Run on N CPU processes."),
+        click.option(
+            "-o", "--output", metavar="DIR", type=options.FILE, help="The results' folder."
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+@click.command()
+@click.argument("sweep_file", metavar="SWEEP.toml", type=options.FILE)
+@sweep_options
+def sweep(
+    sweep_file: Path,
+    output: Path | None,
+    workers: int | None,
+    devices: list[int] | None,
+    scheduler: str | None,
+    dry_run: bool,
+) -> None:
+    """Solve instances x grid x seeds, on every GPU or else on every core.
+
+    Each run is stored as it ends. The same command resumes, and tries failed runs again.
+
+    \b
+    instances = ["data/*.vrp"]          # relative to this file
+    seeds = [1, 2, 3]
+    best_known = "data/best_known.csv"  # optional; columns instance,value
+    [solve]                             # options of solve, with underscores
+    time_limit = 10
+    [grid]                              # every combination
+    algorithm = ["ga", "pso", "de"]
+    """
+    placement = Placement(workers, devices, scheduler)
+    experiment = read_experiment(sweep_file)
+    if dry_run:
+        print_forecast(experiment, output, placement)
+        return
+    results = run_aloud(experiment, required(output), placement)
+    if not all(record.feasible for record in results.records.values()):
+        sys.exit(int(Exit.INFEASIBLE))
+
+
+def required(output: Path | None) -> Path:
+    if output is None:
+        raise click.UsageError("Missing option '-o' / '--output'.")
+    return output
+
+
+def print_forecast(experiment: Experiment, output: Path | None, placement: Placement) -> None:
+    results = Results(experiment, Store(output) if output else None)
+    left, forecast = len(results.pending()), estimate(results)
+    say(f"{_size(experiment)}: {len(results.runs) - left:,} stored, {left:,} to do.")
+    if left > forecast.unknown:
+        with closing(placement.open(experiment)) as pool:
+            seconds = forecast.seconds / max(1, min(pool.size, left - forecast.unknown))
+            say(f"About {_clock(seconds)} on {pool.description}, besides one-time compilation.")
+    if forecast.unknown:
+        say(
+            f"No estimate for {forecast.unknown:,} of the runs, which have no time_limit. "
+            "Sweep one seed into the folder, and its times are used."
+        )
+
+
+def run_aloud(experiment: Experiment, output: Path, placement: Placement) -> Results:
+    """Run with a progress bar, and then say what came of it."""
+    stored = 0
+    try:
+        with _progress_bar() as draw:
+
+            def watch(now: SweepProgress) -> None:
+                nonlocal stored
+                stored = now.stored
+                draw(now)
+
+            results = run_experiment(experiment, output, placement, watch)
+    except KeyboardInterrupt:
+        fail(Exit.INTERRUPTED, "Interrupted. Finished runs are stored; the same command resumes.")
+    records = [record for _, record in results.finished()]
+    failed = Counter(record.cause for record in records if record.status == "failed")
+    feasible = sum(record.feasible for record in records)
+    say(
+        f"{_size(experiment)}: {feasible:,} feasible, "
+        f"{len(records) - feasible - failed.total():,} infeasible, {failed.total():,} failed; "
+        f"{stored:,} were already stored."
+    )
+    if machines := sorted({record.machine for record in records} - {""}):
+        say(f"Ran on {listing(machines)}")
+    say(f"Wrote {Store(output).results}")
+    for cause, runs in failed.most_common(_CAUSES_SHOWN):
+        say(f"{runs:,} failed: {cause}", err=True)
+    if failed:
+        say("results.csv has each cause. The same command tries failed runs again.", err=True)
+    return results
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callback]:
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+    columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, refresh_per_second=2
+    ) as bar:
+        task = bar.add_task("starting", total=None)
+
+        def draw(now: SweepProgress) -> None:
+            status = f"runs, {now.failed:,} failed" if now.failed else "runs"
+            if now.seconds_left is not None:
+                status += f", {_clock(now.seconds_left)} left"
+            bar.update(task, total=now.total, completed=now.done, description=status)
+
+        yield draw
+
+
+def _size(experiment: Experiment) -> str:
+    counts = len(experiment.instances), len(experiment.variants), len(experiment.seeds)
+    instances, settings, seeds, runs = (
+        f"{count:,} {noun}{'s' * (count != 1)}"
+        for count, noun in zip(
+            (*counts, counts[0] * counts[1] * counts[2]),
+            ("instance", "setting", "seed", "run"),
+            strict=True,
+        )
+    )
+    return f"{instances} x {settings} x {seeds} = {runs}"
+
+
+def _clock(seconds: float) -> str:
+    return str(timedelta(seconds=ceil(min(seconds, 1e12))))

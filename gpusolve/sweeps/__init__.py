@@ -1,0 +1,1 @@
+"""Many runs of the solver, stored as they finish."""

@@ -1,0 +1,117 @@
+"""Sweeps on a real Dask scheduler with two workers, all on the loopback interface."""
+
+import json
+import os
+import socket
+import subprocess
+from contextlib import ExitStack
+from types import SimpleNamespace
+
+import dask
+import distributed
+import pytest
+from sweep_support import (
+    has_ended,
+    outcomes,
+    started,
+    stored,
+    wait_until,
+    worker_processes,
+    write_instance,
+    write_sweep,
+)
+
+import gpusolve
+from gpusolve.sweeps import cluster as cluster_module
+
+# The status pages are served even with no dashboard, so they need an address too.
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """Its processes work in another folder, where the sweep's relative paths lead nowhere."""
+    folder = tmp_path_factory.mktemp("cluster")
+    environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
+    with ExitStack() as stack:
+
+        def start(role, *arguments):
+            options = {"cwd": folder, "env": environment, "stderr": subprocess.DEVNULL}
+            module = f"distributed.cli.dask_{role}"
+            return stack.enter_context(started(*arguments, *LOOPBACK, module=module, **options))
+
+        def announced():
+            try:
+                return json.loads((folder / "scheduler.json").read_text())["address"]
+            except (OSError, ValueError):
+                return None
+
+        scheduler = start("scheduler", "--port", 0, "--scheduler-file", "scheduler.json")
+        address = wait_until(announced)
+        assert address.startswith("tcp://127.0.0.1:")
+        workers = [start("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
+        with distributed.Client(address, set_as_default=False, timeout=120) as client:
+            wait_until(lambda: len(client.nthreads()) == 2)
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
+
+
+@pytest.fixture
+def sweep(tmp_path):
+    write_instance(tmp_path / "data" / "a.json")
+    return write_sweep(tmp_path, range(1, 16), grid={"algorithm": ["ga", "de"]})
+
+
+def test_a_killed_client_and_a_killed_worker_change_no_result(cluster, sweep, tmp_path):
+    output = tmp_path / "out"
+    gpusolve.sweep(sweep, tmp_path / "unbroken", workers=1)
+    part = tmp_path / "part.toml"
+    part.write_text(sweep.read_text().replace('"ga", "de"', '"ga"'))
+    with started("sweep", part, "-o", output, "--scheduler", cluster.address):
+        wait_until(lambda: stored(output))
+    kept, children = stored(output), []
+
+    def kill_a_worker(progress):
+        # The first progress comes when both workers have been given runs.
+        if not children:
+            children.extend(wait_until(lambda: worker_processes(cluster.workers[0].pid)))
+            cluster.workers[0].kill()
+            assert progress.done < progress.total
+
+    gpusolve.sweep(sweep, output, scheduler=cluster.address, callback=kill_a_worker)
+    assert kept.items() <= stored(output).items()
+    assert len(stored(output)) == 30
+    assert outcomes(output) == outcomes(tmp_path / "unbroken")
+    wait_until(lambda: all(map(has_ended, children)))
+    wait_until(lambda: not worker_processes(cluster.workers[1].pid))
+
+
+def test_unusable_workers_and_a_lost_scheduler_stop_the_sweep(
+    cluster, sweep, tmp_path, monkeypatch
+):
+    output = tmp_path / "out"
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster_module, "__version__", "99")
+        with pytest.raises(gpusolve.BackendError, match=r"No Dask worker can .* install 99 there"):
+            gpusolve.sweep(sweep, output, scheduler=cluster.address)
+    assert not stored(output)
+
+    def kill_the_scheduler(progress):
+        if progress.done:
+            cluster.scheduler.kill()
+
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "5s"}),
+        pytest.raises(gpusolve.BackendError, match="was lost"),
+    ):
+        gpusolve.sweep(sweep, output, scheduler=cluster.address, callback=kill_the_scheduler)
+    assert {status for _, _, status, *_ in outcomes(output)} == {"ok"}
+
+
+def test_an_address_with_no_scheduler_is_explained(cli, sweep, tmp_path):
+    with socket.socket() as silent, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        result = cli("sweep", sweep, "-o", tmp_path / "out", "--scheduler", address)
+    assert result.exit_code == 3
+    assert "No Dask scheduler answers" in result.stderr
+    assert not (tmp_path / "out").exists()
