@@ -1,0 +1,1 @@
+"""Turns an instance into tables for the kernels, and runs generations on them."""

@@ -1,0 +1,111 @@
+"""One individual's routes as plain lists, for the steps that change them one visit at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from gpusolve.cpu_fallback.arithmetic import Ints
+from gpusolve.cpu_fallback.batch import Batch, Totals
+from gpusolve.cpu_fallback.keys import decode
+from gpusolve.cpu_fallback.places import distance
+from gpusolve.cpu_fallback.pricing import price_plans, price_routes
+from gpusolve.cpu_fallback.tables import Tables
+
+UNROUTED = -1
+
+
+@dataclass
+class Plan:
+    p: Tables
+    routes: list[list[int]]  # per slot
+    homes: Ints
+    exits: Ints
+    slot_of: Ints  # per visit
+    options: Ints
+    territory: Ints  # per slot, whether a step may use it
+
+    @classmethod
+    def of(cls, p: Tables, keys: Ints) -> Plan:
+        batch = decode(p, keys[None])
+        slot_of, options = np.full(p.visits, UNROUTED), np.zeros(p.visits, np.int64)
+        slot_of[batch.visits], options[batch.visits] = batch.route_of_stop, batch.options
+        routes = [batch.stops_of(slot).tolist() for slot in range(p.slots)]
+        return cls(p, routes, batch.homes, batch.exits, slot_of, options, np.ones(p.slots, bool))
+
+    def copy(self) -> Plan:
+        arrays = (self.homes, self.exits, self.slot_of, self.options, self.territory)
+        return Plan(self.p, [route.copy() for route in self.routes], *(a.copy() for a in arrays))
+
+    def batch(self) -> Batch:
+        return self.batch_of(self.routes, np.arange(self.p.slots))
+
+    def batch_of(self, routes: Sequence[Sequence[int]], slots: Ints) -> Batch:
+        """These routes, as if the vehicles of `slots` drove them."""
+        visits = np.fromiter(chain.from_iterable(routes), np.int64)
+        sizes = np.fromiter(map(len, routes), np.int64)
+        vehicles = self.p.slot_type[slots], self.homes[slots], self.exits[slots]
+        return Batch(visits, self.options[visits], sizes, *vehicles)
+
+    def survey(self) -> tuple[Ints, Totals]:
+        """The plan's score, and each slot's totals."""
+        batch = self.batch()
+        totals = price_routes(self.p, batch)
+        return price_plans(self.p, batch, totals)[0], totals
+
+    def fence_in(self, territory: Ints) -> None:
+        """Hide the other slots' visits, as if they were not routed."""
+        self.territory = territory.astype(bool)
+        self.slot_of[~self.territory[self.slot_of]] = UNROUTED
+
+    def assign(self, slot: int, route: list[int]) -> None:
+        self.routes[slot] = route
+        self.slot_of[route] = slot
+
+    def remove(self, visit: int) -> None:
+        self.routes[self.slot_of[visit]].remove(visit)
+        self.slot_of[visit] = UNROUTED
+
+    def visits_of(self, customer: int) -> list[int]:
+        later = self.p.later_visits
+        return [customer, *range(later[customer], later[customer + 1])]
+
+    def day_of(self, visit: int) -> int:
+        """As a mask, which is zero for a visit that is not routed."""
+        slot = self.slot_of[visit]
+        return 0 if slot == UNROUTED else 1 << int(self.p.slot_day[slot])
+
+    def visit_on(self, customer: int, days: int) -> int:
+        """The customer's first visit on one of `days`, or UNROUTED."""
+        if self.p.days == 1:
+            return UNROUTED if self.slot_of[customer] == UNROUTED else customer
+        return next((v for v in self.visits_of(customer) if self.day_of(v) & days), UNROUTED)
+
+    def neighbours(self, customer: int) -> list[int]:
+        """The customer itself, then the others from near to far."""
+        count = self.p.neighbour_count
+        nearest: list[int] = self.p.neighbours[customer * count : (customer + 1) * count].tolist()
+        return nearest
+
+    def spare_slot(self, group: int) -> int:
+        """The lowest empty slot of a type and day, or UNROUTED."""
+        p = self.p
+        slots = p.bit_slot[32 * p.group_word[group] : 32 * p.group_word[group + 1]]
+        free = (s for s in slots if s != UNROUTED and self.territory[s] and not self.routes[s])
+        return int(next(free, UNROUTED))
+
+    def best_opening(self, slot: int, home: int) -> tuple[int, int]:
+        """The least detour for a route's ring to pass by `home`, and the position to start at."""
+        ring = self.p.customer[self.routes[slot]]
+        before = np.roll(ring, 1)
+        detours = distance(self.p, before, home) + distance(self.p, home, ring)
+        detours -= distance(self.p, before, ring)
+        return int(detours.min()), int(detours.argmin())
+
+    def rehome(self, slot: int, home: int) -> None:
+        _, first = self.best_opening(slot, home)
+        self.routes[slot] = self.routes[slot][first:] + self.routes[slot][:first]
+        self.homes[slot] = home

@@ -1,0 +1,51 @@
+"""Removes strings of neighbouring visits from nearby routes, and orders them for insertion."""
+
+from gpusolve.cpu_fallback.features import days as patterns
+from gpusolve.cpu_fallback.plan import UNROUTED, Plan
+from gpusolve.cpu_fallback.randomness import Random
+
+MOST_STRINGS = 32
+
+
+def ruin(plan: Plan, random: Random, seed: int) -> list[tuple[int, int]]:
+    """Each removed visit with the days on which it may go back, in the order of insertion."""
+    p = plan.p
+    customer, days = int(p.customer[seed]), plan.day_of(seed)
+    longest = min(p.longest_string, len(plan.routes[plan.slot_of[seed]]))
+    wanted = 1 + random.below(4 * p.mean_removed - 1 - longest) // (1 + longest)
+    removed: dict[int, int] = {}
+    choices = patterns.patterns_of(p, customer) if p.has("HAS_DAYS") else []
+    if len(choices) > 1 and random.one_in(3):
+        pattern = choices[random.below(len(choices))]
+        days |= pattern
+        visits = plan.visits_of(customer)
+        for visit in filter(plan.day_of, visits):
+            plan.remove(visit)
+        removed.update(zip(visits, patterns.single_days(pattern), strict=False))
+
+    anchors: dict[int, int] = {}
+    for neighbour in plan.neighbours(customer):
+        if (visit := plan.visit_on(neighbour, days)) != UNROUTED:
+            anchors.setdefault(plan.slot_of[visit], visit)
+    for nth, (slot, anchor) in enumerate(list(anchors.items())[: min(wanted, MOST_STRINGS)]):
+        for visit in _string(plan.routes[slot], anchor, longest, p.most_kept, random.fork(1 + nth)):
+            removed[visit] = plan.day_of(visit) | (int(p.free_days[visit]) if choices else 0)
+            plan.remove(visit)
+
+    ranking = p.ranking_odds[random.below(p.ranking_odds_count)]
+    visits = list(removed)
+    turns = random.fork(0).at(visits) if ranking < 0 else p.rankings[ranking * p.visits :][visits]
+    return [(visit, removed[visit]) for _, visit in sorted(zip(turns, visits, strict=True))]
+
+
+def _string(
+    route: list[int], anchor: int, longest: int, most_kept: int, random: Random
+) -> list[int]:
+    length = 1 + random.below(min(len(route), longest))
+    kept = kept_from = 0
+    if 1 < length < len(route) and random.one_in(2):
+        kept = 1 + random.below(min(len(route) - length, most_kept))
+        kept_from = 1 + random.below(length - 1)
+    span = length + kept
+    first = min(max(route.index(anchor) - random.below(span), 0), len(route) - span)
+    return route[first : first + kept_from] + route[first + kept_from + kept : first + span]

@@ -1,0 +1,139 @@
+"""What every algorithm has: parameters, a population, and a `step` that makes a generation."""
+
+from abc import ABC, abstractmethod
+from typing import Annotated, Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from msgspec import Meta, Struct
+
+from gpusolve.backends import Array
+from gpusolve.search.first_plan import first_plan_keys
+from gpusolve.search.improver import Improver
+from gpusolve.search.problem import Problem
+from gpusolve.search.run import FEASIBILITY_FIRST, Run
+from gpusolve.search.step_tables import K
+
+Share = Annotated[float, Meta(ge=0, le=1)]
+Factor = Annotated[float, Meta(ge=0, le=16)]
+Heat = Annotated[float, Meta(ge=1e-9, le=1e3)]
+
+VARIATION = 2  # the first purpose of a seed that is an algorithm's to use
+_PLAIN_POPULATION = 128
+
+
+class Parameters(Struct, frozen=True, kw_only=True):
+    """What `--set` can change. Temperatures are shares of a typical short leg's cost."""
+
+    first_temperature: Heat = K("T0", 1.0)
+    last_temperature: Heat = K("T1", 0.03)
+
+
+class Sizes(Struct, frozen=True):
+    population: int
+    improve_steps: int
+
+
+Own = TypeVar("Own", bound=Parameters)
+
+
+class Algorithm(ABC, Generic[Own]):
+    name: ClassVar[str]
+    parameters_type: ClassVar[type[Parameters]]
+    least_population: ClassVar[int] = 1
+    key_arrays: ClassVar[int] = 3  # rows of keys that it holds per individual
+    # For a method with a stopping rule of its own, which then needs no time limit.
+    stops_itself: ClassVar[bool] = False
+    default_generations: ClassVar[int | None] = None
+
+    def __init__(self, run: Run, sizes: Sizes, parameters: Own) -> None:
+        self.run, self.parameters, self.population = run, parameters, sizes.population
+        self.improver = None
+        if sizes.improve_steps:
+            heat = parameters.first_temperature, parameters.last_temperature
+            self.improver = Improver(run, sizes.population, sizes.improve_steps, heat)
+        self.keys = run.engine.new_keys(self.population)
+        self.scores = run.engine.new_scores(self.population)
+        self.ranking = run.backend.zeros(self.population, np.int32)
+
+    @classmethod
+    def bytes_per_row(cls, problem: Problem) -> int:
+        return 4 * cls.key_arrays * (problem.dimension + problem.layout.fleet.slots) + 128
+
+    @classmethod
+    def default_sizes(
+        cls, run: Run, population: int | None, steps: int | None, most_rows: int
+    ) -> Sizes:
+        """Fill in what the user left open, with at most `most_rows` individuals."""
+        width = run.backend.concurrent_rows
+        if population is None:
+            wanted = (
+                max(width, _PLAIN_POPULATION)
+                if steps == 0
+                else -(-max(cls.least_population, 2) // width) * width
+            )
+            population = max(cls.least_population, min(wanted, most_rows))
+        return Sizes(
+            int(population), int(_default_steps(run, population) if steps is None else steps)
+        )
+
+    @property
+    def weight(self) -> int:
+        """The price of infeasibility by which rows are compared."""
+        return self.improver.penalty.ticks if self.improver else FEASIBILITY_FIRST
+
+    def start(self) -> None:
+        """Make and score the first population: random, unless it is going to be improved."""
+        run, guide = self.run, None
+        if self.improver:
+            guide = first_plan_keys(run.problem) if run.start is None else run.start
+        run.initialise(self.keys, guide)
+        run.evaluate(self.keys, self.scores)
+
+    @abstractmethod
+    def step(self) -> None: ...
+
+    def has_converged(self) -> bool:
+        return False
+
+    def improve_survivors(self, culled_share: float) -> None:
+        """If improvement is on, restart the worst rows from the best ones and improve them all."""
+        if self.improver is None:
+            return
+        run, rows = self.run, self.population
+        survivors = max(1, rows - int(culled_share * rows))
+        run.rank(self.scores, self.ranking, self.weight)
+        run.launch("cull", rows, self.keys, self.scores, self.ranking, survivors, run.dimension)
+        self.improver.improve(self.keys, self.scores)
+        self.improver.adapt_penalty()
+
+    def arrays(self) -> dict[str, Array]:
+        """What one generation leaves on the backend for the next. A checkpoint holds these."""
+        return {"keys": self.keys, "scores": self.scores}
+
+    def numbers(self) -> dict[str, Any]:
+        """The rest of its state, as JSON values."""
+        return {"penalty": self.improver.penalty.value} if self.improver else {}
+
+    def restore(self, numbers: dict[str, Any]) -> None:
+        if self.improver:
+            self.improver.penalty.value = float(numbers["penalty"])
+
+
+def _default_steps(run: Run, population: int) -> int:
+    problem = run.problem
+    steps = max(K("STEPS", 2000), problem.layout.visits)
+    if problem.rules or problem.terms:
+        steps //= 8
+    if run.backend.name in ("numpy", "emulated"):
+        return 10
+    return max(50, min(steps, 8 * steps // population))
+
+
+def chance(probability: float) -> int:
+    """Out of 2^32, as kernels take it."""
+    return round(probability * 2**32)
+
+
+def fixed_point(coefficient: float) -> int:
+    """With 16 fractional bits, as kernels take it."""
+    return round(coefficient * 2**16)

@@ -1,0 +1,84 @@
+"""Lets many rows work on one plan, so that a wide population does the work of a long chain."""
+
+import numpy as np
+
+from gpusolve.algorithms.base import VARIATION
+from gpusolve.backends import Array, Kernels
+from gpusolve.search.improver import Improver
+from gpusolve.search.problem import Problem
+from gpusolve.search.run import Run
+from gpusolve.search.step_tables import K
+
+_ROUTES_PER_SECTOR = K("RPS", 8)
+_VISITS_PER_SECTOR = K("VPS", 125)
+_WIDE = K("WIDE", 32)
+
+
+def most_sectors(problem: Problem) -> int:
+    """Into how many parts the routes can be divided, each worth a search of its own."""
+    layout = problem.layout
+    if problem.instance.days > 1 or not all(term.sums_routes for term in problem.terms):
+        return 1
+    routes = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
+    return max(1, int(min(routes // _ROUTES_PER_SECTOR, layout.visits // _VISITS_PER_SECTOR)))
+
+
+def default_stocks(problem: Problem, population: int) -> int:
+    if problem.instance.days > 1:
+        return population
+    if population >= _WIDE:
+        return K("ISL", 1)
+    return -(-population // most_sectors(problem))
+
+
+class Broods:
+    """A few children of a stock each get a sector of its routes. Many overlap, in small patches."""
+
+    def __init__(
+        self, run: Run, kernels: Kernels, stocks: int, children: Array, scores: Array
+    ) -> None:
+        self._run, self._kernels, self._stocks = run, kernels, stocks
+        self._children, self._scores = children, scores
+        rows, layout = len(children), run.problem.layout
+        brood = rows // stocks
+        self._parts = brood if brood <= most_sectors(run.problem) else 1
+        self._focus = (
+            min(K("FOCUS", 20), len(layout.customers)) if self._parts == 1 and brood > 1 else None
+        )
+        slots = layout.fleet.slots
+        self._territories = run.backend.zeros((rows if self._parts > 1 else 1, slots), np.int32)
+        self._patches = run.backend.zeros((rows, layout.visits + slots), np.int32)
+        self._ranking = run.backend.zeros(rows, np.int32)
+
+    def improve(self, improver: Improver, keys: Array, scores: Array) -> None:
+        """One generation of improvement on the stocks in `keys`."""
+        run, engine, kernels, stocks = self._run, self._run.engine, self._kernels, self._stocks
+        children, rows, weight = self._children, len(self._children), improver.penalty.ticks
+        kernels.launch(
+            "spawn",
+            rows,
+            engine.record,
+            keys,
+            children,
+            self._territories,
+            stocks,
+            self._parts,
+            run.seed(VARIATION + 1),
+        )
+        territories = self._territories if self._parts > 1 else None
+        improver.improve(children, self._scores, focus=self._focus, territories=territories)
+        engine.run(kernels, "compare", rows, keys, children, self._patches, stocks)
+        run.rank(self._scores, self._ranking, weight)
+        brood = children, self._scores, self._patches, self._ranking, stocks, rows
+        engine.run(
+            kernels,
+            "merge",
+            stocks,
+            keys,
+            scores,
+            *brood,
+            K("MOST", 256),
+            int(improver.temperature * K("TOL", 0.0)),
+            weight,
+        )
+        run.keep_best(keys, scores, stocks)

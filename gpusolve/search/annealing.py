@@ -1,0 +1,69 @@
+"""The two numbers that steer improvement: the temperature, and the price of infeasibility."""
+
+import numpy as np
+
+from gpusolve.cpu_fallback.arithmetic import BREACH
+from gpusolve.search.problem import Problem
+from gpusolve.search.step_tables import K
+
+_HEAVIEST = 2.0**37
+_FEASIBLE_SHARE = K("SHARE", 0.5)
+_RISE = K("RISE", 1.1)
+
+
+def typical_cost(problem: Problem) -> float:
+    """In ticks, what moving one visit a short way tends to change. Temperatures are shares of it."""
+    layout, instance = problem.layout, problem.instance
+    weights, (length, time) = instance.objective, layout.typical_leg
+    routes = min(layout.fleet.slots, layout.visits)
+    per_leg = length * layout.per_type("cost_per_distance") + time * layout.per_type(
+        "cost_per_time"
+    )
+    cost = weights.cost * float(per_leg.mean()) + weights.duration * time
+    cost += weights.makespan * time / routes ** K("STRAINP", 0.5) * K("MKT", 1.0)
+    if weights.imbalance:
+        share = layout.per_visit("demand").mean() / layout.per_type("capacity").mean()
+        cost += weights.imbalance * float(share) / routes / 4
+    late = layout.per_visit("late_cost")[np.isfinite(layout.per_visit("due"))]
+    cost += (
+        weights.cost
+        * float(late.sum())
+        / layout.visits
+        * (time + layout.longest_services.mean())
+        * K("LATET", 0.25)
+    )
+    return max(cost * problem.units.cost.scale, 2.0**20)
+
+
+def temperature(first: float, last: float, fraction: float) -> float:
+    """Falls geometrically. It is built from square roots, as pow differs between platforms."""
+    ratio = last / first if first else 0.0
+    for _ in range(12):
+        ratio, fraction = float(np.sqrt(ratio)), 2 * fraction
+        if fraction >= 1:
+            first, fraction = first * ratio, fraction - 1
+    return first
+
+
+class PenaltyWeight:
+    """Rises while too few steps are feasible and falls otherwise, so chains stay near the edge."""
+
+    def __init__(self, typical: float) -> None:
+        self._usual = K("W0", 10.0) * typical / BREACH
+        self.value = self._usual
+
+    @property
+    def ticks(self) -> int:
+        return max(1, int(self.value))
+
+    def adapt(self, feasible_share: float, found_feasible: bool) -> None:
+        if feasible_share >= _FEASIBLE_SHARE:
+            self.value = max(self.value / _RISE, 1.0)
+        elif self.value >= _HEAVIEST:
+            # Stuck: so high a price forbids every detour through worse plans.
+            self.value = self._usual
+        else:
+            self.value = min(
+                self.value * (_RISE if found_feasible and feasible_share else K("RISE2", 1.3)),
+                _HEAVIEST,
+            )

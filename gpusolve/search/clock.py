@@ -1,0 +1,70 @@
+"""When a run must stop, and how much work fits in one launch."""
+
+import math
+import time
+from collections.abc import Callable
+
+from gpusolve.backends import Backend
+
+LAUNCH_SECONDS = 0.1  # short enough for Ctrl-C, and for a display driver's watchdog
+
+
+class Stopped(Exception):
+    """Time ran out, or the user interrupted, between two launches."""
+
+
+class Clock:
+    """A run's seconds, less the backend's one-time compilation."""
+
+    def __init__(
+        self, backend: Backend, started: float, compiled: float, limit: float | None
+    ) -> None:
+        self._backend, self._started, self._compiled = backend, started, compiled
+        self.limit = math.inf if limit is None else limit
+        self.earlier_seconds = 0.0  # of the run that a checkpoint continues
+        self.interrupted = False
+
+    @property
+    def compile_seconds(self) -> float:
+        return self._backend.compile_seconds - self._compiled
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started - self.compile_seconds + self.earlier_seconds
+
+    @property
+    def expired(self) -> bool:
+        return self.interrupted or self.seconds >= self.limit
+
+
+class Pacer:
+    """Cuts one kernel's work into short launches. Results do not depend on where the cuts fall."""
+
+    def __init__(self, backend: Backend, clock: Clock) -> None:
+        self._backend, self._clock = backend, clock
+        self._steps = 1  # that one wave of rows does in a launch
+        self.rows_done = 0
+
+    def run(self, rows: int, steps: int, launch: Callable[[range, int, int], None]) -> None:
+        """Call launch(rows, first_step, end_step) over all the work, or raise Stopped."""
+        wave = self._backend.concurrent_rows
+        self.rows_done = 0
+        while self.rows_done < rows:
+            waves = max(1, self._steps // steps)
+            some = range(self.rows_done, min(rows, self.rows_done + waves * wave))
+            step = 0
+            while step < steps:
+                end = min(steps, step + self._steps)
+                began = time.perf_counter()
+                launch(some, step, end)
+                self._backend.synchronize()
+                self._learn((end - step) * -(-len(some) // wave), time.perf_counter() - began)
+                step, self.rows_done = end, some.stop
+                if self._clock.expired and (step < steps or some.stop < rows):
+                    raise Stopped
+
+    def _learn(self, steps: int, seconds: float) -> None:
+        fitting = int(steps * LAUNCH_SECONDS / max(seconds, 1e-6))
+        # A short remainder is mostly overhead, so it says nothing against the current size.
+        if seconds > LAUNCH_SECONDS or fitting > self._steps:
+            self._steps = max(1, min(fitting, 4 * max(steps, self._steps)), self._steps // 2)

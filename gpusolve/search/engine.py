@@ -1,0 +1,60 @@
+"""A problem loaded on a backend: its kernels, and the memory that they need."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from gpusolve.backends import Array, Backend, Kernels, Program, Record
+from gpusolve.checking import check
+from gpusolve.cpu_fallback.arithmetic import Ints
+from gpusolve.cpu_fallback.features.loading import Loading, place_items
+from gpusolve.plan import Plan
+from gpusolve.search import programs
+from gpusolve.search.problem import Problem
+from gpusolve.search.translation import plan_of
+
+
+class Engine:
+    def __init__(self, problem: Problem, backend: Backend) -> None:
+        self.problem, self.backend = problem, backend
+        self.dimension = problem.dimension
+        self.record = programs.upload(problem, backend)
+        self.evaluation = self.load(programs.evaluation_program)
+        size = backend.zeros(2, np.int64)
+        self.evaluation.launch("measure_scratch", 1, self.record, size)
+        self.scratch_bytes = int(backend.download(size)[0])
+
+    def load(self, make_program: Callable[[Problem, Record], Program]) -> Kernels:
+        return self.backend.load(make_program(self.problem, self.record))
+
+    @cached_property
+    def population(self) -> Kernels:
+        return self.backend.load(programs.POPULATION)
+
+    def run(self, kernels: Kernels, name: str, rows: int | range, *arguments: object) -> None:
+        """Launch a kernel whose first arguments are the problem and scratch memory."""
+        kernels.launch(name, rows, self.record, self.scratch_bytes, *arguments)
+
+    def new_keys(self, rows: int) -> Array:
+        return self.backend.zeros((rows, self.dimension), np.uint32)
+
+    def new_scores(self, rows: int) -> Array:
+        return self.backend.zeros((rows, 3), np.int64)
+
+    def evaluate(self, rows: int | range, keys: Array, scores: Array) -> None:
+        self.run(self.evaluation, "evaluate", rows, keys, scores)
+
+    def plan(self, keys: Ints, on_host: bool = False) -> Plan:
+        """The checked plan of a row of keys. `on_host` keeps clear of a backend that has failed."""
+        corners = None
+        if Loading in self.problem.terms:
+            p = self.problem.tables
+            corners = np.full((p.days, p.items, 2), -1, np.int32)
+            if on_host:
+                place_items(slice(1), p, keys, corners)
+            else:
+                placed = self.backend.upload(corners)
+                self.run(self.evaluation, "place_items", 1, self.backend.upload(keys), placed)
+                corners = self.backend.download(placed)
+        return check(self.problem.instance, plan_of(self.problem, keys, corners))

@@ -1,0 +1,79 @@
+"""Runs a generation's ruin-and-recreate steps on a population."""
+
+import numpy as np
+
+from gpusolve.backends import Array
+from gpusolve.cpu_fallback.arithmetic import NEVER
+from gpusolve.search import annealing, programs
+from gpusolve.search.run import Run
+
+# Keeping a record costs time in proportion to the visits, so on large instances only a
+# generation's last steps are watched for one.
+_WATCHED_WORK = 2_000_000
+_PURPOSE = 1
+
+
+class Improver:
+    def __init__(self, run: Run, population: int, steps: int, heat: tuple[float, float]) -> None:
+        self._run, self._steps, self._heat = run, steps, heat
+        self._kernels = run.engine.load(programs.improvement_program)
+        self._pacer = run.new_pacer()
+        self._typical_cost = annealing.typical_cost(run.problem)
+        self.penalty = annealing.PenaltyWeight(self._typical_cost)
+        backend = run.backend
+        self._records = run.engine.new_keys(population)
+        self._record_scores = backend.upload(np.full((population, 3), NEVER, np.int64))
+        self._feasible_steps = backend.zeros(population, np.int64)
+        self._total = backend.zeros(1, np.int64)
+        self._no_territories = backend.zeros((1, 1), np.int32)
+
+    @property
+    def temperature(self) -> int:
+        share = annealing.temperature(*self._heat, self._run.fraction)
+        return int(min(share * self._typical_cost, 2.0**52))
+
+    def improve(
+        self,
+        keys: Array,
+        scores: Array,
+        *,
+        first_shaken: int | None = None,
+        focus: int | None = None,
+        territories: Array | None = None,
+    ) -> None:
+        """`focus` keeps each row's ruins to that many customers, and `territories` to some slots."""
+        run, rows, layout = self._run, len(keys), self._run.problem.layout
+        state = (
+            keys,
+            scores,
+            self._records,
+            self._record_scores,
+            run.champion_score,
+            self._feasible_steps,
+        )
+        fence = (self._no_territories, 0) if territories is None else (territories, 1)
+        settings = (
+            max(0, self._steps - 1 - _WATCHED_WORK // layout.visits),
+            first_shaken if first_shaken is not None and run.problem.shakes else rows,
+            focus or len(layout.customers),
+            self.temperature,
+            self.penalty.ticks,
+            run.seed(_PURPOSE),
+        )
+
+        def launch(some: range, first: int, end: int) -> None:
+            run.engine.run(self._kernels, "improve", some, *state, *fence, first, end, *settings)
+
+        try:
+            self._pacer.run(rows, self._steps, launch)
+        finally:
+            run.evaluations += self._pacer.rows_done
+            run.keep_best(self._records, self._record_scores, self._pacer.rows_done)
+            run.keep_best(keys, scores, self._pacer.rows_done)
+
+    def adapt_penalty(self) -> None:
+        """Once a generation, after the last use of the present weight."""
+        run, rows = self._run, len(self._records)
+        run.launch("collect_counts", 1, self._feasible_steps, self._total, rows)
+        share = int(run.backend.download(self._total)[0]) / (rows * self._steps)
+        self.penalty.adapt(share, run.found_feasible)

@@ -1,0 +1,81 @@
+"""Which kernel sources make up each program, and where their twins are."""
+
+from collections.abc import Sequence
+
+from gpusolve.backends import Backend, Program, Record
+from gpusolve.cpu_fallback.features.base import Feature
+from gpusolve.cpu_fallback.features.loading import Loading
+from gpusolve.model import Instance
+from gpusolve.search.problem import Problem
+
+_BASICS = ("random.cuh", "score.cuh")
+_CACHES = ("packing_verdicts",)
+
+
+def twins(*modules: str) -> tuple[str, ...]:
+    return tuple(f"gpusolve.cpu_fallback.{module}" for module in modules)
+
+
+# Kernels that see only keys and scores, and so are compiled once for all instances.
+POPULATION = Program(
+    (*_BASICS, *(f"population/{name}.cu" for name in ("population", "ga", "pso", "de"))),
+    twins("population", "variation"),
+)
+
+
+def upload(problem: Problem, backend: Backend) -> Record:
+    writable = [name for name in _CACHES if name in problem.fields]
+    return backend.record("Problem", problem.fields, problem.tables, writable)
+
+
+def routing_program(
+    problem: Problem, record: Record, sources: Sequence[str], modules: Sequence[str]
+) -> Program:
+    """`sources`, after the headers that decode and price plans with the problem's features."""
+    packs = Loading in problem.terms
+    headers = (
+        *_BASICS,
+        *_routing("places", "rule"),
+        *_features(problem.rules),
+        *_routing("trip", "remainder", "routes", "rewire", "term", *["packing"] * packs),
+        *["features/days.cuh"] * (problem.instance.days > 1),
+        *_features(problem.terms),
+        *_routing("plan", "keys"),
+    )
+    return Program((*headers, *sources), twins(*modules), problem.defines, (record,))
+
+
+def evaluation_program(problem: Problem, record: Record) -> Program:
+    packs = Loading in problem.terms
+    sources = ("routing/evaluate.cu", *["routing/place_items.cu"] * packs)
+    return routing_program(problem, record, sources, ("evaluation", "features.loading"))
+
+
+def fitness_program(problem: Problem, record: Record) -> Program:
+    return routing_program(problem, record, ("routing/fitness.cu",), ("evaluation",))
+
+
+def improvement_program(problem: Problem, record: Record) -> Program:
+    sources = (*_routing("ruin", "insertion", "recreate", "moves"), "routing/improve.cu")
+    return routing_program(problem, record, sources, ("improvement",))
+
+
+def recombination_program(problem: Problem, record: Record) -> Program:
+    sources = ("routing/graft.cu", "routing/brood.cu")
+    return routing_program(problem, record, sources, ("graft", "brood"))
+
+
+def programs_for(instance: Instance, backend: Backend) -> list[Program]:
+    """Every program that a run on this instance may launch."""
+    problem = Problem(instance)
+    record = upload(problem, backend)
+    makers = (evaluation_program, fitness_program, improvement_program, recombination_program)
+    return [POPULATION, *(make(problem, record) for make in makers)]
+
+
+def _routing(*names: str) -> list[str]:
+    return [f"routing/{name}.cuh" for name in names]
+
+
+def _features(features: Sequence[type[Feature]]) -> list[str]:
+    return [f"features/{feature.__name__.lower()}.cuh" for feature in features]

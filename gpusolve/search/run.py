@@ -1,0 +1,91 @@
+"""What an algorithm works with: operations on whole populations, and the best plan so far."""
+
+from functools import cached_property
+
+import numpy as np
+
+from gpusolve.backends import Array
+from gpusolve.cpu_fallback.arithmetic import NEVER, VIOLATION, Ints, beats
+from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.search.clock import Clock, Pacer
+from gpusolve.search.engine import Engine
+
+FEASIBILITY_FIRST = 0  # as the weight of a ranking
+
+
+class Run:
+    def __init__(self, engine: Engine, clock: Clock, seed: int, start: Ints | None) -> None:
+        self.engine, self.clock, self.start = engine, clock, start
+        self.problem, self.backend, self.dimension = (
+            engine.problem,
+            engine.backend,
+            engine.dimension,
+        )
+        self.generation = 0
+        self.evaluations = 0
+        self.fraction = 0.0  # of the run that will be done after this generation
+        self.champion = self.backend.zeros(self.dimension, np.uint32)
+        self.champion_score = self.backend.upload(np.full(3, NEVER, np.int64))
+        # On the host too, so that a device's fault does not lose it.
+        self.best_keys: Ints | None = None
+        self.best_score: Ints = np.full(3, NEVER, np.int64)
+        self._random = Random(seed)
+
+    @property
+    def found_feasible(self) -> bool:
+        return bool(self.best_score[VIOLATION] == 0)
+
+    def seed(self, purpose: int) -> int:
+        """For one launch of this generation. Each use in a generation has its own `purpose`."""
+        return self._random.fork(self.generation).fork(purpose).state
+
+    def launch(self, name: str, rows: int, *arguments: object) -> None:
+        """Launch one of the kernels that see only keys and scores."""
+        self.engine.population.launch(name, rows, *arguments)
+
+    def new_pacer(self) -> Pacer:
+        return Pacer(self.backend, self.clock)
+
+    def initialise(self, keys: Array, guide: Ints | None = None) -> None:
+        """Every row as `guide`. With none, random rows, after the starting plan if there is one."""
+        guided = len(keys) if guide is not None else int(self.start is not None)
+        first = guide if guide is not None else self.start
+        row = self.champion if first is None else self.backend.upload(first)
+        self.launch("initialise", len(keys), keys, row, guided, self.dimension, self.seed(0))
+
+    @cached_property
+    def _evaluation_pacer(self) -> Pacer:
+        return self.new_pacer()
+
+    def evaluate(self, keys: Array, scores: Array) -> None:
+        """Score every row, and keep the best."""
+        pacer = self._evaluation_pacer
+        try:
+            pacer.run(len(keys), 1, lambda rows, *_: self.engine.evaluate(rows, keys, scores))
+        finally:
+            self.evaluations += pacer.rows_done
+            self.keep_best(keys, scores, pacer.rows_done)
+
+    def rank(self, scores: Array, ranking: Array, weight: int = FEASIBILITY_FIRST) -> None:
+        self.launch("rank_rows", len(scores), scores, ranking, len(scores), weight)
+
+    def keep_best(self, keys: Array, scores: Array, rows: int) -> None:
+        if rows:
+            self.launch(
+                "keep_best",
+                1,
+                keys,
+                scores,
+                self.champion,
+                self.champion_score,
+                rows,
+                self.dimension,
+            )
+
+    def fetch_best(self) -> bool:
+        """Bring the champion to the host if it is new."""
+        score = self.backend.download(self.champion_score)
+        if not beats(score, self.best_score):
+            return False
+        self.best_keys, self.best_score = self.backend.download(self.champion), score
+        return True

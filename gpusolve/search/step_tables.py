@@ -1,0 +1,106 @@
+"""The tables that steer a ruin-and-recreate step."""
+
+import math
+import os
+
+import numpy as np
+
+from gpusolve.cpu_fallback.arithmetic import RATE_BITS, Ints
+from gpusolve.cpu_fallback.features.base import Fields
+from gpusolve.cpu_fallback.improvement import ODDS_TABLE
+from gpusolve.cpu_fallback.moves import Move
+from gpusolve.search.geography import bearing_ranks
+from gpusolve.search.layout import Layout
+
+
+def K(name, default):
+    return type(default)(os.environ.get(name, default))
+
+
+MEAN_REMOVED = K("REM", 10)
+LONGEST_STRING = K("STR", 10)
+MOST_KEPT = K("KEPT", 10)
+INSERTION_NEIGHBOURS = K("NEI", 32)
+MOST_SAMPLED_ROUTES = K("SAMP", 32)
+_FEW_VISITS = 12
+
+
+def step_tables(layout: Layout, exits: int, shakes: bool, prices_only_rise: bool) -> Fields:
+    customers, tiny = len(layout.customers), layout.visits <= _FEW_VISITS
+    by_load = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
+    routes = layout.fleet.vehicles if layout.fleet.vehicles >= customers else by_load + 2
+    sampled = int(min(MOST_SAMPLED_ROUTES, customers, layout.fleet.vehicles + 1, routes))
+    rankings, ranking_odds = _rankings(layout)
+    groups, homes = _starts(layout)
+    far_to_near = np.argsort(-layout.depot_distances[1], kind="stable")
+    numbers = {
+        "neighbours": layout.neighbours,
+        "neighbour_count": layout.neighbours.shape[1],
+        "insertion_neighbours": min(INSERTION_NEIGHBOURS, layout.neighbours.shape[1] - 1),
+        "mean_removed": MEAN_REMOVED,
+        "longest_string": LONGEST_STRING,
+        "most_kept": MOST_KEPT,
+        # With few positions, a blink must be likelier if it is to hide the greedy choice.
+        "blink_mask": 15 if tiny else K("BLINK", 127),
+        "sampled_routes": sampled,
+        "sample_stride": customers // sampled,
+        "starts": len(groups),
+        "start_group": groups,
+        "start_home": homes,
+        "remoteness_rank": np.argsort(far_to_near),
+        "bearing": bearing_ranks(layout.instance, layout.source_places[:customers])[far_to_near],
+        "rankings": rankings,
+        "ranking_odds": ranking_odds,
+        "ranking_odds_count": len(ranking_odds),
+        "move_odds": _move_odds(layout, exits, shakes),
+        "prices_only_rise": prices_only_rise and not tiny,
+    }
+    fields: Fields = {name: np.int32(value) for name, value in numbers.items()}
+    return fields | {"exponential": _exponential_quantiles()}
+
+
+def _exponential_quantiles() -> Ints:
+    """Rounded well short of the last bit, in which platforms' logarithms differ."""
+    quantiles = (-math.log((index + 0.5) / ODDS_TABLE) for index in range(ODDS_TABLE))
+    return np.array([round(q * 2**16) << RATE_BITS - 16 for q in quantiles], np.uint64)
+
+
+def _rankings(layout: Layout) -> tuple[Ints, list[int]]:
+    """Orders of insertion, and a list to draw one from in which -1 is a random order."""
+    reach = layout.depot_distances[1][layout.customer_of_visit]
+    ready, deadline = layout.per_visit("ready"), layout.per_visit("deadline")
+    orders = [(-layout.per_visit("demand"), 4), (-reach, 2), (reach, 1)]
+    if np.isfinite(deadline).any():
+        orders += [(deadline - ready, 2), (ready, 2), (-deadline, 2)]
+    if any(customer.items for customer in layout.customers):
+        areas = np.array([sum(i.width * i.length for i in c.items) for c in layout.customers])
+        orders.append((-areas[layout.customer_of_visit], 4))
+    odds = [-1] * 4 + [index for index, (_, odds) in enumerate(orders) for _ in range(odds)]
+    return np.array([np.unique(values, return_inverse=True)[1] for values, _ in orders]), odds
+
+
+def _starts(layout: Layout) -> tuple[Ints, Ints]:
+    """Every way to start a route: a group of slots (a day and type) and a depot."""
+    first, instance = len(layout.customers), layout.instance
+    starts = [
+        (day * len(layout.types) + kind, place)
+        for day in range(instance.days)
+        for kind, home in enumerate(layout.type_homes)
+        for place in ([home] if home >= 0 else range(first, first + len(instance.depots)))
+    ]
+    groups, homes = np.array(starts).T
+    return groups, homes
+
+
+def _move_odds(layout: Layout, exits: int, shakes: bool) -> Ints:
+    chooses_depots = bool((layout.type_homes < 0).any())
+    odds = {
+        Move.CROSS_ROUTES: K("CROSS", 32),
+        Move.SPLIT_ROUTE: K("SPLIT", 4),
+        Move.CHANGE_VEHICLE: K("VEH", 48) * (len(layout.types) > 1),
+        Move.CHANGE_DEPOT: 32 * chooses_depots,
+        Move.CHANGE_EXIT: 64 * (exits > 1),
+        Move.SHAKE: K("SHAKE", 4) * (shakes and chooses_depots),
+    }
+    odds[Move.NONE] = ODDS_TABLE - sum(odds.values())
+    return np.repeat(list(odds), list(odds.values()))

@@ -1,0 +1,156 @@
+"""`solve`: from an instance and options to a checked plan."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from importlib.metadata import version
+from typing import Any
+
+import msgspec
+
+from gpusolve.backends import Backend, open_backend
+from gpusolve.checking import check
+from gpusolve.errors import BackendError, InputError, Interrupted
+from gpusolve.files import PathLike, require_writable
+from gpusolve.formats.plans import read_plan
+from gpusolve.model import Instance
+from gpusolve.plan import Plan
+from gpusolve.search.clock import Clock
+from gpusolve.search.options import Options, Progress
+from gpusolve.search.session import Session
+
+DEFAULT_TIME_LIMIT = 10.0
+
+
+def solve(
+    instance: Instance,
+    *,
+    algorithm: str | None = None,
+    preset: str | None = None,
+    backend: str | Backend = "auto",
+    time_limit: float | None = None,
+    generations: int | None = None,
+    population: int | None = None,
+    improve_steps: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    device: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    start_from: Plan | PathLike | None = None,
+    checkpoint: PathLike | None = None,
+    callback: Callable[[Progress], object] | None = None,
+    started: float | None = None,
+) -> Plan:
+    """Search for the best plan. If none is feasible, the result says which rules it breaks.
+
+    The options are those of `gpusolve solve`, with `parameters` for `--set`. `callback` hears of
+    each generation, and stops the run by returning True. `started` is the `time.monotonic()` from
+    which the time limit counts. Ctrl-C raises `Interrupted`, which holds the best plan so far.
+    """
+    given = dict(locals())
+    began = time.monotonic() if started is None else started
+    if not isinstance(given.pop("instance"), Instance):
+        raise InputError(
+            f"solve takes an Instance, not {type(instance).__name__}; use gpusolve.read"
+        )
+    options = Options(**given)
+    if (
+        time_limit is None
+        and generations is None
+        and (options.is_exact or not options.method.stops_itself)
+    ):
+        time_limit = DEFAULT_TIME_LIMIT
+    settings = {
+        "algorithm": algorithm if options.is_exact else options.method.name,
+        "preset": preset,
+        "seed": int(seed),
+        "time_limit": None if time_limit is None else float(time_limit),
+        "version": version("gpusolve"),
+    }
+    if options.is_exact:
+        from gpusolve.exact import solve_exact
+
+        plan = solve_exact(instance, began + (time_limit or DEFAULT_TIME_LIMIT), threads, seed)
+        return _with_run(plan, settings | plan.run | {"seconds": time.monotonic() - began})
+
+    if checkpoint is not None:
+        require_writable(checkpoint)
+    compiled = backend.compile_seconds if isinstance(backend, Backend) else 0.0
+    opened = backend if isinstance(backend, Backend) else open_backend(backend, threads, device)
+    settings |= {"backend": opened.name, "device": opened.description, "threads": opened.threads}
+    return _search(instance, options, opened, Clock(opened, began, compiled, time_limit), settings)
+
+
+def _search(
+    instance: Instance, options: Options, backend: Backend, clock: Clock, settings: dict[str, Any]
+) -> Plan:
+    def finished(plan: Plan, session: Session | None) -> Plan:
+        counts = {
+            "population": 0,
+            "improve_steps": 0,
+            "generations": 0,
+            "evaluations": 0,
+            "history": [],
+        }
+        if session:
+            counts = {
+                **msgspec.structs.asdict(session.sizes),
+                "parameters": msgspec.structs.asdict(session.parameters),
+                "generations": session.run.generation,
+                "evaluations": session.run.evaluations,
+                "history": session.history,
+            }
+        times = {"seconds": clock.seconds, "compile_seconds": clock.compile_seconds}
+        return _with_run(plan, settings | counts | times)
+
+    if not instance.customers:
+        return finished(check(instance, Plan(())), None)
+    session = Session(
+        instance, options, backend, clock, _starting_plan(instance, options.start_from)
+    )
+    run = session.run
+    try:
+        with _deferred_interrupt(clock):
+            session.search()
+        assert run.best_keys is not None
+        plan = finished(run.engine.plan(run.best_keys), session)
+    except (KeyboardInterrupt, BackendError) as error:
+        stopped = error if isinstance(error, BackendError) else Interrupted()
+        if run.best_keys is not None:
+            stopped.plan = finished(run.engine.plan(run.best_keys, on_host=True), session)
+        raise stopped from None
+    if clock.interrupted:
+        raise Interrupted(plan)
+    return plan
+
+
+def _starting_plan(instance: Instance, source: Plan | PathLike | None) -> Plan | None:
+    if source is None:
+        return None
+    return check(instance, source) if isinstance(source, Plan) else read_plan(source, instance)
+
+
+def _with_run(plan: Plan, run: dict[str, Any]) -> Plan:
+    return msgspec.structs.replace(plan, run=run)
+
+
+@contextmanager
+def _deferred_interrupt(clock: Clock) -> Iterator[None]:
+    """The first Ctrl-C stops the search between two launches; a second one stops it at once."""
+
+    def note(*_: object) -> None:
+        if clock.interrupted:
+            raise KeyboardInterrupt
+        clock.interrupted = True
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,152 @@
+// Finds the cheapest position for a visit. Each lane prices its own positions, and a warp minimum
+// picks. Ties go to the lowest node, depot and team, so the order of pricing does not matter.
+
+struct Offer {
+  i64 price;
+  u64 choice;
+
+  HOT static Offer none() { return {NEVER, 0}; }
+  HOT static u64 pack(i32 prev, i32 depot, i32 option, bool breaks_rule) {
+    return (u64)prev << 37 | (u64)depot << 17 | (u64)option << 1 | breaks_rule;
+  }
+
+  HOT bool exists() const { return price != NEVER; }
+  HOT i32 prev() const { return (i32)(choice >> 37); }
+  HOT i32 depot() const { return choice >> 17 & 0xfffff; }
+  HOT i32 option() const { return choice >> 1 & 0xffff; }
+  HOT bool breaks_rule() const { return choice & 1; }
+};
+
+struct Insertion {
+  const Problem& p;
+  Plan& plan;
+  Penalty penalty;
+  i32 visit;
+  u32 days;
+  i32 first_option, end_option;
+  i32 blink;  // positions after nodes with these low bits are overlooked, which varies the search
+  i32 exit;   // for a new route
+  Offer best;
+
+  HOT void consider(i32 slot, i32 prev, i32 option, const Trip& after) {
+    const Route& route = plan.routes[slot];
+    Score change = trip_score(p, after) - route.score();
+    EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, after, change))
+    i64 price = penalty.energy(change);
+    if (price > best.price) return;
+    u64 choice = Offer::pack(prev, after.home - p.customers, option, change.violation > 0);
+    if (price < best.price || choice < best.choice) best = {price, choice};
+  }
+
+#if HAS_RULES
+  // Rules may tie every later stop to this one, so the rest of the route is driven again.
+  HOT void price_between(i32 slot, i32 prev, i32 next) {
+    for (i32 option = first_option; option < end_option; ++option) {
+      Trip trip = plan.leaving[prev];
+      serve(p, trip, {visit, option});
+      for (i32 node = next; node < p.visits; node = plan.nodes[node].next)
+        serve(p, trip, plan.stop_at(node));
+      finish(p, trip);
+      consider(slot, prev, option, trip);
+    }
+  }
+#else
+  // In O(1): one arc gives way to two.
+  HOT void price_between(i32 slot, i32 prev, i32 next) {
+    Trip trip = plan.routes[slot].trip;
+    i32 from = plan.origin(p, trip, prev), here = customer_of(p, visit);
+    i32 to = plan.target(p, trip, here, next);
+    i64 in = distance_into(p, here, from), out = distance(p, here, to), old = plan.nodes[prev].arc;
+    trip.distance += in + out - old;
+    trip.load += p.demand[visit];
+#if TIMED
+#if !HAS_TERMS
+    if (penalty.energy(untimed_score(p, trip) - plan.routes[slot].score()) > best.price) return;
+#endif
+    i64 leg_in = leg_time(p, trip.type, from, here, in);
+    i64 leg_out = leg_time(p, trip.type, here, to, out);
+    trip.driving +=
+        leg_in + leg_out - leg_time(p, trip.type, from, plan.target(p, trip, from, next), old);
+    trip.time = plan.leaving[prev].time + leg_in;
+    trip.missed = plan.leaving[prev].missed;
+    await_window(p, trip, visit);
+    i64 arrival = trip.time + p.service[visit] + leg_out;
+    Remainder rest = next < p.visits ? plan.remainders[next] : Remainder::none();
+    trip.time = rest.end_time(arrival);
+    trip.missed += rest.missed_time(arrival);
+#endif
+    consider(slot, prev, 0, trip);
+  }
+#endif
+
+  // Before and after a node of a used route.
+  HOT void price_beside(i32 node) {
+    const Node& at = plan.nodes[node];
+    if ((at.prev & p.blink_mask) != blink) price_between(at.slot, at.prev, node);
+    if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next);
+  }
+
+  HOT void price_neighbours() {
+    const i32* near = p.neighbours + (i64)customer_of(p, visit) * p.neighbour_count + 1;
+    FOR_LANES(rank, p.insertion_neighbours) {
+      i32 neighbour = visit_on(p, plan, near[rank], days);
+      if (neighbour != UNROUTED) price_beside(neighbour);
+    }
+  }
+
+  // Both ends of a sample of routes. Customers are numbered along a curve, so it covers the map.
+  HOT void price_route_ends(i32 offset) {
+    FOR_LANES(sample, p.sampled_routes) {
+      i32 customer = offset + sample * p.sample_stride;
+      i32 member = visit_on(p, plan, customer - (customer >= p.customers) * p.customers, days);
+      if (member != UNROUTED) price_beside(plan.sentinel(p, plan.nodes[member].slot));
+    }
+  }
+
+  // A route of its own, for each type, day and depot.
+  HOT void price_new_routes() {
+    FOR_LANES(start, p.starts) {
+      i32 slot = plan.spare_slot(p, p.start_group[start]);
+      if (slot == UNROUTED || !(days >> p.slot_day[slot] & 1)) continue;
+      for (i32 option = first_option; option < end_option; ++option) {
+        Trip trip = depart(p.slot_type[slot], p.start_home[start], exit);
+        serve(p, trip, {visit, option});
+        finish(p, trip);
+        consider(slot, plan.sentinel(p, slot), option, trip);
+      }
+    }
+  }
+
+  HOT void agree() {
+    i64 price = warp_min(best.price);
+    best = {price, warp_min(best.price == price ? best.choice : ~0ull)};
+  }
+
+  // The warp calls this. `alone` asks for a new route.
+  HOT Offer cheapest(bool alone, bool widely, i32 offset) {
+    best = Offer::none();
+    if (!alone) {
+      price_neighbours();
+      agree();
+      if (best.exists() && !best.breaks_rule() && !widely) return best;
+      price_route_ends(offset);
+    }
+    price_new_routes();
+    agree();
+    return best;
+  }
+
+  // The warp calls this.
+  HOT void accept(const Offer& offer) {
+    i32 slot = plan.nodes[offer.prev()].slot;
+    sync();
+    if (leader()) {
+      Route& route = plan.edit_route(slot);
+      if (!route.used()) route.trip = depart(route.trip.type, p.customers + offer.depot(), exit);
+      plan.link(p, {visit, offer.option()}, offer.prev());
+      plan.settle(p, slot);
+    }
+    sync();
+    EACH_TERM(CALL_TERM, note(p, plan, slot, visit))
+  }
+};

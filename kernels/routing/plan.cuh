@@ -1,0 +1,71 @@
+// One individual at work: its routes, the instance's terms, and the lists that a step needs.
+
+#if !HAS_DAYS
+HOT u32 routed_day(const Problem&, const Routes&, i32) { return 1; }
+
+HOT i32 visit_on(const Problem&, const Routes& plan, i32 customer, u32) {
+  return plan.nodes[customer].slot == UNROUTED ? UNROUTED : customer;
+}
+#endif
+
+#define CALL_TERM(Feature, call) plan.Feature::call;
+
+constexpr i32 MOST_STRINGS = 32;
+constexpr i32 MOST_REMOVED = 128;
+
+// A visit that waits to be put back.
+struct Removed {
+  u64 turn;  // lower goes first; the low half is the visit
+  u32 days;  // on which it may go back
+
+  HOT i32 visit() const { return (i32)(u32)turn; }
+};
+
+struct RuinLists {
+  i32 removed_count;
+  i32 anchors[MOST_STRINGS];
+  Removed removed[MOST_REMOVED];
+  Removed queue[MOST_REMOVED];
+};
+
+struct SortSpace {
+  u64* entries;
+  u64* sorted;
+  i32* bucket_ends;
+
+  HOT static i32 buckets(const Problem& p) { return p.days * p.buckets_per_day + 1; }
+};
+
+struct Plan : Routes EACH_TERM(AS_BASE, ) {
+  RuinLists* lists;
+  i32* claims;  // per slot, the last step that chose to ruin it
+  SortSpace sorting;
+  i32* workspace;  // a row of keys or two numbers per node, for a kernel's own use
+};
+
+HOT Plan carve_plan(const Problem& p, Arena& arena) {
+  Plan plan;
+  plan.lists = arena.take<RuinLists>(1);
+  plan.Routes::carve(p, arena);
+  plan.claims = arena.take<i32>(p.slots);
+  EACH_TERM(CALL_TERM, carve(p, arena))
+  plan.sorting.entries = arena.take<u64>(p.visits);
+  plan.sorting.sorted = arena.take<u64>(p.visits);
+  plan.sorting.bucket_ends = arena.take<i32>(SortSpace::buckets(p));
+  plan.workspace = arena.take<i32>(greatest(p.dimension, 2 * (p.visits + p.slots)));
+  return plan;
+}
+
+// The warp calls this: the terms' part of the score.
+HOT Score survey(const Problem& p, Plan& plan) {
+  Score score = {};
+  EACH_TERM(CALL_TERM, survey(p, plan, score))
+  return score;
+}
+
+// The warp calls this: the routes' part of the score.
+HOT Score route_total(const Problem& p, const Plan& plan) {
+  Score total = {};
+  FOR_LANES(slot, p.slots) total = total + plan.routes[slot].score();
+  return {warp_sum(total.cost), warp_sum(total.violation), 0};
+}

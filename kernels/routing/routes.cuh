@@ -1,0 +1,254 @@
+// One individual's routes, as rings of linked nodes with a journal of the current step's changes.
+// Each slot is one vehicle on one day. The members change one route and are called by one lane,
+// unless they say that the warp calls them.
+
+#define SUMS_REMAINDERS (TIMED && !HAS_RULES)
+
+constexpr i32 UNROUTED = -1;
+
+// Hands out parts of a warp's scratch memory.
+struct Arena {
+  u8* base;
+  i64 used;
+
+  template <class T>
+  HOT T* take(i64 count) {
+    T* part = (T*)(base + used);
+    used += (count * (i64)sizeof(T) + 15) & ~15ll;
+    return part;
+  }
+};
+
+struct Node {
+  i32 prev, next, slot;
+  i32 stamp;  // the last step that saved it in the journal
+  i64 arc;    // the distance on to the next node
+#if HAS_TEAMS
+  i32 option;
+#endif
+};
+
+struct Route {
+  Trip trip;
+  i64 cost, violation;
+  i32 stamp;
+
+  HOT Score score() const { return {cost, violation, 0}; }
+  HOT bool used() const { return trip.stops > 0; }
+};
+
+template <class T>
+struct Saved {
+  T value;
+  i32 index;
+};
+
+struct JournalSize {
+  i32 nodes, routes;
+};
+
+struct Routes {
+  Node* nodes;
+  Route* routes;
+  u32* vacant;  // a bit per empty slot, grouped by type and day
+  JournalSize* saved;
+  Saved<Node>* saved_nodes;
+  Saved<Route>* saved_routes;
+#if TIMED
+  Trip* leaving;  // per node, the trip as it leaves there
+#endif
+#if SUMS_REMAINDERS
+  Remainder* remainders;
+#endif
+  i32 stamp;
+
+  HOT void carve(const Problem& p, Arena& arena) {
+    i32 node_count = p.visits + p.slots;
+    saved = arena.take<JournalSize>(1);
+    nodes = arena.take<Node>(node_count);
+    routes = arena.take<Route>(p.slots);
+    vacant = arena.take<u32>(p.vacancy_words);
+    saved_nodes = arena.take<Saved<Node>>(node_count);
+    saved_routes = arena.take<Saved<Route>>(p.slots);
+#if TIMED
+    leaving = arena.take<Trip>(node_count);
+#endif
+#if SUMS_REMAINDERS
+    remainders = arena.take<Remainder>(p.visits);
+#endif
+  }
+
+  HOT static i32 sentinel(const Problem& p, i32 slot) { return p.visits + slot; }
+  HOT i32 first_visit(const Problem& p, i32 slot) const { return nodes[sentinel(p, slot)].next; }
+
+  HOT Stop stop_at(i32 visit) const {
+#if HAS_TEAMS
+    return {visit, nodes[visit].option};
+#else
+    return {visit, 0};
+#endif
+  }
+
+  HOT static i32 origin(const Problem& p, const Progress& trip, i32 node) {
+    return node < p.visits ? customer_of(p, node) : trip.home;
+  }
+
+  // The place of `node` when it is reached from the place `from`.
+  HOT static i32 target(const Problem& p, const Progress& trip, i32 from, i32 node) {
+    return node < p.visits ? customer_of(p, node) : end_place(p, trip, from);
+  }
+
+  // The lowest empty slot of a type and day, or UNROUTED.
+  HOT i32 spare_slot(const Problem& p, i32 group) const {
+    for (i32 word = p.group_word[group]; word < p.group_word[group + 1]; ++word)
+      if (vacant[word]) return p.bit_slot[32 * word + lowest_bit(vacant[word])];
+    return UNROUTED;
+  }
+
+  HOT void set_vacant(const Problem& p, i32 slot, bool is_vacant) {
+    u32 bit = p.slot_bit[slot];
+    if (is_vacant)
+      atomic_or(vacant + bit / 32, 1u << bit % 32);
+    else
+      atomic_and(vacant + bit / 32, ~(1u << bit % 32));
+  }
+
+  HOT Node& edit_node(i32 node) {
+    if (nodes[node].stamp != stamp) {
+      saved_nodes[atomic_add(&saved->nodes, 1)] = {nodes[node], node};
+      nodes[node].stamp = stamp;
+    }
+    return nodes[node];
+  }
+
+  HOT Route& edit_route(i32 slot) {
+    if (routes[slot].stamp != stamp) {
+      saved_routes[atomic_add(&saved->routes, 1)] = {routes[slot], slot};
+      routes[slot].stamp = stamp;
+    }
+    return routes[slot];
+  }
+
+  HOT void rescore(const Problem& p, i32 slot) {
+    Route& route = routes[slot];
+    Score score = route.used() ? trip_score(p, route.trip) : Score{0, p.idle_violation, 0};
+    route.cost = score.cost;
+    route.violation = score.violation;
+    set_vacant(p, slot, !route.used());
+  }
+
+  // Works out again all that follows from a route's order of nodes.
+  DEVICE void retrace(const Problem& p, i32 slot) {
+    Trip& whole = routes[slot].trip;
+    Trip trip = depart(whole.type, whole.home, whole.exit);
+    i32 node = sentinel(p, slot);
+    do {
+#if TIMED
+      leaving[node] = trip;
+#endif
+      i32 next = nodes[node].next;
+      i64 driven = trip.distance;
+      if (next < p.visits)
+        serve(p, trip, stop_at(next));
+      else if (trip.stops > 0)
+        finish(p, trip);
+      nodes[node].arc = trip.distance - driven;
+      nodes[node].slot = slot;
+      node = next;
+    } while (node < p.visits);
+    whole = trip;
+    rescore(p, slot);
+#if SUMS_REMAINDERS
+    Remainder rest = Remainder::none();
+    i64 driving = trip.driving;
+    for (node = nodes[node].prev; node < p.visits; node = nodes[node].prev) {
+      i64 delay = p.service[node] + driving - leaving[node].driving;
+      driving = leaving[node].driving;
+      remainders[node] = rest = rest.behind(p.ready[node], p.deadline[node], delay);
+    }
+#endif
+  }
+
+  // Brings a route up to date after link and unlink. With no clock, they have kept its totals.
+  HOT void settle(const Problem& p, i32 slot) {
+#if TIMED
+    retrace(p, slot);
+#else
+    rescore(p, slot);
+#endif
+  }
+
+  HOT void join(i32 from, i32 to) {
+    edit_node(from).next = to;
+    edit_node(to).prev = from;
+  }
+
+  HOT void measure_arc(const Problem& p, Trip& trip, i32 node) {
+    i32 from = origin(p, trip, node), next = nodes[node].next;
+    nodes[node].arc = next == node ? 0 : distance(p, from, target(p, trip, from, next));
+    trip.distance += nodes[node].arc;
+  }
+
+  HOT void link(const Problem& p, Stop stop, i32 prev) {
+    i32 visit = stop.visit, slot = nodes[prev].slot;
+    Trip& trip = edit_route(slot).trip;
+    join(visit, nodes[prev].next);
+    join(prev, visit);
+    nodes[visit].slot = slot;
+#if HAS_TEAMS
+    nodes[visit].option = stop.option;
+#endif
+    trip.stops += 1;
+    trip.load += p.demand[visit];
+    trip.distance -= nodes[prev].arc;
+    measure_arc(p, trip, prev);
+    measure_arc(p, trip, visit);
+  }
+
+  HOT void unlink(const Problem& p, i32 visit) {
+    Node& node = edit_node(visit);
+    Trip& trip = edit_route(node.slot).trip;
+    join(node.prev, node.next);
+    node.slot = UNROUTED;
+    trip.stops -= 1;
+    trip.load -= p.demand[visit];
+    trip.distance -= nodes[node.prev].arc + node.arc;
+    measure_arc(p, trip, node.prev);
+  }
+
+  // The warp calls this to open a step with an empty journal.
+  HOT void begin_step() {
+    sync();
+    stamp += 1;
+    if (leader()) *saved = {0, 0};
+    sync();
+  }
+
+  // The warp calls this: what the step has added to the routes' scores.
+  HOT Score step_change() const {
+    Score change = {};
+    FOR_LANES(entry, saved->routes) {
+      const Saved<Route>& old = saved_routes[entry];
+      change = change + (routes[old.index].score() - old.value.score());
+    }
+    return {warp_sum(change.cost), warp_sum(change.violation), 0};
+  }
+
+  // The warp calls this to undo the step. A second call does the step again.
+  HOT void toggle_step(const Problem& p) {
+    sync();
+    FOR_LANES(entry, saved->nodes)
+      exchange(saved_nodes[entry].value, nodes[saved_nodes[entry].index]);
+    sync();
+    FOR_LANES(entry, saved->routes) {
+      i32 slot = saved_routes[entry].index;
+      exchange(saved_routes[entry].value, routes[slot]);
+#if TIMED
+      retrace(p, slot);
+#else
+      set_vacant(p, slot, !routes[slot].used());
+#endif
+    }
+    sync();
+  }
+};

@@ -1,0 +1,125 @@
+// Removes strings of neighbouring visits from nearby routes, and queues them for insertion
+// (after Christiaens and Vanden Berghe, 2020). The warp calls these unless they say otherwise.
+
+// One lane calls this.
+HOT void set_aside(const Problem& p, Plan& plan, i32 visit, u32 days) {
+  plan.lists->removed[atomic_add(&plan.lists->removed_count, 1)] = {(u64)visit, days};
+}
+
+// One lane calls this.
+HOT void take_out(const Problem& p, Plan& plan, i32 visit) {
+  u32 days = routed_day(p, plan, visit);
+#if HAS_DAYS
+  days |= p.free_days[visit];
+#endif
+  plan.unlink(p, visit);
+  set_aside(p, plan, visit, days);
+}
+
+// One lane calls this. Half of the strings keep some visits in their middle.
+HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Random random) {
+  i32 slot = plan.nodes[anchor].slot, size = plan.routes[slot].trip.stops;
+  i32 length = 1 + random.below(least(size, longest)), kept = 0, kept_from = 0;
+  if (length > 1 && length < size && random.one_in(2)) {
+    kept = 1 + random.below(least(size - length, p.most_kept));
+    kept_from = 1 + random.below(length - 1);
+  }
+
+  // The string covers the anchor, and slides to stay inside the route.
+  i32 span = length + kept, first = anchor, last = anchor, covered = 1;
+  for (i32 back = random.below(span); back > 0 && plan.nodes[first].prev < p.visits;
+       --back, ++covered)
+    first = plan.nodes[first].prev;
+  for (; covered < span && plan.nodes[last].next < p.visits; ++covered)
+    last = plan.nodes[last].next;
+  for (; covered < span; ++covered) first = plan.nodes[first].prev;
+
+  for (i32 at = 0, visit = first; at < span; ++at) {
+    i32 next = plan.nodes[visit].next;
+    if (at < kept_from || at >= kept_from + kept) take_out(p, plan, visit);
+    visit = next;
+  }
+  plan.settle(p, slot);
+}
+
+// Lists the nearest visit on `days` of each of up to `wanted` routes. Returns how many.
+HOT i32 choose_anchors(const Problem& p, Plan& plan, i32 customer, u32 days, i32 wanted) {
+  const i32* near = p.neighbours + (i64)customer * p.neighbour_count;
+  i32 found = 0;
+  for (i32 from = 0; found < wanted; ++found) {
+    i32 rank = from + lane();
+    for (; rank < p.neighbour_count; rank += LANES) {
+      i32 visit = visit_on(p, plan, near[rank], days);
+      if (visit != UNROUTED && plan.claims[plan.nodes[visit].slot] != plan.stamp) break;
+    }
+    rank = warp_min(rank);
+    if (rank >= p.neighbour_count) break;
+    sync();
+    if (leader()) {
+      i32 anchor = plan.lists->anchors[found] = visit_on(p, plan, near[rank], days);
+      plan.claims[plan.nodes[anchor].slot] = plan.stamp;
+    }
+    sync();
+    from = rank + 1;
+  }
+  return found;
+}
+
+#if HAS_DAYS
+// Takes out all of a customer's visits, and sets aside those of a pattern. Returns its days.
+HOT u32 change_pattern(const Problem& p, Plan& plan, i32 customer, i32 pattern) {
+  sync();
+  FOR_LANES(nth, visit_count(p, customer)) {
+    i32 visit = nth_visit(p, customer, nth), slot = plan.nodes[visit].slot;
+    if (slot != UNROUTED) {
+      plan.unlink(p, visit);
+      plan.settle(p, slot);
+    }
+    if (u32 day = day_in_pattern(p, visit, pattern)) set_aside(p, plan, visit, day);
+  }
+  sync();
+  return p.pattern_days[p.pattern_start[customer] + pattern];
+}
+#endif
+
+// Orders the removed visits at random or by one of the instance's rankings. Returns their number.
+HOT i32 queue_removed(const Problem& p, Plan& plan, Random& random) {
+  RuinLists& lists = *plan.lists;
+  i32 count = lists.removed_count, ranking = p.ranking_odds[random.below(p.ranking_odds_count)];
+  Random shuffle = random.fork(0);
+  FOR_LANES(at, count) {
+    i32 visit = lists.removed[at].visit();
+    u32 turn = ranking < 0 ? shuffle.at(visit) : p.rankings[(i64)ranking * p.visits + visit];
+    lists.removed[at].turn |= (u64)turn << 32;
+  }
+  sync();
+  FOR_LANES(at, count) {
+    i32 rank = 0;
+    for (i32 other = 0; other < count; ++other)
+      rank += lists.removed[other].turn < lists.removed[at].turn;
+    lists.queue[rank] = lists.removed[at];
+  }
+  sync();
+  return count;
+}
+
+// Ruins around the routed visit `seed`. Returns the length of the queue.
+HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed) {
+  i32 customer = customer_of(p, seed);
+  u32 days = routed_day(p, plan, seed);
+  i32 longest = least(p.longest_string, plan.routes[plan.nodes[seed].slot].trip.stops);
+  i32 wanted = 1 + random.below(4 * p.mean_removed - 1 - longest) / (1 + longest);
+  if (leader()) plan.lists->removed_count = 0;
+#if HAS_DAYS
+  if (pattern_count(p, customer) > 1 && random.one_in(3))
+    days |= change_pattern(p, plan, customer, random.below(pattern_count(p, customer)));
+#endif
+  sync();
+  i32 strings = choose_anchors(p, plan, customer, days, least(wanted, MOST_STRINGS));
+  sync();
+  FOR_LANES(string, strings) {
+    cut_string(p, plan, plan.lists->anchors[string], longest, random.fork(1 + string));
+  }
+  sync();
+  return queue_removed(p, plan, random);
+}

@@ -1,0 +1,18 @@
+// The hooks of a term: a cost or rule that no single route decides, or that takes a whole warp.
+// A term keeps its own sums. Nothing undoes them, as each step starts with a new survey.
+
+template <class Self>
+struct Term {
+  HOT void carve(const Problem&, Arena&) {}
+  // The warp works out the sums from the routes, and adds the term to `score`.
+  HOT void survey(const Problem&, const Routes&, Score& score) {}
+  // One lane adds what putting `visit` in `slot` would change. It may be an estimate.
+  HOT void quote(const Problem&, i32 slot, i32 visit, const Trip& before, const Trip& after,
+                 Score& change) const {}
+  // The warp tests the cheapest insertion. True means that its quote has risen, and asks again.
+  HOT bool objects(const Problem&, const Routes&, i32 slot, i32 visit) { return false; }
+  // The warp updates the sums for an insertion just made.
+  HOT void note(const Problem&, const Routes&, i32 slot, i32 visit) {}
+  // The warp makes a large move of the term's own, near `visit`.
+  HOT void shake(const Problem&, Routes&, const Penalty&, Random&, i32 visit) {}
+};
