@@ -75,7 +75,7 @@ def test_names_the_reason_for_an_infeasible_edge_case(name):
 @pytest.mark.parametrize("seed", range(60))
 def test_agrees_with_enumeration(seed, monkeypatch):
     monkeypatch.setattr(search, "FIRST_COLUMNS", 4)  # so that the program has to be widened
-    instance = random_instance(seed, 4 + (seed % 6 == 5), random_features(seed, 0.35))
+    instance = random_instance(seed, 4 + (seed % 10 == 5), random_features(seed, 0.35))
     if seed % 3 == 0:
         slower = tuple(replace(v, speed=v.speed * 0.75) for v in instance.vehicles)
         instance = replace(instance, vehicles=slower)

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from gpusolve.exact.catalogue import Catalogue
+from gpusolve.exact.catalogue import Catalogue, bits
 from gpusolve.exact.packing import Undecided, pack
 from gpusolve.model import Customer, Floor
 from gpusolve.plan import Position, Route
@@ -20,9 +20,7 @@ class Loader:
 
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
-        instance = catalogue.instance
-        self.floors = [vehicle.floor for vehicle in instance.vehicles]
-        self.needed = any(self.floors) and any(customer.items for customer in instance.customers)
+        self.floors = [vehicle.floor for vehicle in catalogue.instance.vehicles]
         self.overloaded = np.zeros(len(catalogue.members), bool)
         self._packings: dict[tuple[Floor, int], list[Position]] = {}
         self._spent: dict[tuple[Floor, int], int] = {}
@@ -39,7 +37,7 @@ class Loader:
         try:
             packing = pack(items, floor, effort, deadline)
         except Undecided:
-            self._spent[floor, members] = effort
+            self._spent[floor, members] = effort if time.monotonic() <= deadline else 0
             return False
         if packing is None:
             self.overloaded |= self.at_least_as_full(route)
@@ -60,6 +58,15 @@ class Loader:
         )
         carries = self.catalogue.members & members == members
         return np.asarray(carries & no_larger[self.catalogue.vehicle])
+
+    def nearly_as_crowded(self, route: int) -> NDArray[np.bool_]:
+        """The routes that cover nearly as large a share of their floor as this one, or more."""
+        catalogue = self.catalogue
+        areas = [sum(i.width * i.length for i in c.items) for c in catalogue.instance.customers]
+        room = np.array([floor.width * floor.length if floor else np.inf for floor in self.floors])
+        covered = np.einsum("rc,c->r", bits(catalogue.members, len(areas)), np.array(areas, float))
+        shares = covered / room[catalogue.vehicle]
+        return np.asarray(shares >= 0.95 * shares[route])
 
     def loaded(self, route: int, day: int) -> Route:
         """A route that `try_loading` has accepted, with its items in place."""

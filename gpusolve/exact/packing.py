@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -34,7 +34,7 @@ def floor_shares(items: Sequence[Item], floor: Floor) -> Floats:
 
     across = stretched([item.width for item in items], floor.width)
     along = stretched([item.length for item in items], floor.length)
-    return (across @ along.T).ravel()
+    return np.asarray(across @ along.T).ravel()
 
 
 def overfull(shares: Floats) -> np.ndarray:
@@ -48,18 +48,17 @@ def pack(items: Sequence[Item], floor: Floor, steps: int, deadline: float) -> li
         return None
     search = _Search(floor, deadline)
     rng = random.Random(0)
-    sizes = [(item.width, item.length) for item in items]
-    order = sorted(range(len(items)), key=lambda i: -sizes[i][0] * sizes[i][1])
+    sizes = [(item.width, item.length, index) for index, item in enumerate(items)]
     # Restarts escape a bad first choice, and lose little since dead ends are remembered.
     while steps > 0:
-        search.steps = min(steps, 200 + 2 * len(items))
+        search.urgency = [rng.uniform(0.05, 0.5) for _ in items]
+        search.steps = min(steps, 40 + 2 * len(items))
         steps -= search.steps
         try:
-            corners = search.place(((0.0, 0.0),), [(*sizes[i], i) for i in order])
+            corners = search.place(((0.0, 0.0),), sizes)
         except Undecided:
             if time.monotonic() > deadline:
                 break
-            order.sort(key=lambda i: -sizes[i][0] * sizes[i][1] * rng.uniform(0.3, 1))
             continue
         except RecursionError:
             break
@@ -75,6 +74,7 @@ class _Search:
         self.width, self.length = floor.width + TOLERANCE, floor.length + TOLERANCE
         self.deadline = deadline
         self.steps = 0
+        self.urgency: list[float] = []
         self.dead_ends: set[tuple[Staircase, int]] = set()
 
     def place(
@@ -92,28 +92,46 @@ class _Search:
         self.steps -= 1
         if self.steps < 0 or time.monotonic() > self.deadline:
             raise Undecided
-        tried = set()
-        for at, (w, h, index) in enumerate(left):
-            if (w, h) in tried:
-                continue
-            tried.add((w, h))
-            rest = left[:at] + left[at + 1 :]
-            for x, y in reversed(stairs):
-                if x + w <= width and y + h <= length:
-                    corners = self.place(_raised(stairs, x + w, y + h), rest)
-                    if corners is not None:
-                        return corners | {index: (x, y)}
+        for _, at, x, y in sorted(self._moves(stairs, left)):
+            w, h, index = left[at]
+            corners = self.place(_raised(stairs, x + w, y + h), left[:at] + left[at + 1 :])
+            if corners is not None:
+                return corners | {index: (x, y)}
         self.dead_ends.add(state)
         return None
 
+    def _moves(
+        self, stairs: Staircase, left: list[tuple[float, float, int]]
+    ) -> Iterator[tuple[float, int, float, float]]:
+        """Each size in each corner that takes it, after a score: the area that the move would
+        make useless, less a bonus for the items that are hard to place later."""
+        narrowest, shortest = min(w for w, _, _ in left), min(h for _, h, _ in left)
+        sizes = {(w, h): at for at, (w, h, _) in enumerate(left)}
+        for (w, h), at in sizes.items():
+            bonus = w * h * self.urgency[left[at][2]]
+            for x, y in stairs:
+                right, top = x + w, y + h
+                if right > self.width or top > self.length:
+                    continue
+                right = self.width if right + narrowest > self.width else right
+                top = self.length if top + shortest > self.length else top
+                yield _free_area(stairs, right, top) - w * h - bonus, at, x, y
+
     def _has_room(self, stairs: Staircase, left: list[tuple[float, float, int]]) -> bool:
-        free, top = 0.0, self.length
-        for x, y in stairs:
-            free += (self.width - x) * (top - y)
-            top = y
+        free = _free_area(stairs, self.width, self.length)
         return sum(w * h for w, h, _ in left) <= free * (1 + 1e-12) and all(
             any(x + w <= self.width and y + h <= self.length for x, y in stairs) for w, h, _ in left
         )
+
+
+def _free_area(stairs: Staircase, right: float, top: float) -> float:
+    """The free area below and to the left of (right, top)."""
+    area = 0.0
+    for x, y in stairs:
+        if x < right and y < top:
+            area += (right - x) * (top - y)
+            top = y
+    return area
 
 
 def _raised(stairs: Staircase, right: float, top: float) -> Staircase:

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,8 +16,9 @@ from gpusolve.plan import Plan
 
 PROVEN_GAP = 1e-6
 FIRST_COLUMNS = 500
-# Steps allowed for one packing. The first is spent on many routes, to have some plan early.
-PACKING_EFFORTS = (60, 2_000, 30_000, 500_000)
+# Steps allowed for one packing. The hasty pass shuns crowded floors, to have some plan early.
+HASTY = 200
+PACKING_EFFORTS = (HASTY, 2_000, 30_000, 500_000)
 # Building a program and handing it to HiGHS cannot be interrupted, so time is left for it.
 SECONDS_PER_VISIT = 1e-6
 
@@ -56,10 +56,8 @@ class Search:
 
     def run(self) -> None:
         floors, order = self._rank_columns()
-        if self.loader.needed and not self.proven:
-            self._improve(floors, order, PACKING_EFFORTS[0], screening=True)
-        for effort in PACKING_EFFORTS[1:]:
-            if self.proven or not self._improve(floors, order, effort, screening=False):
+        for effort in PACKING_EFFORTS:
+            if self.proven or not self._improve(floors, order, effort):
                 break
 
     def _raise_bound(self, bound: float) -> None:
@@ -79,32 +77,35 @@ class Search:
         if outcome.interrupted:
             raise KeyboardInterrupt
         self._raise_bound(outcome.bound * unit)
-        if outcome.reduced_costs is not None:
-            extra = np.maximum(0, outcome.reduced_costs[: len(columns)])
-            floors[columns] = np.maximum(floors[columns], (outcome.bound + extra) * unit)
+        if outcome.reduced_costs is None:
+            # With nothing to go by, the short routes are the likeliest to make some plan.
+            stops = np.bitwise_count(self.catalogue.members[self.routes[columns]])
+            return floors, columns[np.lexsort((floors[columns], stops))]
+        extra = np.maximum(0, outcome.reduced_costs[: len(columns)])
+        floors[columns] = np.maximum(floors[columns], (outcome.bound + extra) * unit)
         return floors, columns[np.argsort(floors[columns], kind="stable")]
 
-    def _improve(self, floors: Floats, order: Integers, effort: int, *, screening: bool) -> bool:
+    def _improve(self, floors: Floats, order: Integers, effort: int) -> bool:
         """Widens the program until no column left out can help. Says whether more effort at
         packing might, because a route that was wanted had to be set aside undecided."""
         size = FIRST_COLUMNS
-        doubtful = np.zeros(len(floors), bool)
-        while not self.proven and not (screening and self.best is not None):
-            useful = ~self.loader.overloaded[self.routes] & (floors < self.value) & ~doubtful
-            candidates = order[useful[order]]
+        doubtful = np.zeros(len(self.catalogue.members), bool)
+        while not self.proven:
+            if effort == HASTY and self.best is not None and doubtful.any():
+                break
+            useful = ~self.loader.overloaded[self.routes] & (floors < self.value)
+            candidates = order[(useful & ~doubtful[self.routes])[order]]
             columns = candidates[:size]
-            if screening:
-                loads = [self._loads(column, effort, doubtful) for column in columns]
-                columns = columns[np.flatnonzero(loads)]
             outcome, unit = self._solve(columns, relaxed=False)
-            left_out = floors[candidates[size]] if size < len(candidates) else math.inf
-            set_aside = floors[doubtful].min(initial=math.inf)
+            left_out = floors[candidates[size:]].min(initial=math.inf)
+            set_aside = floors[useful & doubtful[self.routes]].min(initial=math.inf)
             self._raise_bound(min(outcome.bound * unit, left_out, set_aside))
             if outcome.interrupted:
                 self.deadline = time.monotonic()
             refused = False
-            for chosen in self._selections(outcome, columns):
-                if self._adopt(chosen, effort, doubtful):
+            for solution in reversed(outcome.solutions):
+                chosen = columns[solution[: len(columns)] > 0.5]
+                if self._loads(self.routes[chosen], effort, doubtful) and self._adopt(chosen):
                     break
                 refused = True
             if outcome.interrupted:
@@ -120,36 +121,31 @@ class Search:
     def _solve(self, columns: Integers, *, relaxed: bool) -> tuple[Outcome, float]:
         routes = self.routes[columns]
         visits = int(np.bitwise_count(self.catalogue.members[routes]).sum())
-        if time.monotonic() + visits * SECONDS_PER_VISIT > self.deadline:
+        # Half the time is kept from the relaxation, since a plan matters more than a bound.
+        deadline = (time.monotonic() + self.deadline) / 2 if relaxed else self.deadline
+        if time.monotonic() + visits * SECONDS_PER_VISIT > deadline:
             return Outcome(), 1.0
         partition = Partition(self.catalogue, self.goal, routes, self.days[columns])
         for together in self._rejected:
             if (present := np.isin(columns, together)).sum() == len(together):
                 partition.forbid_together(np.flatnonzero(present))
-        # Half the time is kept from the relaxation, since a plan matters more than a bound.
-        deadline = (time.monotonic() + self.deadline) / 2 if relaxed else self.deadline
         cutoff = self.value / partition.unit * (1 - PROVEN_GAP / 100)
         outcome = partition.program.solve(deadline, relaxed=relaxed, cutoff=cutoff, seed=self.seed)
         return outcome, partition.unit
 
-    @staticmethod
-    def _selections(outcome: Outcome, columns: Integers) -> Iterator[Integers]:
-        """The columns of each solution, best first."""
-        for solution in reversed(outcome.solutions):
-            yield columns[solution[: len(columns)] > 0.5]
+    def _loads(self, routes: Integers, effort: int, doubtful: NDArray[np.bool_]) -> bool:
+        """Whether all the routes can be loaded. Those left undecided become `doubtful`."""
+        loader = self.loader
+        failed = [route for route in routes if not loader.try_loading(route, effort, self.deadline)]
+        for route in failed:
+            if effort == HASTY:
+                doubtful |= loader.nearly_as_crowded(route)
+            elif not loader.overloaded[route]:
+                doubtful |= loader.at_least_as_full(route)
+        return not failed
 
-    def _loads(self, column: int, effort: int, doubtful: NDArray[np.bool_]) -> bool:
-        route = self.routes[column]
-        if self.loader.try_loading(route, effort, self.deadline):
-            return True
-        if not self.loader.overloaded[route]:
-            doubtful |= self.loader.at_least_as_full(route)[self.routes]
-        return False
-
-    def _adopt(self, chosen: Integers, effort: int, doubtful: NDArray[np.bool_]) -> bool:
+    def _adopt(self, chosen: Integers) -> bool:
         """Keeps the plan if it is the best so far. False means that it cannot be used."""
-        if sum(self._loads(column, effort, doubtful) for column in chosen) < len(chosen):
-            return False
         chosen = chosen[np.argsort(self.days[chosen], kind="stable")]
         routes = (self.loader.loaded(self.routes[c], int(self.days[c]) + 1) for c in chosen)
         plan = check(self.instance, Plan(tuple(routes)))

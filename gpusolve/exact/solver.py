@@ -17,7 +17,7 @@ from gpusolve.exact.search import Search
 from gpusolve.model import Instance
 from gpusolve.plan import Plan
 
-LISTING_SHARE = 0.6  # of the time; what is listed by then can still make a plan
+LISTING_SHARE = 0.5  # of the time; what is listed by then can still make a plan
 
 
 def solve_exact(

@@ -1,0 +1,106 @@
+"""`gpusolve pareto`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpusolve import formats
+from gpusolve.cli import STARTED, options
+from gpusolve.cli.console import say
+from gpusolve.cli.summary import fail_infeasible, number, table
+from gpusolve.errors import BackendError
+from gpusolve.pareto.exact import trace_exactly
+from gpusolve.pareto.front import Front
+from gpusolve.pareto.output import require_output, write_front
+from gpusolve.pareto.weighted import trace_by_weights
+from gpusolve.search.options import Options
+from gpusolve.solver import DEFAULT_TIME_LIMIT
+
+
+@click.command()
+@options.instance_argument
+@click.option(
+    "-o",
+    "--output",
+    metavar="DIR",
+    type=options.FILE,
+    help="Write front.csv, front.png and the plans in this folder.",
+)
+@click.option(
+    "--terms",
+    nargs=2,
+    metavar="A B",
+    default=("cost", "imbalance"),
+    help="Two of cost, duration, makespan and imbalance; cost and imbalance by default.",
+)
+@click.option(
+    "--runs",
+    type=click.IntRange(2, 1000),
+    metavar="N",
+    default=10,
+    help="The number of weightings to search with; 10 by default. Not used by exact.",
+)
+@click.option("--no-plot", is_flag=True, help="Leave out front.png, which needs matplotlib.")
+@options.search_options
+@options.distance_option
+@click.pass_context
+def pareto(
+    context: click.Context,
+    /,
+    instance_file: Path,
+    output: Path | None,
+    terms: tuple[str, str],
+    runs: int,
+    no_plot: bool,
+    distance: str | None,
+    **settings: Any,
+) -> None:
+    """Find the plans for INSTANCE that no other beats in both of two terms.
+
+    --time-limit covers the whole front, and --generations each run. On a small instance,
+    --algorithm exact finds every point. Ctrl-C keeps the front so far.
+    """
+    chosen = Options(**settings)
+    if output is not None:
+        require_output(output, plot=not no_plot)
+    front = Front(formats.read(instance_file, distance), terms)
+    deadline = context.meta[STARTED] + (chosen.time_limit or DEFAULT_TIME_LIMIT)
+
+    def announce(run: int) -> None:
+        if sys.stderr.isatty():
+            say(f"Run {run + 1} of {runs}, with {len(front.plans)} on the front", err=True)
+
+    def deliver() -> None:
+        if front.plans:
+            _print_front(front)
+            if output is not None:
+                write_front(front, output, plot=not no_plot)
+                say(f"Wrote {output}")
+
+    try:
+        if chosen.is_exact:
+            trace_exactly(front, deadline, chosen.seed)
+        else:
+            ends_by_itself = chosen.generations is not None or chosen.method.stops_itself
+            timed = chosen.time_limit is not None or not ends_by_itself
+            trace_by_weights(front, runs, deadline if timed else None, settings, announce)
+    except (KeyboardInterrupt, BackendError):
+        deliver()
+        raise
+    deliver()
+    if not front.plans and front.failure is not None:
+        proof = f"{instance_file} has no feasible plan:"
+        doubt = "No feasible plan was found; a longer search may find one:"
+        fail_infeasible(proof if front.complete else doubt, front.failure.violations)
+
+
+def _print_front(front: Front) -> None:
+    rows = [["plan", "routes", *front.terms, *(f"{term}/best" for term in front.terms), ""]]
+    for index, (plan, ratios) in enumerate(zip(front.plans, front.normalised(), strict=True)):
+        figures = [*map(number, front.point(plan)), *(f"{ratio:.3f}" for ratio in ratios)]
+        rows.append([str(index + 1), str(len(plan.routes)), *figures, ""])
+    rows[1 + front.compromise()][-1] = "least sum"
+    verdict = "proven complete" if front.complete else "not proven complete"
+    say("\n".join([*table(rows, right=5), "", f"This front is {verdict}."]))
