@@ -30,11 +30,11 @@ def floor_shares(items: Sequence[Item], floor: Floor) -> Floats:
         share = np.maximum(0, np.array(sizes) - 2 * TOLERANCE) / room * (1 - 1e-12)
         stepped = [np.floor((k + 1) * share) / k for k in (1, 2, 3)]
         clipped = [np.where(share > 1 - e, 1, share * (share >= e)) for e in (0.2, 0.3, 0.4)]
-        return np.array([share, *stepped, *clipped]) + 2 * (share > 1)
+        return np.where(share > 1, 2.0, np.array([share, *stepped, *clipped]))
 
     across = stretched([item.width for item in items], floor.width)
     along = stretched([item.length for item in items], floor.length)
-    return np.asarray(across @ along.T).ravel()
+    return np.asarray(across @ along.T, np.float64).ravel()
 
 
 def overfull(shares: Floats) -> np.ndarray:
