@@ -69,6 +69,7 @@ class Term(Feature):
     """Something that the whole plan decides. The twin of a struct derived from Term."""
 
     shakes: ClassVar[bool] = False
+    quotes_only_add: ClassVar[bool] = False  # no part of a quote is ever negative
     sums_routes: ClassVar[bool] = False  # no route affects what another adds
 
     @abstractmethod

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 class Depots(Term):
     shakes = True
+    quotes_only_add = True
 
     @staticmethod
     def applies_to(instance: Instance) -> bool:

@@ -42,6 +42,7 @@ _pack = lru_cache(maxsize=1 << 16)(pack)
 
 class Loading(Term):
     sums_routes = True
+    quotes_only_add = True
     misfits: Ints  # per slot, since the last survey
     refusals: set[tuple[int, int]]
 

@@ -58,7 +58,7 @@ class Problem:
         fields |= model_tables.size_tables(layout, exits)
         fields |= model_tables.distance_tables(layout, units)
         fields |= model_tables.vehicle_tables(layout, units)
-        fields |= step_tables(layout, exits, self.shakes, prices_only_rise)
+        fields |= step_tables(layout, units, exits, self.shakes, prices_only_rise)
         if self.timed:
             fields |= model_tables.clock_tables(layout, units)
         if instance.days > 1:
@@ -80,6 +80,10 @@ class Problem:
             "HAS_DAYS": instance.days > 1,
             "HAS_RULES": bool(self.rules),
             "HAS_TERMS": bool(self.terms),
+            # Whether distance and load alone give a floor under the price of an insertion.
+            "BOUNDS_PRICES": not self.rules
+            and instance.days == 1
+            and all(term.quotes_only_add for term in self.terms),
             "EACH_RULE(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.rules),
             "EACH_TERM(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.terms),
         }

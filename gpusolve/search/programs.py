@@ -1,6 +1,7 @@
 """Which kernel sources make up each program, and where their twins are."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gpusolve.backends import Backend, Program, Record
 from gpusolve.cpu_fallback.features.base import Feature
@@ -57,7 +58,10 @@ def fitness_program(problem: Problem, record: Record) -> Program:
 
 def improvement_program(problem: Problem, record: Record) -> Program:
     sources = (*_routing("ruin", "insertion", "recreate", "moves"), "routing/improve.cu")
-    return routing_program(problem, record, sources, ("improvement",))
+    program = routing_program(problem, record, sources, ("improvement",))
+    # The plainest kernel fits this many registers with no spills, which lets more warps run.
+    is_plain = not (problem.timed or problem.features or problem.instance.days > 1)
+    return replace(program, registers=96) if is_plain else program
 
 
 def recombination_program(problem: Problem, record: Record) -> Program:

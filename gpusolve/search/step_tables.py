@@ -10,7 +10,9 @@ from gpusolve.cpu_fallback.features.base import Fields
 from gpusolve.cpu_fallback.improvement import ODDS_TABLE
 from gpusolve.cpu_fallback.moves import Move
 from gpusolve.search.geography import bearing_ranks
+from gpusolve.model import Matrix
 from gpusolve.search.layout import Layout
+from gpusolve.search.units import Units
 
 
 def K(name, default):
@@ -25,7 +27,7 @@ MOST_SAMPLED_ROUTES = K("SAMP", 32)
 _FEW_VISITS = 12
 
 
-def step_tables(layout: Layout, exits: int, shakes: bool, prices_only_rise: bool) -> Fields:
+def step_tables(layout: Layout, units: Units, exits: int, shakes: bool, prices_only_rise: bool) -> Fields:
     customers, tiny = len(layout.customers), layout.visits <= _FEW_VISITS
     by_load = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
     routes = layout.fleet.vehicles if layout.fleet.vehicles >= customers else by_load + 2
@@ -56,7 +58,30 @@ def step_tables(layout: Layout, exits: int, shakes: bool, prices_only_rise: bool
         "prices_only_rise": prices_only_rise and not tiny,
     }
     fields: Fields = {name: np.int32(value) for name, value in numbers.items()}
-    return fields | {"exponential": _exponential_quantiles()}
+    return fields | _least_arcs(layout, units) | {"exponential": _exponential_quantiles()}
+
+
+def _least_arcs(layout: Layout, units: Units) -> Fields:
+    """Per customer and neighbour, a bound on the two arcs that join the customer to that neighbour
+    and to a depot or a farther customer. The first column is for a depot and any customer."""
+    customers = np.arange(len(layout.customers))[:, None]
+
+    def either_way(places: Ints) -> Matrix:
+        there = layout.distances(customers, places)
+        if isinstance(layout.instance.distance, str):
+            return there
+        return np.minimum(there, layout.distances(places, customers))
+
+    ends = np.full((len(customers), 1), np.inf)
+    for place in range(len(customers), len(layout.source_places)):
+        ends = np.minimum(ends, either_way(np.array(place)))
+    near = either_way(layout.neighbours)
+    arcs = near + np.minimum(near, ends)
+    arcs[:, :1] = ends + near[:, 1:2] if len(customers) > 1 else 0
+    # A little is taken off, since neighbours are ranked in less precision than this.
+    ticks = np.maximum(units.distance.ticks(arcs * (1 - 1e-6)) - 2, 0)
+    shift = max(0, int(ticks.max()).bit_length() - 31)
+    return {"least_arcs": (ticks >> shift).astype(np.int32), "arcs_shift": np.int32(shift)}
 
 
 def _exponential_quantiles() -> Ints:

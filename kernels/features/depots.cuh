@@ -90,7 +90,7 @@ struct Depots : Term<Depots> {
   }
 
   // Closes the depot of `visit`, opens another, or both. Routes move whole, and so stay good.
-  DEVICE void shake(const Problem& p, Routes& plan, const Penalty& penalty, Random& random,
+  COLD void shake(const Problem& p, Routes& plan, const Penalty& penalty, Random& random,
                     i32 visit) {
     count(p, plan);
     i32 kind = random.below(4);

@@ -43,7 +43,7 @@ struct Loading : Term<Loading> {
   }
 
   // Lists the items of a route and of `extra`, in both orders. False if there are too many.
-  DEVICE bool list_items(const Problem& p, const Routes& plan, i32 slot, i32 extra) {
+  COLD bool list_items(const Problem& p, const Routes& plan, i32 slot, i32 extra) {
     sync();
     if (leader()) {
       *item_count = 0;
@@ -68,7 +68,7 @@ struct Loading : Term<Loading> {
 
   // Runs `skylines` skyline attempts and then the corner rules on `order`, an attempt to a lane.
   // Returns the lane that holds the first packing found, or NO_INDEX.
-  DEVICE i32 pack(const Problem& p, const i32* order, i32 skylines) {
+  COLD i32 pack(const Problem& p, const i32* order, i32 skylines) {
     for (i32 box = 0; box < packing.count; ++box)
       packing.boxes[box] = {0, 0, p.item_width[order[box]], p.item_length[order[box]]};
     for (i32 first = 0; first < skylines + CORNER_RULES; first += LANES) {
@@ -117,7 +117,7 @@ struct Loading : Term<Loading> {
     return warp_min(slot);
   }
 
-  DEVICE void survey(const Problem& p, const Routes& plan, Score& score) {
+  COLD void survey(const Problem& p, const Routes& plan, Score& score) {
     sync();
     FOR_LANES(slot, p.slots) {
       i32 stamp = plan.routes[slot].stamp;

@@ -40,7 +40,7 @@ struct Insertion {
 
 #if HAS_RULES
   // Rules may tie every later stop to this one, so the rest of the route is driven again.
-  HOT void price_between(i32 slot, i32 prev, i32 next) {
+  COLD void price_between(i32 slot, i32 prev, i32 next) {
     for (i32 option = first_option; option < end_option; ++option) {
       Trip trip = plan.leaving[prev];
       serve(p, trip, {visit, option});
@@ -60,7 +60,7 @@ struct Insertion {
     trip.distance += in + out - old;
     trip.load += p.demand[visit];
 #if TIMED
-#if !HAS_TERMS
+#if BOUNDS_PRICES
     if (penalty.energy(untimed_score(p, trip) - plan.routes[slot].score()) > best.price) return;
 #endif
     i64 leg_in = leg_time(p, trip.type, from, here, in);
@@ -86,20 +86,41 @@ struct Insertion {
     if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next);
   }
 
+  // Whether both positions beside `node` are sure to cost more than the best so far, if their two new
+  // arcs are `least_arcs` long or more. This saves time, and never changes the choice.
+  HOT bool outpriced(i32 node, i64 least_arcs) const {
+#if BOUNDS_PRICES
+    const Node& at = plan.nodes[node];
+    const Route& route = plan.routes[at.slot];
+    Progress trip = route.trip;
+    trip.distance += least_arcs - greatest(at.arc, plan.nodes[at.prev].arc);
+    trip.load += p.demand[visit];
+    return penalty.energy(untimed_score(p, trip) - route.score()) > best.price;
+#else
+    return false;
+#endif
+  }
+
+  // A position lies beside two nodes. The bound holds at the nearer one, and one offer is enough.
   HOT void price_neighbours() {
-    const i32* near = p.neighbours + (i64)customer_of(p, visit) * p.neighbour_count + 1;
+    i64 list = (i64)customer_of(p, visit) * p.neighbour_count + 1;
+    const i32 *near = p.neighbours + list, *least_arcs = p.least_arcs + list;
     FOR_LANES(rank, p.insertion_neighbours) {
       i32 neighbour = visit_on(p, plan, near[rank], days);
-      if (neighbour != UNROUTED) price_beside(neighbour);
+      if (neighbour != UNROUTED && !outpriced(neighbour, (i64)least_arcs[rank] << p.arcs_shift))
+        price_beside(neighbour);
     }
   }
 
   // Both ends of a sample of routes. Customers are numbered along a curve, so it covers the map.
   HOT void price_route_ends(i32 offset) {
+ i64 least_arcs = (i64)p.least_arcs[(i64)customer_of(p, visit) * p.neighbour_count] << p.arcs_shift;
     FOR_LANES(sample, p.sampled_routes) {
       i32 customer = offset + sample * p.sample_stride;
       i32 member = visit_on(p, plan, customer - (customer >= p.customers) * p.customers, days);
-      if (member != UNROUTED) price_beside(plan.sentinel(p, plan.nodes[member].slot));
+      if (member == UNROUTED) continue;
+      i32 ends = plan.sentinel(p, plan.nodes[member].slot);
+      if (!outpriced(ends, least_arcs)) price_beside(ends);
     }
   }
 

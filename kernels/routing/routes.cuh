@@ -4,6 +4,13 @@
 
 #define SUMS_REMAINDERS (TIMED && !HAS_RULES)
 
+// Inlining every walk along a timed route would take minutes to compile.
+#if TIMED || HAS_TERMS
+#define BULKY COLD
+#else
+#define BULKY DEVICE
+#endif
+
 constexpr i32 UNROUTED = -1;
 
 // Hands out parts of a warp's scratch memory.
@@ -138,7 +145,7 @@ struct Routes {
   }
 
   // Works out again all that follows from a route's order of nodes.
-  DEVICE void retrace(const Problem& p, i32 slot) {
+  BULKY void retrace(const Problem& p, i32 slot) {
     Trip& whole = routes[slot].trip;
     Trip trip = depart(whole.type, whole.home, whole.exit);
     i32 node = sentinel(p, slot);
