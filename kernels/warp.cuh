@@ -71,7 +71,8 @@ HOT i32 warp_sum(i32 value) { return __reduce_add_sync(ALL_LANES, value); }
 
 #ifdef EMULATED
 
-#define HOT inline  // Forced inlining would only slow the build.
+#define HOT inline                                     // Forced inlining would only slow the build.
+#define ATOMIC __attribute__((no_sanitize("thread")))  // Exempt from the race check.
 
 constexpr i32 LANES = 32;
 
@@ -100,15 +101,10 @@ HOT T broadcast(T value, i32 from_lane, Site site = here()) {
   return value;
 }
 
-// An atomic may see another lane's write without a barrier, so the race check must not see it.
-template <class T>
-__attribute__((no_sanitize("thread"))) T read_atomically(const T* word) {
-  return *word;
-}
-
 #else
 
 #define HOT inline __attribute__((always_inline))
+#define ATOMIC HOT
 
 constexpr i32 LANES = 1;
 struct Site {};
@@ -123,17 +119,12 @@ HOT T broadcast(T value, i32, Site = {}) {
   return value;
 }
 
-template <class T>
-HOT T read_atomically(const T* word) {
-  return *word;
-}
-
 #endif
 
 // The lanes of a warp never run at the same moment on the host, so plain updates are atomic.
 template <class T, class Change>
-HOT T update_word(T* target, Change change) {
-  T old = read_atomically(target);
+ATOMIC T update_word(T* target, Change change) {
+  T old = *target;
   *target = change(old);
   return old;
 }

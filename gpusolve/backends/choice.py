@@ -3,15 +3,14 @@
 import logging
 from contextlib import suppress
 
+from gpusolve import __version__
 from gpusolve.backends.base import Backend
-from gpusolve.backends.cache import cache_folder, fingerprint
+from gpusolve.backends.cache import announce, cache_folder, fingerprint
 from gpusolve.backends.cpu import CpuBackend
 from gpusolve.backends.cuda import CudaBackend
 from gpusolve.backends.driver import find_driver
 from gpusolve.backends.emulated import EmulatedBackend
-from gpusolve.backends.program import read_sources
 from gpusolve.backends.reference import NumpyBackend
-from gpusolve.backends.self_test import run_self_test
 from gpusolve.errors import BackendError, InputError, suggestion
 
 BACKEND_NAMES = ("auto", "cuda", "cpu", "numpy", "emulated")
@@ -57,11 +56,14 @@ def _first_usable(threads: int | None) -> Backend:
 def _open_gpu(device: int | None) -> Backend:
     """Test each combination of GPU, driver and kernels once, before trusting it."""
     backend = CudaBackend(device)
-    tested = fingerprint(backend.description, backend.software, read_sources("warp.cuh"))
+    tested = fingerprint(backend.description, backend.software, __version__)
     passed = cache_folder() / f"{tested}.passed"
     if not passed.exists():
+        from gpusolve.doctor.parity import compare_quickly  # The solver imports this module.
+
+        announce(f"Testing {backend.description} against numpy (first use only)...")
         with backend.one_time_work():
-            run_self_test(backend)
+            compare_quickly(backend)
         with suppress(OSError):
             passed.touch()
     return backend

@@ -11,9 +11,9 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpusolve.backends.base import Array, Backend, Shape
 from gpusolve.backends.cache import announce, cache_folder, fingerprint
-from gpusolve.backends.driver import import_cupy, install_advice
+from gpusolve.backends.driver import import_cupy
 from gpusolve.backends.launch import Runner
-from gpusolve.backends.nvrtc import OPTIONS, WARPS_PER_BLOCK, cuda_source
+from gpusolve.backends.nvrtc import OPTIONS, WARPS_PER_BLOCK, build_failure, cuda_source
 from gpusolve.backends.program import Program
 from gpusolve.backends.signatures import Kind, Signature
 from gpusolve.errors import BackendError
@@ -49,6 +49,8 @@ class CudaBackend(Backend):
                 f"there is no GPU {self.device}; CUDA sees {count}, and --device counts from 0"
             )
         self.description = f"GPU {self.device}"
+        if self.device:
+            self._leave_first_gpu_alone()
         with self._on_device("starting"):
             properties = runtime.getDeviceProperties(self.device)
             versions = runtime.driverGetVersion(), runtime.runtimeGetVersion()
@@ -106,6 +108,12 @@ class CudaBackend(Backend):
         with self._on_device("finishing its work"):
             self._cupy.cuda.get_current_stream().synchronize()
 
+    def _leave_first_gpu_alone(self) -> None:
+        """Leaving a `with Device` block selects GPU 0 again, which makes a context there."""
+        with suppress(RuntimeError):  # The next call fails too, and explains.
+            if not self._cupy.cuda.driver.ctxGetCurrent():
+                self._cupy.cuda.Device(self.device).use()
+
     def _prepare(self, program: Program) -> Runner:
         source = cuda_source(program)
         with self.one_time_work(), self._on_device("loading the kernels"):
@@ -131,10 +139,7 @@ class CudaBackend(Backend):
         except (self._cupy.cuda.compiler.CompileException, RuntimeError, OSError) as error:
             if getattr(error, "status", None) == _OUT_OF_MEMORY:
                 raise
-            raise BackendError(
-                f"the kernels could not be built for {self.description} ({str(error).strip()}); "
-                f"{install_advice()}"
-            ) from error
+            raise build_failure(self.description, error) from error
         with suppress(OSError):
             seen.touch()
         return module

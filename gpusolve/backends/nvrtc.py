@@ -16,6 +16,7 @@ OPTIONS = (
     "--diag-suppress=177",  # No program uses every function.
 )
 
+_REGISTERS_PER_MULTIPROCESSOR = 65_536
 _REPORT = re.compile(
     r"Function properties for launch_(?P<kernel>\w+)\s[^\n]*?"
     r"(?P<stack>\d+) bytes stack frame, (?P<stores>\d+) bytes spill stores, "
@@ -36,7 +37,9 @@ class Resources:
 
 
 def cuda_source(program: Program) -> str:
-    return program.text("\n".join(map(_entry_point, program.signatures.values())))
+    blocks = _REGISTERS_PER_MULTIPROCESSOR // (program.registers * WARPS_PER_BLOCK * 32)
+    entries = (_entry_point(signature, blocks) for signature in program.signatures.values())
+    return program.text("\n".join(entries))
 
 
 def cupy_options(architecture: int, method: str = "cubin") -> tuple[str, ...]:
@@ -63,6 +66,14 @@ def measure_resources(program: Program, architecture: int) -> list[Resources]:
     return [Resources(kernel, *found[kernel]) for kernel in program.signatures]
 
 
+def build_failure(target: str, error: Exception) -> BackendError:
+    """An error at a line of the kernels is ours to mend. Any other lies in the installation."""
+    report = str(error).strip()
+    in_source = re.search(r"\(\d+\): error", report)
+    advice = "use --backend cpu, and report this" if in_source else install_advice()
+    return BackendError(f"the kernels could not be built for {target}; {advice}:\n{report}")
+
+
 def _compile(program: Program, architecture: int, method: str, *extra: str) -> tuple[bytes, str]:
     compiler = import_cupy().cuda.compiler
     log = io.StringIO()
@@ -71,14 +82,15 @@ def _compile(program: Program, architecture: int, method: str, *extra: str) -> t
         # Private, but CuPy's public ways to compile all ask the driver first.
         unit = compiler._NVRTCProgram(cuda_source(program), "kernels.cu", method=method)
         return unit.compile(options, log)[0], log.getvalue()
-    except compiler.CompileException as error:
-        raise BackendError(f"NVRTC cannot build for sm_{architecture}:\n{error}") from error
-    except (RuntimeError, OSError) as error:
-        raise BackendError(f"NVRTC is not usable ({error}); {install_advice()}") from error
+    except (compiler.CompileException, RuntimeError, OSError) as error:
+        raise build_failure(f"sm_{architecture}", error) from error
 
 
-def _entry_point(signature: Signature) -> str:
-    """Warp w of the grid runs row `first + w`, in the w-th part of the scratch memory."""
+def _entry_point(signature: Signature, blocks: int) -> str:
+    """Warp w of the grid runs row `first + w`, in the w-th part of the scratch memory.
+
+    The compiler must fit `blocks` blocks on one multiprocessor, which limits the registers.
+    """
     declared, passed = ["i32 first", "i32 rows"], ["first + warp"]
     for index, parameter in enumerate(signature.parameters):
         name = f"argument_{index}"
@@ -91,9 +103,10 @@ def _entry_point(signature: Signature) -> str:
             declared.append(f"{parameter.c_type} {name}")
         passed.append(name)
     return (
-        f'extern "C" __global__ void __launch_bounds__({WARPS_PER_BLOCK} * LANES)\n'
+        f'extern "C" __global__ void __launch_bounds__({WARPS_PER_BLOCK} * LANES, {blocks})\n'
         f"launch_{signature.name}({', '.join(declared)}) {{\n"
-        f"  const i32 warp = blockIdx.x * {WARPS_PER_BLOCK} + threadIdx.x / LANES;\n"
+        # The shuffle shows the compiler that all lanes hold one value, which saves registers.
+        f"  const i32 warp = blockIdx.x * {WARPS_PER_BLOCK} + broadcast(threadIdx.x / LANES, 0);\n"
         f"  if (warp < rows) gpusolve::{signature.name}({', '.join(passed)});\n"
         "}"
     )

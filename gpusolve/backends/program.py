@@ -22,6 +22,8 @@ class Program:
     twins: tuple[str, ...]
     defines: Mapping[str, str | int] = field(default_factory=dict)
     records: tuple[Record, ...] = ()
+    # The most that a GPU thread may use. Fewer let more warps run, but too few spill to memory.
+    registers: int = 255
 
     @property
     def signatures(self) -> Mapping[str, Signature]:

@@ -1,25 +1,35 @@
 """The unmodified cuda backend and real CuPy, over a stand-in driver.
 
-The stand-in changes CuPy for the whole process, so test_cuda_without_gpu.py runs this file in one
+The stand-in changes CuPy for the whole process, so test_nvrtc.py runs this file in one
 of its own. By hand: pytest tests/backends/cuda_over_stand_in.py
 """
 
+import re
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import test_every_backend
+import test_routing_parity
 from sample_kernels import SKIPPED_BARRIER, load, reverses, sample_program
-from stand_in import TO_HOST, StandIn
+from stand_in import ILLEGAL_ADDRESS, TO_HOST, StandIn
 
-from gpusolve.backends import cuda, nvrtc, open_backend
+from gpusolve import Evaluator, check, solve
+from gpusolve.backends import choice, cuda, nvrtc, open_backend
+from gpusolve.backends.driver import Driver, import_cupy
 from gpusolve.backends.mirror import Mismatch
+from gpusolve.doctor import speed
 from gpusolve.errors import BackendError
+from gpusolve.formats.native import instance_to_json
+from gpusolve.formats.plans import read_plan
+from gpusolve.instances import generate
 
 DRIVER = StandIn()
+cupy = import_cupy()  # Only now, so that it binds to the stand-in.
 
 # All that the other backends must do, with the fixture below.
 globals().update({k: v for k, v in vars(test_every_backend).items() if k.startswith("test_")})
+test_the_seed_alone_decides_the_plan = test_routing_parity.test_the_seed_alone_decides_the_plan
 
 
 @pytest.fixture
@@ -52,10 +62,12 @@ def test_a_device_is_tested_on_first_use_only(driver, tmp_path, monkeypatch):
         patch.setattr("gpusolve.cpu_fallback.self_test.try_atomics", lambda *_: None)
         with pytest.raises(Mismatch, match="try_atomics"):
             open_backend("cuda")
+        patch.setattr(choice, "find_driver", lambda: Driver(13000, (86, 86)))
+        assert open_backend("auto").name == "cpu"
     for expected in (True, False):
         driver.launches.clear()
         open_backend("cuda")
-        assert bool(driver.launches) == expected
+        assert any(launch.kernel == "improve" for launch in driver.launches) == expected
 
 
 def test_the_device_is_chosen_for_all_work(backend, driver):
@@ -69,6 +81,21 @@ def test_the_device_is_chosen_for_all_work(backend, driver):
             load(second).launch("count_visits", 1, stranger)
     with pytest.raises(BackendError, match="there is no GPU 2; CUDA sees 2"):
         open_backend("cuda", device=2)
+
+
+def test_choosing_another_gpu_makes_no_context_on_the_first(driver):
+    driver.context, driver.selected = 0, set()
+    assert reverses(open_backend("cuda", device=1))
+    assert driver.selected == {1}
+
+
+def test_a_missing_nvrtc_is_met_with_what_to_install(backend, monkeypatch):
+    def fail(*_, **__):
+        raise RuntimeError("libnvrtc.so.13: cannot open shared object file")
+
+    monkeypatch.setattr(cupy, "RawModule", fail)
+    with pytest.raises(BackendError, match=r"(?s)pip install .*libnvrtc"):
+        load(backend)
 
 
 def test_width_follows_the_device(backend, driver):
@@ -106,8 +133,6 @@ def test_short_memory_runs_fewer_rows_at_once(backend, driver, monkeypatch):
 
 
 def test_running_out_of_memory_is_explained(backend):
-    import cupy
-
     pool = cupy.get_default_memory_pool()
     pool.set_limit(1 << 24)
     try:
@@ -135,3 +160,90 @@ def test_a_launch_copies_nothing(backend, driver):
     kernels.launch("count_visits", 100, visits)
     backend.download(visits[:3])
     assert driver.transfers == [(TO_HOST, 12)]
+
+
+@pytest.mark.parametrize("algorithm", ["ga", "pso", "de"])
+def test_transfers_do_not_grow_with_the_population_or_the_instance(backend, driver, algorithm):
+    def transfers(customers, population):
+        """Those of each later generation, apart from one row for a new best plan."""
+        instance = generate("cvrp", customers, 1)
+        best_plan = (TO_HOST, 4 * Evaluator(instance, "numpy").dimension)
+        generations = []
+
+        def note(_progress):
+            if best_plan in driver.transfers:
+                driver.transfers.remove(best_plan)
+            generations.append(sorted(driver.transfers))
+            driver.transfers.clear()
+
+        settings = {"population": population, "generations": 5, "improve_steps": 2}
+        solve(instance, algorithm=algorithm, backend=backend, callback=note, **settings)
+        return generations[2:]
+
+    small = transfers(20, 5)
+    assert len(small) >= 3
+    assert transfers(90, 5) == transfers(20, 70) == small
+    assert all(0 < sum(size for _, size in generation) <= 128 for generation in small)
+
+
+def test_the_default_population_follows_the_device_and_its_memory(driver):
+    def population():
+        instance = generate("cvrp", 300, 1)
+        return solve(instance, backend="cuda", generations=1, improve_steps=1).run["population"]
+
+    small = population()
+    driver.multiprocessors *= 8
+    large = population()
+    driver.free_memory = 1 << 20
+    cupy.get_default_memory_pool().free_all_blocks()
+    assert small < large > population()
+
+
+@pytest.mark.parametrize("status", [ILLEGAL_ADDRESS, 2])
+def test_a_fault_ends_in_exit_3_with_the_best_plan(backend, driver, cli, tmp_path, status):
+    instance = generate("cvrp", 20, 1)
+    (tmp_path / "instance.json").write_text(instance_to_json(instance))
+
+    def fail_later(_launch):
+        if sum(launch.kernel == "improve" for launch in driver.launches) == 4:
+            driver.fault = status
+
+    driver.on_launch = fail_later
+    options = [
+        "--backend",
+        "cuda",
+        "--generations",
+        "50",
+        "--population",
+        "5",
+        "--improve-steps",
+        "5",
+    ]
+    result = cli("solve", tmp_path / "instance.json", "-o", tmp_path / "plan.json", *options)
+    assert result.exit_code == 3
+    assert "while running kernel improve" in result.stderr
+    assert check(instance, read_plan(tmp_path / "plan.json", instance)).feasible
+
+
+def test_the_evaluator_keeps_cupy_arrays_on_the_device(backend, driver):
+    instance = generate("cvrp", 20, 1)
+    evaluator = Evaluator(instance, backend)
+    keys = np.random.default_rng(1).random((6, evaluator.dimension))
+    on_device = cupy.asarray(keys)
+    driver.transfers.clear()
+    fitness = evaluator.evaluate(on_device)
+    assert isinstance(fitness, cupy.ndarray)
+    assert not driver.transfers
+    expected = Evaluator(instance, "numpy").evaluate(keys).tolist()
+    assert fitness.get().tolist() == evaluator.evaluate(keys).tolist() == expected
+    assert evaluator.decode(on_device[0]) == evaluator.decode(keys[0])
+
+
+def test_doctor_tests_and_times_a_gpu(driver, cli, monkeypatch):
+    monkeypatch.setattr(speed, "SIZES", (20,))
+    monkeypatch.setattr(speed, "SECONDS", 0.3)
+    result = cli("doctor", "--backend", "cuda", "--device", 1)
+    assert result.exit_code == 0, result.output
+    assert "Stand-in (GPU 1, sm_86)" in result.stdout
+    assert "kernels match numpy" in result.stdout
+    assert re.findall(r"\| +20 \| +(\w+) \|", result.stdout) == ["cuda", "cpu"]

@@ -51,6 +51,8 @@ class StandIn:
         self.multiprocessors = 2
         self.free_memory = 1 << 30
         self.fault = None  # A CUDA status. Like a real fault, it lasts.
+        self.context = 1  # 0 in a process that has used no GPU yet.
+        self.selected = set()
         self.on_launch = lambda launch: None
         self.launches = []
         self.transfers = []  # (TO_DEVICE or TO_HOST, bytes)
@@ -76,7 +78,7 @@ class StandIn:
             "eventCreateWithFlags": lambda _flags: 1,
             "getDeviceCount": lambda: 2,
             "getDevice": lambda: self._device,
-            "setDevice": lambda device: setattr(self, "_device", device),
+            "setDevice": self._select,
             "deviceGetAttribute": lambda attribute, _device: {75: 8, 76: 6}.get(attribute, 0),
         }
         driver_calls = {
@@ -94,6 +96,7 @@ class StandIn:
         _replace(runtime, "streamSynchronize", lambda _: self._report_fault(), relay.relay)
         # Only Python code calls these.
         runtime.driverGetVersion = runtime.runtimeGetVersion = lambda: 13000
+        driver.ctxGetCurrent = lambda: self.context
         runtime.memGetInfo = lambda: (self.free_memory, 1 << 33)
         runtime.getDeviceProperties = lambda _device: {
             "name": b"Stand-in",
@@ -118,6 +121,10 @@ class StandIn:
 
         compiler._compile_module_with_cache = note_source
         compiler._NVRTCProgram.compile = note_options
+
+    def _select(self, device):
+        self._device = device
+        self.selected.add(device)
 
     def _allocate(self, size, *_):
         buffer = ctypes.create_string_buffer(b"\xcd" * (size + 512))

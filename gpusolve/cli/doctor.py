@@ -1,0 +1,122 @@
+"""`gpusolve doctor`."""
+
+import json
+import platform
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, astuple
+
+import click
+
+from gpusolve import __version__
+from gpusolve.cli.console import Exit, fail, say
+from gpusolve.cli.options import json_option
+from gpusolve.doctor import parity
+from gpusolve.doctor.compilation import ARCHITECTURES, Build, build_families
+from gpusolve.doctor.examination import BACKENDS, Finding, examine
+from gpusolve.doctor.speed import SECONDS
+from gpusolve.instances import FAMILIES
+
+
+@click.command()
+@click.option(
+    "--backend",
+    "backends",
+    type=click.Choice(BACKENDS),
+    multiple=True,
+    help="Test only this backend, and fail if it is missing. May be repeated.",
+)
+@click.option("--device", type=click.IntRange(0), metavar="N", help="The GPU to test, from 0.")
+@click.option(
+    "--compile", "compile_", is_flag=True, help="Build the CUDA kernels instead; needs no GPU."
+)
+@click.option(
+    "--arch",
+    "architectures",
+    type=click.IntRange(1),
+    metavar="SM",
+    multiple=True,
+    help=f"With --compile: 89 for sm_89. May be repeated; by default {ARCHITECTURES}.",
+)
+@click.option(
+    "--family",
+    "families",
+    type=click.Choice(FAMILIES),
+    multiple=True,
+    help="With --compile: whose features to build. May be repeated; by default cvrp and mixed.",
+)
+@json_option
+def doctor(
+    backends: tuple[str, ...],
+    device: int | None,
+    compile_: bool,
+    architectures: tuple[int, ...],
+    families: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Say what each backend lacks, and test each usable one against numpy.
+
+    With a GPU, also time it beside the CPU. The exit code is 3 if a test or a build fails.
+    """
+    if compile_ and (backends or device is not None):
+        raise click.UsageError("--compile runs no backend, so leave out --backend and --device.")
+    if not compile_ and (architectures or families):
+        raise click.UsageError("--arch and --family go with --compile.")
+    machine = f"Python {platform.python_version()} on {platform.platform()}"
+    if not as_json:
+        say(f"gpusolve {__version__}, {machine}")
+    builds, findings = [], []
+    if compile_:
+        for build in build_families(families or parity.FAMILIES, architectures or ARCHITECTURES):
+            builds.append(build)
+            if not as_json:
+                say(_describe_build(build))
+    else:
+        for name in backends or BACKENDS:
+            findings.append(examine(name, device))
+            if not as_json:
+                say(_describe_finding(findings[-1]))
+
+    required = {*backends, *(["cuda"] if device is not None else [])}
+    faults = [f"{build.family} for sm_{build.architecture}" for build in builds if build.error]
+    faults += [
+        finding.backend
+        for finding in findings
+        if finding.status == "failed" or (finding.status != "ok" and finding.backend in required)
+    ]
+    if as_json:
+        report = {"version": __version__, "machine": machine, "ok": not faults}
+        key, parts = ("builds", builds) if compile_ else ("backends", findings)
+        click.echo(json.dumps({**report, key: [asdict(part) for part in parts]}, indent=2))
+    if faults:
+        fail(Exit.BACKEND, f"Error: not working: {', '.join(faults)}")
+
+
+def _describe_finding(finding: Finding) -> str:
+    lines = [f"{finding.backend:<9} {finding.status:<8} {finding.detail}"]
+    if finding.kernels:
+        lines.append(f"{'':<18} {len(finding.kernels)} kernels match numpy bit for bit")
+    if finding.speeds:
+        header = ("customers", "backend", "population", "generations", "steps/s", "objective")
+        lines += ["", f"Generated cvrp instances, {SECONDS:g} s each:"]
+        lines += [_table(header, map(astuple, finding.speeds)), ""]
+    return "\n".join(lines)
+
+
+def _describe_build(build: Build) -> str:
+    header = ("kernel", "registers", "spill stores", "spill loads", "stack", "shared")
+    body = build.error or _table(header, map(astuple, build.kernels))
+    return f"\n{build.family} for sm_{build.architecture} (memory in bytes)\n{body}"
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Markdown, which reads well both in a terminal and pasted into a report."""
+    cells = [list(header), *([_cell(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * (width - 1) + ":" for width in widths])
+    return "\n".join(f"| {' | '.join(map(str.rjust, row, widths))} |" for row in cells)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, int | float):
+        return f"{value:,.0f}"
+    return "infeasible" if value is None else str(value)

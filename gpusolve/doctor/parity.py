@@ -1,0 +1,49 @@
+"""Holds the routing kernels against their NumPy twins, launch by launch, in short real runs."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpusolve.algorithms import ALGORITHMS
+from gpusolve.backends import Backend
+from gpusolve.backends.mirror import Mirror
+from gpusolve.backends.self_test import run_self_test
+from gpusolve.evaluator import Evaluator
+from gpusolve.instances import generate
+from gpusolve.solver import solve
+
+FAMILIES = ("cvrp", "mixed")  # No optional feature, and all of them.
+CUSTOMERS = 37  # More than a warp has lanes, and no multiple of that.
+
+_SHORT = {"generations": 2, "population": 5, "improve_steps": 3}
+# Islands that cross at once bring in the kernels that a long or a wide run would reach.
+_IMPROVING_GA = {**_SHORT, "parameters": {"islands": 2, "crossover_interval": 1}}
+
+
+def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mirror:
+    """Launch every kernel. Raises `Mismatch` at the first launch that differs."""
+    mirror = compare_quickly(backend)
+    instance = generate("cvrp", CUSTOMERS, 2)
+    for settings in _other_runs():
+        solve(instance, backend=mirror, **settings)
+    for family in families:
+        instance = generate(family, CUSTOMERS, 3)
+        solve(instance, backend=mirror, **_IMPROVING_GA)
+        evaluator = Evaluator(instance, mirror)
+        evaluator.evaluate(np.random.default_rng(1).random((3, evaluator.dimension)))
+    return mirror
+
+
+def compare_quickly(backend: Backend) -> Mirror:
+    """Only the warp operations and the default method, with no optional feature."""
+    mirror = run_self_test(backend)
+    solve(generate("cvrp", CUSTOMERS, 1), backend=mirror, **_IMPROVING_GA)
+    return mirror
+
+
+def _other_runs() -> Iterator[dict[str, Any]]:
+    """The algorithms' own kernels see only keys and scores, so one family serves."""
+    for algorithm in ALGORITHMS:
+        for steps in (0, _SHORT["improve_steps"]):
+            yield {**_SHORT, "algorithm": algorithm, "improve_steps": steps}
