@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import VIOLATION, energy
+from gpusolve.cpu_fallback.arithmetic import NEVER, VIOLATION, energy, times
 from gpusolve.cpu_fallback.batch import Totals
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.pricing import price_routes
@@ -25,10 +25,11 @@ class Position(NamedTuple):
 
 
 class Offer(NamedTuple):
-    price: int
+    bid: int  # the price, but at least a floor that grows with the distance to the neighbour
     position: Position
     option: int
     breaks_rule: bool
+    price: int
     score: tuple[int, ...]
     duration: int
 
@@ -44,13 +45,14 @@ class Insertion:
     blink: int
     exit: int
 
-    def cheapest(self, alone: bool, widely: bool, offset: int) -> Offer | None:
+    def cheapest(self, ceiling: int, alone: bool, widely: bool, offset: int) -> Offer | None:
         offers = []
         if not alone:
-            offers = self._price(self._beside_neighbours())
+            offers = self._price(self._beside_neighbours(), ceiling)
             if offers and not offers[0].breaks_rule and not widely:
                 return offers[0]
-        offers += self._price((set() if alone else self._route_ends(offset)) | self._new_routes())
+        farther = self._new_routes() + ([] if alone else self._route_ends(offset))
+        offers += self._price(dict.fromkeys(farther, 0), ceiling)
         return min(offers, default=None)
 
     def accept(self, offer: Offer) -> None:
@@ -71,44 +73,45 @@ class Insertion:
         prev = plan.routes[slot][index - 1] if index else plan.p.visits + slot
         return Position(int(prev), int(plan.homes[slot]), int(slot), index)
 
-    def _unblinked(self, spots: list[tuple[int, int]]) -> set[Position]:
-        positions = (self._position(*spot) for spot in spots)
-        return {at for at in positions if at.prev & self.plan.p.blink_mask != self.blink}
+    def _unblinked(self, slot: int, *indices: int) -> list[Position]:
+        positions = (self._position(slot, index) for index in indices)
+        return [at for at in positions if at.prev & self.plan.p.blink_mask != self.blink]
 
-    def _beside_neighbours(self) -> set[Position]:
-        plan, spots = self.plan, []
+    def _beside_neighbours(self) -> dict[Position, int]:
+        """Each position with the rank of the nearest neighbour beside it."""
+        plan = self.plan
+        ranks: dict[Position, int] = {}
         near = plan.neighbours(plan.p.customer[self.visit])[1:]
-        for customer in near[: plan.p.insertion_neighbours]:
+        for rank, customer in enumerate(near[: plan.p.insertion_neighbours], 1):
             if (visit := plan.visit_on(customer, self.days)) != UNROUTED:
                 slot = plan.slot_of[visit]
                 index = plan.routes[slot].index(visit)
-                spots += [(slot, index), (slot, index + 1)]
-        return self._unblinked(spots)
+                for position in self._unblinked(slot, index, index + 1):
+                    ranks.setdefault(position, rank)
+        return ranks
 
-    def _route_ends(self, offset: int) -> set[Position]:
-        plan, p, spots = self.plan, self.plan.p, []
-        for sample in range(p.sampled_routes):
-            visit = plan.visit_on((offset + sample * p.sample_stride) % p.customers, self.days)
-            if visit != UNROUTED:
-                slot = plan.slot_of[visit]
-                spots += [(slot, 0), (slot, len(plan.routes[slot]))]
-        return self._unblinked(spots)
+    def _route_ends(self, offset: int) -> list[Position]:
+        plan, p = self.plan, self.plan.p
+        customers = ((offset + k * p.sample_stride) % p.customers for k in range(p.sampled_routes))
+        visits = (plan.visit_on(customer, self.days) for customer in customers)
+        slots = {plan.slot_of[visit] for visit in visits if visit != UNROUTED}
+        return [at for slot in slots for at in self._unblinked(slot, 0, len(plan.routes[slot]))]
 
-    def _new_routes(self) -> set[Position]:
+    def _new_routes(self) -> list[Position]:
         p = self.plan.p
-        spares = map(self.plan.spare_slot, p.start_group)
-        return {
+        spares = {group: self.plan.spare_slot(group) for group in set(p.start_group.tolist())}
+        return [
             Position(p.visits + slot, int(home), slot, 0)
-            for slot, home in zip(spares, p.start_home, strict=True)
+            for slot, home in zip(map(spares.__getitem__, p.start_group), p.start_home, strict=True)
             if slot != UNROUTED and self.days >> int(p.slot_day[slot]) & 1
-        }
+        ]
 
-    def _price(self, positions: set[Position]) -> list[Offer]:
-        """The best offer among `positions`, if there are any."""
-        if not positions:
+    def _price(self, ranks: dict[Position, int], ceiling: int) -> list[Offer]:
+        """The best offer among these positions, if one bids at most `ceiling`."""
+        if not ranks:
             return []
         plan, p = self.plan, self.plan.p
-        candidates = [(at, option) for at in sorted(positions) for option in self.options]
+        candidates = [(at, option) for at in sorted(ranks) for option in self.options]
         _, homes, slots, indices = np.array([at for at, _ in candidates]).T
         routes = [
             [*plan.routes[at.slot][: at.index], self.visit, *plan.routes[at.slot][at.index :]]
@@ -122,10 +125,16 @@ class Insertion:
         changes = after.scores - self.totals.scores[slots]
         for term in p.terms:
             changes += term.quote(plan, self.totals, slots, self.visit, after)
-        prices = energy(changes, self.weight)
-        best = int(prices.argmin())
+        prices = bids = energy(changes, self.weight)
+        if p.prices_only_rise:
+            row = p.least_arcs[p.customer[self.visit] * p.neighbour_count :]
+            least_arcs = row[[ranks[at] for at, _ in candidates]] << p.arcs_shift
+            bids = np.maximum(prices, times(least_arcs, p.floor_rate))
+        best = int(bids.argmin())
         outcome = tuple(after.scores[best]), int(after.durations[best])
-        return [Offer(int(prices[best]), *candidates[best], changes[best, VIOLATION] > 0, *outcome)]
+        broken = changes[best, VIOLATION] > 0
+        offer = Offer(int(bids[best]), *candidates[best], broken, int(prices[best]), *outcome)
+        return [offer] if offer.bid <= ceiling else []
 
 
 def recreate(
@@ -148,8 +157,9 @@ def recreate(
         insertion = Insertion(plan, totals, weight, visit, days, options, blink, exit_rank)
         while True:
             widely = (draw >> 8) % WIDE_SEARCH_ODDS == 0
-            offer = insertion.cheapest(opens_route and turn == 0, widely, offset)
-            if offer is None or (p.prices_only_rise and offer.price > allowance):
+            ceiling = allowance if p.prices_only_rise else NEVER
+            offer = insertion.cheapest(ceiling, opens_route and turn == 0, widely, offset)
+            if offer is None:
                 return False
             if not any(term.objects(plan, offer.position.slot, visit) for term in p.terms):
                 break

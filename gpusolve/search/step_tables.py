@@ -24,6 +24,7 @@ LONGEST_STRING = K("STR", 10)
 MOST_KEPT = K("KEPT", 10)
 INSERTION_NEIGHBOURS = K("NEI", 32)
 MOST_SAMPLED_ROUTES = K("SAMP", 32)
+BID_FLOOR = K("FLOOR", 0.25)
 _FEW_VISITS = 12
 
 
@@ -81,7 +82,13 @@ def _least_arcs(layout: Layout, units: Units) -> Fields:
     # A little is taken off, since neighbours are ranked in less precision than this.
     ticks = np.maximum(units.distance.ticks(arcs * (1 - 1e-6)) - 2, 0)
     shift = max(0, int(ticks.max()).bit_length() - 31)
-    return {"least_arcs": (ticks >> shift).astype(np.int32), "arcs_shift": np.int32(shift)}
+    ticks[:, :0:-1] = np.minimum.accumulate(ticks[:, :0:-1], axis=1)
+    floor_rate = BID_FLOOR * layout.per_type("cost_per_distance").min() * (layout.visits > _FEW_VISITS)
+    return {
+        "least_arcs": (ticks >> shift).astype(np.int32),
+        "arcs_shift": np.int32(shift),
+        "floor_rate": units.money.rate(floor_rate, per=units.distance),
+    }
 
 
 def _exponential_quantiles() -> Ints:

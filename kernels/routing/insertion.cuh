@@ -1,16 +1,21 @@
 // Finds the cheapest position for a visit. Each lane prices its own positions, and a warp minimum
 // picks. Ties go to the lowest node, depot and team, so the order of pricing does not matter.
+//
+// Positions compete by bid: the price, but at least a floor that grows with the distance to the
+// neighbour that offers the position. A lane stops once the floor passes its best bid.
+
+constexpr u64 NO_CHOICE = ~0ull;
 
 struct Offer {
-  i64 price;
+  i64 bid;
   u64 choice;
+  i64 price;
 
-  HOT static Offer none() { return {NEVER, 0}; }
   HOT static u64 pack(i32 prev, i32 depot, i32 option, bool breaks_rule) {
     return (u64)prev << 37 | (u64)depot << 17 | (u64)option << 1 | breaks_rule;
   }
 
-  HOT bool exists() const { return price != NEVER; }
+  HOT bool exists() const { return choice != NO_CHOICE; }
   HOT i32 prev() const { return (i32)(choice >> 37); }
   HOT i32 depot() const { return choice >> 17 & 0xfffff; }
   HOT i32 option() const { return choice >> 1 & 0xffff; }
@@ -27,15 +32,16 @@ struct Insertion {
   i32 blink;  // positions after nodes with these low bits are overlooked, which varies the search
   i32 exit;   // for a new route
   Offer best;
+  i64 floor;
 
   HOT void consider(i32 slot, i32 prev, i32 option, const Trip& after) {
     const Route& route = plan.routes[slot];
     Score change = trip_score(p, after) - route.score();
     EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, after, change))
-    i64 price = penalty.energy(change);
-    if (price > best.price) return;
+    i64 price = penalty.energy(change), bid = greatest(price, floor);
+    if (bid > best.bid) return;
     u64 choice = Offer::pack(prev, after.home - p.customers, option, change.violation > 0);
-    if (price < best.price || choice < best.choice) best = {price, choice};
+    if (bid < best.bid || choice < best.choice) best = {bid, choice, price};
   }
 
 #if HAS_RULES
@@ -61,7 +67,7 @@ struct Insertion {
     trip.load += p.demand[visit];
 #if TIMED
 #if BOUNDS_PRICES
-    if (penalty.energy(untimed_score(p, trip) - plan.routes[slot].score()) > best.price) return;
+    if (penalty.energy(untimed_score(p, trip) - plan.routes[slot].score()) > best.bid) return;
 #endif
     i64 leg_in = leg_time(p, trip.type, from, here, in);
     i64 leg_out = leg_time(p, trip.type, here, to, out);
@@ -95,27 +101,36 @@ struct Insertion {
     Progress trip = route.trip;
     trip.distance += least_arcs - greatest(at.arc, plan.nodes[at.prev].arc);
     trip.load += p.demand[visit];
-    return penalty.energy(untimed_score(p, trip) - route.score()) > best.price;
+    return penalty.energy(untimed_score(p, trip) - route.score()) > best.bid;
 #else
     return false;
 #endif
   }
 
+  // Sets the floor for a column of the visit's row in p.least_arcs, and returns that entry.
+  HOT i64 reach(i32 column) {
+    i64 row = (i64)customer_of(p, visit) * p.neighbour_count;
+    i64 least_arcs = (i64)p.least_arcs[row + column] << p.arcs_shift;
+    floor = p.prices_only_rise ? times(least_arcs, p.floor_rate) : -NEVER;
+    return least_arcs;
+  }
+
   // A position lies beside two nodes. The bound holds at the nearer one, and one offer is enough.
   HOT void price_neighbours() {
-    i64 list = (i64)customer_of(p, visit) * p.neighbour_count + 1;
-    const i32 *near = p.neighbours + list, *least_arcs = p.least_arcs + list;
+    const i32* near = p.neighbours + (i64)customer_of(p, visit) * p.neighbour_count;
     FOR_LANES(rank, p.insertion_neighbours) {
-      i32 neighbour = visit_on(p, plan, near[rank], days);
-      if (neighbour != UNROUTED && !outpriced(neighbour, (i64)least_arcs[rank] << p.arcs_shift))
-        price_beside(neighbour);
+      i64 least_arcs = reach(1 + rank);
+      if (floor > best.bid) break;
+      i32 neighbour = visit_on(p, plan, near[1 + rank], days);
+      if (neighbour != UNROUTED && !outpriced(neighbour, least_arcs)) price_beside(neighbour);
     }
   }
 
   // Both ends of a sample of routes. Customers are numbered along a curve, so it covers the map.
   HOT void price_route_ends(i32 offset) {
- i64 least_arcs = (i64)p.least_arcs[(i64)customer_of(p, visit) * p.neighbour_count] << p.arcs_shift;
+    i64 least_arcs = reach(0);
     FOR_LANES(sample, p.sampled_routes) {
+      if (floor > best.bid) break;
       i32 customer = offset + sample * p.sample_stride;
       i32 member = visit_on(p, plan, customer - (customer >= p.customers) * p.customers, days);
       if (member == UNROUTED) continue;
@@ -126,7 +141,9 @@ struct Insertion {
 
   // A route of its own, for each type, day and depot.
   HOT void price_new_routes() {
+    reach(0);
     FOR_LANES(start, p.starts) {
+      if (floor > best.bid) break;
       i32 slot = plan.spare_slot(p, p.start_group[start]);
       if (slot == UNROUTED || !(days >> p.slot_day[slot] & 1)) continue;
       for (i32 option = first_option; option < end_option; ++option) {
@@ -139,13 +156,14 @@ struct Insertion {
   }
 
   HOT void agree() {
-    i64 price = warp_min(best.price);
-    best = {price, warp_min(best.price == price ? best.choice : ~0ull)};
+    i64 bid = warp_min(best.bid);
+    u64 choice = warp_min(best.bid == bid ? best.choice : NO_CHOICE);
+    best = {bid, choice, warp_min(best.choice == choice ? best.price : NEVER)};
   }
 
-  // The warp calls this. `alone` asks for a new route.
-  HOT Offer cheapest(bool alone, bool widely, i32 offset) {
-    best = Offer::none();
+  // The warp calls this for the best offer that bids at most `ceiling`. `alone` asks for a new route.
+  HOT Offer cheapest(i64 ceiling, bool alone, bool widely, i32 offset) {
+    best = {ceiling, NO_CHOICE, 0};
     if (!alone) {
       price_neighbours();
       agree();

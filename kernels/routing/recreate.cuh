@@ -33,8 +33,9 @@ HOT bool recreate(const Problem& p, Plan& plan, const Penalty& penalty, Random& 
 
     Offer offer;
     do {
-      offer = insertion.cheapest(opens_route && turn == 0, widely, offset);
-      if (!offer.exists() || (p.prices_only_rise && offer.price > allowance)) return false;
+      i64 ceiling = p.prices_only_rise ? allowance : NEVER;
+      offer = insertion.cheapest(ceiling, opens_route && turn == 0, widely, offset);
+      if (!offer.exists()) return false;
     } while (false EACH_TERM(ASK_TERM,
                              objects(p, plan, plan.nodes[offer.prev()].slot, removed.visit())));
     allowance -= offer.price;
