@@ -91,7 +91,7 @@ def test_the_measures_match_those_worked_by_hand(report):
     (row,) = tables["tests-by-run"]
     expected = [6, -3 / sqrt(56 / 5 / 6), *signed_rank_by_enumeration([-1, -4, -7, 2, -2, -6])]
     assert numbers(row, "pairs t wilcoxon_w wilcoxon_p") == approx(expected)
-    assert (row["better"], cautions) == ("", "")
+    assert (row["better"], cautions) == ("unclear", "")
 
 
 @pytest.mark.parametrize(

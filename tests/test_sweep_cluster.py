@@ -107,11 +107,16 @@ def test_unusable_workers_and_a_lost_scheduler_stop_the_sweep(
     assert {status for _, _, status, *_ in outcomes(output)} == {"ok"}
 
 
-def test_an_address_with_no_scheduler_is_explained(cli, sweep, tmp_path):
-    with socket.socket() as silent, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+@pytest.mark.parametrize(
+    ("scheme", "code", "message"), [("tcp", 3, "No Dask scheduler answers"), ("tpc", 2, "tcp://")]
+)
+def test_a_wrong_address_gets_one_message(sweep, tmp_path, scheme, code, message):
+    environment = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "0.2s"}
+    with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
-        result = cli("sweep", sweep, "-o", tmp_path / "out", "--scheduler", address)
-    assert result.exit_code == 3
-    assert "No Dask scheduler answers" in result.stderr
+        address = f"{scheme}://127.0.0.1:{silent.getsockname()[1]}"
+        command = ("sweep", sweep, "-o", tmp_path / "out", "--scheduler", address)
+        with started(*command, env=environment, stderr=subprocess.PIPE) as process:
+            (said,) = process.communicate()[1].splitlines()
+    assert (process.returncode, message in said) == (code, True)
     assert not (tmp_path / "out").exists()

@@ -15,7 +15,7 @@ def experiment(tmp_path):
     write_instance(tmp_path / "data" / "b[1].json", seed=2)
 
     def read(text, instances='instances = ["data/*"]'):
-        (tmp_path / "sweep.toml").write_text(f"{instances}\n{text}")
+        (tmp_path / "sweep.toml").write_text(f"{instances}\n{text}", encoding="utf-8")
         return read_experiment(tmp_path / "sweep.toml")
 
     return read
@@ -89,6 +89,8 @@ def test_patterns_name_each_instance_once_and_nothing_else(experiment, tmp_path)
         ("seeds = [1, 1]", "1 is listed twice"),
         ("seeds = [1.5]", r"seeds\[0\]: must be a whole number"),
         ("seeds = [1", "not valid TOML"),
+        ("seeds =\u00a0[1]", "no-break spaces"),
+        (r'best_known = "C:\Users"', "write paths with /"),
         ("solve = 3", "must be a table"),
         ('best_known = "none.csv"', "none.csv: cannot read it"),
         ("[solve]\ntime-limit = 1", "did you mean 'time_limit'"),

@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from datetime import timedelta
 from math import ceil
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -47,14 +48,7 @@ def sweep_options(command: options.Command) -> options.Command:
 @click.command()
 @click.argument("sweep_file", metavar="SWEEP.toml", type=options.FILE)
 @sweep_options
-def sweep(
-    sweep_file: Path,
-    output: Path | None,
-    workers: int | None,
-    devices: list[int] | None,
-    scheduler: str | None,
-    dry_run: bool,
-) -> None:
+def sweep(sweep_file: Path, output: Path | None, dry_run: bool, **where: Any) -> None:
     """Solve instances x grid x seeds, on every GPU or else on every core.
 
     Each run is stored as it ends. The same command resumes, and tries failed runs again.
@@ -68,7 +62,7 @@ def sweep(
     [grid]                              # every combination
     algorithm = ["ga", "pso", "de"]
     """
-    placement = Placement(workers, devices, scheduler)
+    placement = Placement(**where)
     experiment = read_experiment(sweep_file)
     if dry_run:
         print_forecast(experiment, output, placement)

@@ -2,6 +2,7 @@
 
 import shlex
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -21,14 +22,7 @@ from gpusolve.sweeps.tuning import confirm
 @click.command()
 @click.argument("sweep_file", metavar="TUNE.toml", type=options.FILE)
 @sweep_options
-def tune(
-    sweep_file: Path,
-    output: Path | None,
-    workers: int | None,
-    devices: list[int] | None,
-    scheduler: str | None,
-    dry_run: bool,
-) -> None:
+def tune(sweep_file: Path, output: Path | None, dry_run: bool, **where: Any) -> None:
     """Choose settings by the Taguchi method. The same command resumes.
 
     TUNE.toml is a sweep file whose [grid] gives three levels for each factor. Up to 4 factors take
@@ -44,7 +38,7 @@ def tune(
     improve_steps = [50, 200, 800]
     set.mutation_rate = [0.05, 0.15, 0.25]
     """
-    placement, design = Placement(workers, devices, scheduler), Design()
+    placement, design = Placement(**where), Design()
     experiment = read_experiment(sweep_file, design)
     require_packages()
     if dry_run:

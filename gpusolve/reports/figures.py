@@ -74,13 +74,15 @@ def convergence(
     panels: Mapping[str, Mapping[str, Sequence[History]]], labels: Sequence[str]
 ) -> str:
     """For each panel's title, the runs of each label."""
-    across = min(3, len(panels))
-    down = ceil(len(panels) / across)
+    down, across = _layout(len(panels), most_across=3)
     styles: dict[str, dict[str, Any]] = {
         label: {"color": f"C{index}", "linestyle": _DASHES[index % len(_DASHES)]}
         for index, label in enumerate(labels)
     }
-    height = (3.4 if across == 1 else 2.4) * down + 0.3 + 0.2 * ceil(len(labels) / 2)
+    texts = [_short(label, 52) for label in labels]
+    columns = len(texts) if sum(len(text) + 8 for text in texts) < 110 else 2
+    lines = sum(text.count("\n") + 1 for text in texts) / columns
+    height = (3.4 if across == 1 else 2.4) * down + 0.3 + 0.2 * lines
     with _drawing(height) as (figure, output):
         for place, (title, curves) in enumerate(panels.items(), 1):
             axes = figure.add_subplot(down, across, place)
@@ -91,8 +93,6 @@ def convergence(
             _logarithmic_axes(axes)
             axes.set_title(_short(title, 100 // across))
         handles = [Line2D([], [], **style) for style in styles.values()]
-        texts = [_short(label, 64) for label in labels]
-        columns = len(texts) if sum(len(text) + 8 for text in texts) < 120 else 2
         figure.legend(handles, texts, loc="outside lower center", ncols=columns, frameon=False)
     return output.getvalue()
 
@@ -111,8 +111,7 @@ def mean_curve(histories: Sequence[History]) -> tuple[NDArray[np.float64], NDArr
 
 def main_effects(effects: Mapping[str, Sequence[tuple[str, float]]], overall: float) -> str:
     """For each factor, its levels with their mean S/N ratios."""
-    across = len(effects) if len(effects) <= 4 else ceil(len(effects) / ceil(len(effects) / 4))
-    down = ceil(len(effects) / across)
+    down, across = _layout(len(effects), most_across=4)
     with _drawing(2.6 * down) as (figure, output):
         first = None
         for place, (factor, levels) in enumerate(effects.items()):
@@ -140,6 +139,11 @@ def _drawing(height: float) -> Iterator[tuple[Figure, io.StringIO]]:
         figure = Figure(figsize=(_WIDTH, height), layout="constrained")
         yield figure, output
         figure.savefig(output, format="svg", metadata={"Date": None, "Creator": None})
+
+
+def _layout(panels: int, most_across: int) -> tuple[int, int]:
+    down = ceil(panels / most_across)
+    return down, ceil(panels / down)
 
 
 def _logarithmic_axes(axes: Axes) -> None:

@@ -121,7 +121,8 @@ def _convergence_plots(
     legend = list(overall)
     yield Picture("convergence", "Convergence", note, figures.convergence({"": overall}, legend))
     if len(panels) > 1:
-        note = f"The same, apart.{_only(_MOST_PANELS, len(panels), 'first instances')}"
+        note = "The same curves, for each instance."
+        note += _only(_MOST_PANELS, len(panels), "first instances")
         svg = figures.convergence(dict(list(panels.items())[:_MOST_PANELS]), legend)
         yield Picture("convergence-by-instance", "Convergence by instance", note, svg)
 
@@ -138,4 +139,4 @@ def _histories(sample: Sample) -> Iterable[History]:
 
 
 def _only(most: int, count: int, things: str) -> str:
-    return f" Only the {most} {things} of {count:,} are drawn." if count > most else ""
+    return f" Only {most} of {count:,} are drawn: the {things}." if count > most else ""

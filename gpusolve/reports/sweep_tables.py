@@ -156,8 +156,8 @@ def _reaches_best(sample: Sample) -> bool:
     return best is not None and found is not None and isclose(best, found)
 
 
-def _better(test: Comparison) -> str | None:
+def _better(test: Comparison) -> str:
     corrected = [p for p in (test.t_holm, test.w_holm) if p is not None]
     if not test.difference or not corrected or max(corrected) >= _SIGNIFICANCE:
-        return None
+        return "unclear"
     return "A" if test.difference < 0 else "B"

@@ -26,15 +26,7 @@ class ClusterPool:
         self._unusable: dict[str, str] = {}
         self._threads: dict[str, int] = {}
         self._task = _portable_task()
-        try:
-            self._client = self._dask.Client(address, set_as_default=False)
-        except ValueError as error:
-            raise InputError(f"scheduler {address!r}: {error}; write tcp://HOST:PORT") from None
-        except (OSError, RuntimeError, TypeError) as error:
-            raise BackendError(
-                f"No Dask scheduler answers at {address} ({error}). "
-                "Start one with `dask scheduler`, or correct the address."
-            ) from None
+        self._connect()
         self._count_threads()
         if not self._threads:
             _log.warning("The scheduler has no workers yet. Waiting for one.")
@@ -77,6 +69,24 @@ class ClusterPool:
     def close(self) -> None:
         with suppress(Exception):
             self._client.close(timeout=5)
+
+    def _connect(self) -> None:
+        # In two steps, so that a client that fails can be closed: left open, it stalls the exit.
+        self._client = self._dask.Client.__new__(self._dask.Client)
+        try:
+            self._client.__init__(self._address, set_as_default=False)
+        except BaseException as error:
+            self.close()
+            if isinstance(error, ValueError):
+                raise InputError(
+                    f"scheduler {self._address!r}: {error}; write tcp://HOST:PORT"
+                ) from None
+            if isinstance(error, Exception):
+                raise BackendError(
+                    f"No Dask scheduler answers at {self._address} ({error}). "
+                    "Start one with `dask scheduler`, or correct the address."
+                ) from None
+            raise
 
     def _outcome(self, future: Any, job: Job) -> tuple[Job, Outcome | None]:
         try:

@@ -31,6 +31,11 @@ Grid = dict[str, list[Settings]]
 """For each key, its values."""
 
 _FIELDS = ("instances", "seeds", "best_known", "solve", "grid")
+_TOML_TRAPS = {
+    "\u00a0": "replace the no-break spaces with plain ones",
+    "\u201c": "use straight quotes",
+    "\\": "write paths with / or in 'single quotes'",
+}
 
 
 def every_combination(grids: Sequence[Grid]) -> list[Settings]:
@@ -57,7 +62,7 @@ def read_experiment(
         try:
             fields = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
-            hint = "; write paths with / or in 'single quotes'" if "\\" in text else ""
+            hint = next((f"; {fix}" for mark, fix in _TOML_TRAPS.items() if mark in text), "")
             raise InputError(f"not valid TOML: {error}{hint}") from None
         return _parse(fields, path.parent, path, design)
 

@@ -37,8 +37,7 @@ class Record(Struct, frozen=True, kw_only=True):
     @property
     def machine(self) -> str:
         """What the run's speed depended on, or nothing if it never began."""
-        threads = self.threads and self.backend == "cpu" and f"threads={self.threads}"
-        return ", ".join(filter(None, (self.backend, self.device, threads or None)))
+        return ": ".join(filter(None, (self.backend, self.device)))
 
 
 class Outcome(Struct, frozen=True):

@@ -109,16 +109,18 @@ class _Session:
         self._content: tuple[str, bytes] = ("", b"")
 
     def run(self, callback: Callback) -> None:
+        self._fill_pool()
         while self._done < self._to_do:
-            self._fill_pool()
             if self._table_stale and time.monotonic() >= self._table_due:
                 self.write_table()
             callback(self._progress())
-            if self._done < self._to_do:
-                for job, outcome in self._pool.collect():
-                    if outcome is None:
-                        self._waiting.appendleft(job.run)
-                    else:
+            ended = self._pool.collect()
+            self._waiting.extendleft(job.run for job, outcome in ended if outcome is None)
+            try:
+                self._fill_pool()  # First, so that no worker waits for the disk.
+            finally:
+                for job, outcome in ended:
+                    if outcome is not None:
                         self._keep(job.run, outcome)
         callback(self._progress())
 

@@ -45,7 +45,7 @@ def _listen(requests: BinaryIO, jobs: SimpleQueue[tuple[Job, Slot]]) -> None:
 
 def _answer(job: Job, slot: Slot) -> Outcome | str:
     """The outcome, or the reason why this worker can run nothing of the kind."""
-    arguments = {"backend": "auto", "threads": slot.threads} | solve_arguments(job.settings)
+    arguments = solve_arguments({"backend": "auto", "threads": slot.threads, **job.settings})
     if slot.device is not None and arguments["backend"] in GPU_BACKENDS:
         arguments |= {"backend": "cuda", "device": slot.device}
     try:
