@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 KERNELS := $(shell find kernels -name '*.cu' -o -name '*.cuh' -o -name '*.h' -o -name '*.cpp')
 
-.PHONY: demo test lint typecheck format
+.PHONY: demo test lint typecheck format schemas
 
 demo: $(VENV)/.installed
 	$(BIN)/gpusolve solve instances/cvrp.json --time-limit 5
@@ -24,6 +24,10 @@ format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(KERNELS)
+
+schemas: $(VENV)/.installed
+	$(BIN)/gpusolve schema instance > gpusolve/formats/instance.schema.json
+	$(BIN)/gpusolve schema plan > gpusolve/formats/plan.schema.json
 
 $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)

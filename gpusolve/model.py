@@ -154,6 +154,7 @@ class Instance(Struct, frozen=True, dict=True):
     days: Annotated[int, Meta(ge=1)] = 1
     use_all_vehicles: bool = False
     objective: Objective = _COST_ONLY
+    clock_times: bool = False
 
     def __post_init__(self) -> None:
         from gpusolve.validation import conformed_fields, validate  # it imports this module

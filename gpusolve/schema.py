@@ -146,6 +146,8 @@ def _expected(kind: inspect.Type) -> str:
 
 def _fix(value: object, kind: inspect.Type, optional: bool) -> str:
     numeric = isinstance(kind, inspect.FloatType | inspect.IntType)
+    if numeric and isinstance(value, str) and ":" in value:
+        return "; write a time of day in minutes, such as 510 for 08:30"
     if numeric and isinstance(value, str):
         return "; write it in digits, with a decimal point and no quotes"
     if isinstance(value, int | float) and not isinstance(value, bool):

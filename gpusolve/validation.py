@@ -26,11 +26,8 @@ def _annotations() -> dict[str, Any]:
 @collector_paused()
 def conformed_fields(instance: Instance) -> dict[str, Any]:
     """The fields of a new instance, each checked and in the type that the model declares."""
-    if isinstance(instance.customers, Sized) and len(instance.customers) > model.MAX_CUSTOMERS:
-        raise InputError(
-            f"customers: {len(instance.customers):,} is over the limit of "
-            f"{model.MAX_CUSTOMERS:,}; split the instance"
-        )
+    if isinstance(instance.customers, Sized):
+        refuse_many_customers(len(instance.customers))
     fields = {
         name: conform(getattr(instance, name), _annotations()[name], name)
         for name in Instance.__struct_fields__
@@ -44,6 +41,13 @@ def conformed_fields(instance: Instance) -> dict[str, Any]:
     if instance.traffic is not None:
         fields["traffic"] = _traffic(instance.traffic, size)
     return fields
+
+
+def refuse_many_customers(count: int) -> None:
+    if count > model.MAX_CUSTOMERS:
+        raise InputError(
+            f"customers: {count:,} is over the limit of {model.MAX_CUSTOMERS:,}; split the instance"
+        )
 
 
 def refuse_large_matrix(places: int, field: str) -> None:

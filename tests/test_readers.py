@@ -232,6 +232,13 @@ def test_encodings_and_line_ends_change_nothing(read_as, name, encoding, line_en
     assert read_as(name, content) == read(SAMPLES / name)
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_persian_digits_and_decimal_commas_change_nothing(read_as, name):
+    persian = str.maketrans("0123456789", "".join(map(chr, range(0x6F0, 0x6FA))))
+    assert read_as(name, sample(name).translate(persian)) == read(SAMPLES / name)
+    assert read_as(name, re.sub(r"(\d)\.(\d)", r"\1,\2", sample(name))) == read(SAMPLES / name)
+
+
 def test_a_code_page_is_refused_only_where_the_text_is_kept(read_as):
     instance = read(SAMPLES / "capacity.vrp")
     assert (
@@ -253,7 +260,7 @@ def test_a_code_page_is_refused_only_where_the_text_is_kept(read_as):
         ("capacity.vrp", ": 4", ": 5", "4 rows but DIMENSION is 5"),
         ("capacity.vrp", ": 4", ": 3", "line 11: NODE_COORD_SECTION numbers its rows from 1"),
         ("capacity.vrp", "3 -1.5", "2 -1.5", "line 10: NODE_COORD_SECTION has a second row"),
-        ("capacity.vrp", "-1.5", "-1,5", "line 10: x must be a number, not '-1,5'; use a decimal"),
+        ("capacity.vrp", "-1.5", "-1,500", "line 10: x must be a number, not '-1,500'; use a"),
         ("capacity.vrp", "-1.5", "nan", "line 10: x must be a number"),
         ("capacity.vrp", "10 20", "10 20 30", "line 11: expected 3 values"),
         ("capacity.vrp", "2 400", "2 -400", "line 14: demand must be 0 or more"),
@@ -294,7 +301,7 @@ def test_a_fault_is_named_with_its_file_and_place(read_as, name, old, new, messa
         (b"\x89PNG\r\n\x1a\n\0\0\0", "not a text file"),
         (b"\x1f\x8b\x08\0", "unpack it"),
         (b"Route #1: 1 2\n", "a plan, not an instance"),
-        (b"\x1b[31mname,x,y\n", r"line 1: '\\x1b.*does not begin any format"),
+        (b"\x1b[31mhello\n", r"line 1: '\\x1b.*does not begin any format"),
     ],
 )
 def test_other_files_are_told_apart(read_as, content, message):

@@ -1,6 +1,6 @@
 """The rules that one route can break by itself."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from math import hypot
 from statistics import NormalDist
@@ -10,6 +10,7 @@ from gpusolve.checking.trips import Trip
 from gpusolve.checking.wording import figure, naming
 from gpusolve.errors import listing
 from gpusolve.model import TOLERANCE, Instance
+from gpusolve.times import clock_time_to_the_second
 
 
 def route_violations(instance: Instance, trips: Sequence[Trip]) -> Iterator[str]:
@@ -23,7 +24,7 @@ def route_violations(instance: Instance, trips: Sequence[Trip]) -> Iterator[str]
         yield from _ends(trip, instance.days, destinations)
         yield from _capacity(trip)
         yield from _duration(trip, instance)
-        yield from _stops(trip)
+        yield from _stops(trip, clock_time_to_the_second if instance.clock_times else figure)
         if banned[trip.vehicle.id]:
             yield from _banned_arcs(trip, instance, banned[trip.vehicle.id])
         if instance.teams:
@@ -69,13 +70,13 @@ def _duration(trip: Trip, instance: Instance) -> Iterator[str]:
         yield _about(trip, "max_duration", f"takes {takes}, over {figure(limit)}")
 
 
-def _stops(trip: Trip) -> Iterator[str]:
+def _stops(trip: Trip, moment: Callable[[float], str]) -> Iterator[str]:
     for customer, stop in zip(trip.customers, trip.stops, strict=True):
         start, ride = stop.start or 0.0, trip.end_time - (stop.arrival or 0.0)
         if customer.deadline is not None and start > customer.deadline + TOLERANCE:
             yield (
                 f"deadline: {trip.label} starts to serve customer {customer.id} at "
-                f"{figure(start)}, after {figure(customer.deadline)}"
+                f"{moment(start)}, after {moment(customer.deadline)}"
             )
         if customer.max_ride is not None and ride > customer.max_ride + TOLERANCE:
             yield (

@@ -16,6 +16,7 @@ from gpusolve.errors import suggestion
 COMMANDS = {
     "solve": "Find routes for an instance.",
     "check": "Price a plan, and name each rule that it breaks.",
+    "plot": "Draw a plan's map, timeline, floor plans and convergence.",
     "convert": "Write an instance as native JSON, or derive a paper's problem from it.",
     "generate": "Make a random instance of a problem family.",
     "sweep": "Run a grid of instances, settings and seeds.",
@@ -23,6 +24,7 @@ COMMANDS = {
     "tune": "Choose an algorithm's parameters by the Taguchi method.",
     "pareto": "Find the trade-off between two terms of the objective.",
     "roster": "Put a plan's routes on the fewest vehicles.",
+    "schema": "Print the JSON Schema of instances or plans.",
     "doctor": "Say what each backend lacks, and test the usable ones.",
 }
 STARTED = "gpusolve.started"

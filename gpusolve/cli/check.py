@@ -1,6 +1,7 @@
 """`gpusolve check`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -15,7 +16,7 @@ from gpusolve.formats.plans import read_plan
 @click.command()
 @options.instance_argument
 @options.plan_argument
-@options.distance_option
+@options.reading_options
 @click.option(
     "--simulate",
     "samples",
@@ -28,13 +29,13 @@ from gpusolve.formats.plans import read_plan
 def check(
     instance_file: Path,
     plan_file: Path,
-    distance: str | None,
+    reading: dict[str, Any],
     samples: int | None,
     seed: int,
     as_json: bool,
 ) -> None:
-    """Price PLAN (.json or .sol) on INSTANCE, and name each rule that it breaks."""
-    instance = formats.read(instance_file, distance)
+    """Price PLAN (.json, .sol or .csv) on INSTANCE, and name each rule that it breaks."""
+    instance = formats.read(instance_file, **reading)
     plan = read_plan(plan_file, instance)
     if samples is not None:
         with located(instance_file):

@@ -1,6 +1,7 @@
 """`gpusolve convert`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -21,13 +22,13 @@ from gpusolve.errors import located
     help=f"Derive a paper's problem: {', '.join(instances.FAMILIES)}.",
 )
 @click.option("--seed", metavar="S", type=click.IntRange(0), default=1, help="For --as.")
-@options.distance_option
+@options.reading_options
 def convert(
-    instance_file: Path, output: Path, family: str | None, seed: int, distance: str | None
+    instance_file: Path, output: Path, family: str | None, seed: int, reading: dict[str, Any]
 ) -> None:
     """Write INSTANCE in the native JSON format."""
     options.refuse_overwriting(output, instance_file, "instance")
-    instance = formats.read(instance_file, distance)
+    instance = formats.read(instance_file, **reading)
     if family is not None:
         with located(instance_file):
             instance = instances.derive(instance, family, seed)

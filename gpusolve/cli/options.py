@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Callable
+from functools import wraps
 from os.path import realpath
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,24 +17,56 @@ FILE = click.Path(path_type=Path, readable=False)
 
 instance_argument = click.argument("instance_file", metavar="INSTANCE", type=FILE)
 plan_argument = click.argument("plan_file", metavar="PLAN", type=FILE)
-distance_option = click.option(
-    "--distance",
-    metavar="RULE",
-    help="Override the distance rule: euclidean, round, trunc1, ceil100 or haversine.",
-)
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object instead of the summary."
 )
 
 
-def _parameters(ctx: click.Context, _: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    parameters = {}
+def _pairs(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    values = {}
     for pair in pairs:
-        key, _equals, value = (part.strip() for part in pair.partition("="))
+        key, _equals, value = (part.strip() for part in pair.rpartition("="))
         if not key or not value:
-            raise click.BadParameter(f"{pair!r} must be KEY=VALUE, such as mutation_rate=0.25", ctx)
-        parameters[key] = value
-    return parameters
+            raise click.BadParameter(f"{pair!r} must be {option.metavar}", ctx)
+        values[key] = value
+    return values
+
+
+# Under the names that `read` takes. It validates them.
+_READING_OPTIONS: dict[str, dict[str, Any]] = {
+    "distance": {
+        "metavar": "RULE",
+        "help": "Override the distance rule: euclidean, round, trunc1, ceil100 or haversine.",
+    },
+    "encoding": {"metavar": "NAME", "help": "INSTANCE's code page, such as cp1252 or cp1256."},
+    "capacity": {"type": float, "metavar": "LOAD", "help": "CSV: what one vehicle can carry."},
+    "vehicles": {"type": int, "metavar": "N", "help": "CSV: the most vehicles to use."},
+    "depot": {"metavar": "PLACE", "help": "CSV: a row's id, or X,Y, or LATITUDE,LONGITUDE."},
+    "speed": {"type": float, "metavar": "V", "help": "CSV: distance per hour; 60 by default."},
+    "start_time": {"metavar": "TIME", "help": "CSV: when routes leave, such as 08:00."},
+    "max_duration": {"metavar": "TIME", "help": "CSV: the longest route, such as 8h or 480."},
+    "columns": {
+        "metavar": "HEADING=FIELD",
+        "multiple": True,
+        "callback": _pairs,
+        "help": "CSV: what a column holds, or 'ignore'. May be repeated.",
+    },
+    "decimal": {"metavar": "MARK", "help": "CSV: point or comma, if the file leaves it in doubt."},
+}
+
+
+def reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options of `read`. They reach the command together, as the dict `reading`."""
+
+    @wraps(command)
+    def gathered(*arguments: Any, **values: Any) -> None:
+        reading = {name: values.pop(name) for name in _READING_OPTIONS}
+        command(*arguments, reading=reading, **values)
+
+    for name, settings in reversed(_READING_OPTIONS.items()):
+        flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+        click.option(flag, name, **settings)(gathered)
+    return gathered
 
 
 # Values are validated by gpusolve.search.options, so that Python callers get the same messages.
@@ -73,7 +106,7 @@ def search_options(command: Command) -> Command:
         "parameters",
         metavar="KEY=VALUE",
         multiple=True,
-        callback=_parameters,
+        callback=_pairs,
         help="One of the algorithm's own parameters. May be repeated.",
     )(command)
     for name, settings in reversed(_SEARCH_OPTIONS.items()):

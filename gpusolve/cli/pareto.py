@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 from gpusolve import formats
+from gpusolve.checking.wording import number
 from gpusolve.cli import STARTED, options
 from gpusolve.cli.console import say
-from gpusolve.cli.summary import fail_infeasible, number, table
+from gpusolve.cli.summary import fail_infeasible, table
 from gpusolve.errors import BackendError
 from gpusolve.pareto.exact import trace_exactly
 from gpusolve.pareto.front import Front
@@ -44,7 +45,7 @@ from gpusolve.solver import DEFAULT_TIME_LIMIT
 )
 @click.option("--no-plot", is_flag=True, help="Leave out front.png, which needs matplotlib.")
 @options.search_options
-@options.distance_option
+@options.reading_options
 @click.pass_context
 def pareto(
     context: click.Context,
@@ -54,7 +55,7 @@ def pareto(
     terms: tuple[str, str],
     runs: int,
     no_plot: bool,
-    distance: str | None,
+    reading: dict[str, Any],
     **settings: Any,
 ) -> None:
     """Find the plans for INSTANCE that no other beats in both of two terms.
@@ -65,7 +66,7 @@ def pareto(
     chosen = Options(**settings)
     if output is not None:
         require_output(output, plot=not no_plot)
-    front = Front(formats.read(instance_file, distance), terms)
+    front = Front(formats.read(instance_file, **reading), terms)
     deadline = context.meta[STARTED] + (chosen.time_limit or DEFAULT_TIME_LIMIT)
 
     def announce(run: int) -> None:

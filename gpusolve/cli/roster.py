@@ -2,13 +2,15 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import click
 
 from gpusolve import formats
+from gpusolve.checking.wording import number
 from gpusolve.cli import STARTED, options
 from gpusolve.cli.console import say
-from gpusolve.cli.summary import fail_infeasible, number, table
+from gpusolve.cli.summary import fail_infeasible, table
 from gpusolve.errors import InputError
 from gpusolve.files import require_writable, write_atomically
 from gpusolve.formats.plans import read_plan
@@ -46,7 +48,7 @@ _WRITERS = {".json": roster_to_json, ".csv": roster_to_csv}
 @click.option(
     "-o", "--output", metavar="FILE", type=options.FILE, help="Write a .json or .csv roster."
 )
-@options.distance_option
+@options.reading_options
 @options.json_option
 @click.pass_context
 def roster(
@@ -58,7 +60,7 @@ def roster(
     turnaround: float,
     time_limit: float,
     output: Path | None,
-    distance: str | None,
+    reading: dict[str, Any],
     as_json: bool,
 ) -> None:
     """Put the routes of PLAN on the fewest vehicles, each driving several in a day.
@@ -74,7 +76,7 @@ def roster(
         require_writable(output)
         if output.suffix.lower() not in _WRITERS:
             raise InputError(f"{output}: the suffix chooses the format; use .json or .csv")
-    instance = formats.read(instance_file, distance)
+    instance = formats.read(instance_file, **reading)
     day, plan = working_day(instance, length, turnaround), read_plan(plan_file, instance)
     if reasons := roster_obstacles(day, plan):
         fault = f"does not fit a working day of {length:g}" if plan.feasible else "is infeasible"

@@ -23,7 +23,7 @@ from gpusolve.search.options import Options
     "-o", "--output", metavar="PLAN", type=options.FILE, help="Write a .json, .sol or .csv plan."
 )
 @options.search_options
-@options.distance_option
+@options.reading_options
 @click.option("--start-from", metavar="PLAN", type=options.FILE, help="Start from this plan.")
 @click.option(
     "--checkpoint",
@@ -38,7 +38,7 @@ def solve(
     /,
     instance_file: Path,
     output: Path | None,
-    distance: str | None,
+    reading: dict[str, Any],
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -46,7 +46,7 @@ def solve(
     options.refuse_overwriting(output, instance_file, "instance")
     options.refuse_overwriting(output, settings["checkpoint"], "checkpoint")
     Options(**settings)  # a mistyped option is refused before a long file is read
-    instance = formats.read(instance_file, distance)
+    instance = formats.read(instance_file, **reading)
     if output is not None:
         require_plan_path(output, instance)
     proofs = obstacles(instance)

@@ -6,6 +6,7 @@ from typing import NoReturn
 import click
 
 from gpusolve.checking.terms import COST_TERMS
+from gpusolve.checking.wording import counted, number
 from gpusolve.cli.console import Exit, fail, say
 from gpusolve.formats.plans import plan_to_json
 from gpusolve.model import Instance
@@ -49,15 +50,6 @@ def table(rows: Sequence[Sequence[str]], right: int) -> Iterator[str]:
         yield "  ".join([*cells, row[-1]]).rstrip()
 
 
-def number(value: float) -> str:
-    """Two decimals, or four digits where the value is too small for that."""
-    return f"{value:.4g}" if abs(value) < 10 else f"{value:.2f}".removesuffix(".00")
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _route_table(plan: Plan, instance: Instance) -> Iterator[str]:
     if not plan.routes:
         return
@@ -99,10 +91,10 @@ def _stops(route: Route) -> str:
 def _facts(plan: Plan, instance: Instance) -> Iterator[tuple[str, str]]:
     terms = plan.terms
     rule = instance.distance if isinstance(instance.distance, str) else "matrix"
-    customers = _counted(len(instance.customers), "customer")
+    customers = counted(len(instance.customers), "customer")
     yield "Instance", f"{instance.name}: {customers}, {rule} distances"
     verdict = "feasible" if plan.feasible else "INFEASIBLE"
-    yield "Plan", f"{verdict}, {_counted(len(plan.routes), 'route')}"
+    yield "Plan", f"{verdict}, {counted(len(plan.routes), 'route')}"
     yield "Objective", number(plan.objective)
     parts = [f"{name} {number(terms[name])}" for name in COST_TERMS if terms[name]]
     yield "Cost", number(terms["cost"]) + (f" = {' + '.join(parts)}" if len(parts) > 1 else "")
@@ -121,7 +113,7 @@ def _run_facts(plan: Plan) -> dict[str, str]:
     settings = [str(run.get("preset") or run.get("algorithm"))]
     settings += [f"{name} {run[name]}" for name in ("population", "seed") if name in run]
     if run.get("generations"):
-        settings.append(_counted(run["generations"], "generation"))
+        settings.append(counted(run["generations"], "generation"))
     time = f"{run.get('seconds', 0):.2f} s"
     if run.get("compile_seconds", 0) >= 0.05:
         time += f", plus {run['compile_seconds']:.1f} s to compile"

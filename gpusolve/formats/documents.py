@@ -30,6 +30,7 @@ def parse_document(text: str, kind: str) -> dict[str, Any]:
         raise InputError("a number has thousands of digits; correct it") from None
     if not isinstance(document, dict):
         raise InputError(f"{kind} must be a JSON object, not {shown(document)}")
+    document.pop("$schema", None)  # It is there for an editor.
     version = document.pop("format", FORMAT)
     if type(version) not in (int, float) or not version >= FORMAT:
         raise InputError(f"format: must be the number {FORMAT}, not {shown(version)}")

@@ -12,7 +12,7 @@ from gpusolve.files import PathLike
 from gpusolve.formats.documents import document_to_json, parse_document
 from gpusolve.model import Instance, Matrix
 from gpusolve.schema import refuse_unknown_fields
-from gpusolve.validation import refuse_large_matrix
+from gpusolve.validation import refuse_large_matrix, refuse_many_customers
 
 _REQUIRED = ("depots", "customers", "vehicles")
 _LONG_MATRIX_BYTES = 50_000
@@ -58,11 +58,16 @@ def _stated_fields(part: msgspec.Struct) -> dict[str, Any]:
     }
 
 
+class _Unread(msgspec.Struct, gc=False):
+    """An object that is only counted."""
+
+
 class _RawTraffic(msgspec.Struct):
     matrices: list[msgspec.Raw] | None = None
 
 
 class _RawMatrices(msgspec.Struct):
+    customers: list[_Unread] | None = None
     distance: msgspec.Raw = msgspec.Raw()
     travel_time: msgspec.Raw = msgspec.Raw()
     traffic: _RawTraffic | None = None
@@ -72,12 +77,13 @@ def _cut_out_matrices(text: str) -> tuple[str, dict[tuple[str, int | None], Matr
     """Read long matrices row by row, and leave `null` in their place.
 
     As Python floats they would take four times the memory. Whatever is malformed is left in the
-    text, for the strict reader to explain.
+    text, for the strict reader to explain. Too many customers are refused before they are read.
     """
     try:
         found = msgspec.json.decode(text, type=_RawMatrices)
     except (ValueError, RecursionError):
         return text, {}
+    refuse_many_customers(len(found.customers or ()))
     periods = (found.traffic and found.traffic.matrices) or []
     candidates: dict[tuple[str, int | None], msgspec.Raw] = {
         ("distance", None): found.distance,

@@ -1,4 +1,4 @@
-"""Plan files: JSON and CVRPLIB's .sol in and out, and CSV out."""
+"""Plan files: JSON, CVRPLIB's .sol, and CSV."""
 
 from math import isnan
 from pathlib import Path
@@ -8,7 +8,8 @@ from gpusolve.checking import check
 from gpusolve.errors import InputError, located
 from gpusolve.files import PathLike, require_writable, write_atomically
 from gpusolve.formats.documents import document_to_json, parse_document
-from gpusolve.formats.plan_csv import plan_to_csv
+from gpusolve.formats.numerals import plain
+from gpusolve.formats.plan_csv import find_plan_table, parse_csv, plan_to_csv
 from gpusolve.formats.plan_sol import looks_like_sol, parse_sol, plan_to_sol, require_sol_can_hold
 from gpusolve.formats.text import read_text
 from gpusolve.model import Instance
@@ -19,14 +20,17 @@ _SUFFIXES = (".json", ".sol", ".csv")
 
 
 def read_plan(path: PathLike, instance: Instance) -> Plan:
-    """The plan in a JSON or .sol file, recognised by content, checked against `instance`."""
+    """The plan in a JSON, .sol or CSV file, recognised by content, checked against `instance`."""
     text, suffix = read_text(path), Path(path).suffix.lower()
     with located(path):
+        is_json = text.lstrip().startswith(("{", "["))
+        if not is_json and (table := find_plan_table(text)):
+            return check(instance, parse_csv(table, instance))
         if looks_like_sol(text):
-            return check(instance, parse_sol(text, instance))
-        if suffix == ".csv":
-            raise InputError("a CSV plan cannot be read back; write the plan as .json")
-        if suffix != ".json" and not text.lstrip().startswith(("{", "[")):
+            return check(instance, parse_sol(plain(text), instance))
+        if suffix == ".csv" and not is_json:
+            raise InputError("not a plan: no line names the columns 'route' and 'customer'")
+        if suffix != ".json" and not is_json:
             raise InputError("not a plan: expected JSON, or lines such as 'Route #1: 3 1 2'")
         return check(instance, _parse_json(text))
 

@@ -11,7 +11,7 @@ from gpusolve.schema import LARGEST
 
 # Stricter than float(), which also takes "nan", "1_000" and other scripts' digits.
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
-_LINE = re.compile(r"[^\n]*\n?")
+LINE = re.compile(r"[^\n]*\n?")
 _QUOTED_CHARACTERS = 40
 
 MAX_DEPOTS = MAX_CUSTOMERS
@@ -125,7 +125,7 @@ class Rows:
             )
 
     def _scan(self, text: str) -> Iterator[Row]:
-        for line, match in enumerate(_LINE.finditer(text), 1):
+        for line, match in enumerate(LINE.finditer(text), 1):
             if content := match[0].strip():
                 self._last_line = line
                 yield Row(line, content)

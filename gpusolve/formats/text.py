@@ -8,42 +8,50 @@ from pathlib import Path
 from gpusolve.errors import InputError
 
 MAX_FILE_BYTES = 1 << 30
+CODE_PAGES = "cp1252 (Western), cp1256 (Persian, Arabic) or cp1251 (Cyrillic)"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "UTF-8"),
     (codecs.BOM_UTF32_LE, "UTF-32"),
     (codecs.BOM_UTF32_BE, "UTF-32"),
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
-_ARCHIVE_MARKS = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"BZh9", b"7z\xbc\xaf")
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ARCHIVE_MARKS = (b"\x1f\x8b", b"\xfd7zXZ", b"BZh9", b"7z\xbc\xaf")
+_SAMPLE = 4096
 _DOS_END_OF_FILE = "\x1a"
 
 
 class UnknownEncoding(InputError):
     """The file is in some legacy code page. `text` has U+FFFD for each byte in doubt."""
 
-    def __init__(self, message: str, text: str = "") -> None:
+    def __init__(self, message: str, cause: str = "", text: str = "") -> None:
         super().__init__(message)
-        self.text = text
+        self.cause, self.text = cause, text
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    """Read UTF-8, UTF-16 or UTF-32, and end every line with a line feed alone."""
+def read_text(path: str | os.PathLike[str], code_page: str | None = None) -> str:
+    """Read UTF-8, UTF-16, UTF-32 or `code_page`, and end every line with a line feed alone."""
     data = _read_bytes(Path(path))
+    if data.startswith(_WORKBOOK_MARKS):
+        raise InputError(
+            f"{path}: this is a workbook or a zip file; save the sheet as CSV UTF-8, or unpack it"
+        )
     if data.startswith(_ARCHIVE_MARKS):
-        raise InputError(f"{path}: this is a compressed file or a workbook; unpack it to text")
-    encoding = _encoding(data)
+        raise InputError(f"{path}: this is a compressed file; unpack it to text")
+    encoding = _encoding(data, code_page)
     try:
         return _tidy(data.decode(encoding), path)
     except UnicodeDecodeError as error:
         text = _tidy(data.decode(encoding, "replace"), path)
         line = text.count("\n", 0, text.find("\ufffd")) + 1
-        message = (
-            f"{path}, line {line}: byte 0x{data[error.start]:02x} is not valid {encoding}; "
+        cause = (
+            f"line {line}: byte 0x{data[error.start]:02x} is not valid {encoding}; "
             "save the file as UTF-8"
         )
-        raise UnknownEncoding(message, text) from None
+        raise UnknownEncoding(f"{path}: {cause}", cause, text) from None
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -60,17 +68,25 @@ def _read_bytes(path: Path) -> bytes:
     raise InputError(f"{path}: the file is over the limit of 1 GB")
 
 
-def _encoding(data: bytes) -> str:
+def _encoding(data: bytes, code_page: str | None) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    # Every format begins in ASCII, so UTF-16 with no mark shows as alternating zero bytes.
-    even, odd = data[0:8:2], data[1:8:2]
-    if odd and all(even) and not any(odd):
-        return "UTF-16-LE"
-    if odd and all(odd) and not any(even):
-        return "UTF-16-BE"
+    if code_page is not None:
+        return _known_code_page(code_page)
+    # Every format is largely ASCII, so UTF-16 with no mark has zeros in every other byte.
+    even, odd = data[0:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
+    if abs(odd - even) > min(len(data), _SAMPLE) / 8:
+        return "UTF-16-LE" if odd > even else "UTF-16-BE"
     return "UTF-8"
+
+
+def _known_code_page(name: str) -> str:
+    try:
+        b"\xe9\xe9".decode(name, "replace")
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"encoding: {name!r} is unknown; name one such as {CODE_PAGES}") from None
+    return name
 
 
 def _tidy(text: str, path: str | os.PathLike[str]) -> str:

@@ -1,0 +1,77 @@
+"""`gpusolve plot`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpusolve import formats
+from gpusolve.cli import options
+from gpusolve.cli.console import say
+from gpusolve.cli.summary import fail_infeasible
+from gpusolve.errors import InputError
+from gpusolve.files import require_writable
+from gpusolve.formats.plans import read_plan
+
+
+@click.command()
+@options.instance_argument
+@options.plan_argument
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    type=options.FILE,
+    required=True,
+    help="Write a .png, an .svg or a self-contained .html.",
+)
+@click.option(
+    "--view",
+    "views",
+    multiple=True,
+    type=click.Choice(["map", "timeline", "floors", "convergence"], case_sensitive=False),
+    help="What to draw; by default, all that apply. May be repeated.",
+)
+@click.option(
+    "--route",
+    "routes",
+    metavar="N",
+    type=int,
+    multiple=True,
+    help="Only this route. May be repeated.",
+)
+@click.option("--day", metavar="D", type=int, help="Only this day's routes.")
+@click.option(
+    "--dpi",
+    metavar="N",
+    type=click.IntRange(30, 600),
+    default=130,
+    help="A .png is 10 times this many pixels wide; 130 by default.",
+)
+@options.reading_options
+def plot(
+    instance_file: Path,
+    plan_file: Path,
+    output: Path,
+    views: tuple[str, ...],
+    routes: tuple[int, ...],
+    day: int | None,
+    dpi: int,
+    reading: dict[str, Any],
+) -> None:
+    """Draw PLAN: its map, timeline, floor plans and convergence."""
+    options.refuse_overwriting(output, instance_file, "instance")
+    options.refuse_overwriting(output, plan_file, "plan")
+    require_writable(output)
+    if output.suffix.lower() not in (".png", ".svg", ".html"):
+        raise InputError(f"{output}: the suffix chooses the format; use .png, .svg or .html")
+    # Imported here, so that --help works without matplotlib.
+    from gpusolve.plotting.picture import write_picture
+    from gpusolve.plotting.scene import make_scene
+
+    instance = formats.read(instance_file, **reading)
+    plan = read_plan(plan_file, instance)
+    write_picture(make_scene(instance, plan, routes, day), views, output, dpi)
+    say(f"Wrote {output}")
+    if not plan.feasible:
+        fail_infeasible(f"{plan_file} is infeasible:", plan.violations)

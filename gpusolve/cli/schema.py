@@ -1,0 +1,12 @@
+"""`gpusolve schema`."""
+
+import click
+
+from gpusolve.formats.json_schema import SCHEMAS, schema_text
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(list(SCHEMAS)))
+def schema(kind: str) -> None:
+    """Print the JSON Schema of instance files or of plan files."""
+    click.echo(schema_text(kind), nl=False)

@@ -1,0 +1,78 @@
+"""The words that people use for columns, units and kinds of place, in a few languages."""
+
+import unicodedata
+
+from gpusolve.formats.numerals import plain
+
+_ARABIC_TO_PERSIAN = {0x64A: 0x6CC, 0x649: 0x6CC, 0x643: 0x6A9, 0x640: None}
+
+
+def key(text: str) -> str:
+    """`text` without the case, spacing, accents and punctuation that vary between typists."""
+    letters = unicodedata.normalize("NFKD", plain(text).replace("#", "no")).casefold()
+    return "".join(filter(str.isalnum, letters.translate(_ARABIC_TO_PERSIAN)))
+
+
+def _by_key(words: dict[str, str]) -> dict[str, str]:
+    return {key(word): name for name, text in words.items() for word in (name, *text.split())}
+
+
+_FIELDS = {
+    "id": "customer_id cust_id cust_no customer_no customer_number customer_code node node_id "
+    "stop_id location_id order_id order_no code ref reference شناسه کد کد_مشتری",
+    "name": "customer customer_name client stop location place site store shop label "
+    "kunde nom nombre cliente نام مشتری نام_مشتری",
+    "type": "kind role node_type place_type is_depot depot typ tipo نوع",
+    "x": "x_coord x_coordinate coord_x x_pos pos_x easting",
+    "y": "y_coord y_coordinate coord_y y_pos pos_y northing",
+    "latitude": "lat latitud breitengrad عرض_جغرافیایی",
+    "longitude": "lon lng long longitud längengrad طول_جغرافیایی",
+    "lat_lon": "lat_lng lat_long latitude_longitude",
+    "demand": "demands quantity qty load weight volume amount units order_size pallets parcels "
+    "boxes kg menge bedarf demande quantité demanda cantidad تقاضا مقدار وزن",
+    "service": "service_time service_duration duration stop_time unloading_time dwell_time "
+    "زمان_سرویس زمان_خدمت مدت_سرویس مدت_خدمت",
+    "ready": "ready_time earliest earliest_time earliest_arrival open opens opening opening_time "
+    "open_time from time_from start start_time window_start time_window_start tw_start tw_early "
+    "window_open von زودترین_زمان شروع از_ساعت",
+    "deadline": "latest latest_time latest_arrival close closes closing closing_time close_time to "
+    "until time_to end end_time window_end time_window_end tw_end tw_late window_close due_date "
+    "due_time bis دیرترین_زمان مهلت پایان تا_ساعت",
+    "window": "time_window delivery_window opening_hours zeitfenster پنجره_زمانی",
+    "due": "موعد",
+    "late_cost": "lateness_cost late_penalty جریمه_تاخیر",
+    "max_ride": "max_ride_time",
+    "opening_cost": "",
+    "capacity": "depot_capacity ظرفیت",
+}
+FIELDS = tuple(_FIELDS)
+COLUMNS = _by_key(
+    _FIELDS
+    | {
+        # A running number is the id only where nothing better is.
+        "number": "no nr index row ردیف شماره",
+        "remark": "address street city town state country zip zip_code postcode postal_code phone "
+        "phone_number telephone tel mobile email contact note notes comment comments remarks "
+        "description adresse plz آدرس نشانی تلفن کد_پستی توضیحات",
+    }
+)
+KINDS = _by_key(
+    {
+        "depot": "warehouse base hub depósito lager انبار دپو",
+        "customer": "client stop delivery store shop patient kunde cliente مشتری",
+        "destination": "hospital مقصد بیمارستان",
+    }
+)
+YES_OR_NO = _by_key({"depot": "yes y true 1 x بله", "customer": "no n false 0 خیر"})
+DEPOT_NAMES = {key("depot"), key("انبار"), key("دپو")}
+TOTALS = {key(word) for word in ("total", "totals", "sum", "grand total", "summe", "جمع", "مجموع")}
+UNITS = _by_key(
+    {
+        "minutes": "min mins minute دقیقه",
+        "hours": "h hr hrs hour ساعت",
+        "seconds": "s sec secs second ثانیه",
+        "clock": "hh:mm h:mm hh:mm:ss",
+        "other": "kg t tons tonnes lb lbs l litres liters m3 m km mi deg degrees units pcs boxes "
+        "pallets",
+    }
+)

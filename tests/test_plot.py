@@ -1,0 +1,131 @@
+import json
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from known_cases import CASES, OPTIMA, load_case
+
+from gpusolve import Instance
+from gpusolve.plotting.positions import positions
+
+SVG = "{http://www.w3.org/2000/svg}"
+SHOWN = {
+    "location": {"Open depot", "Closed depot"},
+    "relief": {"Destination", "Timeline"},
+    "skills": {"Change of team", "Late", "Due"},
+    "traffic": {"Floor plans, with the share in use", "Traffic changes"},
+    "periodic": {"Day 1", "Day 3"},
+    "windows": {"Window"},
+}
+
+
+def files(name):
+    return CASES / "optima" / f"{name}.json", CASES / "optima" / f"{name}.plan.json"
+
+
+def texts(path, tag="text"):
+    return {element.text for element in ElementTree.parse(path).iter(SVG + tag)}
+
+
+@pytest.fixture
+def renamed(tmp_path):
+    """The windows case with another name for its first customer."""
+
+    def write(name):
+        old = json.dumps(load_case("windows").customers[0].id)
+        for source in files("windows"):
+            (tmp_path / source.name).write_text(source.read_text().replace(old, json.dumps(name)))
+        return [tmp_path / source.name for source in files("windows")]
+
+    return write
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_each_family_shows_its_own_features(cli, tmp_path, name):
+    assert cli("plot", *files(name), "-o", tmp_path / "a.svg").exit_code == 0
+    customers = {customer.id for customer in load_case(name).customers}
+    assert texts(tmp_path / "a.svg") >= SHOWN.get(name, set()) | customers
+
+
+def test_names_stay_text(cli, renamed, tmp_path):
+    sources = renamed("$\\x$<script>&\x01")
+    for name in ("a.svg", "a.html"):
+        assert cli("plot", *sources, "--view", "map", "-o", tmp_path / name).exit_code == 0
+    assert "$\\x$<script>& " in texts(tmp_path / "a.svg")
+    assert any(
+        tip.startswith("$\\x$<script>& : route") for tip in texts(tmp_path / "a.svg", "title")
+    )
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "<script" not in page and " src=" not in page
+    assert "<bdi>$\\x$&lt;script&gt;&amp; </bdi>" in page
+
+
+def test_a_letter_that_no_font_has_is_reported(cli, renamed, tmp_path, caplog):
+    sources = renamed("نانوایی \U00013080")
+    assert cli("plot", *sources, "--view", "map", "-o", tmp_path / "a.png").exit_code == 0
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    # A machine may have a font of hieroglyphs, but Persian never needs one.
+    assert all("letters \U00013080," in message for message in caplog.messages)
+
+
+def test_an_infeasible_plan_is_drawn_with_its_faults(cli, tmp_path):
+    (tmp_path / "plan.sol").write_text("Route #1: 1")
+    result = cli("plot", files("windows")[0], tmp_path / "plan.sol", "-o", tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert result.exit_code == 1
+    assert all(word in page for word in ("INFEASIBLE", "Unserved", "Broken rules"))
+
+
+def test_convergence_of_a_plan_with_no_routes(cli, tmp_path):
+    plan = {"routes": [], "run": {"seconds": 2, "history": [[0.1, 0, 90], [0.5, 3, 80]]}}
+    (tmp_path / "plan.json").write_text(json.dumps(plan))
+    sources = CASES / "edges" / "no-customers.json", tmp_path / "plan.json"
+    assert cli("plot", *sources, "-o", tmp_path / "a.svg").exit_code == 0
+    assert "Convergence: 80 after 0.50 s of 2.00 s" in texts(tmp_path / "a.svg")
+
+
+def test_one_route_can_be_picked(cli, tmp_path):
+    cli("plot", *files("windows"), "--route", 2, "--view", "timeline", "-o", tmp_path / "a.svg")
+    assert {text for text in texts(tmp_path / "a.svg") if text.startswith("Route ")} == {"Route 2"}
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("a.jpg", (), "use .png, .svg or .html"),
+        ("a.svg", ("--view", "floors"), "it needs items"),
+        ("a.svg", ("--view", "convergence"), "wrote as .json"),
+        ("a.svg", ("--route", 9), "the plan has 2 routes"),
+        ("a.svg", ("--day", 2), "no route is on that day"),
+    ],
+)
+def test_a_bad_request_writes_nothing(cli, tmp_path, name, options, message):
+    result = cli("plot", *files("windows"), *options, "-o", tmp_path / name)
+    assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize("count", [1, 2, 300])
+def test_a_matrix_alone_is_laid_out_to_scale(count):
+    def matrix(points):
+        return np.linalg.norm(points[:, None] - points, axis=2)
+
+    lengths = matrix(np.random.default_rng(1).random((count, 2)))
+    one_way = np.where(np.eye(count, k=1), 1e9, lengths)
+    drawn = matrix(positions(Instance.from_arrays(distance=one_way)))
+    assert drawn == pytest.approx(lengths, abs=1e-6)
+
+
+def test_neighbours_across_the_date_line_stay_together():
+    instance = Instance.from_arrays([(179, 0), (-179, 1)], distance="haversine")
+    assert positions(instance).tolist() == [[179, 0], [181, 1]]
+
+
+def test_without_matplotlib_the_install_command_is_given(tmp_path):
+    script = "import sys; sys.modules['matplotlib'] = None; from gpusolve.cli import main; main()"
+    command = [sys.executable, "-c", script, "plot", *files("windows"), "-o", tmp_path / "a.png"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 3
+    assert 'pip install ".[plot]"' in result.stderr
