@@ -92,9 +92,7 @@ class ClusterPool:
         try:
             worker, reply = future.result(timeout=60)
         except self._dask.KilledWorker as error:
-            return job, job.failed(
-                f"{error.allowed_failures + 1} Dask workers died during this run"
-            )
+            return job, job.failed(f"Dask workers lost with this run: {error.allowed_failures + 1}")
         except Exception as error:
             if future.status == "error":
                 return job, job.failed(f"{type(error).__name__}: {error}")
