@@ -18,7 +18,7 @@ CUSTOMERS = 37  # More than a warp has lanes, and no multiple of that.
 
 _SHORT = {"generations": 2, "population": 5, "improve_steps": 3}
 # Islands that cross at once bring in the kernels that a long or a wide run would reach.
-_IMPROVING_GA = {**_SHORT, "parameters": {"islands": 2, "crossover_interval": 1}}
+_IMPROVING_GA: dict[str, Any] = {**_SHORT, "parameters": {"islands": 2, "crossover_interval": 1}}
 
 
 def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mirror:
