@@ -56,12 +56,22 @@ class EmulatedBackend(NativeBackend):
         self._fenced: WeakValueDictionary[int, Array] = WeakValueDictionary()
         self._random = random.Random(seed)
         source = read_sources(
-            "host/emulator.h", "host/fiber.h", "host/recent_writes.h", "host/emulator.cpp"
+            "host/emulator.h",
+            "host/fiber.h",
+            "host/recent_writes.h",
+            "host/warp_counts.h",
+            "host/emulator.cpp",
         )
         self._library = self._build(source, ("-O2",))
         self._library.get_emulator.restype = c_void_p
         self._library.run_warp.restype = c_char_p
         self._library.run_warp.argtypes = [c_void_p, c_int, c_char_p, c_void_p, c_size_t, c_uint64]
+
+    def counts(self) -> dict[str, int]:
+        """Totals for all warps that this process has run. Accesses need `check_races`."""
+        names = ("barriers", "shuffles", "accesses", "solitary")
+        self._library.get_counts.restype = ctypes.POINTER(ctypes.c_int64)
+        return dict(zip(names, self._library.get_counts()[: len(names)], strict=True))
 
     def empty(self, shape: Shape, dtype: DTypeLike) -> Array:
         size, margin = int(np.prod(shape)) * np.dtype(dtype).itemsize, len(self._fence)

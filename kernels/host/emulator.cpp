@@ -25,6 +25,7 @@ void watch(const void* address, unsigned long bytes, bool writing, const void* c
 
 Emulator emulator{0, meet, watch};
 RecentWrites recent_writes;
+WarpCounts counts;
 u64 random_state;
 char failure[512];
 char* stacks;
@@ -41,6 +42,7 @@ struct {
   Meeting meeting;
   u64 words[2][LANES];  // Late lanes still read one meeting's words as early ones reach the next.
   int side;
+  long long accesses[LANES];
 } warp;
 
 u64 next_random() {  // SplitMix64
@@ -93,6 +95,7 @@ const u64* meet(Site site, Meeting meeting, u64 word) {
   u64* words = warp.words[warp.side];
   words[lane] = word;
   if (++warp.arrived == LANES) {
+    count_meeting(counts, meeting, warp.accesses);
     if (meeting == Meeting::END) end_row();
     if (meeting == Meeting::BARRIER) recent_writes.forget();
     warp.arrived = 0;
@@ -112,6 +115,7 @@ size_t offset_of(const void* code) {
 
 void watch(const void* address, unsigned long bytes, bool writing, const void* code) {
   if (size_t(address) - size_t(stacks) < ALL_STACKS_BYTES) return;  // The lane's own.
+  warp.accesses[emulator.lane] += 1;
   if (writing) return recent_writes.add(address, bytes, emulator.lane, code);
   if (const Write* write = recent_writes.unseen_by(emulator.lane, address, bytes)) {
     snprintf(
@@ -154,6 +158,8 @@ void forget_abandoned_lanes() {
 }  // namespace
 
 EXPORT const Emulator* get_emulator() { return &emulator; }
+
+EXPORT const WarpCounts* get_counts() { return &counts; }
 
 // Returns what went wrong, or null. Only one thread may be in here at a time.
 EXPORT const char* run_warp(Entry entry, int row, const u64* arguments, unsigned char* scratch,
