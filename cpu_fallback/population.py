@@ -36,11 +36,20 @@ def replace(
 
 
 def cull(
-    rows: slice, keys: Ints, scores: Ints, ranking: Ints, survivors: int, dimension: int
+    rows: slice,
+    keys: Ints,
+    trials: Ints,
+    ranking: Ints,
+    survivors: int,
+    span: int,
+    dimension: int,
+    seed: int,
 ) -> None:
-    ranks = np.arange(max(rows.start, survivors), rows.stop)
-    losers, winners = ranking[ranks], ranking[ranks % survivors]
-    keys[losers], scores[losers] = keys[winners], scores[winners]
+    culled = slice(max(rows.start, survivors), max(rows.stop, survivors))
+    winners = ranking[np.arange(culled.start, culled.stop) % survivors]
+    offsets = np.arange(dimension) - Streams.of_rows(seed, culled).below(dimension)[:, None]
+    varied = (offsets >= 0) & (offsets < span)
+    keys[ranking[culled]] = np.where(varied, trials[winners], keys[winners])
 
 
 def keep_best(

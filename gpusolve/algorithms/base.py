@@ -18,7 +18,9 @@ Factor = Annotated[float, Meta(ge=0, le=16)]
 Heat = Annotated[float, Meta(ge=1e-9, le=1e3)]
 
 VARIATION = 2  # the first purpose of a seed that is an algorithm's to use
+_CULLING = 99
 _PLAIN_POPULATION = 128
+_VARIED_KEYS = 8
 
 
 class Parameters(Struct, frozen=True, kw_only=True):
@@ -54,6 +56,11 @@ class Algorithm(ABC, Generic[Own]):
         self.keys = run.engine.new_keys(self.population)
         self.scores = run.engine.new_scores(self.population)
         self.ranking = run.backend.zeros(self.population, np.int32)
+
+    @staticmethod
+    def adapt(problem: Problem) -> None:
+        """Change the problem's tables before they go to the backend."""
+        return
 
     @classmethod
     def bytes_per_row(cls, problem: Problem) -> int:
@@ -95,14 +102,21 @@ class Algorithm(ABC, Generic[Own]):
     def has_converged(self) -> bool:
         return False
 
-    def improve_survivors(self, culled_share: float) -> None:
-        """If improvement is on, restart the worst rows from the best ones and improve them all."""
+    def select(self, trials: Array, trial_scores: Array) -> None:
+        """Each trial takes its row's place unless it is worse."""
+        rivals = self.keys, self.scores, trials, trial_scores
+        self.run.launch("replace", self.population, *rivals, self.run.dimension, self.weight)
+
+    def improve_survivors(self, culled_share: float, trials: Array | None = None) -> None:
+        """If improvement is on, restart the worst rows from the best ones and improve them all.
+        A restarted row takes a few keys from its parent's trial, if there are `trials`."""
         if self.improver is None:
             return
         run, rows = self.run, self.population
         survivors = max(1, rows - int(culled_share * rows))
         run.rank(self.scores, self.ranking, self.weight)
-        run.launch("cull", rows, self.keys, self.scores, self.ranking, survivors, run.dimension)
+        parents = self.keys, self.keys if trials is None else trials, self.ranking, survivors
+        run.launch("cull", rows, *parents, _VARIED_KEYS, run.dimension, run.seed(_CULLING))
         self.improver.improve(self.keys, self.scores)
         self.improver.adapt_penalty()
 

@@ -18,7 +18,7 @@ from gpusolve.search.run import Run
 class DeParameters(Parameters, frozen=True, kw_only=True):
     strategy: Literal["rand/1", "current-to-best/1"] = "rand/1"
     scale: Factor = 0.5
-    crossover_rate: Share = 0.02
+    crossover_rate: Share = 0.1
     culled_share: Share = 0.5
 
 
@@ -50,14 +50,5 @@ class DifferentialEvolution(Algorithm[DeParameters]):
             run.seed(VARIATION),
         )
         run.evaluate(self.trials, self.trial_scores)
-        run.launch(
-            "replace",
-            rows,
-            self.keys,
-            self.scores,
-            self.trials,
-            self.trial_scores,
-            run.dimension,
-            self.weight,
-        )
-        self.improve_survivors(own.culled_share)
+        self.select(self.trials, self.trial_scores)
+        self.improve_survivors(own.culled_share, self.trials)

@@ -48,18 +48,12 @@ class ParticleSwarm(Algorithm[PsoParameters]):
         swarm = self.positions, self.velocities, self.keys, self.ranking
         run.rank(self.scores, self.ranking, self.weight)
         run.launch("fly", rows, *swarm, *forces, top_speed, run.dimension, run.seed(VARIATION))
-        run.evaluate(self.positions, self.position_scores)
-        run.launch(
-            "replace",
-            rows,
-            self.keys,
-            self.scores,
-            self.positions,
-            self.position_scores,
-            run.dimension,
-            self.weight,
-        )
-        self.improve_survivors(own.culled_share)
+        self.score_positions()
+        self.select(self.positions, self.position_scores)
+        self.improve_survivors(own.culled_share, self.positions)
+
+    def score_positions(self) -> None:
+        self.run.evaluate(self.positions, self.position_scores)
 
     def arrays(self) -> dict[str, Array]:
         return super().arrays() | {"positions": self.positions, "velocities": self.velocities}

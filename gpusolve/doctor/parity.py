@@ -19,6 +19,15 @@ CUSTOMERS = 37  # More than a warp has lanes, and no multiple of that.
 _SHORT = {"generations": 2, "population": 5, "improve_steps": 3}
 # Islands that cross at once bring in the kernels that a long or a wide run would reach.
 _IMPROVING_GA: dict[str, Any] = {**_SHORT, "parameters": {"islands": 2, "crossover_interval": 1}}
+_FEW_MOVES = {"moves": 20}
+_SEARCHING = {"mutation_rate": 1, "local_search_rate": 1, "neighbours": 1}
+# These presets have kernels of their own. A local search is slow on NumPy, so the instance is tiny.
+_PRESETS: dict[str, dict[str, int]] = {
+    "skills-ga": {},
+    "traffic-ga": _SEARCHING,
+    "relief-ipso": _SEARCHING,
+}
+_PRESET_CUSTOMERS = 6
 
 
 def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mirror:
@@ -27,6 +36,9 @@ def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mir
     instance = generate("cvrp", CUSTOMERS, 2)
     for settings in _other_runs():
         solve(instance, backend=mirror, **settings)
+    instance = generate("cvrp", _PRESET_CUSTOMERS, 2)
+    for preset, own in _PRESETS.items():
+        solve(instance, backend=mirror, preset=preset, generations=1, population=3, parameters=own)
     for family in families:
         instance = generate(family, CUSTOMERS, 3)
         solve(instance, backend=mirror, **_IMPROVING_GA)
@@ -43,7 +55,8 @@ def compare_quickly(backend: Backend) -> Mirror:
 
 
 def _other_runs() -> Iterator[dict[str, Any]]:
-    """The algorithms' own kernels see only keys and scores, so one family serves."""
+    """Every algorithm, with and without improvement."""
     for algorithm in ALGORITHMS:
         for steps in (0, _SHORT["improve_steps"]):
-            yield {**_SHORT, "algorithm": algorithm, "improve_steps": steps}
+            own = _FEW_MOVES if algorithm == "sa" else {}
+            yield {**_SHORT, "algorithm": algorithm, "improve_steps": steps, "parameters": own}

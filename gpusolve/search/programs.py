@@ -9,7 +9,7 @@ from gpusolve.cpu_fallback.features.loading import Loading
 from gpusolve.model import Instance
 from gpusolve.search.problem import Problem
 
-_BASICS = ("random.cuh", "score.cuh")
+_BASICS = ("random.cuh", "score.cuh", "sorting.cuh")
 _CACHES = ("packing_verdicts",)
 
 
@@ -21,6 +21,15 @@ def twins(*modules: str) -> tuple[str, ...]:
 POPULATION = Program(
     (*_BASICS, *(f"population/{name}.cu" for name in ("population", "ga", "pso", "de"))),
     twins("population", "variation"),
+)
+# The same for the operators of the presets and the ants, which the default method does not need.
+OPERATORS = Program(
+    (
+        *_BASICS,
+        "population/strings.cuh",
+        *(f"population/{name}.cu" for name in ("chromosomes", "survival", "pheromone")),
+    ),
+    twins("chromosomes", "survival", "pheromone"),
 )
 
 
@@ -69,12 +78,22 @@ def recombination_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, sources, ("graft", "brood"))
 
 
+def small_moves_program(problem: Problem, record: Record) -> Program:
+    sources = (*_routing("neighbourhood", "walk"), "routing/chains.cu", "routing/mutations.cu")
+    return routing_program(problem, record, sources, ("chains", "mutations"))
+
+
+def ant_program(problem: Problem, record: Record) -> Program:
+    return routing_program(problem, record, ("routing/ants.cu",), ("ants",))
+
+
 def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     """Every program that a run on this instance may launch."""
     problem = Problem(instance)
     record = upload(problem, backend)
     makers = (evaluation_program, fitness_program, improvement_program, recombination_program)
-    return [POPULATION, *(make(problem, record) for make in makers)]
+    others = (small_moves_program, ant_program)
+    return [POPULATION, OPERATORS, *(make(problem, record) for make in (*makers, *others))]
 
 
 def _routing(*names: str) -> list[str]:

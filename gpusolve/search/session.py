@@ -44,6 +44,7 @@ class Session:
         else:
             slots = slots_needed(instance, start) if start else ()
         problem = Problem(instance, slots)
+        options.method.adapt(problem)
         clock.limit -= min(_FINISHING_SECONDS_PER_VISIT * problem.layout.visits, clock.limit / 2)
         start_keys = keys_of(problem, start) if start else None
         self.run = Run(Engine(problem, backend), clock, int(options.seed), start_keys)

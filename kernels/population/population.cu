@@ -34,12 +34,17 @@ KERNEL replace(i32 row, u32* keys, i64* scores, const u32* trials, const i64* tr
   if (leader()) store_score(scores, row, trial);
 }
 
-// Each rank from `survivors` on starts again from one of the ranks before it.
-KERNEL cull(i32 rank, u32* keys, i64* scores, const i32* ranking, i32 survivors, i32 dimension) {
+// Each rank from `survivors` on starts again as a survivor's child: the survivor's keys, with a run
+// of `span` from its trial. A whole trial would undo more than improvement could mend.
+KERNEL cull(i32 rank, u32* keys, const u32* trials, const i32* ranking, i32 survivors, i32 span,
+            i32 dimension, u64 seed) {
   if (rank < survivors) return;
-  i64 loser = ranking[rank], winner = ranking[(rank - survivors) % survivors];
-  copy_row(keys + loser * dimension, keys + winner * dimension, dimension);
-  if (leader()) store_score(scores, loser, load_score(scores, winner));
+  i64 loser = (i64)ranking[rank] * dimension, winner = (i64)ranking[rank % survivors] * dimension;
+  i32 first = Random{seed}.fork(rank).below(dimension);
+  FOR_LANES(gene, dimension) {
+    bool varied = first <= gene && gene - first < span;
+    keys[loser + gene] = varied ? trials[winner + gene] : keys[winner + gene];
+  }
 }
 
 // One warp: the best row becomes the champion if it beats it.

@@ -24,19 +24,6 @@ HOT i32 entry_part(u64 entry, i32 per_day) {
   return (i32)(entry >> (32 + VISIT_BITS)) * per_day + part_of((u32)(entry >> VISIT_BITS), per_day);
 }
 
-// A bitonic network, in the form that needs no padding.
-DEVICE void sort_network(u64* entries, i32 count) {
-  for (i32 width = 2; width / 2 < count; width *= 2)
-    for (i32 flip = width - 1, half = width / 2; half > 0; flip = half /= 2) {
-      FOR_LANES(low, count) {
-        i32 high = low ^ flip;
-        if (low < high && high < count && entries[high] < entries[low])
-          exchange(entries[low], entries[high]);
-      }
-      sync();
-    }
-}
-
 // A bucket sort, which is linear for keys that are spread out. Returns the sorted entries.
 HOT const u64* sort_visits(const Problem& p, const SortSpace& space, const u32* keys) {
   i32 buckets = space.buckets(p);

@@ -1,0 +1,240 @@
+"""An ant builds a whole plan, a route at a time, pricing each candidate's route whole."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, pairwise
+
+import numpy as np
+
+from gpusolve.cpu_fallback.arithmetic import VIOLATION, Ints, part_of
+from gpusolve.cpu_fallback.batch import Totals
+from gpusolve.cpu_fallback.improvement import ODDS_TABLE
+from gpusolve.cpu_fallback.keys import encode
+from gpusolve.cpu_fallback.neighbourhood import teams_of
+from gpusolve.cpu_fallback.places import distance
+from gpusolve.cpu_fallback.plan import UNROUTED, Plan
+from gpusolve.cpu_fallback.pricing import price_routes
+from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.cpu_fallback.tables import Tables
+
+WIDE_WINDOW = 256
+SAMPLED_SLOTS = 64
+MOST_REFUSALS = 8
+
+
+@dataclass(frozen=True)
+class Habits:
+    """What all ants of a launch share."""
+
+    pheromone: Ints
+    nearest_homes: Ints
+    open_depots: Ints
+    openings: Ints
+    width: int
+    beta: int
+    greed: int
+    runner_up: int
+    shares_work: int
+
+
+class Ant:
+    def __init__(self, plan: Plan, habits: Habits, random: Random) -> None:
+        """Of `plan`, it keeps only each visit's day."""
+        self.plan, self.p, self.habits, self.random = plan, plan.p, habits, random
+        self.days = np.where(plan.slot_of == UNROUTED, -1, self.p.slot_day[plan.slot_of])
+        plan.routes = [[] for _ in plan.routes]
+        plan.slot_of[:], plan.exits[:] = UNROUTED, 0
+        _, self.totals = plan.survey()
+        self.waiting: set[int] = set()
+        self.team, self.explores, self.lots = 0, False, random
+
+    def build_day(self, day: int) -> None:
+        self.waiting = set(np.flatnonzero(self.days == day).tolist())
+        idle = self.p.vehicles
+        while most_stops := len(self.waiting):
+            if self.habits.shares_work and idle > 1:
+                most_stops = min(most_stops // idle + self.random.below(3), most_stops - idle + 1)
+            if not self._build_route(day, most_stops):
+                break
+            idle -= 1
+        for visit in sorted(self.waiting):
+            self._squeeze_in(day, visit)
+
+    def _build_route(self, day: int, most_stops: int) -> bool:
+        self.team = self.random.below(self.p.teams)
+        first = self._choose_stop(UNROUTED, set())
+        slot = self._choose_start(day, first)
+        if slot == UNROUTED:
+            return False
+        self._append(slot, first)
+        refused: set[int] = set()
+        while len(self.plan.routes[slot]) < most_stops and len(refused) < MOST_REFUSALS:
+            visit = self._choose_stop(slot, refused)
+            if visit == UNROUTED:
+                break
+            if any(term.objects(self.plan, slot, visit) for term in self.p.terms):
+                refused.add(visit)
+            else:
+                self._append(slot, visit)
+        return True
+
+    def _draw_lots(self) -> None:
+        self.explores = self.random.next() >= self.habits.greed
+        self.lots = self.random.fork(0)
+
+    def _desires(self, levels: Ints, gaps: Ints, indices: Ints) -> Ints:
+        for _ in range(self.habits.beta):
+            levels = levels / (gaps + 1)
+        if self.explores:
+            levels = levels / self.p.exponential[part_of(self.lots.at(indices), ODDS_TABLE)]
+        return levels
+
+    def _choose_stop(self, slot: int, refused: set[int]) -> int:
+        self._draw_lots()
+        best = self._most_desired(slot, refused)
+        if self.random.next() >= self.habits.runner_up or best == UNROUTED:
+            return best
+        second = self._most_desired(slot, refused | {best})
+        return best if second == UNROUTED else second
+
+    def _most_desired(self, slot: int, excluded: set[int]) -> int:
+        plan, pheromone, free = self.plan, self.habits.pheromone, self.waiting - excluded
+        window = [visit for visit in free if visit < min(self.waiting) + WIDE_WINDOW]
+        if slot == UNROUTED:
+            return self._best_of(slot, {visit: pheromone[visit, 0] for visit in window})
+        last = plan.routes[slot][-1]
+        near = plan.neighbours(self.p.customer[last])[1 : self.habits.width]
+        levels = {
+            visit: pheromone[last, rank]
+            for rank, customer in enumerate(near, 1)
+            for visit in free.intersection(plan.visits_of(customer))
+        }
+        best = self._best_of(slot, levels)
+        if best == UNROUTED:
+            best = self._best_of(slot, {visit: 1.0 for visit in window if visit not in levels})
+        return best
+
+    def _best_of(self, slot: int, levels: dict[int, float]) -> int:
+        """The most desired of these visits that breaks no rule, or UNROUTED."""
+        p, openings = self.p, self.habits.openings
+        visits = np.array(list(levels), np.int64)
+        origins, waits = self.habits.nearest_homes[p.customer[visits]], openings[visits]
+        if slot != UNROUTED:
+            last = self.plan.routes[slot][-1]
+            origins, waits = p.customer[last], np.maximum(waits - openings[last], 0)
+        gaps = distance(p, origins, p.customer[visits]) + waits
+        desires = self._desires(np.array(list(levels.values())), gaps, visits)
+        ranked: list[int] = visits[np.lexsort((visits, -desires))].tolist()
+        if slot == UNROUTED or not ranked:
+            return next(iter(ranked), UNROUTED)
+        breaches = zip(ranked, self._breaches(slot, ranked), strict=True)
+        return next((visit for visit, breach in breaches if not breach), UNROUTED)
+
+    def _choose_start(self, day: int, visit: int) -> int:
+        """An idle slot, given its depot; or UNROUTED."""
+        self._draw_lots()
+        p, starts, offers = self.p, np.arange(self.p.starts), []
+        gaps = distance(p, p.start_home, p.customer[visit])
+        desires, lots = self._desires(np.ones(p.starts), gaps, starts), self.lots.at(starts)
+        usable = (p.start_group // p.types == day) & (
+            self.habits.open_depots[p.start_home - p.customers] > 0
+        )
+        for start in starts[usable]:
+            if (slot := self.plan.spare_slot(p.start_group[start])) != UNROUTED:
+                self.plan.homes[slot] = p.start_home[start]
+                offers.append(
+                    (self._breach(slot, visit), -desires[start], lots[start], start, slot)
+                )
+        if not offers:
+            return UNROUTED
+        *_, start, slot = min(offers)
+        self.plan.homes[slot] = p.start_home[start]
+        return slot
+
+    def _squeeze_in(self, day: int, visit: int) -> None:
+        p, routes = self.p, self.plan.routes
+        for first in count(self.random.below(p.vehicles), SAMPLED_SLOTS):
+            slots = {day * p.vehicles + (first + k) % p.vehicles for k in range(SAMPLED_SLOTS)}
+            gaps = {
+                slot: int(distance(p, p.customer[routes[slot][-1]], p.customer[visit]))
+                for slot in slots
+                if routes[slot]
+            }
+            offers = [(self._breach(s, visit), -1.0 / (gap + 1), s) for s, gap in gaps.items()]
+            if offers:
+                return self._append(min(offers)[-1], visit)
+
+    def _price_with(self, slot: int, visits: list[int]) -> Totals:
+        """The route, if it ended with each of `visits`."""
+        plan = self.plan
+        for visit in visits if self.p.has("HAS_TEAMS") else ():
+            teams = teams_of(plan, visit)
+            drawn = part_of(self.lots.at(self.p.visits + visit)[0], len(teams))
+            plan.options[visit] = teams.index(self.team) if self.team in teams else drawn
+        routes = [[*plan.routes[slot], visit] for visit in visits]
+        return price_routes(self.p, plan.batch_of(routes, np.full(len(visits), slot)))
+
+    def _breaches(self, slot: int, visits: list[int]) -> Iterator[int]:
+        """The violation that each of `visits` would add."""
+        priced = self._price_with(slot, visits)
+        changes = priced.scores - self.totals.scores[slot] * bool(self.plan.routes[slot])
+        for nth, visit in enumerate(visits):
+            after = Totals(*(values[nth : nth + 1] for values in vars(priced).values()))
+            for term in self.p.terms:
+                changes[nth] += term.quote(self.plan, self.totals, np.array([slot]), visit, after)[
+                    0
+                ]
+            yield max(int(changes[nth, VIOLATION]), 0)
+
+    def _breach(self, slot: int, visit: int) -> int:
+        return next(self._breaches(slot, [visit]))
+
+    def _append(self, slot: int, visit: int) -> None:
+        after = self._price_with(slot, [visit])
+        self.plan.assign(slot, [*self.plan.routes[slot], visit])
+        self.waiting.remove(visit)
+        for name, values in vars(after).items():
+            getattr(self.totals, name)[slot] = values[0]
+        for term in self.p.terms:
+            term.note(self.totals, slot, visit)
+
+
+def walk_ants(
+    rows: slice,
+    p: Tables,
+    keys: Ints,
+    guide: Ints,
+    pheromone: Ints,
+    nearest_homes: Ints,
+    open_depots: Ints,
+    openings: Ints,
+    width: int,
+    beta: int,
+    greed: int,
+    runner_up: int,
+    shares_work: int,
+    seed: int,
+) -> None:
+    places = nearest_homes, open_depots, openings
+    habits = Habits(pheromone, *places, width, beta, greed, runner_up, shares_work)
+    genes = np.arange(p.dimension)
+    for row in range(rows.start, rows.stop):
+        random = Random(seed).fork(row)
+        kept = (genes >= p.pattern_keys) & (random.fork(0).at(genes) < greed)
+        plan = Plan.of(p, np.where(kept, guide, random.fork(1).at(genes)))
+        ant = Ant(plan, habits, random.fork(2))
+        for day in range(p.days):
+            ant.build_day(day)
+        keys[row] = encode(p, plan.batch())
+
+
+def trace_trails(rows: slice, p: Tables, keys: Ints, trails: Ints, width: int) -> None:
+    for row in range(rows.start, rows.stop):
+        plan = Plan.of(p, keys[row])
+        trails[row] = 0
+        for route in filter(None, plan.routes):
+            trails[row, route[0]] = 1
+            for visit, following in pairwise(route):
+                near = plan.neighbours(p.customer[visit])[:width]
+                if p.customer[following] in near:
+                    trails[row, visit] |= 1 << near.index(p.customer[following])

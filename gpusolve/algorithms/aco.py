@@ -1,0 +1,75 @@
+"""The ant colony system. All ants of a generation walk at once, and then wear their trails."""
+
+from typing import Annotated, Any
+
+from msgspec import Meta
+
+from gpusolve.algorithms.base import VARIATION, Algorithm, Parameters, Share, Sizes
+from gpusolve.algorithms.colony import Colony
+from gpusolve.backends import Array
+from gpusolve.search import programs
+from gpusolve.search.run import Run
+
+_PLAIN_ANTS = 16
+
+
+class ColonyParameters(Parameters, frozen=True, kw_only=True):
+    greed: Share = 0.9  # q0
+    beta: Annotated[int, Meta(ge=0, le=8)] = 2
+    evaporation: Share = 0.1
+
+
+class AcoParameters(ColonyParameters, frozen=True, kw_only=True):
+    culled_share: Share = 0.5  # with improvement, the rows that new ants replace
+
+
+class AntColony(Algorithm[AcoParameters]):
+    name = "aco"
+    parameters_type = AcoParameters
+    key_arrays = 4
+
+    def __init__(self, run: Run, sizes: Sizes, parameters: AcoParameters) -> None:
+        super().__init__(run, sizes, parameters)
+        rows = self.population
+        self.survivors = max(1, rows - int(parameters.culled_share * rows)) if self.improver else 0
+        self.colony = Colony(run, rows)
+        self.operators = run.backend.load(programs.OPERATORS)
+        self.spare = run.engine.new_keys(rows), run.engine.new_scores(rows)
+
+    @classmethod
+    def default_sizes(
+        cls, run: Run, population: int | None, steps: int | None, most_rows: int
+    ) -> Sizes:
+        if steps == 0 and population is None:
+            population = min(max(_PLAIN_ANTS, run.backend.concurrent_rows), most_rows)
+        return super().default_sizes(run, population, steps, most_rows)
+
+    def step(self) -> None:
+        run, own = self.run, self.parameters
+        if self.survivors:
+            self._put_best_first()
+        if self.survivors < self.population:
+            ants, scores = self.keys[self.survivors :], self.scores[self.survivors :]
+            self.colony.walk(ants, run.champion, own.beta, own.greed, run.seed(VARIATION))
+            run.evaluate(ants, scores)
+            self.colony.wear(ants, own.evaporation)
+        self.improve_survivors(0)
+        self.colony.reinforce(run.champion, run.champion_score, own.evaporation)
+
+    def _put_best_first(self) -> None:
+        rows = self.keys, self.scores
+        self.run.rank(self.scores, self.ranking, self.weight)
+        self.operators.launch(
+            "gather", self.population, *rows, self.ranking, *self.spare, self.run.dimension
+        )
+        (self.keys, self.scores), self.spare = self.spare, rows
+
+    def arrays(self) -> dict[str, Array]:
+        return super().arrays() | {"pheromone": self.colony.pheromone}
+
+    def numbers(self) -> dict[str, Any]:
+        return super().numbers() | {"first_cost": self.colony.first_cost}
+
+    def restore(self, numbers: dict[str, Any]) -> None:
+        super().restore(numbers)
+        self.colony.first_cost = int(numbers["first_cost"])

@@ -1,0 +1,62 @@
+"""Runs annealing chains of small moves, a chain to a row."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpusolve.algorithms.base import VARIATION
+from gpusolve.algorithms.small_moves import Neighbourhood
+from gpusolve.backends import Array
+from gpusolve.cpu_fallback.arithmetic import NEVER, RATE_BITS
+from gpusolve.cpu_fallback.neighbourhood import SmallMove
+from gpusolve.search import programs
+from gpusolve.search.run import Run
+
+# Keeping a record costs time in proportion to the visits, so on large instances only a
+# generation's last moves are watched for one.
+_WATCHED_WORK = 20_000_000
+_HOTTEST = 2.0**52
+
+
+class Chains:
+    def __init__(self, run: Run, rows: int, moves: Sequence[SmallMove], neighbours: int) -> None:
+        self._run, self._rows, self._pacer = run, rows, run.new_pacer()
+        self._kernels = run.engine.load(programs.small_moves_program)
+        self._neighbourhood = Neighbourhood(run, moves, neighbours)
+        self._records = run.engine.new_keys(rows)
+        self._record_scores = run.backend.upload(np.full((rows, 3), NEVER, np.int64))
+        self.state = run.backend.zeros((rows, 3), np.int64)
+
+    def reset(self, temperature: float) -> None:
+        """Give every chain this temperature, in ticks, and clear its counts."""
+        row = np.array([int(min(temperature, _HOTTEST)), 0, 0], np.int64)
+        self._run.backend.write(self.state, np.tile(row, (self._rows, 1)))
+
+    def total(self, column: int) -> int:
+        return int(self._run.backend.download(self.state)[:, column].sum())
+
+    def advance(
+        self,
+        keys: Array,
+        scores: Array,
+        moves: int,
+        weight: int,
+        cooling: float = 1.0,
+        most_rejections: int = NEVER,
+    ) -> None:
+        run, records = self._run, (self._records, self._record_scores)
+        state = keys, scores, *records, run.champion_score, self.state
+        arguments = *state, *self._neighbourhood.arguments
+        first_watched = max(0, moves - 1 - _WATCHED_WORK // run.problem.layout.visits)
+        rate, seed = int(cooling * 2**RATE_BITS), run.seed(VARIATION)
+        settings = first_watched, rate, most_rejections, weight, seed
+
+        def launch(some: range, first: int, end: int) -> None:
+            run.engine.run(self._kernels, "anneal", some, *arguments, first, end, *settings)
+
+        try:
+            self._pacer.run(self._rows, moves, launch)
+        finally:
+            run.evaluations += self._pacer.rows_done
+            run.keep_best(*records, self._pacer.rows_done)
+            run.keep_best(keys, scores, self._pacer.rows_done)

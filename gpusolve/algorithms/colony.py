@@ -1,0 +1,94 @@
+"""Ants and their pheromone, which lies on neighbour lists so that memory stays linear."""
+
+import numpy as np
+
+from gpusolve.algorithms.base import chance
+from gpusolve.backends import Array
+from gpusolve.cpu_fallback.arithmetic import COST, NEVER, Ints
+from gpusolve.cpu_fallback.places import distance
+from gpusolve.search import programs
+from gpusolve.search.problem import Problem
+from gpusolve.search.run import Run
+
+_TRAIL_BITS = 32
+
+
+class Colony:
+    """Pheromone is held in units of its first level, tau0 = 1 / (visits x `first_cost`)."""
+
+    def __init__(self, run: Run, ants: int) -> None:
+        self._run, p, instance = run, run.problem.tables, run.problem.instance
+        self._kernels = run.engine.load(programs.ant_program)
+        self._operators = run.backend.load(programs.OPERATORS)
+        self._walking, self._laying = run.new_pacer(), run.new_pacer()
+        self._width = min(_TRAIL_BITS, p.neighbour_count)
+        self._trails = run.backend.zeros((ants, p.visits), np.uint32)
+        self._openings = run.backend.upload(_openings(run.problem))
+        weights = instance.objective
+        self._shares_work = bool(instance.use_all_vehicles or weights.makespan or weights.imbalance)
+        self.pheromone = run.backend.upload(np.ones((p.visits, self._width)))
+        self.first_cost = 0
+        self.open_depots(np.unique(p.start_home) - p.customers)
+
+    def open_depots(self, depots: Ints) -> None:
+        """Routes start only at these, each of which must have vehicles."""
+        p, backend = self._run.problem.tables, self._run.backend
+        nearest = nearest_depots(self._run.problem, depots) + p.customers
+        self._nearest_homes = backend.upload(nearest.astype(np.int32))
+        self._is_open = backend.upload(np.isin(np.arange(p.depots), depots).astype(np.uint8))
+
+    def forget(self) -> None:
+        self._run.backend.write(self.pheromone, np.ones(self.pheromone.shape))
+        self.first_cost = 0
+
+    def walk(
+        self, keys: Array, guide: Array, beta: int, greed: float, seed: int, runner_up: float = 0
+    ) -> None:
+        """An ant builds a plan in each row. Patterns of days come mostly from `guide`."""
+        places = self._nearest_homes, self._is_open, self._openings
+        habits = self._width, beta, chance(greed), chance(runner_up), int(self._shares_work)
+        arguments = keys, guide, self.pheromone, *places, *habits, seed
+
+        def launch(some: range, *_: int) -> None:
+            self._run.engine.run(self._kernels, "walk_ants", some, *arguments)
+
+        self._walking.run(len(keys), 1, launch)
+
+    def wear(self, keys: Array, rate: float) -> None:
+        """The local update: the arcs of each row's plan move back towards tau0."""
+        self._lay(keys, rate, 1.0)
+
+    def reinforce(self, best: Array, score: Array, rate: float) -> None:
+        """The global update: the arcs of the best plan move towards 1 / its cost."""
+        cost = max(1, int(self._run.backend.download(score)[COST]))
+        self.first_cost = self.first_cost or cost
+        visits = self._run.problem.layout.visits
+        self._lay(best.reshape(1, -1), rate, visits * self.first_cost / cost)
+
+    def _lay(self, keys: Array, rate: float, target: float) -> None:
+        run, trails, visits = self._run, self._trails, self._run.problem.layout.visits
+        arguments = self.pheromone, trails, len(keys), visits, self._width, rate, target
+
+        def trace(some: range, *_: int) -> None:
+            run.engine.run(self._kernels, "trace_trails", some, keys, trails, self._width)
+
+        self._laying.run(len(keys), 1, trace)
+        self._operators.launch("lay_pheromone", visits, *arguments)
+
+
+def nearest_depots(problem: Problem, depots: Ints) -> Ints:
+    """For each customer, the nearest of these depots."""
+    p = problem.tables
+    nearest, least = np.full(p.customers, depots[0]), np.full(p.customers, NEVER)
+    for depot in depots:
+        gaps = distance(p, p.customers + depot, np.arange(p.customers))
+        nearest, least = np.where(gaps < least, depot, nearest), np.minimum(gaps, least)
+    return nearest
+
+
+def _openings(problem: Problem) -> Ints:
+    """How far a vehicle could drive before each visit is ready."""
+    layout = problem.layout
+    length, time = layout.typical_leg
+    waits = np.maximum(layout.per_visit("ready") - problem.instance.start_time, 0)
+    return np.asarray(problem.units.distance.ticks(waits * (length / time if time else 0.0)))

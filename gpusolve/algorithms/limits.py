@@ -1,0 +1,10 @@
+"""The ranges of whole-number parameters."""
+
+from typing import Annotated
+
+from msgspec import Meta
+
+from gpusolve.search.layout import NEIGHBOURS
+
+Count = Annotated[int, Meta(ge=1, le=2**31 - 1)]
+Neighbours = Annotated[int, Meta(ge=1, le=NEIGHBOURS - 1)]

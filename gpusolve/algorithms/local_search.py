@@ -1,0 +1,50 @@
+"""Descent to a local optimum, and the drawing of the rows that an operator works on."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpusolve.algorithms.base import chance
+from gpusolve.algorithms.small_moves import Neighbourhood
+from gpusolve.backends import Array
+from gpusolve.cpu_fallback.arithmetic import Ints
+from gpusolve.cpu_fallback.neighbourhood import SmallMove
+from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.search import programs
+from gpusolve.search.clock import Stopped
+from gpusolve.search.run import Run
+
+
+def draw_rows(rows: int, probability: float, seed: int) -> Ints:
+    drawn = Random(seed).at(np.arange(rows)) < chance(probability)
+    return np.flatnonzero(drawn).astype(np.int32)
+
+
+class LocalSearch:
+    def __init__(self, run: Run, moves: Sequence[SmallMove], neighbours: int) -> None:
+        self._run, self._pacer = run, run.new_pacer()
+        self._kernels = run.engine.load(programs.small_moves_program)
+        self._neighbourhood = Neighbourhood(run, moves, neighbours)
+
+    def descend(self, keys: Array, scores: Array, rows: Ints, seed: int) -> None:
+        """Sweep each of `rows` until a whole sweep gains nothing. All rows must have scores."""
+        random = Random(seed)
+        self._run.evaluations += len(rows)
+        try:
+            while len(rows):
+                rows = rows[self._sweep(keys, scores, rows, random.next()) > 0]
+                if len(rows) and self._run.clock.expired:
+                    raise Stopped
+        finally:
+            self._run.keep_best(keys, scores, len(keys))
+
+    def _sweep(self, keys: Array, scores: Array, rows: Ints, seed: int) -> Ints:
+        run, moves = self._run, self._neighbourhood
+        gains = run.backend.zeros(len(rows), np.int64)
+        state = keys, scores, run.backend.upload(rows), gains, *moves.arguments
+
+        def launch(some: range, first: int, end: int) -> None:
+            run.engine.run(self._kernels, "descend", some, *state, first, end, seed)
+
+        self._pacer.run(len(rows), moves.size, launch)
+        return run.backend.download(gains)

@@ -1,0 +1,79 @@
+"""Saei, Tavakkoli-Moghaddam and Alinaghian: ambulances after a disaster."""
+
+import numpy as np
+
+from gpusolve.algorithms import small_moves as small
+from gpusolve.algorithms.base import VARIATION, Factor, Share, Sizes
+from gpusolve.algorithms.limits import Neighbours
+from gpusolve.algorithms.local_search import LocalSearch, draw_rows
+from gpusolve.algorithms.presets.published import Published
+from gpusolve.algorithms.pso import ParticleSwarm, PsoParameters
+from gpusolve.cpu_fallback.arithmetic import Ints
+from gpusolve.search import programs
+from gpusolve.search.layout import Layout
+from gpusolve.search.run import Run
+
+_MOVES = small.RELOCATE + small.SWAP_BETWEEN + small.SWAP_WITHIN + small.TWO_OPT_STAR
+_GRID = 2**15 - 1
+
+
+class ReliefPsoParameters(PsoParameters, frozen=True, kw_only=True):
+    inertia: Share = 0.729
+    cognitive: Factor = 1.49
+    social: Factor = 1.49
+    top_speed: Share = 0.5
+
+
+class ReliefPso(Published, ParticleSwarm):
+    parameters_type = ReliefPsoParameters
+    published_population = 50
+    default_generations = 100
+
+
+class ReliefIpsoParameters(ReliefPsoParameters, frozen=True, kw_only=True):
+    mutation_rate: Share = 0.1  # per particle, for each of the two mutations
+    local_search_rate: Share = 0.1
+    neighbours: Neighbours = 10
+
+
+class ReliefIpso(ReliefPso):
+    parameters_type = ReliefIpsoParameters
+    parameters: ReliefIpsoParameters
+
+    def __init__(self, run: Run, sizes: Sizes, parameters: ReliefIpsoParameters) -> None:
+        super().__init__(run, sizes, parameters)
+        self.kernels, self.pacer = run.engine.load(programs.small_moves_program), run.new_pacer()
+        self.local_search = LocalSearch(run, _MOVES, parameters.neighbours)
+        self.points = run.backend.upload(grid_points(run.problem.layout))
+
+    def score_positions(self) -> None:
+        run = self.run
+        self._mutate("pull_nearest", VARIATION + 1, run.seed(VARIATION + 2))
+        self._mutate("move_outlier", VARIATION + 3, self.points)
+        super().score_positions()
+        rows = draw_rows(
+            self.population, self.parameters.local_search_rate, run.seed(VARIATION + 4)
+        )
+        self.local_search.descend(
+            self.positions, self.position_scores, rows, run.seed(VARIATION + 5)
+        )
+
+    def _mutate(self, kernel: str, purpose: int, argument: object) -> None:
+        run = self.run
+        rows = draw_rows(self.population, self.parameters.mutation_rate, run.seed(purpose))
+        arguments = self.positions, run.backend.upload(rows), argument
+        self.pacer.run(
+            len(rows), 1, lambda some, *_: run.engine.run(self.kernels, kernel, some, *arguments)
+        )
+
+
+def grid_points(layout: Layout) -> Ints:
+    """Each visit's place on a grid. With no coordinates, its distances from two far customers."""
+    customers = np.arange(len(layout.customers))
+    points = layout.instance.coordinates[layout.source_places[customers]]
+    if np.isnan(points).any():
+        far = layout.depot_distances[1].argmax()
+        opposite = layout.distances(np.array(far), customers).argmax()
+        points = layout.distances(np.array([far, opposite]), customers[:, None])
+    offsets = (points - points.min(axis=0))[layout.customer_of_visit]
+    return np.ascontiguousarray(offsets / (offsets.max() or 1) * _GRID, np.int32)

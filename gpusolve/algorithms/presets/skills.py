@@ -1,0 +1,28 @@
+"""Kiani, Seidgar, Mahdavi and Tavakkoli-Moghaddam: teams of different skill."""
+
+from gpusolve.algorithms.base import Factor, Share
+from gpusolve.algorithms.presets.published import Published
+from gpusolve.algorithms.presets.string_ga import BreedingParameters, StringGa
+from gpusolve.algorithms.pso import ParticleSwarm, PsoParameters
+
+
+class SkillsGa(Published, StringGa[BreedingParameters]):
+    parameters_type = BreedingParameters
+    published_population = 150
+    default_generations = 300
+    crossover = "cross_separators"
+    mutation = "reverse_part"
+
+
+class SkillsPsoParameters(PsoParameters, frozen=True, kw_only=True):
+    inertia: Share = 0.85
+    last_inertia: Share | None = 0.03
+    cognitive: Factor = 2.0
+    social: Factor = 2.0
+    top_speed: Share = 0.5
+
+
+class SkillsPso(Published, ParticleSwarm):
+    parameters_type = SkillsPsoParameters
+    published_population = 150
+    default_generations = 250

@@ -1,0 +1,79 @@
+"""The genetic algorithm of two papers, on strings of routes with separators between them."""
+
+from typing import ClassVar, TypeVar
+
+import numpy as np
+
+from gpusolve.algorithms.base import VARIATION, Algorithm, Parameters, Share, Sizes
+from gpusolve.backends import Array
+from gpusolve.search import programs
+from gpusolve.search.run import Run
+
+_SCRATCH_BYTES_PER_SYMBOL = 28
+
+
+class BreedingParameters(Parameters, frozen=True, kw_only=True):
+    """Children of each kind, as shares of the population."""
+
+    crossover_rate: Share = 0.6
+    mutation_rate: Share = 0.25
+
+
+Own = TypeVar("Own", bound=BreedingParameters)
+
+
+class StringGa(Algorithm[Own]):
+    """The best of parents and children survive, and copies only if there is room."""
+
+    name = "ga"
+    key_arrays = 8
+    crossover: ClassVar[str]  # the names of kernels
+    mutation: ClassVar[str]
+
+    def __init__(self, run: Run, sizes: Sizes, parameters: Own) -> None:
+        super().__init__(run, sizes, parameters)
+        self.operators, self.pacer = run.backend.load(programs.OPERATORS), run.new_pacer()
+        self.crossed = round(parameters.crossover_rate * self.population)
+        rows = self.population + self.crossed + round(parameters.mutation_rate * self.population)
+        self.spare = run.engine.new_keys(rows), run.engine.new_scores(rows)
+        self.demoted, self.pool_ranking = (
+            run.engine.new_scores(rows),
+            run.backend.zeros(rows, np.int32),
+        )
+        self._adopt((run.engine.new_keys(rows), run.engine.new_scores(rows)))
+
+    def _adopt(self, pool: tuple[Array, Array]) -> None:
+        """A pool's rows are the population, and then its children."""
+        self.pool = pool
+        self.keys, self.scores = (rows[: self.population] for rows in pool)
+
+    def step(self) -> None:
+        run = self.run
+        children, scores = (rows[self.population :] for rows in self.pool)
+        run.rank(self.scores, self.ranking, self.weight)
+        self._breed(self.crossover, children[: self.crossed], run.seed(VARIATION))
+        self._breed(self.mutation, children[self.crossed :], run.seed(VARIATION + 1))
+        run.evaluate(children, scores)
+        self.refine(children, scores)
+        self._survive()
+        self.improve_survivors(0)
+
+    def refine(self, children: Array, scores: Array) -> None:
+        """For a local search."""
+
+    def _breed(self, operator: str, children: Array, seed: int) -> None:
+        p = self.run.problem.tables
+        scratch = _SCRATCH_BYTES_PER_SYMBOL * (p.visits + p.vehicles)
+        genome = p.visits, p.vehicles, p.pattern_keys, p.dimension
+        arguments = scratch, self.keys, self.ranking, children, self.population, *genome, seed
+        self.pacer.run(
+            len(children), 1, lambda some, *_: self.operators.launch(operator, some, *arguments)
+        )
+
+    def _survive(self) -> None:
+        run, pool, ranking = self.run, self.pool, self.pool_ranking
+        self.operators.launch("demote_repeats", len(ranking), pool[1], self.demoted)
+        run.rank(self.demoted, ranking, self.weight)
+        self.operators.launch("gather", self.population, *pool, ranking, *self.spare, run.dimension)
+        self._adopt(self.spare)
+        self.spare = pool

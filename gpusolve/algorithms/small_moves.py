@@ -1,0 +1,43 @@
+"""Named neighbourhoods, which annealing and local search draw their moves from."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpusolve.cpu_fallback.neighbourhood import Kind, Scope, SmallMove
+from gpusolve.search.problem import Problem
+from gpusolve.search.run import Run
+
+_SIDES = (0, 1)
+
+RELOCATE = tuple(SmallMove(Kind.SHIFT, Scope.BETWEEN_ROUTES, 1, side) for side in _SIDES)
+SWAP_BETWEEN = (SmallMove(Kind.SWAP, Scope.BETWEEN_ROUTES),)
+SWAP_WITHIN = (SmallMove(Kind.SWAP, Scope.WITHIN_ROUTE),)
+SWAP = (SmallMove(Kind.SWAP),)
+TWO_OPT = tuple(SmallMove(Kind.REVERSE, Scope.WITHIN_ROUTE, 1, side) for side in _SIDES)
+TWO_OPT_STAR = (SmallMove(Kind.CROSS_TAILS, Scope.BETWEEN_ROUTES),)
+OR_OPT = tuple(SmallMove(Kind.SHIFT, Scope.ANYWHERE, n, side) for n in (1, 2, 3) for side in _SIDES)
+TRADE_VEHICLES = (SmallMove(Kind.TRADE_VEHICLES, Scope.BETWEEN_ROUTES),)
+
+
+def choice_moves(problem: Problem) -> list[SmallMove]:
+    """Moves for what an instance leaves open besides the routes."""
+    p = problem.tables
+    wanted = {
+        SmallMove(Kind.NEW_TEAM): p.teams > 1,
+        SmallMove(Kind.NEW_TEAM, length=4): p.teams > 1,
+        SmallMove(Kind.NEW_DEPOT): (p.type_home < 0).any(),
+        SmallMove(Kind.NEW_EXIT): p.exits > 1,
+        SmallMove(Kind.NEW_PATTERN): p.days > 1,
+    }
+    return [move for move, applies in wanted.items() if applies]
+
+
+class Neighbourhood:
+    """`moves` and the instance's choice moves, with each visit's nearest `neighbours`."""
+
+    def __init__(self, run: Run, moves: Sequence[SmallMove], neighbours: int) -> None:
+        table = np.array([*moves, *choice_moves(run.problem)], np.int32)
+        reach = min(neighbours + 1, run.problem.tables.neighbour_count)
+        self.arguments = run.backend.upload(table), len(table), reach
+        self.size: int = run.problem.layout.visits * reach * len(table)

@@ -1,0 +1,294 @@
+// An ant builds a whole plan, a route at a time, and its warp's lanes weigh the candidates.
+// Pheromone and trails are laid out as population/pheromone.cu says.
+
+constexpr i32 QUANTILES = 1024;   // in p.exponential
+constexpr i32 WIDE_WINDOW = 256;  // visits looked at beyond the neighbours
+constexpr i32 SAMPLED_SLOTS = 64;
+constexpr i32 MOST_REFUSALS = 8;  // by terms, for one route
+constexpr i32 NOT_WAITING = -1;
+
+#define ASK_TERM(Feature, call) || plan.Feature::call
+
+// The least breach of rules wins, then the greatest desire, then the least `order`.
+struct Pick {
+  i64 breach = NEVER;
+  f64 desire = 0.0;
+  u64 order = ~0ull;  // the low half is what was picked
+
+  HOT bool exists() const { return breach != NEVER; }
+  HOT i32 index() const { return (i32)(u32)order; }
+
+  HOT bool beats(const Pick& other) const {
+    if (breach != other.breach) return breach < other.breach;
+    return desire != other.desire ? desire > other.desire : order < other.order;
+  }
+
+  HOT void consider(const Pick& other) {
+    if (other.beats(*this)) *this = other;
+  }
+
+  // The warp calls this.
+  DEVICE Pick agreed() const {
+    i64 lowest = warp_min(breach);
+    f64 greatest = warp_max(breach == lowest ? desire : 0.0);
+    return {lowest, greatest, warp_min(breach == lowest && desire == greatest ? order : ~0ull)};
+  }
+};
+
+// The warp calls the members that choose or change something, and one lane those that weigh.
+struct Ant {
+  const Problem& p;
+  const f64* pheromone;
+  const i32* nearest_homes;
+  const u8* open_depots;
+  const i64* openings;
+  i32 width, beta;
+  i64 greed, runner_up;
+  Random random;
+
+  Plan plan;
+  i32* waits_for;   // per visit, its day
+  i32* refused_by;  // per visit, the last slot whose terms refused it
+  i32 day, team;
+  i32 cursor;  // the lowest visit that waits
+  bool explores;
+  Random lots;
+
+  HOT void draw_lots() {
+    explores = random.next() >= greed;
+    lots = random.fork(0);
+  }
+
+  // The greatest of weights each divided by an exponential draw is a sample in their proportion.
+  DEVICE f64 desire(f64 level, i64 gap, i32 index) const {
+    for (i32 power = 0; power < beta; ++power) level = level / (f64)(gap + 1);
+    return explores ? level / (f64)p.exponential[part_of(lots.at(index), QUANTILES)] : level;
+  }
+
+  // The route's own team serves wherever it is admitted.
+  DEVICE Stop stop_of(i32 visit) const {
+#if HAS_TEAMS
+    for (i32 option = 0; option < p.options[visit]; ++option)
+      if (p.option_team[visit * p.teams + option] == team) return {visit, option};
+    return {visit, part_of(lots.at(p.visits + visit), p.options[visit])};
+#else
+    return {visit, 0};
+#endif
+  }
+
+  HOT i32 last_of(i32 slot) const { return plan.nodes[plan.sentinel(p, slot)].prev; }
+
+  // The violation added if `visit` ended the route, which starts at `home` if it is new.
+  COLD i64 breach(i32 slot, i32 home, i32 visit) const {
+    const Route& route = plan.routes[slot];
+#if TIMED
+    Trip trip = plan.leaving[last_of(slot)];
+#else
+    Trip trip = route.trip;  // only its load bears on rules
+#endif
+    if (!route.used()) trip = depart(p.slot_type[slot], home, 0);
+    serve(p, trip, stop_of(visit));
+    finish(p, trip);
+    Score change = trip_score(p, trip);
+    if (route.used()) change.violation -= route.violation;
+    EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, trip, change))
+    return greatest<i64>(change.violation, 0);
+  }
+
+  COLD void append(i32 slot, i32 home, i32 visit) {
+    sync();
+    if (leader()) {
+      if (!plan.routes[slot].used()) plan.routes[slot].trip = depart(p.slot_type[slot], home, 0);
+      plan.link(p, stop_of(visit), last_of(slot));
+      plan.settle(p, slot);
+      waits_for[visit] = NOT_WAITING;
+    }
+    sync();
+    EACH_TERM(CALL_TERM, note(p, plan, slot, visit))
+    advance();
+  }
+
+  HOT void advance() {
+    while (cursor < p.visits && waits_for[cursor] != day) ++cursor;
+  }
+
+  HOT i32 window() const { return least(WIDE_WINDOW, p.visits - cursor); }
+
+  // `slot` is UNROUTED for a route's first stop.
+  DEVICE void weigh(Pick& best, i32 slot, i32 visit, f64 level) const {
+    i32 here = customer_of(p, visit), from = nearest_homes[here];
+    i64 wait = openings[visit];
+    if (slot != UNROUTED) {
+      if (refused_by[visit] == slot) return;
+      from = customer_of(p, last_of(slot));
+      wait = greatest<i64>(wait - openings[last_of(slot)], 0);
+    }
+    Pick pick = {0, desire(level, distance(p, from, here) + wait, visit), (u64)visit};
+    if (pick.beats(best) && (slot == UNROUTED || breach(slot, 0, visit) == 0)) best = pick;
+  }
+
+  // The next stop that breaks no rule: a neighbour of the last, or failing that any in the window.
+  COLD Pick most_desired(i32 slot, i32 excluded) const {
+    Pick best;
+    if (slot != UNROUTED) {
+      i64 last = last_of(slot);
+      FOR_LANES(other, width - 1) {
+        i32 customer = p.neighbours[(i64)customer_of(p, last) * p.neighbour_count + 1 + other];
+        i32 visit = customer;
+#if HAS_DAYS
+        for (i32 nth = 1; nth < visit_count(p, customer) && waits_for[visit] != day; ++nth)
+          visit = nth_visit(p, customer, nth);
+#endif
+        if (waits_for[visit] == day && visit != excluded)
+          weigh(best, slot, visit, pheromone[last * width + 1 + other]);
+      }
+      best = best.agreed();
+      if (best.exists()) return best;
+    }
+    FOR_LANES(offset, window()) {
+      i32 visit = cursor + offset;
+      if (waits_for[visit] == day && visit != excluded)
+        weigh(best, slot, visit, slot == UNROUTED ? pheromone[(i64)visit * width] : 1.0);
+    }
+    return best.agreed();
+  }
+
+  DEVICE Pick choose_stop(i32 slot) {
+    draw_lots();
+    Pick best = most_desired(slot, UNROUTED);
+    if (random.next() >= runner_up || !best.exists()) return best;
+    Pick second = most_desired(slot, best.index());
+    return second.exists() ? second : best;
+  }
+
+  // An idle vehicle at an open depot, as an index into the starts. Types tie, and lots decide.
+  DEVICE Pick choose_start(i32 visit) {
+    draw_lots();
+    Pick best;
+    FOR_LANES(start, p.starts) {
+      i32 home = p.start_home[start];
+      if (p.start_group[start] / p.types != day || !open_depots[home - p.customers]) continue;
+      i32 slot = plan.spare_slot(p, p.start_group[start]);
+      if (slot == UNROUTED) continue;
+      best.consider({breach(slot, home, visit),
+                     desire(1.0, distance(p, home, customer_of(p, visit)), start),
+                     (u64)lots.at(start) << 32 | start});
+    }
+    return best.agreed();
+  }
+
+  // Returns how many stops it made, which is none if no vehicle is left.
+  DEVICE i32 build_route(i32 most_stops) {
+    team = random.below(p.teams);
+    i32 first = choose_stop(UNROUTED).index();
+    Pick start = choose_start(first);
+    if (!start.exists()) return 0;
+    i32 slot = plan.spare_slot(p, p.start_group[start.index()]), stops = 1;
+    append(slot, p.start_home[start.index()], first);
+    for (i32 refusals = 0; stops < most_stops && refusals < MOST_REFUSALS;) {
+      Pick next = choose_stop(slot);
+      if (!next.exists()) break;
+      if (false EACH_TERM(ASK_TERM, objects(p, plan, slot, next.index()))) {
+        sync();
+        if (leader()) refused_by[next.index()] = slot;
+        sync();
+        ++refusals;
+      } else {
+        append(slot, 0, next.index());
+        ++stops;
+      }
+    }
+    return stops;
+  }
+
+  // With no vehicle left, a visit ends the route where it does least harm, of a sample of them.
+  DEVICE void squeeze_in(i32 visit) {
+    Pick best;
+    for (i32 from = random.below(p.vehicles); !best.exists(); from += SAMPLED_SLOTS) {
+      FOR_LANES(offset, least(SAMPLED_SLOTS, p.vehicles)) {
+        i32 slot = day * p.vehicles + (from + offset) % p.vehicles;
+        if (!plan.routes[slot].used()) continue;
+        i64 gap = distance(p, customer_of(p, last_of(slot)), customer_of(p, visit));
+        best.consider({breach(slot, 0, visit), 1.0 / (f64)(gap + 1), (u64)slot});
+      }
+      best = best.agreed();
+    }
+    append(best.index(), 0, visit);
+  }
+
+  // If `shares_work`, each vehicle takes about its share of the stops, and not all that fit.
+  DEVICE void build_day(bool shares_work) {
+    i32 waiting = 0;
+    FOR_LANES(visit, p.visits) waiting += waits_for[visit] == day;
+    waiting = warp_sum(waiting);
+    cursor = 0;
+    advance();
+    for (i32 idle = p.vehicles; waiting > 0; --idle) {
+      i32 most_stops = waiting;
+      if (shares_work && idle > 1)
+        most_stops = least(waiting / idle + random.below(3), waiting - idle + 1);
+      i32 stops = build_route(most_stops);
+      if (stops == 0) break;
+      waiting -= stops;
+    }
+    while (cursor < p.visits) squeeze_in(cursor);
+  }
+};
+
+// `greed` is the chance, out of 2^32, of taking the most desired stop and not a sample; it is also
+// that of keeping a customer's pattern of days from `guide`. `runner_up` is the chance of taking
+// the second choice. `openings` are ready times as distances, so that waiting counts as driving. At
+// least one of `open_depots` must have vehicles.
+KERNEL walk_ants(i32 row, const Problem& p, Scratch scratch, u32* keys, const u32* guide,
+                 const f64* pheromone, const i32* nearest_homes, const u8* open_depots,
+                 const i64* openings, i32 width, i32 beta, i64 greed, i64 runner_up,
+                 i32 shares_work, u64 seed) {
+  Arena arena = {scratch, 0};
+  Random random = Random{seed}.fork(row);
+  Ant ant = {p,     pheromone, nearest_homes, open_depots, openings,
+             width, beta,      greed,         runner_up,   random.fork(2)};
+  Plan& plan = ant.plan = carve_plan(p, arena);
+  ant.waits_for = plan.workspace;
+  ant.refused_by = plan.workspace + p.visits;
+
+  // Decoding settles each visit's day. The routes are then emptied.
+  u32* own = keys + (i64)row * p.dimension;
+  FOR_LANES(gene, p.dimension) {
+    bool kept = gene >= p.pattern_keys && random.fork(0).at(gene) < greed;
+    own[gene] = kept ? guide[gene] : random.fork(1).at(gene);
+  }
+  decode(p, plan, own);
+  FOR_LANES(visit, p.visits) {
+    i32 slot = plan.nodes[visit].slot;
+    ant.waits_for[visit] = slot == UNROUTED ? NOT_WAITING : p.slot_day[slot];
+    ant.refused_by[visit] = UNROUTED;
+  }
+  sync();
+  FOR_LANES(slot, p.slots) {
+    while (plan.routes[slot].used()) plan.unlink(p, plan.first_visit(p, slot));
+    plan.settle(p, slot);
+  }
+  sync();
+  survey(p, plan);
+
+  for (ant.day = 0; ant.day < p.days; ++ant.day) ant.build_day(shares_work);
+  sync();
+  encode(p, plan, own);
+}
+
+// Marks the levels of pheromone that each row's plan uses.
+KERNEL trace_trails(i32 row, const Problem& p, Scratch scratch, const u32* keys, u32* trails,
+                    i32 width) {
+  Arena arena = {scratch, 0};
+  Plan plan = carve_plan(p, arena);
+  link_keys(p, plan, keys + (i64)row * p.dimension);
+  FOR_LANES(visit, p.visits) {
+    const Node& node = plan.nodes[visit];
+    const i32* near = p.neighbours + (i64)customer_of(p, visit) * p.neighbour_count;
+    u32 used = node.prev >= p.visits;
+    if (node.next < p.visits)
+      for (i32 rank = 1; rank < width; ++rank)
+        used |= (u32)(near[rank] == customer_of(p, node.next)) << rank;
+    trails[(i64)row * p.visits + visit] = used;
+  }
+}

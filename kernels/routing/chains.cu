@@ -1,0 +1,84 @@
+// Simulated annealing and local search, by small moves. `moves` has a SmallMove to a row, and
+// partners are the first `reach` ranks. Steps may be cut into any launches with the same result.
+
+constexpr i32 QUANTILES = 1024;  // in p.exponential
+
+struct Chain {
+  i64 temperature, rejections, feasible_steps;
+};
+
+// Random moves, until a chain has had `most_rejections` that failed or changed nothing. Each worse
+// plan accepted multiplies its temperature by `cooling`. Records are kept as `improve` keeps them.
+KERNEL anneal(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* scores, u32* records,
+              i64* record_scores, const i64* champion_score, i64* chains, const i32* moves,
+              i32 move_count, i32 reach, i32 first_step, i32 end_step, i32 first_watched,
+              u64 cooling, i64 most_rejections, i64 weight, u64 seed) {
+  Penalty penalty = Penalty::of(weight);
+  Random stream = Random{seed}.fork(row);
+  Chain chain = ((Chain*)chains)[row];
+  Score record = load_score(record_scores, row);
+  if (beats(load_score(champion_score, 0), record)) record = load_score(champion_score, 0);
+  bool unsaved = false;  // the plan is the record, and is written out only when it is left
+  Walk walk;
+  walk.load(p, scratch, keys + (i64)row * p.dimension);
+  walk.price(p);
+  auto save_record = [&] {
+    walk.store(p, records + (i64)row * p.dimension);
+    if (leader()) store_score(record_scores, row, record);
+  };
+
+  for (i32 step = first_step; step < end_step && chain.rejections < most_rejections; ++step) {
+    Random random = stream.fork(step);
+    i64 threshold = times(chain.temperature, p.exponential[random.below(QUANTILES)]);
+    SmallMove move = ((const SmallMove*)moves)[random.below(move_count)];
+    i32 visit = random.below(p.visits), rank = random.below(reach);
+    Score old = walk.score;
+    chain.feasible_steps += old.violation == 0;
+    Outcome outcome = walk.attempt(p, move, visit, rank, random, penalty, threshold);
+    if (outcome == NOT_APPLICABLE) continue;
+    if (beats(old, walk.score))
+      chain.temperature = times(chain.temperature, cooling);
+    else
+      chain.rejections += !beats(walk.score, old);
+    if (outcome == REJECTED) continue;
+
+    bool is_record = step >= first_watched && !beats(record, walk.score);
+    if (unsaved && !is_record) {
+      walk.toggle(p);
+      save_record();
+      walk.toggle(p);
+    }
+    unsaved = is_record;
+    if (is_record) record = walk.score;
+  }
+
+  if (unsaved) save_record();
+  walk.store(p, keys + (i64)row * p.dimension);
+  if (leader()) {
+    store_score(scores, row, walk.score);
+    ((Chain*)chains)[row] = chain;
+  }
+}
+
+// Part of a sweep that tries every move of every visit with every partner, and keeps each gain.
+// It works on the rows listed in `chosen`, and counts each one's gains.
+KERNEL descend(i32 nth, const Problem& p, Scratch scratch, u32* keys, i64* scores,
+               const i32* chosen, i64* gains, const i32* moves, i32 move_count, i32 reach,
+               i64 first_step, i64 end_step, u64 seed) {
+  i64 row = chosen[nth], gained = 0;
+  Penalty penalty = Penalty::of(0);
+  Random stream = Random{seed}.fork(row);
+  Walk walk;
+  walk.load(p, scratch, keys + row * p.dimension);
+  walk.price(p);
+  for (i64 step = first_step; step < end_step; ++step) {
+    SmallMove move = ((const SmallMove*)moves)[step % move_count];
+    i32 rank = step / move_count % reach, visit = step / move_count / reach;
+    gained += walk.attempt(p, move, visit, rank, stream.fork(step), penalty, -1) == ACCEPTED;
+  }
+  walk.store(p, keys + row * p.dimension);
+  if (leader()) {
+    store_score(scores, row, walk.score);
+    gains[nth] += gained;
+  }
+}

@@ -1,0 +1,118 @@
+"""Annealing, the ants and the presets give NumPy's bits on every backend, however work is cut."""
+
+from functools import cache
+
+import pytest
+
+from gpusolve import solve
+from gpusolve.algorithms import PRESETS
+from gpusolve.backends import gpu_count, open_backend
+from gpusolve.backends.compiler import find_compiler
+from gpusolve.backends.emulated import EmulatedBackend, under_sanitizer
+from gpusolve.backends.mirror import Mirror
+from gpusolve.instances import generate
+from gpusolve.search import clock
+from gpusolve.search.checkpoint import Checkpoint
+
+# The twins are slow under every feature, so there they get few customers.
+CUSTOMERS = {"mixed": 6, "cvrp": 35}
+SEARCH = {"local_search_rate": 0.5, "neighbours": 1}
+# Each method's settings, and the kernels that it must be seen to launch.
+METHODS = {
+    "sa": ({"moves": 40}, "anneal"),
+    "aco": ({"greed": 0.6}, "walk_ants trace_trails lay_pheromone"),
+    "skills-ga": ({}, "cross_separators reverse_part demote_repeats gather"),
+    "skills-pso": ({}, "fly"),
+    "balance-de": ({"strategy": "current-to-best/1"}, "differ"),
+    "traffic-ga": (SEARCH, "walk_ants cross_points swap_symbols descend"),
+    "traffic-sa": ({"moves": 60, "rejections": 50}, "walk_ants anneal"),
+    "location-aco": ({"patience": 1}, "walk_ants lay_pheromone"),
+    "relief-pso": ({}, "fly"),
+    "relief-ipso": (SEARCH | {"mutation_rate": 0.7}, "pull_nearest move_outlier descend"),
+}
+
+
+@cache
+def instance_of(family, customers):
+    return generate(family, customers, seed=1)
+
+
+def run(family, method, backend, customers=None, **options):
+    kind = "preset" if method in PRESETS else "algorithm"
+    settings = {"generations": 2, "population": 4, "improve_steps": 0, "seed": 1} | options
+    settings.setdefault("parameters", METHODS[method][0])
+    instance = instance_of(family, customers or CUSTOMERS[family])
+    return solve(instance, backend=backend, **{kind: method}, **settings)
+
+
+def test_every_preset_is_covered():
+    assert set(METHODS) == {"sa", "aco", *PRESETS}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_launch_matches_its_twin_under_every_feature(method):
+    mirror = Mirror(open_backend("cpu", threads=2))
+    searches = "descend" in METHODS[method][1]
+    run("mixed", method, mirror, generations=1 if searches else 2, population=4 - searches)
+    assert set(mirror.compared) >= set(METHODS[method][1].split())
+
+
+@pytest.fixture(scope="module", params=["emulated", "cuda"])
+def warps(request):
+    if request.param == "emulated":
+        return EmulatedBackend(
+            1, check_races="g++" in find_compiler().version and not under_sanitizer()
+        )
+    if not gpu_count():
+        pytest.skip("no GPU")
+    return open_backend("cuda")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_32_lanes_match_one(warps, method):
+    mirror = Mirror(warps, open_backend("cpu", threads=1))
+    searches = "descend" in METHODS[method][1]
+    run("mixed", method, mirror, customers=8 if searches else 35, population=4 - searches)
+    assert set(mirror.compared) >= set(METHODS[method][1].split())
+
+
+@pytest.mark.parametrize("method", ["sa", "aco"])
+@pytest.mark.parametrize("steps", [0, 2])
+def test_the_seed_alone_decides_the_plan_with_and_without_improvement(method, steps):
+    ours, twin = (run("cvrp", method, name, improve_steps=steps) for name in ("cpu", "numpy"))
+    assert ours.routes == twin.routes
+
+
+@pytest.mark.parametrize("method", ["sa", "traffic-sa", "traffic-ga", "relief-ipso"])
+def test_cutting_launches_changes_nothing(method, monkeypatch, tmp_path):
+    run("mixed", method, "cpu", checkpoint=tmp_path / "whole")
+    monkeypatch.setattr(clock, "LAUNCH_SECONDS", 0)
+    run("mixed", method, "cpu", checkpoint=tmp_path / "cut")
+    assert state(tmp_path / "cut") == state(tmp_path / "whole")
+
+
+def state(path):
+    saved = Checkpoint.load(path)
+    arrays = {name: array.tolist() for name, array in saved.arrays.items()}
+    return arrays, saved.progress["numbers"], saved.progress["generation"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("family", "steps"), [("mixed", 0), ("cvrp", 5)])
+def test_a_checkpoint_resumes_exactly(method, family, steps, tmp_path):
+    def go(name, **options):
+        run(
+            family,
+            method,
+            "cpu",
+            generations=9,
+            improve_steps=steps,
+            checkpoint=tmp_path / name,
+            **options,
+        )
+
+    go("whole")
+    for stop in (1, 5):
+        go("parts", callback=lambda progress, stop=stop: progress.generation >= stop)
+    go("parts")
+    assert state(tmp_path / "parts") == state(tmp_path / "whole")
