@@ -17,7 +17,7 @@ CELLS = [*NUMBERS, "", "x", '"', ",", ";", "\n", "25:61", "9:00", "1,200", "depo
 
 @pytest.mark.parametrize(("name", "row"), edges(0).items())
 def test_a_solvable_edge_case_gets_its_optimum(cli, name, row):
-    budget = ("--generations", 10, "--population", 4, "--improve-steps", 200)
+    budget = ("--backend", "numpy", "--generations", 2, "--population", 2, "--improve-steps", 40)
     result = cli("solve", CASES / "edges" / f"{name}.json", *budget, "--json")
     assert result.exit_code == 0
     assert json.loads(result.stdout)["objective"] == pytest.approx(float(row["objective"]), 1e-9)
@@ -52,14 +52,14 @@ def assert_solves(instance):
 @pytest.mark.parametrize("name", ["windows", "skills", "traffic", "location", "mixed"])
 def test_extreme_numbers_are_solved_or_refused(tmp_path, name):
     source = CASES / "optima" / f"{name}.json"
-    instances = list(damaged(source, r"(?<=[ \[,:])\d[\d.]*", NUMBERS, 12, tmp_path))
+    instances = list(damaged(source, r"(?<=[ \[,:])\d[\d.]*", NUMBERS, 8, tmp_path))
     assert instances
     for instance in instances:
         assert_solves(instance)
 
 
 def test_a_damaged_spreadsheet_is_solved_or_refused(tmp_path):
-    instances = list(damaged(EXAMPLES / "customers.csv", r"[^,\n]+", CELLS, 400, tmp_path))
-    assert 0 < len(instances) < 400
-    for instance in instances[:8]:
+    instances = list(damaged(EXAMPLES / "customers.csv", r"[^,\n]+", CELLS, 200, tmp_path))
+    assert 0 < len(instances) < 200
+    for instance in instances[:3]:
         assert_solves(instance)

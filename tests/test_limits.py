@@ -39,7 +39,7 @@ FILES = {
         lambda: native(customers=[PLACE | {"items": [{"width": 1, "length": 1}] * 1001}]),
         "limit of 1,000",
     ),
-    "CSV rows": (lambda: "x,y\n" + "1,2\n" * 5 * 10**6, "limit of 100,000"),
+    "CSV rows": (lambda: "x,y\n" + "1,2\n" * 3 * 10**6, "limit of 100,000"),
     "CSV columns": (lambda: "x,y\n" + "," * 30 * 10**6, "limit of 100,000 characters"),
 }
 

@@ -82,6 +82,7 @@ SAVED = {
     "short row": changed("7,,,", "7"),
     "totals": CLEAN + "Total,,,1207,,,\n",
     "dashes": changed("7,,,", "7,-,n/a,-"),
+    "commented header": "# " + CLEAN,
     "capitals": with_header("NAME,X,Y,Demand,Service,Ready,DEADLINE"),
     "synonyms": with_header('Customer,X-Coord,Y coord,Qty (kg),"Service\ntime",Opens,Due date'),
     "persian header": with_header("نام مشتري,x,y,تقاضا,زمان\u200cسرویس,شروع,مهلت"),
@@ -136,6 +137,7 @@ def test_a_sheet_as_people_save_it(load, content):
         (changed("depot,0,0,", "depot,0,0,5"), "line 2: 'depot' is a depot, which cannot"),
         (changed("-33.5", "120", GLOBE), "line 3: latitude '120' is not on the globe"),
         (changed("bakery", "café").encode("cp1252"), "line 3: byte 0xe9.*--encoding"),
+        (CLEAN + "Total,9.5,-1.75,1207,,,", "line 5: 'Total' looks like a row of totals"),
         ("name,x,y\n", "no rows below the header"),
         (b"PK\x03\x04", "save the sheet as CSV"),
     ],
@@ -143,6 +145,10 @@ def test_a_sheet_as_people_save_it(load, content):
 def test_a_doubtful_sheet_is_refused_with_its_cause(load, content, message):
     with pytest.raises(InputError, match=rf"sheet\.csv: .*{message}"):
         load(content)
+
+
+def test_accents_match_however_they_are_stored(load):
+    assert load("id,x,y\ncafe\u0301,0,0", depot="caf\u00e9").depots[0].id == "caf\u00e9"
 
 
 def test_options_settle_what_is_in_doubt(load):
@@ -165,6 +171,7 @@ def test_options_settle_what_is_in_doubt(load):
         ({"depot": "bakry"}, "did you mean 'bakery'"),
         ({"depot": (1, 2)}, "'depot' is a depot already"),
         ({"start_time": "soon"}, "--start-time must be like 08:30"),
+        ({"start_time": "9"}, "may be an hour or minutes"),
         ({"start_time": "06:00"}, "outside this depot's hours"),
         ({"columns": {"nam": "id"}}, "did you mean 'name'"),
         ({"columns": {"name": "demnd"}}, "did you mean 'demand'"),
@@ -185,8 +192,8 @@ def test_other_formats_do_not_ignore_a_sheets_options(load, content):
 
 
 def test_what_is_left_out_or_assumed_is_said(load, caplog):
-    load(changed("08:00", "", with_column("Driver", "", "Sam", "Kim")))
-    for note in ("column 'Driver'", "--capacity", "--speed", "--start-time"):
+    load(changed("08:00", "", with_column("Driver", "", "Sam", "Kim")).replace("demand", "Qty"))
+    for note in ("column 'Driver'", "'Qty' as demand", "--capacity", "--speed", "--start-time"):
         assert note in caplog.text
 
 

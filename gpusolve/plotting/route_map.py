@@ -153,7 +153,7 @@ class _Map:
         size = 9 if len(instance.depots) <= _MOST_NAMES else 4
         name = "Open depot" if closed else "Depot"
         self._mark(axes, opened, name, marker="s", color=INK, mec="white", ms=size, zorder=4)
-        self._mark(axes, closed, "Closed depot", marker="s", color=GREY, mfc="white", ms=size - 1)
+        self._mark(axes, closed, "Closed depot", marker="s", color=GREY, mfc="none", ms=size + 2)
         self._mark(axes, ends, "Destination", marker="P", color=INK, mec="white", ms=13, zorder=5)
         sites = opened + closed + ends
         backing = {"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5}

@@ -11,6 +11,9 @@ from gpusolve.plan import Plan, Stop
 from gpusolve.plotting.canvas import label
 from gpusolve.times import clock_time
 
+# Keeps a Persian name from turning the words beside it around.
+_LEFT_TO_RIGHT = "\u200e"
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -26,6 +29,8 @@ class Scene:
             routes = f"{len(self.trips):,} of {routes}"
         verdict = "" if plan.feasible else ", INFEASIBLE"
         name = label(self.instance.name, 40)
+        if not name.isascii():
+            name = f"{_LEFT_TO_RIGHT}{name}{_LEFT_TO_RIGHT}"
         return f"{name}: {routes}, objective {number(plan.objective)}{verdict}"
 
     def moment(self, time: float) -> str:

@@ -43,7 +43,7 @@ def find_sheet(text: str, choices: Mapping[str, str]) -> Table | None:
 
 
 def refuse_other_tables(text: str, choices: Mapping[str, str]) -> None:
-    """Raise if the text is a table all the same, or is cut off from being one by its header."""
+    """Raise if the text is a table of places that lacks only their coordinates."""
     table = find_table(text, lambda cells: bool(_fields(cells, choices)))
     if table is not None:
         raise table.header.cell(0).error(
@@ -86,6 +86,9 @@ def assign_columns(
     _require_sense(at, columns)
     naming = [name for name in ("id", "name", "number") if name in columns]
     unused += [columns[name] for name in naming[1:]]
+    if guessed := [column for column in columns.values() if _is_guess(column)]:
+        meanings = (f"{quoted(column.heading)} as {column.field}" for column in guessed)
+        notes.append(f"reading {', '.join(meanings)}")
     if unused:
         names = [each.heading or f"column {each.index + 1}" for each in unused]
         notes.append(f"not using the column{'s' * (len(names) > 1)} {_headings(names, len(names))}")
@@ -109,6 +112,12 @@ def _column(index: int, heading: str, choices: Mapping[str, str]) -> Column:
         if key(name) == key(heading):
             return Column(index, heading, chosen, unit, chosen=True)
     return Column(index, heading, field, unit)
+
+
+def _is_guess(column: Column) -> bool:
+    """Whether a heading such as Amount or Duration might have meant something else."""
+    open_to_doubt = column.field in ("demand", *MOMENTS, *DURATIONS) and not column.chosen
+    return open_to_doubt and key(column.field or "") not in key(column.heading)
 
 
 def _precedence(column: Column) -> tuple[bool, bool]:

@@ -1,5 +1,6 @@
 """A spreadsheet's rows as depots, customers and destinations."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -46,7 +47,7 @@ def read_entries(
     entries: dict[str, Entry] = {}
     for number, record in enumerate(records):
         at = record.cell(naming[0]) if naming else Row(record.line, str(number + 1))
-        name = " ".join(at.text.split())
+        name = _tidy(at.text)
         if not name:
             raise at.error(
                 f"the cell under {quoted(_heading(columns, naming[0]))} is empty; fill it"
@@ -76,6 +77,11 @@ def read_entries(
     return list(entries.values())
 
 
+def _tidy(name: str) -> str:
+    """One spelling for names that look the same."""
+    return unicodedata.normalize("NFC", " ".join(name.split()))
+
+
 def _heading(columns: Mapping[str, Column], index: int) -> str:
     return next(column.heading for column in columns.values() if column.index == index)
 
@@ -98,7 +104,7 @@ def _kind(record: Record, column: Column | None, labels: Sequence[str]) -> str:
 
 
 def _choose_depot(entries: dict[str, Entry], choice: str, on_globe: bool) -> None:
-    choice = choice.strip()
+    choice = _tidy(choice)
     alike = [name for name in entries if plain(name).casefold() == plain(choice).casefold()]
     chosen = entries.get(alike[0] if len(alike) == 1 else choice)
     words = [word.strip() for word in plain(choice).split(",")]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gpusolve.errors import InputError, listing
+from gpusolve.formats.numerals import readings
 from gpusolve.formats.rows import MAX_DEPOTS, quoted
 from gpusolve.formats.spreadsheet.cells import Cells, clock_minutes, typed_minutes
 from gpusolve.formats.spreadsheet.columns import Column, assign_columns
@@ -37,7 +38,7 @@ def parse(table: Table, name: str, settings: Settings, undecoded: InputError | N
     records = _places_among(records, columns, notes)
     cells = Cells(records, columns, table.delimiter, DECIMAL_MARKS.get(settings.decimal or ""))
     entries = read_entries(records, columns, cells, settings.depot)
-    start_time, max_duration = _working_hours(entries, settings)
+    start_time, max_duration = _working_hours(entries, settings, cells.clock_times)
     speed = (settings.speed or _MINUTES_PER_HOUR) / _MINUTES_PER_HOUR
     vehicle = VehicleType(
         "vehicle", settings.vehicles, settings.capacity, speed=speed, max_duration=max_duration
@@ -81,11 +82,15 @@ def _places_among(
     width = max(column.index for column in columns.values()) + 1
     places = []
     for record in records:
-        nowhere = not any(record.cell(index).text for index in positions)
-        if nowhere and key(next(filter(None, record.cells))) in TOTALS:
-            notes.append(f"skipping the totals on line {record.line}")
-        else:
+        first = next(filter(None, record.cells))
+        if key(first) not in TOTALS:
             places.append(record)
+        elif any(record.cell(index).text for index in positions):
+            raise record.cell(0).error(
+                f"{quoted(first)} looks like a row of totals; delete it, or rename it if a place"
+            )
+        else:
+            notes.append(f"skipping the totals on line {record.line}")
     if not places:
         raise InputError("there are no rows below the header; add a row for each place")
     if short := [record.line for record in places if len(record.cells) < width]:
@@ -94,7 +99,7 @@ def _places_among(
 
 
 def _working_hours(
-    entries: Sequence[Entry], settings: Settings
+    entries: Sequence[Entry], settings: Settings, on_clock: bool
 ) -> tuple[float | None, float | None]:
     """The start time and the longest route, within the hours on the depots' rows."""
     depots = [entry for entry in entries if entry.kind == "depot"]
@@ -105,6 +110,8 @@ def _working_hours(
     opens, closes = hours[0]
     start = _option_minutes(settings.start_time, "--start-time")
     longest = _option_minutes(settings.max_duration, "--max-duration")
+    if on_clock and start and start <= 24 and readings(settings.start_time or ""):
+        raise InputError(f"--start-time {start:g} may be an hour or minutes; write it like 08:30")
     if start is None:
         start = opens
     elif start < (opens or 0) or (closes is not None and start > closes):
