@@ -84,6 +84,8 @@ def _step(
     seed = _choose_seed(plan, random, centre, focus)
     if seed == UNROUTED:
         return None
+    if not forced:
+        threshold = int(times(threshold, p.local_heat[p.customer[seed]]))
 
     trial = plan.copy()
     make_move(trial, weight, random.fork(0), move, seed)

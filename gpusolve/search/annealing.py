@@ -7,7 +7,7 @@ from gpusolve.search.problem import Problem
 from gpusolve.search.step_tables import K
 
 _HEAVIEST = 2.0**37
-_FEASIBLE_SHARE = K("SHARE", 0.5)
+_FEASIBLE_SHARE = K("SHARE", 0.85)
 _RISE = K("RISE", 1.1)
 
 

@@ -1,4 +1,6 @@
-"""A quick plan to start improvement from: customers in their order on the map, cut into routes."""
+"""A quick plan to start improvement from. It minds loads, and leaves other rules to the search."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -7,77 +9,83 @@ from gpusolve.cpu_fallback.batch import Batch
 from gpusolve.cpu_fallback.features.days import single_days
 from gpusolve.cpu_fallback.keys import encode
 from gpusolve.search.problem import Problem
+from gpusolve.search.savings import savings_routes
 
 _SHORT_ROUTE = 4
 
 
 def first_plan_keys(problem: Problem) -> Ints:
     layout, p = problem.layout, problem.tables
-    homes = np.maximum(layout.type_homes[layout.fleet.slot_type], p.customers)
-    slot_of = np.full(p.visits, -1)
-    day_of = _spread_over_days(problem)
-    nearest = layout.depot_distances[0][p.customer]
-    order = np.lexsort((p.customer, nearest))
+    homes = np.maximum(layout.type_homes[p.slot_type], p.customers)
+    routes: list[list[int]] = [[] for _ in range(p.slots)]
     spares = [slots[::-1] for slots in layout.fleet.slots_by_group()]
-    for day in range(p.days):
-        visits = order[day_of[order] == day]
-        _fill_routes(problem, visits, spares[day * p.types : (day + 1) * p.types], slot_of, homes)
+    if layout.only_load_binds and p.days == 1:
+        days: Iterable[list[list[int]]] = [savings_routes(layout)]
+    else:
+        days = (_short_runs(problem, visits) for visits in _visits_by_day(problem))
+    for day, runs in enumerate(days):
+        _fill_vehicles(problem, runs, spares[day * p.types : (day + 1) * p.types], routes, homes)
 
-    urgency = layout.per_visit("deadline") if problem.timed else np.zeros(p.visits)
-    visits = np.lexsort((p.customer, urgency, slot_of))
-    visits = visits[slot_of[visits] >= 0]
-    sizes = np.bincount(slot_of[visits], minlength=p.slots)
+    deadlines = layout.per_visit("deadline").tolist()
+    visits = np.array([v for route in routes for v in sorted(route, key=deadlines.__getitem__)])
+    sizes = np.array([len(route) for route in routes])
     zeros = np.zeros_like
     return encode(p, Batch(visits, zeros(visits), sizes, p.slot_type, homes, zeros(homes)))
 
 
-def _spread_over_days(problem: Problem) -> Ints:
-    """Each visit's day, or -1: customers in turn take the pattern whose days are least busy."""
+def _visits_by_day(problem: Problem) -> list[list[int]]:
+    """Customers in turn take the pattern whose days are least busy."""
     layout = problem.layout
     if problem.instance.days == 1:
-        return np.zeros(layout.visits, np.int64)
-    day_of, busy = np.full(layout.visits, -1), [0] * problem.instance.days
+        return [list(range(layout.visits))]
+    visits: list[list[int]] = [[] for _ in range(problem.instance.days)]
     for customer, patterns in enumerate(layout.patterns):
         choices = [[day.bit_length() - 1 for day in single_days(mask)] for mask in patterns]
-        days = min(choices, key=lambda days: max(busy[day] for day in days))
-        later = layout.later_visits[customer]
-        day_of[[customer, *range(later, later + len(days) - 1)]] = days
-        for day in days:
-            busy[day] += 1
-    return day_of
+        days = min(choices, key=lambda days: max(len(visits[day]) for day in days))
+        for nth, day in enumerate(days):
+            visits[day].append(int(layout.later_visits[customer]) + nth - 1 if nth else customer)
+    return visits
 
 
-def _fill_routes(
-    problem: Problem, visits: Ints, spares: list[list[int]], slot_of: Ints, homes: Ints
+def _short_runs(problem: Problem, visits: list[int]) -> list[list[int]]:
+    """Near visits, shared among all the vehicles: short routes break the fewest rules."""
+    p = problem.tables
+    nearest = problem.layout.depot_distances[0][p.customer].tolist()
+    ordered = sorted(visits, key=nearest.__getitem__)
+    size = max(_SHORT_ROUTE, -(-len(visits) // p.vehicles))
+    return [ordered[first : first + size] for first in range(0, len(ordered), size)]
+
+
+def _fill_vehicles(
+    problem: Problem,
+    runs: list[list[int]],
+    spares: list[list[int]],
+    routes: list[list[int]],
+    homes: Ints,
 ) -> None:
-    """Fill one day's vehicles in turn. Where more than load binds, keep the routes short."""
+    """Give each run of one day's visits a vehicle, or several. What is left overloads some."""
     layout, p = problem.layout, problem.tables
     nearest = layout.depot_distances[0][p.customer].tolist()
-    demand, capacity = p.demand.tolist(), p.capacity.tolist()
-    type_homes = layout.type_homes.tolist()
-    most_stops = len(visits)
-    if problem.timed or problem.instance.use_all_vehicles or any(k.floor for k in layout.types):
-        most_stops = max(_SHORT_ROUTE, -(-len(visits) // p.vehicles))
-
+    demand, capacity, type_homes = p.demand.tolist(), p.capacity.tolist(), p.type_home.tolist()
     rooms: dict[int, int] = {}
-    slot, stops, left_over = -1, 0, []
-    for visit in visits.tolist():
-        depot = nearest[visit]
-        if slot < 0 or stops == most_stops or demand[visit] > rooms[slot]:
-            kinds = [kind for kind, slots in enumerate(spares) if slots]
-            if not kinds:
-                left_over.append(visit)
-                continue
-            kind = max(kinds, key=lambda k: (type_homes[k] in (-1, depot), capacity[k]))
-            slot, stops = spares[kind].pop(), 0
-            rooms[slot] = capacity[kind]
-            homes[slot] = depot if type_homes[kind] < 0 else type_homes[kind]
-        slot_of[visit] = slot
-        rooms[slot] -= demand[visit]
-        stops += 1
+    left_over = []
+    for run in runs:
+        slot = None
+        for visit in run:
+            if slot is None or demand[visit] > rooms[slot]:
+                kinds, depot = [kind for kind, slots in enumerate(spares) if slots], nearest[visit]
+                if not kinds:
+                    left_over.append(visit)
+                    continue
+                kind = max(kinds, key=lambda k: (type_homes[k] in (-1, depot), capacity[k]))
+                slot = spares[kind].pop()
+                rooms[slot] = capacity[kind]
+                homes[slot] = depot if type_homes[kind] < 0 else type_homes[kind]
+            routes[slot].append(visit)
+            rooms[slot] -= demand[visit]
 
-    slots, room = np.array(list(rooms)), np.array(list(rooms.values()))
+    slots, room = list(rooms), np.array(list(rooms.values()))
     for visit in left_over:
-        emptiest = room.argmax()
-        slot_of[visit] = slots[emptiest]
+        emptiest = int(room.argmax())
+        routes[slots[emptiest]].append(visit)
         room[emptiest] -= max(demand[visit], 1)

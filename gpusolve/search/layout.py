@@ -166,13 +166,14 @@ class Layout:
         instance, customers = self.instance, len(self.customers)
         by_load = 2 * np.ceil(self.per_visit("demand").sum() / self.per_type("capacity"))
         enough = np.minimum(by_load + 2 * len(instance.depots) + 4, customers)
-        if not self._only_load_binds():
+        if not self.only_load_binds:
             # A vehicle's share of the key range must be able to order a long route.
             enough = np.maximum(enough, min(customers, (1 << 32) // self.visits // len(self.types)))
         # The extra slot stays idle, and so shows that there are more vehicles than customers.
         return np.minimum(enough + instance.use_all_vehicles, self.per_type("count")).astype(int)
 
-    def _only_load_binds(self) -> bool:
+    @cached_property
+    def only_load_binds(self) -> bool:
         instance, objective = self.instance, self.instance.objective
         return isinstance(instance.distance, str) and not (
             instance.use_all_vehicles

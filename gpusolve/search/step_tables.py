@@ -20,11 +20,11 @@ def K(name, default):
 
 
 MEAN_REMOVED = K("REM", 10)
-LONGEST_STRING = K("STR", 10)
+LONGEST_STRING = K("STR", 8)
 MOST_KEPT = K("KEPT", 10)
-INSERTION_NEIGHBOURS = K("NEI", 32)
+INSERTION_NEIGHBOURS = K("NEI", 63)
 MOST_SAMPLED_ROUTES = K("SAMP", 32)
-BID_FLOOR = K("FLOOR", 0.25)
+BID_FLOOR = K("FLOOR", 0.15)
 _FEW_VISITS = 12
 
 
@@ -59,6 +59,7 @@ def step_tables(layout: Layout, units: Units, exits: int, shakes: bool, prices_o
         "prices_only_rise": prices_only_rise and not tiny,
     }
     fields: Fields = {name: np.int32(value) for name, value in numbers.items()}
+    fields["local_heat"] = _local_heat(layout)
     return fields | _least_arcs(layout, units) | {"exponential": _exponential_quantiles()}
 
 
@@ -89,6 +90,15 @@ def _least_arcs(layout: Layout, units: Units) -> Fields:
         "arcs_shift": np.int32(shift),
         "floor_rate": units.money.rate(floor_rate, per=units.distance),
     }
+
+
+def _local_heat(layout: Layout) -> Ints:
+    """Scales the temperature to each customer's surroundings, so that town and country cool together."""
+    near = layout.neighbours[:, :10]
+    spacing = layout.distances(near[:, :1], near).mean(axis=1)
+    shares = spacing / spacing.mean() if spacing.any() else np.ones_like(spacing)
+    sixty_fourths = np.rint(64 * np.clip(shares, 0.1, 4)).astype(np.uint64)
+    return np.asarray(sixty_fourths << RATE_BITS - 6)
 
 
 def _exponential_quantiles() -> Ints:

@@ -59,6 +59,7 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
     i32 visit = choose_seed(p, plan, random, centre, focus);
     feasible += score.violation == 0;
     if (visit == UNROUTED) continue;
+    if (!forced) threshold = times(threshold, p.local_heat[customer_of(p, visit)]);
 
     plan.begin_step();
     make_move(p, plan, penalty, random.fork(0), forced ? SHAKE : move, visit);
