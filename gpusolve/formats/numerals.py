@@ -24,6 +24,7 @@ _WITH_DECIMAL_MARK = {
     )
     for decimal, other in (".,", ",.")
 }
+_PLAIN_FRACTION = re.compile(r"-?[0-9]++\.(?:[0-9]{4,}+|[0-9]{1,2})")
 _NUMBERS_ONLY = re.compile(r"^[-+.,\d \t]++$", re.MULTILINE)
 _COMMA_IN_DIGITS = re.compile(r",(?<=\d,)(?=\d)")
 _COMMA_NUMBER = re.compile(r"(?<![^\s:])[-+]?\d++,\d++(?!\S)")
@@ -38,6 +39,8 @@ def plain(text: str) -> str:
 
 def readings(word: str) -> dict[str, float]:
     """The value of `word` under each decimal mark that it fits: 1,200 has two, and 1,5 one."""
+    if _PLAIN_FRACTION.fullmatch(word):
+        return {".": float(word)}
     found, digits = {}, plain(word).strip()
     for decimal in "." if _ARABIC_DECIMAL in word else ".,":
         if match := _WITH_DECIMAL_MARK[decimal].fullmatch(digits):

@@ -23,8 +23,10 @@ class Record(NamedTuple):
     cells: list[str]
 
     def cell(self, column: int | None) -> Row:
-        known = column is not None and column < len(self.cells)
-        return Row(self.line, self.cells[column or 0] if known else "")
+        return Row(self.line, "" if column is None else self.text(column))
+
+    def text(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ class _Floors:
         outline = Rectangle((left, bottom), floor.width * scale, floor.length * scale)
         axes.add_collection(PatchCollection([outline], fc="#f4f4f4", ec=INK, lw=0.8))
         axes.add_collection(PatchCollection(boxes, fc=inks, ec=INK, lw=0.4, alpha=0.55))
-        name = self.scene.route_name(trip) if self.across <= 6 else trip.number
-        caption = f"{name}: {used / (floor.width * floor.length):.0%}"
+        route = self.scene.route_name(trip) if self.across <= 6 else trip.number
+        caption = f"{route}: {used / (floor.width * floor.length):.0%}"
         axes.text(left, bottom + floor.length * scale + 0.05, caption, size=7.5)
         return tips

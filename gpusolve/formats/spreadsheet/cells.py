@@ -38,24 +38,34 @@ class Cells:
     ) -> None:
         self.clock_times = False
         self._units: dict[str, str | None] = {}
+        # Columns repeat themselves, so each text is read once, on the first line that has it.
         self._cells: dict[str, list[Row]] = {}
+        texts: dict[str, tuple[list[str], list[str]]] = {}
         for field in filter(columns.__contains__, _NUMERIC):
-            cells = [_emptied(record.cell(columns[field].index)) for record in records]
+            column = [record.text(columns[field].index) for record in records]
+            lines: dict[str, int] = {}
+            for text, record in zip(column, records, strict=True):
+                lines.setdefault(text, record.line)
+            cells = [
+                Row(line, text) for text, line in lines.items() if text.lower() not in _NOTHING
+            ]
             for half, name in enumerate(_HALVES.get(field, (field,))):
                 self._units[name] = columns[field].unit
                 self._cells[name] = (
                     [_half(c, field, half) for c in cells] if name != field else cells
                 )
+                texts[name] = column, [cell.text for cell in cells]
         # Two coordinates come from one source, so either settles the decimal mark of both.
         planar = self._cells.get("x", []) + self._cells.get("y", [])
         groups = [planar if name in ("x", "y") else cells for name, cells in self._cells.items()]
         self._numbers = Numbers(delimiter, groups, decimal)
         self._positions = {name: position for position, name in enumerate(self._cells)}
         self._refuse_doubtful_moments()
-        self.values = {
-            name: [self._value(name, cell) if cell.text else None for cell in cells]
-            for name, cells in self._cells.items()
-        }
+        self.values: dict[str, list[float | None]] = {}
+        for name, (column, distinct) in texts.items():
+            pairs = zip(distinct, self._cells[name], strict=True)
+            found = {text: self._value(name, cell) for text, cell in pairs if cell.text}
+            self.values[name] = list(map(found.get, column))
 
     def _value(self, name: str, cell: Row) -> float:
         if name in ("latitude", "longitude"):
@@ -146,8 +156,10 @@ def typed_minutes(word: str) -> float | None:
 def degrees(cell: Row, name: str) -> float:
     """An angle as 35.7, 35.7 N or 35°42'0"N. It is too small to have a thousands mark."""
     hemispheres, limit = ("NS", 90) if name == "latitude" else ("EW", 360)
-    parts, side = [cell.text], ""
-    if not readings(cell.text) and (match := _ANGLE.fullmatch(plain(cell.text).upper())):
+    parts, side, number = [cell.text], "", readings(cell.text)
+    if number and abs(value := min(number.values(), key=abs)) <= limit:
+        return value
+    if not number and (match := _ANGLE.fullmatch(plain(cell.text).upper())):
         parts, side = [match[1], match[2] or "0", match[3] or "0"], match[4]
     found = [readings(part) for part in parts]
     if not all(found) or side not in hemispheres:
@@ -161,17 +173,13 @@ def degrees(cell: Row, name: str) -> float:
     return -value if "-" in plain(parts[0])[:1] or side in ("S", "W") else value
 
 
-def _emptied(cell: Row) -> Row:
-    return Row(cell.line, "") if cell.text.lower() in _NOTHING else cell
-
-
 def _half(cell: Row, field: str, half: int) -> Row:
     text = plain(cell.text)
     if field == "lat_lon" and text.count(",") > 1 and ", " not in text:
         halves = text.split(";")
     else:
         halves = _BETWEEN[field].split(text)
-    if len(halves) != 2 and text:
+    if len(halves) != 2:
         example = "08:30-12:00" if field == "window" else "35.7, 51.4"
         raise cell.error(f"{field} must be two values, as in {example}, not {quoted(cell.text)}")
-    return Row(cell.line, halves[half].strip() if text else "")
+    return Row(cell.line, halves[half].strip())

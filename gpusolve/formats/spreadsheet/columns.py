@@ -67,7 +67,7 @@ def assign_columns(
     unused = []
     every = [_column(index, heading, choices) for index, heading in enumerate(header.cells)]
     for column in sorted(every, key=_precedence):
-        cells = [text for record in records if (text := record.cell(column.index).text)]
+        cells = [text for record in records if (text := record.text(column.index))]
         field = column.field
         if field == IGNORE or not (cells or any(field in pair for pair in _PAIRS)):
             continue

@@ -62,7 +62,7 @@ def read_entries(
             for field, values in cells.values.items()
             if (value := values[number]) is not None
         }
-        labels = [record.cell(index).text for index in naming]
+        labels = [record.text(index) for index in naming]
         entries[name] = Entry(at, name, _kind(record, columns.get("type"), labels), fields)
     on_globe = "latitude" in cells.values
     if depot is not None:

@@ -32,7 +32,7 @@ def parse(table: Table, name: str, settings: Settings, undecoded: InputError | N
     if undecoded and "\ufffd" in "".join(table.header.cells):
         raise undecoded
     columns = assign_columns(table.header, records, settings.columns or {}, notes)
-    used = (record.cell(column.index).text for record in records for column in columns.values())
+    used = (record.text(column.index) for record in records for column in columns.values())
     if undecoded and any("\ufffd" in text for text in used):
         raise undecoded
     records = _places_among(records, columns, notes)
@@ -67,7 +67,7 @@ def parse(table: Table, name: str, settings: Settings, undecoded: InputError | N
 
 
 def _records(table: Table) -> list[Record]:
-    records = []
+    records: list[Record] = []
     for record in table.records():
         if len(records) == MAX_CUSTOMERS + MAX_DEPOTS:
             raise record.cell(0).error(f"this is over the limit of {MAX_CUSTOMERS:,} customers")
@@ -85,7 +85,7 @@ def _places_among(
         first = next(filter(None, record.cells))
         if key(first) not in TOTALS:
             places.append(record)
-        elif any(record.cell(index).text for index in positions):
+        elif any(record.text(index) for index in positions):
             raise record.cell(0).error(
                 f"{quoted(first)} looks like a row of totals; delete it, or rename it if a place"
             )

@@ -9,6 +9,8 @@ _ARABIC_TO_PERSIAN = {0x64A: 0x6CC, 0x649: 0x6CC, 0x643: 0x6A9, 0x640: None}
 
 def key(text: str) -> str:
     """`text` without the case, spacing, accents and punctuation that vary between typists."""
+    if text.isascii() and text.isalnum():
+        return text.lower()
     spelt = f"{text[:-1]}no" if text.endswith("#") else text
     letters = unicodedata.normalize("NFKD", plain(spelt)).casefold()
     return "".join(filter(str.isalnum, letters.translate(_ARABIC_TO_PERSIAN)))
