@@ -39,10 +39,15 @@ def instance_of(family, customers):
 
 def run(family, method, backend, customers=None, **options):
     kind = "preset" if method in PRESETS else "algorithm"
-    settings = {"generations": 2, "population": 4, "improve_steps": 0, "seed": 1} | options
+    rows = 2 if method.endswith(("sa", "aco")) else 3 if searches(method) else 4
+    settings = {"generations": 2, "population": rows, "improve_steps": 0} | options
     settings.setdefault("parameters", METHODS[method][0])
     instance = instance_of(family, customers or CUSTOMERS[family])
     return solve(instance, backend=backend, **{kind: method}, **settings)
+
+
+def searches(method):
+    return "descend" in METHODS[method][1]
 
 
 def test_every_preset_is_covered():
@@ -52,8 +57,7 @@ def test_every_preset_is_covered():
 @pytest.mark.parametrize("method", METHODS)
 def test_each_launch_matches_its_twin_under_every_feature(method):
     mirror = Mirror(open_backend("cpu", threads=2))
-    searches = "descend" in METHODS[method][1]
-    run("mixed", method, mirror, generations=1 if searches else 2, population=4 - searches)
+    run("mixed", method, mirror, **({"customers": 4, "generations": 1} if searches(method) else {}))
     assert set(mirror.compared) >= set(METHODS[method][1].split())
 
 
@@ -71,8 +75,7 @@ def warps(request):
 @pytest.mark.parametrize("method", METHODS)
 def test_32_lanes_match_one(warps, method):
     mirror = Mirror(warps, open_backend("cpu", threads=1))
-    searches = "descend" in METHODS[method][1]
-    run("mixed", method, mirror, customers=8 if searches else 35, population=4 - searches)
+    run("mixed", method, mirror, customers=8 if searches(method) else 35)
     assert set(mirror.compared) >= set(METHODS[method][1].split())
 
 

@@ -61,6 +61,8 @@ class ReliefIpso(ReliefPso):
     def _mutate(self, kernel: str, purpose: int, argument: object) -> None:
         run = self.run
         rows = draw_rows(self.population, self.parameters.mutation_rate, run.seed(purpose))
+        if not len(rows):
+            return
         arguments = self.positions, run.backend.upload(rows), argument
         self.pacer.run(
             len(rows), 1, lambda some, *_: run.engine.run(self.kernels, kernel, some, *arguments)

@@ -1,0 +1,313 @@
+"""Each operator of the presets, on an example worked by hand from its paper's description.
+
+Operators on routes run here as twins; test_method_parity.py holds the kernels to those.
+"""
+
+import math
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from gpusolve.algorithms import small_moves as small
+from gpusolve.algorithms.base import chance, fixed_point
+from gpusolve.algorithms.chains import Chains
+from gpusolve.algorithms.colony import Colony
+from gpusolve.algorithms.local_search import LocalSearch
+from gpusolve.algorithms.presets.location import DepotSets
+from gpusolve.algorithms.presets.relief import grid_points
+from gpusolve.backends import open_backend
+from gpusolve.cpu_fallback import chains, mutations
+from gpusolve.cpu_fallback.chromosomes import Genome
+from gpusolve.cpu_fallback.keys import encode
+from gpusolve.cpu_fallback.neighbourhood import make_small_move
+from gpusolve.cpu_fallback.plan import Plan
+from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.model import Customer, Depot, Instance, VehicleType
+from gpusolve.search import programs
+from gpusolve.search.clock import Clock
+from gpusolve.search.engine import Engine
+from gpusolve.search.problem import Problem
+from gpusolve.search.run import Run
+
+FIGURE = "65*734*12"  # the skills paper's own example of a chromosome
+
+
+@pytest.fixture(scope="module", params=["numpy", "cpu"])
+def backend(request):
+    return open_backend(request.param, threads=1)
+
+
+def breed(backend, operator, *parents, teams=None, rows=200):
+    """Count the children of strings such as "12*3". `teams` has one key for each parent."""
+    vehicles = parents[0].count("*") + 1
+    visits = len(parents[0]) - vehicles + 1
+    dimension = visits * (2 if teams else 1)
+    genome = Genome(visits, vehicles, dimension, dimension)
+    keys = np.zeros((len(parents), dimension), np.uint32)
+    for row, parent in enumerate(parents):
+        genome.write([0 if s == "*" else genome.separators + int(s) - 1 for s in parent], keys[row])
+        keys[row, visits:] = teams[row] if teams else 0
+    children = backend.zeros((rows, dimension), np.uint32)
+    ranked = backend.upload(keys), backend.upload(np.arange(len(parents), dtype=np.int32))
+    sizes = len(parents), visits, vehicles, dimension, dimension
+    backend.load(programs.OPERATORS).launch(operator, rows, 1000, *ranked, children, *sizes, 1)
+
+    def spell(child):
+        order = [symbol - genome.separators for symbol in genome.read(child)]
+        text = "".join("*" if visit < 0 else str(visit + 1) for visit in order)
+        return (text, "".join(str(child[visits + v]) for v in order if v >= 0)) if teams else text
+
+    return Counter(map(spell, backend.download(children)))
+
+
+def test_crossover_takes_separators_from_one_parent_order_from_the_other_and_teams_in_turn(backend):
+    assert set(breed(backend, "cross_separators", FIGURE, "3*1247*56", teams=[1, 2])) == {
+        ("31*247*56", "1212121"),
+        ("6*5734*12", "2121212"),
+        (FIGURE, "1111111"),  # of a parent with itself
+        ("3*1247*56", "2222222"),
+    }
+
+
+def test_mutation_reverses_part_of_one_route(backend):
+    assert set(breed(backend, "reverse_part", FIGURE)) == {
+        "56*734*12",
+        "65*374*12",
+        "65*743*12",
+        "65*437*12",
+        "65*734*21",
+    }
+    assert set(breed(backend, "reverse_part", "1*2*")) == {"1*2*"}
+
+
+def test_multi_point_crossover_reorders_every_second_piece(backend):
+    children = breed(backend, "cross_points", "123456", "654321", rows=1000)
+    assert "125436" in children  # 12|345|6
+    assert "163452" in children  # 1|2|345|6
+    assert "213465" not in children  # the two pieces are ordered together, not each by itself
+    assert "321654" not in children
+
+
+def test_swap_mutation_exchanges_two_symbols(backend):
+    children = breed(backend, "swap_symbols", "12*3")
+    assert set(children) == {"21*3", "*213", "32*1", "1*23", "13*2", "123*"}
+
+
+def test_the_better_of_two_is_a_parent_three_times_in_four(backend):
+    children = breed(backend, "reverse_part", "1*2", "2*1", rows=2000)
+    assert children["1*2"] / 2000 == pytest.approx(0.75, abs=0.03)
+
+
+def test_the_best_distinct_rows_survive():
+    backend = open_backend("numpy")
+    operators, common = backend.load(programs.OPERATORS), backend.load(programs.POPULATION)
+    scores = np.array([[7, 0, 0], [5, 0, 0], [5, 0, 0], [1, 9, 0], [6, 0, 0]])
+    demoted, ranking = np.zeros_like(scores), np.zeros(5, np.int32)
+    keys, kept = np.arange(5, dtype=np.uint32)[:, None], np.zeros((4, 1), np.uint32)
+    operators.launch("demote_repeats", 5, scores, demoted)
+    common.launch("rank_rows", 5, demoted, ranking, 5, 0)
+    operators.launch("gather", 4, keys, scores, ranking, kept, demoted, 1)
+    assert kept.ravel().tolist() == [1, 4, 0, 3]
+
+
+def test_a_particle_keeps_its_inertia_is_drawn_to_the_bests_and_is_clamped():
+    common, rows = open_backend("numpy").load(programs.POPULATION), 2000
+
+    def velocities(top_speed):
+        positions = np.full((rows, 1), 10**6, np.uint32)
+        speeds, bests = np.full((rows, 1), 10_000, np.int32), positions + 1000
+        bests[0] += 3000
+        forces = map(fixed_point, (0.729, 1.49, 1.49))
+        swarm = positions, speeds, bests, np.zeros(1, np.int32)
+        common.launch("fly", rows, *swarm, *forces, top_speed, 1, 1)
+        assert (positions == 10**6 + speeds).all()
+        return speeds[1:]
+
+    assert velocities(10**6).mean() == pytest.approx(7290 + 1.49 * (1000 + 4000) / 2, rel=0.01)
+    assert velocities(9000).max() == 9000
+
+
+@pytest.mark.parametrize(
+    ("to_best", "donors"),
+    [(0, {0, 1000, 4000, 7000, 9000}), (1, {1250, 2250, 3250, 5250, 6250, 7250})],
+)
+def test_differential_mutation_and_binomial_crossover(to_best, donors):
+    """Row 0 is 500 and the best is 8000; the others are 2000 and 4000. The scale is a half."""
+    keys = np.repeat(np.array([[500], [2000], [4000], [8000]], np.uint32), 100, axis=1)
+    keys += 10_000
+    common, trials = open_backend("numpy").load(programs.POPULATION), np.zeros_like(keys)
+    genes = Counter()
+    for seed in range(60):
+        mixing = to_best, fixed_point(0.5), chance(0.6)
+        common.launch("differ", 1, keys, np.array([3], np.int32), trials, 4, *mixing, 100, seed)
+        genes.update((trials[0].astype(int) - 10_000).tolist())
+    assert genes.pop(500) / 6000 == pytest.approx(0.4, abs=0.03)
+    assert set(genes) == donors
+
+
+class Map:
+    """Customers named by letters, with the depot at the origin. Routes are written "abc de"."""
+
+    def __init__(self, points, vehicles=2, capacity=None):
+        customers = [Customer(name, x, y, demand=1) for name, (x, y) in points.items()]
+        fleet = [VehicleType("van", vehicles, capacity)]
+        self.problem = Problem(
+            Instance(depots=[Depot("o", 0, 0)], customers=customers, vehicles=fleet)
+        )
+        self.p, self.visit = self.problem.tables, self.problem.layout.place_of
+        backend = open_backend("numpy")
+        self.run = Run(Engine(self.problem, backend), Clock(backend, 0, 0, None), 1, None)
+
+    def keys(self, routes, rows=1):
+        plan = Plan.of(self.p, np.zeros(self.p.dimension, np.uint32))
+        plan.routes = [[] for _ in plan.routes]
+        for slot, route in enumerate(routes.split()):
+            plan.assign(slot, [self.visit[name] for name in route])
+        return np.tile(encode(self.p, plan.batch()), (rows, 1))
+
+    def spell(self, plan):
+        plan = plan if isinstance(plan, Plan) else Plan.of(self.p, plan)
+        customers = self.problem.layout.customers
+        return " ".join("".join(customers[v].id for v in route) for route in plan.routes if route)
+
+    def rank(self, name, neighbour):
+        near = self.problem.layout.neighbours[self.visit[name]].tolist()
+        return near.index(self.visit[neighbour])
+
+
+def line(**positions):
+    return {name: (x, 0) for name, x in positions.items()}
+
+
+@pytest.mark.parametrize(
+    ("moves", "visit", "partner", "expected"),
+    [
+        (small.RELOCATE, "b", "g", {"acde fgbh", "acde fbgh"}),
+        (small.RELOCATE, "b", "d", set()),
+        (small.SWAP_BETWEEN, "b", "g", {"agcde fbh"}),
+        (small.SWAP_BETWEEN, "b", "d", set()),
+        (small.SWAP_WITHIN, "b", "d", {"adcbe fgh"}),
+        (small.SWAP_WITHIN, "b", "g", set()),
+        (small.SWAP, "c", "b", {"acbde fgh"}),
+        (small.TWO_OPT, "a", "d", {"adcbe fgh", "cbade fgh"}),
+        (small.TWO_OPT, "d", "a", {"adcbe fgh", "cbade fgh"}),
+        (small.TWO_OPT_STAR, "b", "g", {"abgh fcde"}),
+        (small.OR_OPT, "d", "f", {"abce fdgh", "abce dfgh", "abc fdegh", "abc defgh"}),
+        (small.OR_OPT, "d", "a", {"adbce fgh", "dabce fgh", "adebc fgh", "deabc fgh"}),
+        (small.OR_OPT[4:], "a", "h", {"de fghabc", "de fgabch"}),
+        (small.TRADE_VEHICLES, "b", "g", {"fgh abcde"}),
+    ],
+)
+def test_small_moves(moves, visit, partner, expected):
+    world, found = Map({name: (x, 1) for x, name in enumerate("abcdefgh")}), set()
+    for move in moves:
+        plan = Plan.of(world.p, world.keys("abcde fgh")[0])
+        if make_small_move(plan, move, world.visit[visit], world.rank(visit, partner), Random(1)):
+            found.add(world.spell(plan))
+    assert found == expected
+
+
+def test_local_search_untangles_the_chosen_rows_only():
+    world = Map({"a": (0, 2), "b": (1, 3), "c": (3, 3), "d": (4, 2), "e": (4, 0)}, vehicles=1)
+    keys, scores = world.keys("cadbe", rows=2), np.zeros((2, 3), np.int64)
+    world.run.evaluate(keys, scores)
+    LocalSearch(world.run, small.TWO_OPT, 4).descend(keys, scores, np.array([1], np.int32), 1)
+    assert world.spell(keys[0]) == "cadbe"
+    assert world.spell(keys[1]) in ("abcde", "edcba")
+    assert scores[1, 0] / world.problem.units.cost.scale == pytest.approx(10 + 2 * math.sqrt(2))
+
+
+def test_a_worse_move_is_accepted_with_the_metropolis_chance_and_then_cools_the_chain():
+    """From abc, at 6, the swaps give bac and acb at 8 and 6, and cba at 6."""
+    world, rows = Map(line(a=1, b=2, c=3), vehicles=1), 900
+    scale = world.problem.units.cost.scale
+    keys, scores = world.keys("abc", rows), np.zeros((rows, 3), np.int64)
+    runner = Chains(world.run, rows, small.SWAP_WITHIN, 2)
+    runner.reset(2 * scale)
+    runner.advance(keys, scores, 1, 0, cooling=0.9)
+    worse = np.array([world.spell(row) == "bac" for row in keys])
+    # Two of the nine pairs of visit and rank swap a and b.
+    assert worse.mean() == pytest.approx(2 / 9 * math.exp(-2 / 2), abs=0.02)
+    assert runner.state[:, chains.TEMPERATURE] / scale == pytest.approx(np.where(worse, 1.8, 2))
+
+
+def test_a_chain_stops_at_its_last_rejection():
+    world = Map(line(a=1, b=2, c=3), vehicles=1)
+    runner = Chains(world.run, 1, small.SWAP_WITHIN, 2)
+    runner.advance(world.keys("abc"), np.zeros((1, 3), np.int64), 100, 0, most_rejections=7)
+    assert runner.total(chains.REJECTIONS) == 7
+
+
+def test_the_first_mutation_puts_a_sites_nearest_neighbour_after_it():
+    world = Map(line(a=1, b=10, c=2, d=12))
+    keys = world.keys("ab cd", rows=30)
+    mutations.pull_nearest(slice(30), world.p, keys, np.arange(30), 1)
+    assert set(map(world.spell, keys)) == {"acb d", "abd c", "b cad", "a cdb"}
+
+
+def test_the_second_mutation_moves_the_outlier_to_the_route_with_the_nearest_centre():
+    """The centres are 8, 21.5 and -10.5, and b is 13 from its own."""
+    world = Map(line(a=1, b=21, c=2, d=20, e=23, f=-10, g=-11), vehicles=3)
+    keys = world.keys("abc fg de")
+    mutations.move_outlier(slice(1), world.p, keys, np.arange(1), grid_points(world.problem.layout))
+    assert world.spell(keys[0]) == "ac fg dbe"
+
+
+def ant_plans(world, colony, ants, **habits):
+    keys = world.run.engine.new_keys(ants)
+    colony.walk(keys, world.run.champion, seed=1, **habits)
+    return Counter(map(world.spell, keys))
+
+
+def test_a_greedy_ant_takes_the_best_of_pheromone_over_distance_and_returns_when_full():
+    world = Map(line(a=1, b=2, c=4, d=8), capacity=3)
+    colony = Colony(world.run, 1)
+    assert set(ant_plans(world, colony, 2, beta=2, greed=1)) == {"abc d"}
+    # From a, c is three times as far as b, so it needs over nine times the pheromone.
+    for level, expected in [(8.9, "abc d"), (9.1, "acb d")]:
+        colony.pheromone[world.visit["a"], world.rank("a", "c")] = level
+        assert set(ant_plans(world, colony, 2, beta=2, greed=1)) == {expected}
+
+
+def test_an_ant_that_is_not_greedy_samples_in_proportion():
+    """The weights of a and b are 1 / 1 and 2 / 4."""
+    world = Map(line(a=1, b=2), vehicles=1)
+    colony = Colony(world.run, 1)
+    colony.pheromone[world.visit["b"], 0] = 2
+    plans = ant_plans(world, colony, 200, beta=2, greed=0.25)
+    assert plans["ba"] / 200 == pytest.approx(0.75 / 3, abs=0.06)
+
+
+def test_nearest_neighbour_plans_go_on_to_one_of_the_two_nearest():
+    world = Map(line(a=1, b=2, c=4), vehicles=1)
+    plans = ant_plans(world, Colony(world.run, 1), 40, beta=1, greed=1, runner_up=0.5)
+    assert set(plans) == {"abc", "acb", "bac", "bca"}
+
+
+def test_the_global_and_local_updates_of_pheromone():
+    world = Map(line(a=1, b=2, c=4))
+    colony, keys = Colony(world.run, 2), world.keys("ac b", rows=2)
+    used = np.zeros((3, 3), bool)
+    used[[world.visit[name] for name in "aba"], [0, 0, world.rank("a", "c")]] = True
+    # With three visits, 1 / L is 3 tau0 for the first L, and 6 tau0 for half of that.
+    for cost, level in [(100, 0.9 + 0.1 * 3), (50, 0.9 * 1.2 + 0.1 * 6)]:
+        colony.reinforce(keys[0], np.array([cost, 0, 0]), 0.1)
+        assert colony.pheromone == pytest.approx(np.where(used, level, 1))
+    colony.wear(keys, 0.5)
+    assert colony.pheromone == pytest.approx(np.where(used, 1 + 0.68 / 4, 1))
+
+
+def test_depots_open_fewest_first_by_customers_near_and_while_they_can_pay():
+    depots = [Depot(f"d{x}", x, 0, opening_cost=50, capacity=20) for x in (0, 100, 200)]
+    customers = [Customer(f"c{x}", x, 1, demand=5) for x in (0, 100, 101, 200, 201, 202)]
+    problem = Problem(Instance(depots=depots, customers=customers, vehicles=[VehicleType("van")]))
+    sets = DepotSets(problem)
+    assert sets.fewest == 2
+    assert sets.of_size(2, most=5) == [(2, 1), (2, 0), (1, 0)]
+    assert sets.of_size(2, most=1) == [(2, 1)]
+    ticks = problem.units.cost.ticks
+    assert sets.can_pay(3, [ticks(151), 0])
+    assert not sets.can_pay(3, [ticks(149), 0])
+    assert sets.can_pay(3, [ticks(149), 1])
+    assert not sets.can_pay(4, [ticks(1000), 0])
