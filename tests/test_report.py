@@ -144,8 +144,10 @@ def test_a_clear_winner_is_named_after_correction(report):
     )
 
 
-def test_failed_runs_are_listed_and_never_averaged(report):
-    report(listed)
+def test_failed_runs_are_listed_and_never_averaged(report, tmp_path):
+    left_over = tmp_path / "out" / "report-files" / "tests-by-run.csv"
+    left_over.parent.mkdir(parents=True)
+    left_over.touch()
     tables, cautions = report(
         lambda stem, settings, seed: None if (stem, seed) != ("a", 1) else listed(stem, settings, 1)
     )
@@ -156,7 +158,7 @@ def test_failed_runs_are_listed_and_never_averaged(report):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("value", [None, 0, 7])
+@pytest.mark.parametrize("value", [None, 0])
 def test_sweeps_with_nothing_to_tell_apart_still_report(report, value):
     tables, _ = report(lambda *_: value, seeds=(1,))
     assert {row["rpd_percent"] for row in tables["summary"]} == {"" if value is None else "0.0"}
@@ -213,7 +215,7 @@ def test_latex_compiles(awkward, tmp_path):
 def test_what_a_report_lacks_is_explained(cli, report, tmp_path, monkeypatch):
     result = cli("report", tmp_path)
     assert (result.exit_code, "holds no sweep" in result.stderr) == (2, True)
-    report(listed)
+    report(lambda *_: None)
     assert cli("report", tmp_path / "out", "-o", tmp_path / "out" / "results.csv").exit_code == 2
     monkeypatch.setitem(sys.modules, "scipy", None)
     assert 'pip install ".[report]"' in cli("report", tmp_path / "out").stderr

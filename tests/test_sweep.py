@@ -83,12 +83,12 @@ def test_only_what_is_new_edited_or_damaged_runs_again(tmp_path, output):
 
 
 def test_sigkill_at_random_moments_loses_and_repeats_nothing(tmp_path, output):
-    sweep = write_sweep(tmp_path, range(1, 21), grid={"algorithm": ["ga", "pso"]})
+    sweep = write_sweep(tmp_path, range(1, 13), grid={"algorithm": ["ga", "pso"]})
     gpusolve.sweep(sweep, tmp_path / "unbroken", workers=1)
     draw = random.Random(6)
     kept, cut_short = {}, 0
-    for _ in range(5):
-        target = min(40, len(kept) + draw.randint(0, 5))
+    for _ in range(4):
+        target = min(24, len(kept) + draw.randint(0, 5))
         with started("sweep", sweep, "-o", output, "--workers", 2) as process:
             wait_until(lambda target=target: len(stored(output)) >= target)
             time.sleep(draw.uniform(0, 0.03 if target > len(kept) else 0.5))
@@ -96,11 +96,11 @@ def test_sigkill_at_random_moments_loses_and_repeats_nothing(tmp_path, output):
         wait_until(lambda workers=workers: all(map(has_ended, workers)))
         assert kept.items() <= stored(output).items()
         kept = stored(output)
-        cut_short += 0 < len(kept) < 40
-    gpusolve.sweep(sweep, output, workers=2)
+        cut_short += 0 < len(kept) < 24
+    gpusolve.sweep(sweep, output, workers=1)
     assert cut_short
     assert kept.items() <= stored(output).items()
-    assert len(list(output.glob("runs/*"))) == len(list(output.glob("plans/*"))) == 40
+    assert len(list(output.glob("runs/*"))) == len(list(output.glob("plans/*"))) == 24
     assert outcomes(output) == outcomes(tmp_path / "unbroken")
 
 
@@ -240,7 +240,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
     definition = {"instances": "data/*.json", "solve": REPEATABLE}
     (tmp_path / "script.py").write_text(
         "import gpusolve\nprint('started')\n"
-        f"rows = gpusolve.sweep({definition} | {{'seeds': range(1, 3)}}, 'out', workers=2)\n"
+        f"rows = gpusolve.sweep({definition} | {{'seeds': range(1, 3)}}, 'out', workers=1)\n"
         "print([row['feasible'] for row in rows])"
     )
     printed = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)

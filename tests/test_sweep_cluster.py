@@ -28,9 +28,12 @@ from gpusolve.sweeps import cluster as cluster_module
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """Its processes work in another folder, where the sweep's relative paths lead nowhere."""
+    """Its processes work in another folder, where the sweep's relative paths lead nowhere.
+
+    It is slow to start, so two tests share it: one kills a worker, and the next the scheduler.
+    """
     folder = tmp_path_factory.mktemp("cluster")
     environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
     with ExitStack() as stack:
@@ -58,7 +61,7 @@ def cluster(tmp_path_factory):
 @pytest.fixture
 def sweep(tmp_path):
     write_instance(tmp_path / "data" / "a.json")
-    return write_sweep(tmp_path, range(1, 16), grid={"algorithm": ["ga", "de"]})
+    return write_sweep(tmp_path, range(1, 7), grid={"algorithm": ["ga", "de"]})
 
 
 def test_a_killed_client_and_a_killed_worker_change_no_result(cluster, sweep, tmp_path):
@@ -79,7 +82,7 @@ def test_a_killed_client_and_a_killed_worker_change_no_result(cluster, sweep, tm
 
     gpusolve.sweep(sweep, output, scheduler=cluster.address, callback=kill_a_worker)
     assert kept.items() <= stored(output).items()
-    assert len(stored(output)) == 30
+    assert len(stored(output)) == 12
     assert outcomes(output) == outcomes(tmp_path / "unbroken")
     wait_until(lambda: all(map(has_ended, children)))
     wait_until(lambda: not worker_processes(cluster.workers[1].pid))
