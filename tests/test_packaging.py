@@ -56,6 +56,11 @@ def test_help_does_not_import_numpy():
     assert "numpy" not in result.stderr
 
 
-def test_a_missing_extra_is_met_with_its_install_command():
-    with pytest.raises(gpusolve.BackendError, match=r'pip install "\.\[plot\]"'):
+def test_a_missing_extra_is_met_with_its_install_command(monkeypatch):
+    # The metadata of an editable install is as old as the install.
+    requirements = ["numpy>=2", 'matplotlib>=3.11; extra == "plot"', 'scipy; extra == "report"']
+    monkeypatch.setattr("importlib.metadata.requires", lambda _: requirements)
+    with pytest.raises(
+        gpusolve.BackendError, match=r'install "\.\[plot\]".*install "matplotlib>=3.11"`'
+    ):
         require("gpusolve_absent.module", "plot")

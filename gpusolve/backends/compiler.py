@@ -18,6 +18,7 @@ from pathlib import Path
 from gpusolve.backends import machine
 from gpusolve.backends.cache import announce, cache_folder, fingerprint, take_turns
 from gpusolve.errors import BackendError
+from gpusolve.extras import install_advice
 
 _FLAGS = (
     "-std=c++17",
@@ -32,7 +33,6 @@ _FLAGS = (
 )
 NATIVE = "-march=native" if platform.machine().lower() in {"x86_64", "amd64"} else "-mcpu=native"
 _SUFFIX = ".dll" if sys.platform == "win32" else ".so"
-_ADVICE = 'install g++ or clang++, or run `pip install ".[compiler]"` in your clone of gpusolve'
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,9 @@ def find_compiler() -> Compiler:
     for command in _known_commands():
         if compiler := _probe(command):
             return compiler
-    raise BackendError(f"no C++ compiler was found; {_ADVICE}")
+    raise BackendError(
+        f"no C++ compiler was found; install g++ or clang++, or {install_advice('compiler')}"
+    )
 
 
 @cache
