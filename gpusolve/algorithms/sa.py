@@ -14,6 +14,7 @@ from gpusolve.search.run import Run
 _MOVES = small.OR_OPT + small.RELOCATE + small.TWO_OPT + 2 * (small.SWAP + small.TWO_OPT_STAR)
 _MOVES_PER_VISIT = 20
 _LEAST_MOVES = 2000
+_FIRST_TEMPERATURE = 1.0
 
 
 class SaParameters(Parameters, frozen=True, kw_only=True):
@@ -50,7 +51,8 @@ class Annealing(Algorithm[SaParameters]):
 
     def step(self) -> None:
         run, own = self.run, self.parameters
-        heat = annealing.temperature(own.first_temperature, own.last_temperature, run.fraction)
+        first = own.first_temperature or _FIRST_TEMPERATURE
+        heat = annealing.temperature(first, own.last_temperature, run.fraction)
         self.chains.reset(heat * self.typical_cost)
         self.chains.advance(self.keys, self.scores, self.moves, self.penalty.ticks)
         feasible_share = self.chains.total(FEASIBLE_STEPS) / (self.population * self.moves)
