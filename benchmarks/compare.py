@@ -1,9 +1,10 @@
-"""Run gpusolve beside PyVRP: python benchmarks/compare.py FOLDER"""
+"""Run gpusolve beside PyVRP and HGS-CVRP: python benchmarks/compare.py FOLDER"""
 
 from pathlib import Path
 
 import click
 import harness
+import hgs_peer
 import pyvrp_peer
 from harness import Job, Settings
 
@@ -14,25 +15,30 @@ from gpusolve.cli.console import say
 @harness.paths_argument
 @click.option("--algorithms", default="ga", show_default=True, help="Ours, such as ga,pso,de.")
 @click.option("--pyvrp/--no-pyvrp", default=True, help="Whether to run PyVRP too.")
+@click.option("--hgs", is_flag=True, help="Run HGS-CVRP too.")
 @harness.benchmark(seconds=10, threads=1)
-def compare(paths: tuple[Path, ...], algorithms: str, pyvrp: bool, settings: Settings) -> bool:
+def compare(
+    paths: tuple[Path, ...], algorithms: str, pyvrp: bool, hgs: bool, settings: Settings
+) -> bool:
     """Solve the instances in PATHS (files or folders) with equal time and cores.
 
     Gaps are percent above the best_known.csv beside each file. Every plan is repriced by
     gpusolve's checker. The exit code is 1 if one of gpusolve's plans is infeasible.
     """
     jobs = []
+    peers = ({"pyvrp": pyvrp_peer} if pyvrp else {}) | ({"hgs": hgs_peer} if hgs else {})
     for path, instance in harness.read_instances(paths, settings):
         best = harness.published(path)
         for name in filter(None, algorithms.split(",")):
             jobs.append(Job(instance, name, harness.ours, settings, best, {"algorithm": name}))
-        if pyvrp and (reason := pyvrp_peer.obstacle(instance)):
-            say(f"PyVRP skips {instance.name}: {reason}")
-        elif pyvrp:
-            jobs.append(Job(instance, "pyvrp", pyvrp_peer.solve, settings, best))
+        for name, peer in peers.items():
+            if reason := peer.obstacle(instance):
+                say(f"{name} skips {instance.name}: {reason}")
+            else:
+                jobs.append(Job(instance, name, peer.solve, settings, best))
     results = harness.run(jobs, settings)
     harness.mean_gaps(results)
-    return harness.all_feasible(result for result in results if result.job.solver != "pyvrp")
+    return harness.all_feasible(result for result in results if result.job.solver not in peers)
 
 
 if __name__ == "__main__":

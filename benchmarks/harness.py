@@ -156,6 +156,19 @@ def process_pool(workers: int) -> ProcessPoolExecutor:
     return ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
 
 
+def best_of_cores(
+    solve_once: Callable[[Instance, float, int], tuple[Plan, float]], job: Job
+) -> tuple[Plan, float]:
+    """For a peer with one thread, N cores give the best of N differently seeded processes."""
+    cores, seconds = job.settings.threads, job.settings.seconds
+    seeds = range(job.settings.seed * cores, (job.settings.seed + 1) * cores)
+    if cores == 1:
+        return solve_once(job.instance, seconds, seeds[0])
+    with process_pool(cores) as pool:
+        runs = list(pool.map(solve_once, [job.instance] * cores, [seconds] * cores, seeds))
+    return min(runs, key=lambda run: (not run[0].feasible, run[0].objective))
+
+
 def run(jobs: Sequence[Job], settings: Settings) -> list[Result]:
     """Run the jobs and reprice their plans. Each row is printed and saved as it finishes."""
     _print(_COLUMNS)

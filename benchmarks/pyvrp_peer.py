@@ -5,7 +5,7 @@ from math import ceil, floor
 from typing import Any
 
 import numpy as np
-from harness import Job, process_pool
+from harness import Job, best_of_cores
 
 import gpusolve
 from gpusolve.distances import distances
@@ -39,14 +39,7 @@ def obstacle(instance: Instance) -> str | None:
 
 
 def solve(job: Job) -> tuple[Plan, float]:
-    """PyVRP has one thread, so N cores give the best of N differently seeded processes."""
-    cores, seconds = job.settings.threads, job.settings.seconds
-    seeds = range(job.settings.seed * cores, (job.settings.seed + 1) * cores)
-    if cores == 1:
-        return _solve_once(job.instance, seconds, seeds[0])
-    with process_pool(cores) as pool:
-        runs = list(pool.map(_solve_once, [job.instance] * cores, [seconds] * cores, seeds))
-    return min(runs, key=lambda run: (not run[0].feasible, run[0].objective))
+    return best_of_cores(_solve_once, job)
 
 
 def _solve_once(instance: Instance, seconds: float, seed: int) -> tuple[Plan, float]:

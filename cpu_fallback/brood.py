@@ -63,7 +63,6 @@ def merge(
     stocks: int,
     population: int,
     most: int,
-    tolerance: int,
     weight: int,
 ) -> None:
     for row in range(rows.start, rows.stop):
@@ -74,7 +73,7 @@ def merge(
         for child in brood[:most]:
             trial = _patched(plan, patches[child].tolist(), Plan.of(p, children[child]))
             trial_score, _ = trial.survey()
-            if energy(trial_score - score, weight) <= max(alone[child], 0) + tolerance:
+            if energy(trial_score - score, weight) <= max(alone[child], 0):
                 plan, score = trial, trial_score
         stock_keys[row], stock_scores[row] = encode(p, plan.batch()), score
 

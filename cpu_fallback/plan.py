@@ -56,6 +56,10 @@ class Plan:
         totals = price_routes(self.p, batch)
         return price_plans(self.p, batch, totals)[0], totals
 
+    def route_score(self, slot: int) -> Ints:
+        route = self.batch_of([self.routes[slot]], np.array([slot]))
+        return np.asarray(price_routes(self.p, route).scores[0])
+
     def fence_in(self, territory: Ints) -> None:
         """Hide the other slots' visits, as if they were not routed."""
         self.territory = territory.astype(bool)

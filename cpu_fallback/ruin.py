@@ -1,5 +1,6 @@
 """Removes strings of neighbouring visits from nearby routes, and orders them for insertion."""
 
+from gpusolve.cpu_fallback.arithmetic import VIOLATION
 from gpusolve.cpu_fallback.features import days as patterns
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.randomness import Random
@@ -13,6 +14,9 @@ def ruin(plan: Plan, random: Random, seed: int) -> list[tuple[int, int]]:
     customer, days = int(p.customer[seed]), plan.day_of(seed)
     longest = min(p.longest_string, len(plan.routes[plan.slot_of[seed]]))
     wanted = 1 + random.below(4 * p.mean_removed - 1 - longest) // (1 + longest)
+    elsewhere = customer
+    if plan.route_score(plan.slot_of[seed])[VIOLATION] > 0 and random.one_in(2):
+        elsewhere, wanted = random.below(p.customers), wanted + 1
     removed: dict[int, int] = {}
     choices = patterns.patterns_of(p, customer) if p.has("HAS_DAYS") else []
     if len(choices) > 1 and random.one_in(3):
@@ -24,10 +28,11 @@ def ruin(plan: Plan, random: Random, seed: int) -> list[tuple[int, int]]:
         removed.update(zip(visits, patterns.single_days(pattern), strict=False))
 
     anchors: dict[int, int] = {}
-    for neighbour in plan.neighbours(customer):
-        if (visit := plan.visit_on(neighbour, days)) != UNROUTED:
-            anchors.setdefault(plan.slot_of[visit], visit)
-    for nth, (slot, anchor) in enumerate(list(anchors.items())[: min(wanted, MOST_STRINGS)]):
+    for centre, most in ((customer, 1), (elsewhere, min(wanted, MOST_STRINGS))):
+        for neighbour in plan.neighbours(centre):
+            if len(anchors) < most and (visit := plan.visit_on(neighbour, days)) != UNROUTED:
+                anchors.setdefault(plan.slot_of[visit], visit)
+    for nth, (slot, anchor) in enumerate(anchors.items()):
         for visit in _string(plan.routes[slot], anchor, longest, p.most_kept, random.fork(1 + nth)):
             removed[visit] = plan.day_of(visit) | (int(p.free_days[visit]) if choices else 0)
             plan.remove(visit)

@@ -29,11 +29,7 @@ if TYPE_CHECKING:
     from gpusolve.search.units import Units
 
 
-import os
-
-SKYLINE_ATTEMPTS = int(
-    os.environ.get("SKY", 59)
-)  # with the five corner rules, two rounds of a warp
+SKYLINE_ATTEMPTS = 59  # with the five corner rules, two rounds of a warp
 VERDICT_BITS = 21
 _LONGEST_SIDE = 1 << 26
 

@@ -39,22 +39,13 @@ class Makespan(Term):
 
     @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:
-        """Strain is scaled so that, at a typical duration, all routes weigh as one makespan."""
+        """A typical route's time counts 1 / sqrt(routes) as much as the longest route's."""
         weight = layout.instance.objective.makespan
         routes = min(layout.fleet.slots, layout.visits)
         typical = layout.typical_duration(routes)
         shift = max(0, round(math.log2(typical * units.time.scale)) - 24)
         share = typical * units.time.scale / 2**shift
-        import os
-
-        strain = (
-            weight
-            * typical
-            * units.cost.scale
-            / (2 * share * share)
-            * float(os.environ.get("STRAIN", 1))
-            / routes ** float(os.environ.get("STRAINP", 0.5))
-        )
+        strain = weight * typical * units.cost.scale / (2 * share * share * math.sqrt(routes))
         return {
             "makespan_rate": units.cost.rate(weight, per=units.time),
             "strain_shift": np.int32(shift),

@@ -11,7 +11,6 @@ from gpusolve.search.first_plan import first_plan_keys
 from gpusolve.search.improver import Improver
 from gpusolve.search.problem import Problem
 from gpusolve.search.run import FEASIBILITY_FIRST, Run
-from gpusolve.search.step_tables import K
 
 Share = Annotated[float, Meta(ge=0, le=1)]
 Factor = Annotated[float, Meta(ge=0, le=16)]
@@ -26,8 +25,8 @@ _VARIED_KEYS = 8
 class Parameters(Struct, frozen=True, kw_only=True):
     """What `--set` can change. Temperatures are shares of a typical short leg's cost."""
 
-    first_temperature: Heat = K("T0", 1.0)
-    last_temperature: Heat = K("T1", 0.03)
+    first_temperature: Heat | None = None  # if not given, by the length of the run
+    last_temperature: Heat = 0.05
 
 
 class Sizes(Struct, frozen=True):
@@ -134,13 +133,16 @@ class Algorithm(ABC, Generic[Own]):
 
 
 def _default_steps(run: Run, population: int) -> int:
+    """Enough to dwarf the decoding of a row, and few enough to leave hundreds of generations."""
     problem = run.problem
-    steps = max(K("STEPS", 2000), problem.layout.visits)
-    if problem.rules or problem.terms:
-        steps //= 8
     if run.backend.name in ("numpy", "emulated"):
         return 10
-    return max(50, min(steps, 8 * steps // population))
+    steps = max(2000, 2 * problem.layout.visits)
+    if problem.features:
+        steps //= 4 if problem.shakes and not problem.rules else 8
+    # A wide population makes up in rows for what it lacks in steps, where they can share a plan.
+    shared = 8 * steps // population if problem.merges else steps
+    return max(50, min(steps, shared))
 
 
 def chance(probability: float) -> int:

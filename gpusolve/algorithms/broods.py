@@ -7,28 +7,31 @@ from gpusolve.backends import Array, Kernels
 from gpusolve.search.improver import Improver
 from gpusolve.search.problem import Problem
 from gpusolve.search.run import Run
-from gpusolve.search.step_tables import K
 
-_ROUTES_PER_SECTOR = K("RPS", 8)
-_VISITS_PER_SECTOR = K("VPS", 125)
-_WIDE = K("WIDE", 32)
+_ROUTES_PER_SECTOR = 8
+_VISITS_PER_SECTOR = 125
+_WIDE = 32  # from this many rows on, children overlap
+_CHILDREN_PER_VISIT = 4  # more than this would only find the same patches
+_FOCUS = 20  # customers around which an overlapping child ruins
+_MOST_PATCHES = 256  # or one for every four visits; merging is the work of a single warp
 
 
 def most_sectors(problem: Problem) -> int:
     """Into how many parts the routes can be divided, each worth a search of its own."""
     layout = problem.layout
-    if problem.instance.days > 1 or not all(term.sums_routes for term in problem.terms):
+    if not all(term.sums_routes for term in problem.terms):
         return 1
     routes = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
     return max(1, int(min(routes // _ROUTES_PER_SECTOR, layout.visits // _VISITS_PER_SECTOR)))
 
 
 def default_stocks(problem: Problem, population: int) -> int:
-    if problem.instance.days > 1:
+    if not problem.merges:
         return population
+    largest_brood = most_sectors(problem)
     if population >= _WIDE:
-        return K("ISL", 1)
-    return -(-population // most_sectors(problem))
+        largest_brood = max(_WIDE, _CHILDREN_PER_VISIT * problem.layout.visits)
+    return -(-population // largest_brood)
 
 
 class Broods:
@@ -42,9 +45,7 @@ class Broods:
         rows, layout = len(children), run.problem.layout
         brood = rows // stocks
         self._parts = brood if brood <= most_sectors(run.problem) else 1
-        self._focus = (
-            min(K("FOCUS", 20), len(layout.customers)) if self._parts == 1 and brood > 1 else None
-        )
+        self._focus = min(_FOCUS, len(layout.customers)) if self._parts == 1 and brood > 1 else None
         slots = layout.fleet.slots
         self._territories = run.backend.zeros((rows if self._parts > 1 else 1, slots), np.int32)
         self._patches = run.backend.zeros((rows, layout.visits + slots), np.int32)
@@ -70,15 +71,6 @@ class Broods:
         engine.run(kernels, "compare", rows, keys, children, self._patches, stocks)
         run.rank(self._scores, self._ranking, weight)
         brood = children, self._scores, self._patches, self._ranking, stocks, rows
-        engine.run(
-            kernels,
-            "merge",
-            stocks,
-            keys,
-            scores,
-            *brood,
-            K("MOST", 256),
-            int(improver.temperature * K("TOL", 0.0)),
-            weight,
-        )
+        most = max(_MOST_PATCHES, run.problem.layout.visits // 4)
+        engine.run(kernels, "merge", stocks, keys, scores, *brood, most, weight)
         run.keep_best(keys, scores, stocks)

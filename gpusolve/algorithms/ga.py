@@ -8,7 +8,6 @@ from gpusolve.algorithms.base import VARIATION, Algorithm, Parameters, Share, Si
 from gpusolve.algorithms.broods import Broods, default_stocks
 from gpusolve.search import programs
 from gpusolve.search.run import Run
-from gpusolve.search.step_tables import K
 
 
 class GaParameters(Parameters, frozen=True, kw_only=True):
@@ -19,7 +18,7 @@ class GaParameters(Parameters, frozen=True, kw_only=True):
     mutation_rate: Share | None = None  # per key; one key in each child if not given
     # With improvement:
     islands: Annotated[int, Meta(ge=1)] | None = None
-    crossover_interval: Annotated[int, Meta(ge=1)] = K("XINT", 10)
+    crossover_interval: Annotated[int, Meta(ge=1)] = 10
 
 
 class Genetic(Algorithm[GaParameters]):
@@ -34,6 +33,7 @@ class Genetic(Algorithm[GaParameters]):
             self.recombination = run.engine.load(programs.recombination_program)
             islands = parameters.islands or default_stocks(run.problem, self.population)
             if islands < self.population and run.problem.instance.days == 1:
+                self.improver.rows_per_plan = self.population // islands
                 self.broods = Broods(run, self.recombination, islands, self.keys, self.scores)
                 self.keys, self.scores = (
                     run.engine.new_keys(islands),

@@ -1,18 +1,19 @@
 """The two numbers that steer improvement: the temperature, and the price of infeasibility."""
 
+import math
+
 import numpy as np
 
 from gpusolve.cpu_fallback.arithmetic import BREACH
 from gpusolve.search.problem import Problem
-from gpusolve.search.step_tables import K
 
 _HEAVIEST = 2.0**37
-_FEASIBLE_SHARE = K("SHARE", 0.85)
-_RISE = K("RISE", 1.1)
+_FEASIBLE_SHARE = 0.45
+_RISE = 1.1
 
 
 def typical_cost(problem: Problem) -> float:
-    """In ticks, what moving one visit a short way tends to change. Temperatures are shares of it."""
+    """In ticks, what moving a visit a short way tends to change: the unit of temperature."""
     layout, instance = problem.layout, problem.instance
     weights, (length, time) = instance.objective, layout.typical_leg
     routes = min(layout.fleet.slots, layout.visits)
@@ -20,7 +21,7 @@ def typical_cost(problem: Problem) -> float:
         "cost_per_time"
     )
     cost = weights.cost * float(per_leg.mean()) + weights.duration * time
-    cost += weights.makespan * time / routes ** K("STRAINP", 0.5) * K("MKT", 1.0)
+    cost += weights.makespan * 4 * time / math.sqrt(routes)
     if weights.imbalance:
         share = layout.per_visit("demand").mean() / layout.per_type("capacity").mean()
         cost += weights.imbalance * float(share) / routes / 4
@@ -30,16 +31,21 @@ def typical_cost(problem: Problem) -> float:
         * float(late.sum())
         / layout.visits
         * (time + layout.longest_services.mean())
-        * K("LATET", 0.25)
+        * 0.25
     )
     return max(cost * problem.units.cost.scale, 2.0**20)
+
+
+def first_temperature(steps_per_visit: float, warm: bool) -> float:
+    """As hot as the run has steps to cool down from. A given plan is melted less."""
+    return min(3.0, 0.1 * math.sqrt(steps_per_visit)) * (0.3 if warm else 1.0)
 
 
 def temperature(first: float, last: float, fraction: float) -> float:
     """Falls geometrically. It is built from square roots, as pow differs between platforms."""
     ratio = last / first if first else 0.0
     for _ in range(12):
-        ratio, fraction = float(np.sqrt(ratio)), 2 * fraction
+        ratio, fraction = math.sqrt(ratio), 2 * fraction
         if fraction >= 1:
             first, fraction = first * ratio, fraction - 1
     return first
@@ -49,7 +55,7 @@ class PenaltyWeight:
     """Rises while too few steps are feasible and falls otherwise, so chains stay near the edge."""
 
     def __init__(self, typical: float) -> None:
-        self._usual = K("W0", 10.0) * typical / BREACH
+        self._usual = 10.0 * typical / BREACH
         self.value = self._usual
 
     @property
@@ -64,6 +70,6 @@ class PenaltyWeight:
             self.value = self._usual
         else:
             self.value = min(
-                self.value * (_RISE if found_feasible and feasible_share else K("RISE2", 1.3)),
+                self.value * (_RISE if found_feasible and feasible_share else 1.3),
                 _HEAVIEST,
             )

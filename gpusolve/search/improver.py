@@ -14,10 +14,13 @@ _PURPOSE = 1
 
 
 class Improver:
-    def __init__(self, run: Run, population: int, steps: int, heat: tuple[float, float]) -> None:
+    def __init__(
+        self, run: Run, population: int, steps: int, heat: tuple[float | None, float]
+    ) -> None:
         self._run, self._steps, self._heat = run, steps, heat
         self._kernels = run.engine.load(programs.improvement_program)
         self._pacer = run.new_pacer()
+        self.rows_per_plan = 1  # how many rows' steps go into one plan
         self._typical_cost = annealing.typical_cost(run.problem)
         self.penalty = annealing.PenaltyWeight(self._typical_cost)
         backend = run.backend
@@ -29,7 +32,17 @@ class Improver:
 
     @property
     def temperature(self) -> int:
-        share = annealing.temperature(*self._heat, self._run.fraction)
+        run, (first, last) = self._run, self._heat
+        if first is None:
+            # Under a time limit, the first generation is what shows how many there will be.
+            generations = (
+                run.generation / run.fraction if run.generation > 1 and run.fraction else 1
+            )
+            steps = generations * self._steps * self.rows_per_plan
+            first = max(
+                last, annealing.first_temperature(steps / run.problem.layout.visits, run.warm)
+            )
+        share = annealing.temperature(first, last, run.fraction)
         return int(min(share * self._typical_cost, 2.0**52))
 
     def improve(
@@ -41,7 +54,7 @@ class Improver:
         focus: int | None = None,
         territories: Array | None = None,
     ) -> None:
-        """`focus` keeps each row's ruins to that many customers, and `territories` to some slots."""
+        """`focus` keeps a row's ruins to that many customers, and `territories` to some slots."""
         run, rows, layout = self._run, len(keys), self._run.problem.layout
         state = (
             keys,

@@ -1,7 +1,6 @@
 """How the search numbers an instance's places, visits and vehicles, and how large things are."""
 
 import math
-import os
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -13,9 +12,7 @@ from gpusolve.model import Instance, Matrix
 from gpusolve.search import geography
 from gpusolve.search.fleet import Fleet
 
-LARGEST_COMPUTED_MATRIX = int(
-    os.environ.get("MATRIX", 1500)
-)  # places; beyond it, distances come from coordinates as needed
+LARGEST_COMPUTED_MATRIX = 1500  # places; beyond it, distances come from coordinates as needed
 NEIGHBOURS = 64
 
 

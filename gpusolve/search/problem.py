@@ -27,6 +27,9 @@ class Problem:
         self.timed = self._needs_clock()
         self.units = Units.choose(layout, self.features, self.timed)
         self.shakes = any(t.shakes for t in self.terms) and bool((layout.type_homes < 0).any())
+        # Whether rows gain by working on one plan. Patches know nothing of visit patterns, and a
+        # shake needs a plan to itself.
+        self.merges = instance.days == 1 and not self.shakes
         self.fields = self._fields()
         self.defines = self._defines()
         self.tables = Tables(self.fields, self.defines, self.rules, self.terms)
@@ -41,6 +44,10 @@ class Problem:
             or np.isfinite(layout.per_type("max_duration")).any()
             or np.isfinite(layout.per_visit("deadline")).any()
         )
+
+    def _has_windows(self) -> bool:
+        waits = self.layout.per_visit("ready").max() > self.instance.start_time
+        return bool(waits or np.isfinite(self.layout.per_visit("deadline")).any())
 
     def _fields(self) -> Fields:
         instance, layout, units = self.instance, self.layout, self.units
@@ -74,6 +81,7 @@ class Problem:
             "DISTANCE_RULE": 0 if has_matrix else DISTANCE_RULES.index(str(instance.distance)),
             "UNIT_RATE": self.units.unit_rate,
             "TIMED": self.timed,
+            "HAS_WINDOWS": self.timed and self._has_windows(),
             "HAS_TIME_MATRIX": self.timed and instance.travel_time is not None,
             "HAS_DESTINATIONS": bool(instance.destinations),
             "HAS_TEAMS": bool(instance.teams),

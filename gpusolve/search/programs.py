@@ -50,7 +50,7 @@ def routing_program(
         *_routing("trip", "remainder", "routes", "rewire", "term", *["packing"] * packs),
         *["features/days.cuh"] * (problem.instance.days > 1),
         *_features(problem.terms),
-        *_routing("plan", "keys"),
+        *_routing("plan", "keys", "scoring"),
     )
     return Program((*headers, *sources), twins(*modules), problem.defines, (record,))
 

@@ -21,6 +21,7 @@ class Run:
             engine.backend,
             engine.dimension,
         )
+        self.warm = start is not None
         self.generation = 0
         self.evaluations = 0
         self.fraction = 0.0  # of the run that will be done after this generation

@@ -154,6 +154,7 @@ class Session:
             "evaluations": run.evaluations,
             "seconds": self.clock.seconds,
             "began": self._began,
+            "warm": run.warm,
             "history": self.history,
             "numbers": self.algorithm.numbers(),
         }
@@ -177,7 +178,7 @@ class Session:
                 float(progress["seconds"]),
                 float(progress["began"]),
             )
-            self.history = list(progress["history"])
+            self.history, run.warm = list(progress["history"]), bool(progress["warm"])
             self.algorithm.restore(progress["numbers"])
         except (KeyError, TypeError, ValueError):
             raise InputError(

@@ -1,7 +1,6 @@
 """The tables that steer a ruin-and-recreate step."""
 
 import math
-import os
 
 import numpy as np
 
@@ -9,26 +8,23 @@ from gpusolve.cpu_fallback.arithmetic import RATE_BITS, Ints
 from gpusolve.cpu_fallback.features.base import Fields
 from gpusolve.cpu_fallback.improvement import ODDS_TABLE
 from gpusolve.cpu_fallback.moves import Move
-from gpusolve.search.geography import bearing_ranks
 from gpusolve.model import Matrix
+from gpusolve.search.geography import bearing_ranks
 from gpusolve.search.layout import Layout
 from gpusolve.search.units import Units
 
-
-def K(name, default):
-    return type(default)(os.environ.get(name, default))
-
-
-MEAN_REMOVED = K("REM", 10)
-LONGEST_STRING = K("STR", 8)
-MOST_KEPT = K("KEPT", 10)
-INSERTION_NEIGHBOURS = K("NEI", 63)
-MOST_SAMPLED_ROUTES = K("SAMP", 32)
-BID_FLOOR = K("FLOOR", 0.15)
+MEAN_REMOVED = 10
+LONGEST_STRING = 8
+MOST_KEPT = 10
+INSERTION_NEIGHBOURS = 63
+MOST_SAMPLED_ROUTES = 32
+BID_FLOOR = 0.15
 _FEW_VISITS = 12
 
 
-def step_tables(layout: Layout, units: Units, exits: int, shakes: bool, prices_only_rise: bool) -> Fields:
+def step_tables(
+    layout: Layout, units: Units, exits: int, shakes: bool, prices_only_rise: bool
+) -> Fields:
     customers, tiny = len(layout.customers), layout.visits <= _FEW_VISITS
     by_load = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
     routes = layout.fleet.vehicles if layout.fleet.vehicles >= customers else by_load + 2
@@ -44,7 +40,7 @@ def step_tables(layout: Layout, units: Units, exits: int, shakes: bool, prices_o
         "longest_string": LONGEST_STRING,
         "most_kept": MOST_KEPT,
         # With few positions, a blink must be likelier if it is to hide the greedy choice.
-        "blink_mask": 15 if tiny else K("BLINK", 127),
+        "blink_mask": 15 if tiny else 127,
         "sampled_routes": sampled,
         "sample_stride": customers // sampled,
         "starts": len(groups),
@@ -84,7 +80,9 @@ def _least_arcs(layout: Layout, units: Units) -> Fields:
     ticks = np.maximum(units.distance.ticks(arcs * (1 - 1e-6)) - 2, 0)
     shift = max(0, int(ticks.max()).bit_length() - 31)
     ticks[:, :0:-1] = np.minimum.accumulate(ticks[:, :0:-1], axis=1)
-    floor_rate = BID_FLOOR * layout.per_type("cost_per_distance").min() * (layout.visits > _FEW_VISITS)
+    floor_rate = (
+        BID_FLOOR * layout.per_type("cost_per_distance").min() * (layout.visits > _FEW_VISITS)
+    )
     return {
         "least_arcs": (ticks >> shift).astype(np.int32),
         "arcs_shift": np.int32(shift),
@@ -93,7 +91,7 @@ def _least_arcs(layout: Layout, units: Units) -> Fields:
 
 
 def _local_heat(layout: Layout) -> Ints:
-    """Scales the temperature to each customer's surroundings, so that town and country cool together."""
+    """Scales the temperature to the spacing of customers, so town and country cool together."""
     near = layout.neighbours[:, :10]
     spacing = layout.distances(near[:, :1], near).mean(axis=1)
     shares = spacing / spacing.mean() if spacing.any() else np.ones_like(spacing)
@@ -137,12 +135,12 @@ def _starts(layout: Layout) -> tuple[Ints, Ints]:
 def _move_odds(layout: Layout, exits: int, shakes: bool) -> Ints:
     chooses_depots = bool((layout.type_homes < 0).any())
     odds = {
-        Move.CROSS_ROUTES: K("CROSS", 32),
-        Move.SPLIT_ROUTE: K("SPLIT", 4),
-        Move.CHANGE_VEHICLE: K("VEH", 48) * (len(layout.types) > 1),
+        Move.CROSS_ROUTES: 32,
+        Move.SPLIT_ROUTE: 4,
+        Move.CHANGE_VEHICLE: 48 * (len(layout.types) > 1),
         Move.CHANGE_DEPOT: 32 * chooses_depots,
         Move.CHANGE_EXIT: 64 * (exits > 1),
-        Move.SHAKE: K("SHAKE", 4) * (shakes and chooses_depots),
+        Move.SHAKE: 4 * (shakes and chooses_depots),
     }
     odds[Move.NONE] = ODDS_TABLE - sum(odds.values())
     return np.repeat(list(odds), list(odds.values()))

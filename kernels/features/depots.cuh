@@ -91,7 +91,7 @@ struct Depots : Term<Depots> {
 
   // Closes the depot of `visit`, opens another, or both. Routes move whole, and so stay good.
   COLD void shake(const Problem& p, Routes& plan, const Penalty& penalty, Random& random,
-                    i32 visit) {
+                  i32 visit) {
     count(p, plan);
     i32 kind = random.below(4);
     i32 closing =

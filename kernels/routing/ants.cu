@@ -81,10 +81,12 @@ struct Ant {
   // The violation added if `visit` ended the route, which starts at `home` if it is new.
   COLD i64 breach(i32 slot, i32 home, i32 visit) const {
     const Route& route = plan.routes[slot];
-#if TIMED
+#if WALKS
     Trip trip = plan.leaving[last_of(slot)];
 #else
-    Trip trip = route.trip;  // only its load bears on rules
+    Trip trip = route.trip;
+    plan.count_arc(p, trip, last_of(slot), -1);
+    trip.place = plan.origin(p, trip, last_of(slot));
 #endif
     if (!route.used()) trip = depart(p.slot_type[slot], home, 0);
     serve(p, trip, stop_of(visit));

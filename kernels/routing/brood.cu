@@ -91,10 +91,10 @@ HOT void apply_patch(const Problem& p, Plan& plan, const i32* patch, const u32* 
 }
 
 // Tries up to `most` patches on a stock, the best child's first. One stays if, beside those before
-// it, it does no harm or none that it did not do alone, give or take `tolerance`.
+// it, it does no harm or none that it did not do alone.
 KERNEL merge(i32 row, const Problem& p, Scratch scratch, u32* stock_keys, i64* stock_scores,
              const u32* children, const i64* child_scores, const i32* patches, const i32* ranking,
-             i32 stocks, i32 population, i32 most, i64 tolerance, i64 weight) {
+             i32 stocks, i32 population, i32 most, i64 weight) {
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
   Penalty penalty = Penalty::of(weight);
@@ -111,7 +111,7 @@ KERNEL merge(i32 row, const Problem& p, Scratch scratch, u32* stock_keys, i64* s
     apply_patch(p, plan, patches + child * (p.visits + p.slots), children + child * p.dimension);
     Score trial_route_sum = route_sum + plan.step_change();
     Score trial = trial_route_sum + survey(p, plan);
-    if (penalty.energy(trial - score) <= greatest<i64>(alone, 0) + tolerance)
+    if (penalty.energy(trial - score) <= greatest<i64>(alone, 0))
       route_sum = trial_route_sum, score = trial;
     else
       plan.toggle_step(p);

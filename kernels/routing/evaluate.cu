@@ -10,8 +10,6 @@ KERNEL measure_scratch(i32 row, const Problem& p, i64* bytes) {
 KERNEL evaluate(i32 row, const Problem& p, Scratch scratch, const u32* keys, i64* scores) {
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
-  decode(p, plan, keys + (i64)row * p.dimension);
-  Score score = route_total(p, plan);
-  score = score + survey(p, plan);
+  Score score = score_keys(p, plan, keys + (i64)row * p.dimension);
   if (leader()) store_score(scores, row, score);
 }

@@ -11,9 +11,7 @@ KERNEL fitness_of(i32 row, const Problem& p, Scratch scratch, const f64* real_ke
   Plan plan = carve_plan(p, arena);
   u32* keys = (u32*)plan.workspace;
   FOR_LANES(gene, p.dimension) keys[gene] = whole_key(real_keys[(i64)row * p.dimension + gene]);
-  decode(p, plan, keys);
-  Score score = route_total(p, plan);
-  score = score + survey(p, plan);
+  Score score = score_keys(p, plan, keys);
   f64 ticks = score.violation == 0 ? (f64)score.cost
                                    : ABOVE_ANY_COST * (1.0 + (f64)score.violation / BREACH);
   if (leader()) fitness[row] = ticks / cost_scale;

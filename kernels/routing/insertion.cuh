@@ -71,8 +71,9 @@ struct Insertion {
 #endif
     i64 leg_in = leg_time(p, trip.type, from, here, in);
     i64 leg_out = leg_time(p, trip.type, here, to, out);
-    trip.driving +=
-        leg_in + leg_out - leg_time(p, trip.type, from, plan.target(p, trip, from, next), old);
+    i64 leg_old = leg_time(p, trip.type, from, plan.target(p, trip, from, next), old);
+    trip.driving += leg_in + leg_out - leg_old;
+#if HAS_WINDOWS
     trip.time = plan.leaving[prev].time + leg_in;
     trip.missed = plan.leaving[prev].missed;
     await_window(p, trip, visit);
@@ -80,6 +81,9 @@ struct Insertion {
     Remainder rest = next < p.visits ? plan.remainders[next] : Remainder::none();
     trip.time = rest.end_time(arrival);
     trip.missed += rest.missed_time(arrival);
+#else
+    trip.time += leg_in + p.service[visit] + leg_out - leg_old;
+#endif
 #endif
     consider(slot, prev, 0, trip);
   }
@@ -92,8 +96,8 @@ struct Insertion {
     if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next);
   }
 
-  // Whether both positions beside `node` are sure to cost more than the best so far, if their two new
-  // arcs are `least_arcs` long or more. This saves time, and never changes the choice.
+  // Whether both positions beside `node` are sure to cost more than the best so far, if their two
+  // new arcs are `least_arcs` long or more. This saves time, and never changes the choice.
   HOT bool outpriced(i32 node, i64 least_arcs) const {
 #if BOUNDS_PRICES
     const Node& at = plan.nodes[node];
@@ -161,7 +165,8 @@ struct Insertion {
     best = {bid, choice, warp_min(best.choice == choice ? best.price : NEVER)};
   }
 
-  // The warp calls this for the best offer that bids at most `ceiling`. `alone` asks for a new route.
+  // The warp calls this for the best offer that bids at most `ceiling`. `alone` asks for a new
+  // route.
   HOT Offer cheapest(i64 ceiling, bool alone, bool widely, i32 offset) {
     best = {ceiling, NO_CHOICE, 0};
     if (!alone) {

@@ -21,7 +21,8 @@ HOT i32 entry_visit(u64 entry) { return entry & ((1 << VISIT_BITS) - 1); }
 
 // Which part an entry falls in, where each day has `per_day` of them.
 HOT i32 entry_part(u64 entry, i32 per_day) {
-  return (i32)(entry >> (32 + VISIT_BITS)) * per_day + part_of((u32)(entry >> VISIT_BITS), per_day);
+  i32 day = HAS_DAYS ? entry >> (32 + VISIT_BITS) : 0;
+  return day * per_day + part_of((u32)(entry >> VISIT_BITS), per_day);
 }
 
 // A bucket sort, which is linear for keys that are spread out. Returns the sorted entries.

@@ -2,7 +2,9 @@
 // Each slot is one vehicle on one day. The members change one route and are called by one lane,
 // unless they say that the warp calls them.
 
-#define SUMS_REMAINDERS (TIMED && !HAS_RULES)
+// Without windows or rules, a route's totals are sums over its arcs and stops, and need no walk.
+#define WALKS (HAS_WINDOWS || HAS_RULES)
+#define SUMS_REMAINDERS (HAS_WINDOWS && !HAS_RULES)
 
 // Inlining every walk along a timed route would take minutes to compile.
 #if TIMED || HAS_TERMS
@@ -61,7 +63,7 @@ struct Routes {
   JournalSize* saved;
   Saved<Node>* saved_nodes;
   Saved<Route>* saved_routes;
-#if TIMED
+#if WALKS
   Trip* leaving;  // per node, the trip as it leaves there
 #endif
 #if SUMS_REMAINDERS
@@ -77,7 +79,7 @@ struct Routes {
     vacant = arena.take<u32>(p.vacancy_words);
     saved_nodes = arena.take<Saved<Node>>(node_count);
     saved_routes = arena.take<Saved<Route>>(p.slots);
-#if TIMED
+#if WALKS
     leaving = arena.take<Trip>(node_count);
 #endif
 #if SUMS_REMAINDERS
@@ -150,7 +152,7 @@ struct Routes {
     Trip trip = depart(whole.type, whole.home, whole.exit);
     i32 node = sentinel(p, slot);
     do {
-#if TIMED
+#if WALKS
       leaving[node] = trip;
 #endif
       i32 next = nodes[node].next;
@@ -176,9 +178,9 @@ struct Routes {
 #endif
   }
 
-  // Brings a route up to date after link and unlink. With no clock, they have kept its totals.
+  // Brings a route up to date after link and unlink.
   HOT void settle(const Problem& p, i32 slot) {
-#if TIMED
+#if WALKS
     retrace(p, slot);
 #else
     rescore(p, slot);
@@ -190,37 +192,57 @@ struct Routes {
     edit_node(to).prev = from;
   }
 
-  HOT void measure_arc(const Problem& p, Trip& trip, i32 node) {
-    i32 from = origin(p, trip, node), next = nodes[node].next;
-    nodes[node].arc = next == node ? 0 : distance(p, from, target(p, trip, from, next));
-    trip.distance += nodes[node].arc;
+  // Adds the arc that leaves `node` to the totals, or with a sign of -1 takes it off.
+  HOT void count_arc(const Problem& p, Trip& trip, i32 node, i32 sign) const {
+#if !WALKS
+    Node& at = nodes[node];
+    if (at.next == node) {
+      if (sign > 0) at.arc = 0;
+      return;
+    }
+    i32 from = origin(p, trip, node), to = target(p, trip, from, at.next);
+    if (sign > 0) at.arc = distance(p, from, to);
+    trip.distance += sign * at.arc;
+#if TIMED
+    i64 leg = sign * leg_time(p, trip.type, from, to, at.arc);
+    trip.driving += leg;
+    trip.time += leg;
+#endif
+#endif
+  }
+
+  HOT static void count_stop(const Problem& p, Trip& trip, i32 visit, i32 sign) {
+    trip.stops += sign;
+    trip.load += sign * p.demand[visit];
+#if TIMED
+    trip.time += sign * p.service[visit];
+#endif
   }
 
   HOT void link(const Problem& p, Stop stop, i32 prev) {
     i32 visit = stop.visit, slot = nodes[prev].slot;
     Trip& trip = edit_route(slot).trip;
+    count_arc(p, trip, prev, -1);
     join(visit, nodes[prev].next);
     join(prev, visit);
     nodes[visit].slot = slot;
 #if HAS_TEAMS
     nodes[visit].option = stop.option;
 #endif
-    trip.stops += 1;
-    trip.load += p.demand[visit];
-    trip.distance -= nodes[prev].arc;
-    measure_arc(p, trip, prev);
-    measure_arc(p, trip, visit);
+    count_stop(p, trip, visit, 1);
+    count_arc(p, trip, prev, 1);
+    count_arc(p, trip, visit, 1);
   }
 
   HOT void unlink(const Problem& p, i32 visit) {
     Node& node = edit_node(visit);
     Trip& trip = edit_route(node.slot).trip;
+    count_arc(p, trip, node.prev, -1);
+    count_arc(p, trip, visit, -1);
+    count_stop(p, trip, visit, -1);
     join(node.prev, node.next);
     node.slot = UNROUTED;
-    trip.stops -= 1;
-    trip.load -= p.demand[visit];
-    trip.distance -= nodes[node.prev].arc + node.arc;
-    measure_arc(p, trip, node.prev);
+    count_arc(p, trip, node.prev, 1);
   }
 
   // The warp calls this to open a step with an empty journal.
@@ -250,7 +272,7 @@ struct Routes {
     FOR_LANES(entry, saved->routes) {
       i32 slot = saved_routes[entry].index;
       exchange(saved_routes[entry].value, routes[slot]);
-#if TIMED
+#if WALKS
       retrace(p, slot);
 #else
       set_vacant(p, slot, !routes[slot].used());

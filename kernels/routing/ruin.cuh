@@ -42,10 +42,10 @@ HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Rando
   plan.settle(p, slot);
 }
 
-// Lists the nearest visit on `days` of each of up to `wanted` routes. Returns how many.
-HOT i32 choose_anchors(const Problem& p, Plan& plan, i32 customer, u32 days, i32 wanted) {
+// Lists the nearest visit on `days` of more routes, until `found` is `wanted`. Returns `found`.
+HOT i32 choose_anchors(const Problem& p, Plan& plan, i32 customer, u32 days, i32 found,
+                       i32 wanted) {
   const i32* near = p.neighbours + (i64)customer * p.neighbour_count;
-  i32 found = 0;
   for (i32 from = 0; found < wanted; ++found) {
     i32 rank = from + lane();
     for (; rank < p.neighbour_count; rank += LANES) {
@@ -109,13 +109,18 @@ HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed) {
   u32 days = routed_day(p, plan, seed);
   i32 longest = least(p.longest_string, plan.routes[plan.nodes[seed].slot].trip.stops);
   i32 wanted = 1 + random.below(4 * p.mean_removed - 1 - longest) / (1 + longest);
+  // The room that an overloaded route needs may be anywhere, so it is also ruined with far ones.
+  i32 elsewhere = customer;
+  if (plan.routes[plan.nodes[seed].slot].violation > 0 && random.one_in(2))
+    elsewhere = random.below(p.customers), wanted += 1;
   if (leader()) plan.lists->removed_count = 0;
 #if HAS_DAYS
   if (pattern_count(p, customer) > 1 && random.one_in(3))
     days |= change_pattern(p, plan, customer, random.below(pattern_count(p, customer)));
 #endif
   sync();
-  i32 strings = choose_anchors(p, plan, customer, days, least(wanted, MOST_STRINGS));
+  i32 strings = choose_anchors(p, plan, customer, days, 0, 1);
+  strings = choose_anchors(p, plan, elsewhere, days, strings, least(wanted, MOST_STRINGS));
   sync();
   FOR_LANES(string, strings) {
     cut_string(p, plan, plan.lists->anchors[string], longest, random.fork(1 + string));

@@ -37,8 +37,10 @@ HOT void drive(const Problem& p, Trip& trip, i32 to) {
 
 #if TIMED
 HOT void await_window(const Problem& p, Progress& trip, i32 visit) {
+#if HAS_WINDOWS
   trip.missed += greatest<i64>(trip.time - p.deadline[visit], 0);
   trip.time = clamp(trip.time, p.ready[visit], p.deadline[visit]);
+#endif
 }
 #endif
 

@@ -1,0 +1,183 @@
+"""Speed and scale on the `cpu` backend: python benchmarks/speed.py --help"""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import fmean, median
+from typing import Any
+
+import click
+import harness
+import numpy as np
+
+import gpusolve
+from gpusolve.algorithms import ALGORITHMS
+from gpusolve.backends.emulated import EmulatedBackend
+from gpusolve.cli.console import say
+from gpusolve.extras import require
+from gpusolve.instances import generate
+from gpusolve.model import Instance
+from gpusolve.plan import Plan
+from gpusolve.search.problem import Problem
+
+
+@click.group()
+def main() -> None:
+    """Measure one thing, with nothing else running."""
+
+
+def _solve(instance: Instance, **options: Any) -> Plan:
+    return gpusolve.solve(instance, **{"backend": "cpu"} | options)
+
+
+def _gap(plan: Plan, path: Path) -> float:
+    best = harness.published(path)
+    return 100 * (plan.objective / best - 1) if best and plan.feasible else float("nan")
+
+
+def _steps_per_second(plan: Plan) -> float:
+    """From the first plan on, which leaves out the set-up."""
+    run = plan.run
+    steps = run["generations"] * run["population"] * run["improve_steps"]
+    return float(steps / (run["seconds"] - run["history"][0][0]))
+
+
+def _seconds(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def _side_by_side(actions: dict[str, Callable[[], object]], rounds: int) -> list[float]:
+    """Median seconds of each, taking turns so that noise falls on all alike."""
+    times = [[_seconds(action) for action in actions.values()] for _ in range(rounds)]
+    medians = [median(column) for column in zip(*times, strict=True)]
+    for name, seconds in zip(actions, medians, strict=True):
+        say(f"{name}: {1000 * seconds:.1f} ms")
+    return medians
+
+
+@main.command()
+@harness.paths_argument
+@click.option("--population", "populations", multiple=True, default=(256, 1024, 4096))
+@click.option("--generations", default=200, show_default=True)
+@click.option("--improve-steps", default=50, show_default=True)
+def width(paths: tuple[Path, ...], populations: tuple[int, ...], **work: int) -> None:
+    """The gap of a wide, shallow search on the files PATHS. It does not depend on the machine."""
+    for population in populations:
+        gaps = [_gap(_solve(gpusolve.read(p), population=population, **work), p) for p in paths]
+        each = ", ".join(f"{path.stem} {gap:.2f}%" for path, gap in zip(paths, gaps, strict=True))
+        say(f"population {population}: mean gap {fmean(gaps):.2f}% ({each})")
+
+
+@main.command()
+@click.option("--seconds", default=2.0, show_default=True)
+def steps(seconds: float) -> None:
+    """Steps a second on one thread and on two, at 1,000 and 10,000 generated customers."""
+    for customers in (1000, 10_000):
+        instance = generate("cvrp", customers, 1)
+        rounds = [
+            [_steps_per_second(_solve(instance, threads=t, time_limit=seconds)) for t in (1, 2)]
+            for _ in range(3)
+        ]
+        one, two = np.median(rounds, axis=0)
+        say(f"{customers:,} customers: {one:,.0f} on one thread, {two / one:.2f} times that on two")
+
+
+@main.command()
+@click.argument("source")
+@click.option("--seconds", default=120.0, show_default=True)
+def size(source: str, seconds: float) -> None:
+    """Gap, time to a first plan, and memory. SOURCE is a file, or a number of customers."""
+    instance = generate("cvrp", int(source), 1) if source.isdigit() else None
+    started = time.monotonic()
+    instance = instance or gpusolve.read(source)
+    plan = _solve(instance, time_limit=seconds, started=started)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    say(
+        f"{instance.name}: feasible {plan.feasible}, gap {_gap(plan, Path(source)):.2f}%, first plan "
+        f"at {plan.run['history'][0][0]:.1f} s, done at {plan.run['seconds']:.1f} s, peak {peak:.0f} MB, "
+        f"{ALGORITHMS['ga'].bytes_per_row(Problem(instance)):,} bytes per individual"
+    )
+
+
+@main.command()
+def throughput() -> None:
+    """`Evaluator` beside numpy.argsort, and the plain GA beside pymoo's BRKGA, on one thread."""
+    instance = generate("cvrp", 1000, 1)
+    evaluator = gpusolve.Evaluator(instance, backend="cpu", threads=1)
+    keys = np.random.default_rng(1).random((4096, evaluator.dimension))
+    actions = {"evaluate": lambda: evaluator.evaluate(keys), "argsort": lambda: np.argsort(keys)}
+    ours, sorting = _side_by_side(actions, rounds=9)
+    say(f"evaluate takes {ours / sorting:.2f} times as long as argsort")
+
+    run = _solve(instance, threads=1, improve_steps=0, population=128, time_limit=3).run
+    rate = run["evaluations"] / run["seconds"]
+    for backend in ("numpy", "cpu"):
+        theirs = _pymoo_rate(gpusolve.Evaluator(instance, backend=backend, threads=1))
+        say(
+            f"evaluations a second: plain GA {rate:,.0f}; pymoo's BRKGA on the {backend} "
+            f"evaluator {theirs:,.0f}; ratio {rate / theirs:.1f}"
+        )
+
+
+def _pymoo_rate(evaluator: gpusolve.Evaluator) -> float:
+    brkga = require("pymoo.algorithms.soo.nonconvex.brkga", "bench").BRKGA
+    problem = require("pymoo.core.problem", "bench").Problem(n_var=evaluator.dimension, xl=0, xu=1)
+    problem._evaluate = lambda keys, out, *_, **__: out.update(F=evaluator.evaluate(keys))
+    minimize = require("pymoo.optimize", "bench").minimize
+    result = minimize(
+        problem, brkga(n_elites=26, n_offsprings=89, n_mutants=13), ("n_gen", 60), seed=1
+    )
+    return float(result.algorithm.evaluator.n_eval / result.exec_time)
+
+
+@main.command()
+def startup() -> None:
+    """`--help` beside importing NumPy, and first-use compilation for each kind of instance."""
+
+    def command(*arguments: str) -> Callable[[], object]:
+        return lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True)
+
+    actions = {
+        "--help": command("-m", "gpusolve", "--help"),
+        "numpy": command("-c", "import numpy"),
+    }
+    ours, numpy = _side_by_side(actions, rounds=9)
+    say(f"--help takes {ours / numpy:.2f} times as long as importing NumPy")
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["GPUSOLVE_CACHE_DIR"] = cache
+        for family in ("cvrp", "mixed"):
+            run = _solve(generate(family, 100, 1), generations=1).run
+            say(f"first use on {family}: {run['compile_seconds']:.1f} s of compiling")
+
+
+@main.command()
+@click.option("--family", "families", multiple=True, default=("cvrp", "windows"))
+def warp(families: tuple[str, ...]) -> None:
+    """What one step costs a warp, counted by the emulator. These are counts, and not speeds."""
+    backend, counted = EmulatedBackend(check_races=True), 200
+    for family in families:
+        instance = generate(family, 200, 1)
+        start = _solve(instance, generations=10, population=2, improve_steps=1000)
+        totals = [backend.counts()]
+        for length in (1, 1 + counted):
+            sizes = {"generations": 1, "population": 1, "improve_steps": length}
+            _solve(instance, backend=backend, start_from=start, **sizes)
+            totals.append(backend.counts())
+        # The short run's counts are all overhead, and come off the long one's.
+        step = {k: (totals[2][k] - 2 * totals[1][k] + totals[0][k]) / counted for k in totals[0]}
+        say(
+            f"{family}: {step['barriers']:.0f} barriers, {step['shuffles']:.0f} shuffles and "
+            f"{step['accesses']:,.0f} successive memory accesses a step, "
+            f"{step['solitary'] / step['accesses']:.0%} of them on one lane only"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,52 @@
+"""The floor-loading heuristics."""
+
+from itertools import combinations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpusolve.cpu_fallback.packing import CornerRule, fill_corners, pack, try_skyline
+
+FLOOR = (20, 40)
+loads = st.lists(st.tuples(st.integers(1, 12), st.integers(1, 22)), min_size=1, max_size=10)
+
+
+def assert_lawful(sizes, corners):
+    boxes = [(x, y, x + w, y + h) for (x, y), (w, h) in zip(corners, sizes, strict=True)]
+    assert all(x >= 0 and y >= 0 and right <= 20 and top <= 40 for x, y, right, top in boxes)
+    for a, b in combinations(boxes, 2):
+        assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
+
+
+@given(loads, st.integers(0, 30), st.sampled_from(CornerRule))
+def test_a_packing_stays_on_the_floor_with_no_overlap(sizes, attempt, rule):
+    for corners in (try_skyline(FLOOR, sizes, attempt), fill_corners(FLOOR, sizes, rule)):
+        assert corners is not None or len(sizes) > 1
+        if corners is not None:
+            assert_lawful(sizes, corners)
+
+
+@pytest.mark.parametrize(
+    ("rule", "sizes", "corner"),
+    [
+        (CornerRule.LOWEST_Y, [(10, 10), (5, 5)], (10, 0)),
+        (CornerRule.LOWEST_X, [(10, 10), (5, 5)], (0, 10)),
+        # Beside the first: 5 with it, 10 with the floor's end, 5 with the wall. Behind it: 10 + 5.
+        (CornerRule.MOST_CONTACT, [(10, 10), (10, 5)], (10, 0)),
+        (CornerRule.MOST_ITEM_CONTACT, [(10, 10), (10, 5)], (0, 10)),
+        # Free space beside the first is 10 x 40, and behind it 20 x 10.
+        (CornerRule.TIGHTEST_SPACE, [(10, 30), (5, 5)], (0, 30)),
+    ],
+)
+def test_each_rule_picks_its_own_corner(rule, sizes, corner):
+    assert fill_corners(FLOOR, sizes, rule)[1] == corner
+
+
+def test_a_pinwheel_fills_the_floor():
+    sizes = [(12, 15), (8, 25), (13, 15), (7, 25), (5, 10)]
+    assert_lawful(sizes, pack(FLOOR, sizes, skylines=59))
+
+
+def test_area_alone_is_not_enough():
+    assert pack(FLOOR, [(11, 21), (11, 21)], skylines=59) is None
