@@ -68,7 +68,7 @@ def measure_resources(program: Program, architecture: int) -> list[Resources]:
 
 def build_failure(target: str, error: Exception) -> BackendError:
     """An error at a line of the kernels is ours to mend. Any other lies in the installation."""
-    report = str(error).strip()
+    report = "\n".join(str(error).strip().splitlines()[:20])
     in_source = re.search(r"\(\d+\): error", report)
     advice = "use --backend cpu, and report this" if in_source else install_advice()
     return BackendError(f"the kernels could not be built for {target}; {advice}:\n{report}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
@@ -42,5 +43,8 @@ def build_families(families: Sequence[str], architectures: Sequence[int]) -> Ite
             return Build(family, architecture, [], str(error))
         return Build(family, architecture, [kernel for report in reports for kernel in report])
 
+    # NVRTC loads a library in its first compilation, and fails if two threads do that at once.
+    with suppress(BackendError):  # Each build reports it.
+        measure_resources(Program((), ()), ARCHITECTURES[0])
     with ThreadPoolExecutor(core_count()) as pool:
         yield from pool.map(lambda job: build(*job), product(families, architectures))
