@@ -25,7 +25,13 @@ constexpr u32 ALL_LANES = 0xffffffffu;
 struct Site {};
 HOT Site here() { return {}; }
 
-HOT i32 lane() { return threadIdx.x % LANES; }
+// Read afresh at each use. Otherwise the compiler keeps every address derived from it in registers.
+HOT i32 lane() {
+  i32 id;
+  asm volatile("mov.u32 %0, %%laneid;" : "=r"(id));
+  __builtin_assume(u32(id) < LANES);
+  return id;
+}
 HOT void sync() { __syncwarp(ALL_LANES); }
 HOT bool warp_any(bool flag) { return __any_sync(ALL_LANES, flag); }
 
