@@ -99,10 +99,11 @@ def size(source: str, seconds: float) -> None:
     instance = instance or gpusolve.read(source)
     plan = _solve(instance, time_limit=seconds, started=started)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    row_bytes = ALGORITHMS["ga"].bytes_per_row(Problem(instance))
     say(
-        f"{instance.name}: feasible {plan.feasible}, gap {_gap(plan, Path(source)):.2f}%, first plan "
-        f"at {plan.run['history'][0][0]:.1f} s, done at {plan.run['seconds']:.1f} s, peak {peak:.0f} MB, "
-        f"{ALGORITHMS['ga'].bytes_per_row(Problem(instance)):,} bytes per individual"
+        f"{instance.name}: feasible {plan.feasible}, gap {_gap(plan, Path(source)):.2f}%, "
+        f"first plan at {plan.run['history'][0][0]:.1f} s, done at {plan.run['seconds']:.1f} s, "
+        f"peak {peak:.0f} MB, {row_bytes:,} bytes per individual"
     )
 
 

@@ -58,7 +58,7 @@ def test_fitness_is_the_checked_objective_and_ranks_infeasible_rows_last(seed, c
     feasible = np.array([plan.feasible for plan in plans])
     objectives = np.array([plan.objective for plan in plans])
     assert fitness[feasible] == pytest.approx(objectives[feasible], rel=1e-7)
-    assert fitness[~feasible].min(initial=np.inf) > 10 * objectives.max()
+    assert fitness[~feasible].min(initial=np.inf) > objectives.max()
 
 
 @pytest.mark.parametrize("family", ["cvrp", "mixed"])

@@ -1,4 +1,4 @@
-"""The search finds what is known to be best. Work is fixed, so the results do not depend on load."""
+"""The search finds what is known to be best. Work is fixed, so load changes no result."""
 
 import numpy as np
 import pytest

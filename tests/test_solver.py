@@ -97,7 +97,7 @@ def test_a_warm_start_may_have_more_routes_than_the_search_would_allow_for(insta
 
 def test_a_warm_start_that_leaves_someone_out_is_refused(instance):
     plan = solve(instance, **FIXED)
-    with pytest.raises(InputError, match="visits customer .* 0 times"):
+    with pytest.raises(InputError, match=r"visits customer .* 0 times"):
         solve(instance, start_from=replace_fields(plan, routes=plan.routes[1:]), **FIXED)
 
 

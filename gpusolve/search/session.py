@@ -57,6 +57,7 @@ class Session:
         self.algorithm = options.method(self.run, self.sizes, self.parameters)
         self.history: list[list[float]] = []
         self._resumed = saved is not None
+        self._began = 0.0  # the clock when the first generation started
         if saved:
             self._restore(saved)
 
@@ -71,9 +72,10 @@ class Session:
         free = run.backend.free_bytes() - run.engine.scratch_bytes * run.backend.concurrent_rows
         sizes = options.method.default_sizes(run, population, steps, max(1, free // 2 // row_bytes))
         if sizes.population * row_bytes > max(free, run.backend.free_bytes() // 2):
+            needed = sizes.population * row_bytes
             raise InputError(
-                f"a population of {sizes.population:,} needs {sizes.population * row_bytes / 1e9:,.1f} GB "
-                f"of memory, and {max(free, 0) / 1e9:,.1f} GB is free; lower population"
+                f"a population of {sizes.population:,} needs {needed / 1e9:,.1f} GB of memory, "
+                f"and {max(free, 0) / 1e9:,.1f} GB is free; lower population"
             )
         return sizes
 
@@ -83,7 +85,7 @@ class Session:
         try:
             if not self._resumed:
                 self.algorithm.start()
-            self._began = self._began if self._resumed else self.clock.seconds
+                self._began = self.clock.seconds
             while not self._report() and not self._finished():
                 if time.monotonic() - last_saved >= interval:
                     self._save()
