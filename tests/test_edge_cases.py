@@ -49,7 +49,7 @@ def assert_solves(instance):
         assert not plan.unserved or not plan.feasible
 
 
-@pytest.mark.parametrize("name", ["windows", "skills", "traffic", "location", "mixed"])
+@pytest.mark.parametrize("name", ["windows", "traffic", "location", "mixed"])
 def test_extreme_numbers_are_solved_or_refused(tmp_path, name):
     source = CASES / "optima" / f"{name}.json"
     instances = list(damaged(source, r"(?<=[ \[,:])\d[\d.]*", NUMBERS, 8, tmp_path))

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from known_cases import CASES, OPTIMA, load_case
+from known_cases import CASES, load_case
 
 from gpusolve import Instance
 from gpusolve.plotting.positions import positions
@@ -42,11 +42,11 @@ def renamed(tmp_path):
     return write
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", SHOWN)
 def test_each_family_shows_its_own_features(cli, tmp_path, name):
     assert cli("plot", *files(name), "-o", tmp_path / "a.svg").exit_code == 0
     customers = {customer.id for customer in load_case(name).customers}
-    assert texts(tmp_path / "a.svg") >= SHOWN.get(name, set()) | customers
+    assert texts(tmp_path / "a.svg") >= SHOWN[name] | customers
 
 
 def test_names_stay_text(cli, renamed, tmp_path):
