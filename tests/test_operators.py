@@ -256,7 +256,7 @@ def test_the_second_mutation_moves_the_outlier_to_the_route_with_the_nearest_cen
 
 def ant_plans(world, colony, ants, **habits):
     keys = world.run.engine.new_keys(ants)
-    colony.walk(keys, world.run.champion, seed=1, **habits)
+    colony.walk(keys, world.run.engine.new_scores(ants), world.run.champion, seed=1, **habits)
     return Counter(map(world.spell, keys))
 
 

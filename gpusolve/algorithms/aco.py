@@ -14,7 +14,7 @@ _PLAIN_ANTS = 16
 
 
 class ColonyParameters(Parameters, frozen=True, kw_only=True):
-    greed: Share = 0.9  # q0
+    greed: Share = 0.5  # q0
     beta: Annotated[int, Meta(ge=0, le=8)] = 2
     evaporation: Share = 0.1
 
@@ -50,8 +50,7 @@ class AntColony(Algorithm[AcoParameters]):
             self._put_best_first()
         if self.survivors < self.population:
             ants, scores = self.keys[self.survivors :], self.scores[self.survivors :]
-            self.colony.walk(ants, run.champion, own.beta, own.greed, run.seed(VARIATION))
-            run.evaluate(ants, scores)
+            self.colony.walk(ants, scores, run.champion, own.beta, own.greed, run.seed(VARIATION))
             self.colony.wear(ants, own.evaporation)
         self.improve_survivors(0)
         self.colony.reinforce(run.champion, run.champion_score, own.evaporation)

@@ -42,17 +42,29 @@ class Colony:
         self.first_cost = 0
 
     def walk(
-        self, keys: Array, guide: Array, beta: int, greed: float, seed: int, runner_up: float = 0
+        self,
+        keys: Array,
+        scores: Array,
+        guide: Array,
+        beta: int,
+        greed: float,
+        seed: int,
+        runner_up: float = 0,
     ) -> None:
-        """An ant builds a plan in each row. Patterns of days come mostly from `guide`."""
-        places = self._nearest_homes, self._is_open, self._openings
+        """An ant builds and scores a plan in each row. Most patterns of days are `guide`'s."""
+        run, places = self._run, (self._nearest_homes, self._is_open, self._openings)
         habits = self._width, beta, chance(greed), chance(runner_up), int(self._shares_work)
         arguments = keys, guide, self.pheromone, *places, *habits, seed
 
         def launch(some: range, *_: int) -> None:
-            self._run.engine.run(self._kernels, "walk_ants", some, *arguments)
+            run.engine.run(self._kernels, "walk_ants", some, *arguments)
+            run.engine.evaluate(some, keys, scores)
 
-        self._walking.run(len(keys), 1, launch)
+        try:
+            self._walking.run(len(keys), 1, launch)
+        finally:
+            run.evaluations += self._walking.rows_done
+            run.keep_best(keys, scores, self._walking.rows_done)
 
     def wear(self, keys: Array, rate: float) -> None:
         """The local update: the arcs of each row's plan move back towards tau0."""

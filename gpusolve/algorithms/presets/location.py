@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from gpusolve.algorithms.aco import ColonyParameters
-from gpusolve.algorithms.base import VARIATION, Algorithm, Share, Sizes
+from gpusolve.algorithms.base import VARIATION, Algorithm, Sizes
 from gpusolve.algorithms.colony import Colony, nearest_depots
 from gpusolve.algorithms.limits import Count
 from gpusolve.algorithms.presets.published import Published, Stagnation
@@ -64,7 +64,6 @@ class DepotSets:
 
 
 class LocationAcoParameters(ColonyParameters, frozen=True, kw_only=True):
-    greed: Share = 0.5
     patience: Count = 50
     depot_sets: Count = 5  # of each size
 
@@ -97,12 +96,10 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
         # Each ant finishes, and wears its trail, before the next sets out.
         for ant in range(self.population):
             if ant and run.clock.expired:
-                run.evaluate(self.keys[:ant], self.scores[:ant])
                 raise Stopped
-            keys = self.keys[ant : ant + 1]
-            self.colony.walk(keys, guide, own.beta, own.greed, run.seed(VARIATION + ant))
+            keys, scores = (each[ant : ant + 1] for each in rows)
+            self.colony.walk(keys, scores, guide, own.beta, own.greed, run.seed(VARIATION + ant))
             self.colony.wear(keys, own.evaporation)
-        run.evaluate(*rows)
         self.improve_survivors(0)
         run.launch(
             "keep_best", 1, *rows, self.best, self.best_score, self.population, run.dimension

@@ -38,8 +38,8 @@ def add_nearest_neighbours(run: Run, keys: Array, scores: Array, share: float) -
     # The first row is left alone, as it may hold the user's starting plan.
     first = max(len(keys) - round(share * len(keys)), int(run.start is not None))
     colony, seed = Colony(run, ants=1), run.seed(VARIATION)
-    colony.walk(keys[first:], run.champion, beta=1, greed=1, seed=seed, runner_up=0.5)
-    run.evaluate(keys[first:], scores[first:])
+    rows = keys[first:], scores[first:]
+    colony.walk(*rows, run.champion, beta=1, greed=1, seed=seed, runner_up=0.5)
 
 
 class TrafficGaParameters(BreedingParameters, frozen=True, kw_only=True):
