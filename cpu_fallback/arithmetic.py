@@ -54,7 +54,7 @@ def ranking_keys(scores: Ints, weight: int) -> tuple[Ints, Ints]:
 
 def part_of(keys: ArrayLike, count: ArrayLike) -> Ints:
     """Which of `count` equal parts of the 32-bit range holds each key."""
-    return np.asarray(np.asarray(keys, np.int64) * count >> 32)
+    return np.asarray(np.asarray(keys, np.int64) * np.asarray(count) >> 32)
 
 
 def key_of(index: ArrayLike, count: ArrayLike) -> Ints:

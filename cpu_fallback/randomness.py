@@ -18,7 +18,8 @@ def scramble(x: Words) -> Words:
     """SplitMix64's output function, on a Python int or an array of uint64."""
     x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 & WORD
     x = (x ^ x >> 27) * 0x94D049BB133111EB & WORD
-    return x ^ x >> 31
+    mixed: Words = x ^ x >> 31
+    return mixed
 
 
 def _counter(index: ArrayLike) -> Ints:

@@ -21,7 +21,7 @@ class Position(NamedTuple):
     prev: int
     home: int
     slot: int
-    index: int
+    stops_before: int
 
 
 class Offer(NamedTuple):
@@ -114,7 +114,11 @@ class Insertion:
         candidates = [(at, option) for at in sorted(ranks) for option in self.options]
         _, homes, slots, indices = np.array([at for at, _ in candidates]).T
         routes = [
-            [*plan.routes[at.slot][: at.index], self.visit, *plan.routes[at.slot][at.index :]]
+            [
+                *plan.routes[at.slot][: at.stops_before],
+                self.visit,
+                *plan.routes[at.slot][at.stops_before :],
+            ]
             for at, _ in candidates
         ]
         batch = plan.batch_of(routes, slots)

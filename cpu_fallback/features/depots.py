@@ -80,7 +80,7 @@ class Depots(Term):
         closing = -1 if kind == 0 else plan.homes[plan.slot_of[visit]] - p.customers
         opening = closed[random.fork(0).at(closed).argsort(kind="stable")[: int(kind != 1)]]
         staying = np.setdiff1d(np.flatnonzero(is_open), [closing])
-        for slot in np.flatnonzero((totals.sizes > 0) & (p.type_home[p.slot_type] < 0)):
+        for slot in np.flatnonzero((totals.sizes > 0) & (p.type_home[p.slot_type] < 0)).tolist():
             own, day, load = plan.homes[slot] - p.customers, p.slot_day[slot], totals.loads[slot]
             depots = np.union1d(staying if own == closing else [own], opening)
             if not len(depots):

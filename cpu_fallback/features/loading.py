@@ -119,7 +119,9 @@ class Loading(Term):
     def price(self, batch: Batch, plans: Totals) -> Ints:
         areas = batch.total(self.p.cargo_area[batch.visits])
         misfits = np.zeros(len(areas), bool)
-        for route in np.flatnonzero(self.must_pack(batch.types, areas) & (batch.sizes > 0)):
+        for route in np.flatnonzero(
+            self.must_pack(batch.types, areas) & (batch.sizes > 0)
+        ).tolist():
             misfits[route] = self.corners(batch.types[route], batch.stops_of(route), True) is None
         self.misfits, self.refusals = misfits[-self.p.slots :], set()
         violations = self._violation(batch.types, areas, misfits)
@@ -149,7 +151,7 @@ class Loading(Term):
 def place_items(rows: slice, p: Tables, keys: Ints, corners: Ints) -> None:
     loading, plan = Loading(p), decode(p, keys[None])
     areas = plan.total(p.cargo_area[plan.visits])
-    for slot in np.flatnonzero(loading.must_pack(plan.types, areas) & (plan.sizes > 0)):
+    for slot in np.flatnonzero(loading.must_pack(plan.types, areas) & (plan.sizes > 0)).tolist():
         for item, corner in (
             loading.corners(plan.types[slot], plan.stops_of(slot), True) or {}
         ).items():

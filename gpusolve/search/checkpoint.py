@@ -17,7 +17,7 @@ from gpusolve.cpu_fallback.arithmetic import Ints
 from gpusolve.errors import InputError
 from gpusolve.files import PathLike, write_atomically
 from gpusolve.formats.native import instance_to_json
-from gpusolve.model import Instance
+from gpusolve.model import Instance, replace
 
 FORMAT = 1
 _FIX = "delete it or name another file"
@@ -35,7 +35,8 @@ class Checkpoint:
         header = {"format": FORMAT, "identity": self.identity, "progress": self.progress}
         entries: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
         content = io.BytesIO()
-        np.savez(content, **entries, **self.arrays)
+        entries |= self.arrays
+        np.savez(content, **entries)
         write_atomically(path, content.getvalue())
 
     @classmethod
@@ -71,6 +72,5 @@ class Checkpoint:
 
 def fingerprint(instance: Instance) -> str:
     """Of the content, whatever the instance is called."""
-    from gpusolve.model import replace
 
     return hashlib.sha256(instance_to_json(replace(instance, name="instance")).encode()).hexdigest()

@@ -34,7 +34,7 @@ def _hilbert_positions(points: Matrix) -> Ints:
         positions = positions << 2 | (3 * right ^ upper)
         mirror = side * (right & ~upper & 1)
         x, y = np.where(upper, x, y ^ mirror), np.where(upper, y, x ^ mirror)
-    return positions
+    return np.asarray(positions)
 
 
 def bearing_ranks(instance: Instance, places: Ints) -> Ints:

@@ -75,7 +75,7 @@ class Layout:
 
     def reorder(self, matrix: Matrix) -> Matrix:
         """One of the instance's matrices, in this order of places."""
-        return matrix[self.source_places][:, self.source_places]
+        return np.asarray(matrix[self.source_places][:, self.source_places])
 
     def distances(self, origins: Ints, targets: Ints) -> Matrix:
         return distances(self.instance, self.source_places[origins], self.source_places[targets])
@@ -167,7 +167,7 @@ class Layout:
             # A vehicle's share of the key range must be able to order a long route.
             enough = np.maximum(enough, min(customers, (1 << 32) // self.visits // len(self.types)))
         # The extra slot stays idle, and so shows that there are more vehicles than customers.
-        return np.minimum(enough + instance.use_all_vehicles, self.per_type("count")).astype(int)
+        return np.array(np.minimum(enough + instance.use_all_vehicles, self.per_type("count")), int)
 
     @cached_property
     def only_load_binds(self) -> bool:

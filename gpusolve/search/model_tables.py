@@ -21,7 +21,8 @@ def size_tables(layout: Layout, exits: int) -> Fields:
         "dimension": 0,
     }
     starts = np.cumsum([layout.visits, *blocks.values()])
-    numbers = dict(zip(blocks, starts, strict=False)) | {
+    numbers: Fields = {
+        **dict(zip(blocks, starts, strict=False)),
         "customers": customers,
         "visits": layout.visits,
         "places": len(layout.source_places),

@@ -11,15 +11,17 @@ struct Offer {
   u64 choice;
   i64 price;
 
+  // The lowest bits say which lane holds the offer.
   HOT static u64 pack(i32 prev, i32 depot, i32 option, bool breaks_rule) {
-    return (u64)prev << 37 | (u64)depot << 17 | (u64)option << 1 | breaks_rule;
+    return (u64)prev << 40 | (u64)depot << 20 | option << 6 | breaks_rule << 5 | lane();
   }
 
   HOT bool exists() const { return choice != NO_CHOICE; }
-  HOT i32 prev() const { return (i32)(choice >> 37); }
-  HOT i32 depot() const { return choice >> 17 & 0xfffff; }
-  HOT i32 option() const { return choice >> 1 & 0xffff; }
-  HOT bool breaks_rule() const { return choice & 1; }
+  HOT i32 prev() const { return (i32)(choice >> 40); }
+  HOT i32 depot() const { return choice >> 20 & 0xfffff; }
+  HOT i32 option() const { return choice >> 6 & 0x3fff; }
+  HOT bool breaks_rule() const { return choice >> 5 & 1; }
+  HOT i32 holder() const { return choice % LANES; }
 };
 
 struct Insertion {
@@ -162,7 +164,9 @@ struct Insertion {
   HOT void agree() {
     i64 bid = warp_min(best.bid);
     u64 choice = warp_min(best.bid == bid ? best.choice : NO_CHOICE);
-    best = {bid, choice, warp_min(best.choice == choice ? best.price : NEVER)};
+    best.bid = bid;
+    best.choice = choice;
+    best.price = broadcast(best.price, best.holder());
   }
 
   // The warp calls this for the best offer that bids at most `ceiling`. `alone` asks for a new
@@ -180,15 +184,14 @@ struct Insertion {
     return best;
   }
 
-  // The warp calls this.
+  // The warp calls this. Lanes finished reading the routes when they agreed on the offer.
   HOT void accept(const Offer& offer) {
     i32 slot = plan.nodes[offer.prev()].slot;
-    sync();
     if (leader()) {
       Route& route = plan.edit_route(slot);
       if (!route.used()) route.trip = depart(route.trip.type, p.customers + offer.depot(), exit);
       plan.link(p, {visit, offer.option()}, offer.prev());
-      plan.settle(p, slot);
+      plan.settle(p, slot, offer.prev(), plan.nodes[visit].next);
     }
     sync();
     EACH_TERM(CALL_TERM, note(p, plan, slot, visit))

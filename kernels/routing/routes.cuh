@@ -146,11 +146,15 @@ struct Routes {
     set_vacant(p, slot, !route.used());
   }
 
-  // Works out again all that follows from a route's order of nodes.
-  BULKY void retrace(const Problem& p, i32 slot) {
+  // Works out again all that follows from a route's order of nodes, which has changed only between
+  // `before` and `after`.
+  BULKY void retrace(const Problem& p, i32 slot, i32 before, i32 after) {
     Trip& whole = routes[slot].trip;
     Trip trip = depart(whole.type, whole.home, whole.exit);
-    i32 node = sentinel(p, slot);
+#if WALKS
+    if (before < p.visits) trip = leaving[before];
+#endif
+    i32 node = before;
     do {
 #if WALKS
       leaving[node] = trip;
@@ -168,9 +172,9 @@ struct Routes {
     whole = trip;
     rescore(p, slot);
 #if SUMS_REMAINDERS
-    Remainder rest = Remainder::none();
-    i64 driving = trip.driving;
-    for (node = nodes[node].prev; node < p.visits; node = nodes[node].prev) {
+    Remainder rest = after < p.visits ? remainders[after] : Remainder::none();
+    i64 driving = after < p.visits ? leaving[after].driving : trip.driving;
+    for (node = nodes[after].prev; node < p.visits; node = nodes[node].prev) {
       i64 delay = p.service[node] + driving - leaving[node].driving;
       driving = leaving[node].driving;
       remainders[node] = rest = rest.behind(p.ready[node], p.deadline[node], delay);
@@ -178,13 +182,21 @@ struct Routes {
 #endif
   }
 
+  HOT void retrace(const Problem& p, i32 slot) {
+    retrace(p, slot, sentinel(p, slot), sentinel(p, slot));
+  }
+
   // Brings a route up to date after link and unlink.
-  HOT void settle(const Problem& p, i32 slot) {
+  HOT void settle(const Problem& p, i32 slot, i32 before, i32 after) {
 #if WALKS
-    retrace(p, slot);
+    retrace(p, slot, before, after);
 #else
     rescore(p, slot);
 #endif
+  }
+
+  HOT void settle(const Problem& p, i32 slot) {
+    settle(p, slot, sentinel(p, slot), sentinel(p, slot));
   }
 
   HOT void join(i32 from, i32 to) {

@@ -34,12 +34,13 @@ HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Rando
     last = plan.nodes[last].next;
   for (; covered < span; ++covered) first = plan.nodes[first].prev;
 
+  i32 before = plan.nodes[first].prev, after = plan.nodes[last].next;
   for (i32 at = 0, visit = first; at < span; ++at) {
     i32 next = plan.nodes[visit].next;
     if (at < kept_from || at >= kept_from + kept) take_out(p, plan, visit);
     visit = next;
   }
-  plan.settle(p, slot);
+  plan.settle(p, slot, before, after);
 }
 
 // Lists the nearest visit on `days` of more routes, until `found` is `wanted`. Returns `found`.
@@ -54,7 +55,6 @@ HOT i32 choose_anchors(const Problem& p, Plan& plan, i32 customer, u32 days, i32
     }
     rank = warp_min(rank);
     if (rank >= p.neighbour_count) break;
-    sync();
     if (leader()) {
       i32 anchor = plan.lists->anchors[found] = visit_on(p, plan, near[rank], days);
       plan.claims[plan.nodes[anchor].slot] = plan.stamp;
@@ -121,7 +121,6 @@ HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed) {
   sync();
   i32 strings = choose_anchors(p, plan, customer, days, 0, 1);
   strings = choose_anchors(p, plan, elsewhere, days, strings, least(wanted, MOST_STRINGS));
-  sync();
   FOR_LANES(string, strings) {
     cut_string(p, plan, plan.lists->anchors[string], longest, random.fork(1 + string));
   }
