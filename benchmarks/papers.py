@@ -57,7 +57,13 @@ STUDIES = (
     ),
     Study("traffic", (6, 8), _TRAFFIC, has_optimum=True),
     Study("traffic", (12, 16, 20), _TRAFFIC, seeds=1),
-    Study("location", (5, 6, 7, 8, 9), {"location-aco": preset("location-aco")}, has_optimum=True),
+    Study(
+        "location",
+        (6, 7, 8, 9),
+        {"location-aco": preset("location-aco")},
+        has_optimum=True,
+        seeds=2,
+    ),
     Study("relief", (), {name: preset(name) for name in ("relief-pso", "relief-ipso")}, seeds=1),
 )
 
