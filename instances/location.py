@@ -40,7 +40,9 @@ def build(source: Instance, rng: Random) -> Built:
 def _sites(source: Instance, rng: Random) -> list[int]:
     customers, first = len(source.customers), len(source.depots)
     counts = (sites for most, sites in _SITES_UP_TO_CUSTOMERS.items() if customers <= most)
-    return rng.sample(range(first, first + customers), min(next(counts, _MOST_SITES), customers))
+    # With a site on every customer there would be nothing to route, and nothing to pay.
+    sites = min(next(counts, _MOST_SITES), max(1, customers // 2))
+    return rng.sample(range(first, first + customers), sites)
 
 
 def _candidate(depot: Depot, base: Instance, length: float, rng: Random) -> Depot:

@@ -46,8 +46,12 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
   if (fenced) fence_in(p, plan, territories + (i64)row * p.slots);
   Score route_sum = route_total(p, plan);
   Score score = route_sum + survey(p, plan);
-  Score record = load_score(record_scores, row);
-  if (beats(load_score(champion_score, 0), record)) record = load_score(champion_score, 0);
+  Score& record = plan.lists->record;
+  if (leader()) {
+    record = load_score(record_scores, row);
+    if (beats(load_score(champion_score, 0), record)) record = load_score(champion_score, 0);
+  }
+  sync();
   bool unsaved = false;  // the plan is the record, and is written out only when it is left
 
   for (i32 step = first_step; step < end_step; ++step) {
@@ -86,7 +90,10 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
         plan.toggle_step(p);
       }
       unsaved = is_record;
-      if (is_record) record = trial;
+      if (is_record) {
+        sync();
+        if (leader()) record = trial;
+      }
       route_sum = trial_route_sum;
       score = trial;
     }

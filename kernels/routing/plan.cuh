@@ -21,7 +21,8 @@ struct Removed {
   HOT i32 visit() const { return (i32)(u32)turn; }
 };
 
-struct RuinLists {
+struct StepLists {
+  Score record;  // the score to match; seldom read, so kept out of registers
   i32 removed_count;
   i32 anchors[MOST_STRINGS];
   Removed removed[MOST_REMOVED];
@@ -37,7 +38,7 @@ struct SortSpace {
 };
 
 struct Plan : Routes EACH_TERM(AS_BASE, ) {
-  RuinLists* lists;
+  StepLists* lists;
   i32* claims;  // per slot, the last step that chose to ruin it
   SortSpace sorting;
   i32* workspace;  // a row of keys or two numbers per node, for a kernel's own use
@@ -45,7 +46,7 @@ struct Plan : Routes EACH_TERM(AS_BASE, ) {
 
 HOT Plan carve_plan(const Problem& p, Arena& arena) {
   Plan plan;
-  plan.lists = arena.take<RuinLists>(1);
+  plan.lists = arena.take<StepLists>(1);
   plan.Routes::carve(p, arena);
   plan.claims = arena.take<i32>(p.slots);
   EACH_TERM(CALL_TERM, carve(p, arena))

@@ -84,7 +84,7 @@ HOT u32 change_pattern(const Problem& p, Plan& plan, i32 customer, i32 pattern) 
 
 // Orders the removed visits at random or by one of the instance's rankings. Returns their number.
 HOT i32 queue_removed(const Problem& p, Plan& plan, Random& random) {
-  RuinLists& lists = *plan.lists;
+  StepLists& lists = *plan.lists;
   i32 count = lists.removed_count, ranking = p.ranking_odds[random.below(p.ranking_odds_count)];
   Random shuffle = random.fork(0);
   FOR_LANES(at, count) {
