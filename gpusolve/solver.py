@@ -5,11 +5,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from importlib.metadata import version
 from typing import Any
 
 import msgspec
 
+from gpusolve import __version__
 from gpusolve.backends import Backend, open_backend
 from gpusolve.checking import check
 from gpusolve.errors import BackendError, InputError, Interrupted
@@ -18,10 +18,8 @@ from gpusolve.formats.plans import read_plan
 from gpusolve.model import Instance
 from gpusolve.plan import Plan
 from gpusolve.search.clock import Clock
-from gpusolve.search.options import Options, Progress
-from gpusolve.search.session import Session
-
-DEFAULT_TIME_LIMIT = 10.0
+from gpusolve.search.loop import SearchLoop
+from gpusolve.search.options import DEFAULT_TIME_LIMIT, Options, Progress
 
 
 def solve(
@@ -56,18 +54,13 @@ def solve(
             f"solve takes an Instance, not {type(instance).__name__}; use gpusolve.read"
         )
     options = Options(**given)
-    if (
-        time_limit is None
-        and generations is None
-        and (options.is_exact or not options.method.stops_itself)
-    ):
-        time_limit = DEFAULT_TIME_LIMIT
+    time_limit = options.seconds
     settings = {
         "algorithm": algorithm if options.is_exact else options.method.name,
         "preset": preset,
         "seed": int(seed),
-        "time_limit": None if time_limit is None else float(time_limit),
-        "version": version("gpusolve"),
+        "time_limit": time_limit,
+        "version": __version__,
     }
     if options.is_exact:
         from gpusolve.exact import solve_exact
@@ -86,7 +79,7 @@ def solve(
 def _search(
     instance: Instance, options: Options, backend: Backend, clock: Clock, settings: dict[str, Any]
 ) -> Plan:
-    def finished(plan: Plan, session: Session | None) -> Plan:
+    def finished(plan: Plan, loop: SearchLoop | None) -> Plan:
         counts = {
             "population": 0,
             "improve_steps": 0,
@@ -94,32 +87,32 @@ def _search(
             "evaluations": 0,
             "history": [],
         }
-        if session:
+        if loop:
             counts = {
-                **msgspec.structs.asdict(session.sizes),
-                "parameters": msgspec.structs.asdict(session.parameters),
-                "generations": session.run.generation,
-                "evaluations": session.run.evaluations,
-                "history": session.history,
+                **msgspec.structs.asdict(loop.sizes),
+                "parameters": msgspec.structs.asdict(loop.parameters),
+                "generations": loop.run.generation,
+                "evaluations": loop.run.evaluations,
+                "history": loop.history,
             }
         times = {"seconds": clock.seconds, "compile_seconds": clock.compile_seconds}
         return _with_run(plan, settings | counts | times)
 
     if not instance.customers:
         return finished(check(instance, Plan(())), None)
-    session = Session(
+    loop = SearchLoop(
         instance, options, backend, clock, _starting_plan(instance, options.start_from)
     )
-    run = session.run
+    run = loop.run
     try:
         with _deferred_interrupt(clock):
-            session.search()
+            loop.search()
         assert run.best_keys is not None
-        plan = finished(run.engine.plan(run.best_keys), session)
+        plan = finished(run.engine.plan(run.best_keys), loop)
     except (KeyboardInterrupt, BackendError) as error:
         stopped = error if isinstance(error, BackendError) else Interrupted()
         if run.best_keys is not None:
-            stopped.plan = finished(run.engine.plan(run.best_keys, on_host=True), session)
+            stopped.plan = finished(run.engine.plan(run.best_keys, on_host=True), loop)
         raise stopped from None
     if clock.interrupted:
         raise Interrupted(plan)

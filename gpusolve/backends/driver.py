@@ -11,6 +11,7 @@ from types import ModuleType
 
 from gpusolve.backends.cache import cache_folder
 from gpusolve.errors import BackendError
+from gpusolve.extras import install_advice as advice_for
 
 _CAPABILITY_MAJOR, _CAPABILITY_MINOR = 75, 76  # CUdevice_attribute
 _OLDEST_FOR_CUDA_13 = 75
@@ -65,10 +66,7 @@ def install_advice() -> str:
     else:
         new = driver.cuda_version >= 13000 and min(driver.architectures) >= _OLDEST_FOR_CUDA_13
         extra, note = "cuda13" if new else "cuda12", ""
-    return (
-        f'run `pip install ".[{extra}]"` in your clone of gpusolve{note}, '
-        "after removing any other CuPy package"
-    )
+    return f"{advice_for(extra)}{note}, after removing any other CuPy package"
 
 
 def import_cupy() -> ModuleType:

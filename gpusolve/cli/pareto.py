@@ -16,8 +16,7 @@ from gpusolve.pareto.exact import trace_exactly
 from gpusolve.pareto.front import Front
 from gpusolve.pareto.output import require_output, write_front
 from gpusolve.pareto.weighted import trace_by_weights
-from gpusolve.search.options import Options
-from gpusolve.solver import DEFAULT_TIME_LIMIT
+from gpusolve.search.options import DEFAULT_TIME_LIMIT, Options
 
 
 @click.command()

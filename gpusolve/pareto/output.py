@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -39,7 +38,10 @@ def write_front(front: Front, folder: Path, *, plot: bool) -> None:
         write_plan(plan, front.instance, folder / name)
     write_atomically(folder / TABLE, _table(front, names))
     if plot:
-        write_atomically(folder / PICTURE, _picture(front))
+        from gpusolve.plotting.lettering import plain_text  # it needs the extra
+
+        with plain_text({}):
+            write_atomically(folder / PICTURE, _picture(front))
     for name in earlier - {*names, PICTURE if plot else ""}:
         with suppress(OSError):
             (folder / name).unlink()
@@ -88,13 +90,11 @@ def _picture(front: Front) -> bytes:
             ratio = add_axis(side, functions=(lambda v, b=best: v / b, lambda v, b=best: v * b))
             ratio.set(**{"xlabel" if side == "top" else "ylabel": f"{term} / best {term}"})
     status = "the complete front" if front.complete else "the best trade-offs found"
-    axes.set_title(f"{front.instance.name[:50]}: {status}", parse_math=False)
+    axes.set_title(f"{front.instance.name[:50]}: {status}")
     axes.grid(color="#ececec")
     axes.legend(loc="upper right")
     image = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # a name in another script
-        figure.savefig(image, format="png", dpi=130)
+    figure.savefig(image, format="png", dpi=130)
     return image.getvalue()
 
 

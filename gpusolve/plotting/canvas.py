@@ -3,19 +3,19 @@
 import io
 import logging
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
+
+from gpusolve.plotting.lettering import plain_text
 
 WIDTH = 10.0
 INK, GREY, ALARM = "#222222", "#8a8a8a", "#d7191c"
@@ -25,9 +25,6 @@ COLOURS = tuple(f"#{code}" for code in _PALETTE.split())
 
 _FONT = "DejaVu Sans"
 _STYLE = {
-    "text.parse_math": False,  # A name may hold dollar signs.
-    "svg.fonttype": "none",  # The viewer's fonts cover scripts that matplotlib's lack.
-    "svg.hashsalt": "gpusolve",
     "font.size": 9,
     "figure.titlesize": 11,
     "axes.titlesize": 9,
@@ -96,9 +93,7 @@ def to_svg(panels: Sequence[Panel]) -> str:
 
 @contextmanager
 def _drawn(panels: Sequence[Panel]) -> Iterator[tuple[Figure, list[Tip]]]:
-    styles: list[Any] = ["default", _STYLE]
-    with matplotlib.style.context(styles), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with plain_text(_STYLE):
         heights = [panel.height for panel in panels]
         figure = Figure((WIDTH, sum(heights)), _POINTS_PER_INCH, layout="constrained")
         grid = figure.add_gridspec(len(panels), height_ratios=heights)

@@ -1,7 +1,6 @@
 """Box plots, convergence curves and main-effect plots, as SVG."""
 
 import io
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,7 +8,6 @@ from math import ceil
 from textwrap import fill
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
+from gpusolve.plotting.lettering import plain_text
 from gpusolve.reports.tables import printable
 
 MOST_CURVES = 10
@@ -25,10 +24,6 @@ History = Sequence[tuple[float, float]]
 
 _WIDTH = 9.0
 _STYLE: dict[Any, Any] = {
-    "text.parse_math": False,  # A name may hold dollar signs.
-    "text.usetex": False,
-    "svg.fonttype": "none",  # The viewer's fonts cover scripts that matplotlib's lack.
-    "svg.hashsalt": "gpusolve",
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -134,8 +129,7 @@ def main_effects(effects: Mapping[str, Sequence[tuple[str, float]]], overall: fl
 @contextmanager
 def _drawing(height: float) -> Iterator[tuple[Figure, io.StringIO]]:
     output = io.StringIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with plain_text(_STYLE):
         figure = Figure(figsize=(_WIDTH, height), layout="constrained")
         yield figure, output
         figure.savefig(output, format="svg", metadata={"Date": None, "Creator": None})

@@ -18,6 +18,7 @@ from gpusolve.files import PathLike
 from gpusolve.plan import Plan
 
 EXACT = "exact"
+DEFAULT_TIME_LIMIT = 10.0
 _LARGEST_COUNT = 2**31 - 1
 _MOST_THREADS = 4096
 
@@ -77,6 +78,14 @@ class Options:
         if self.preset and self.algorithm in (None, PRESETS[self.preset].name):
             return PRESETS[self.preset]
         return ALGORITHMS[self.algorithm or "ga"]
+
+    @property
+    def seconds(self) -> float | None:
+        """When the clock stops the run, or None if it does not."""
+        if self.time_limit is not None:
+            return float(self.time_limit)
+        stops_itself = not self.is_exact and self.method.stops_itself
+        return None if self.generations is not None or stops_itself else DEFAULT_TIME_LIMIT
 
     def parsed_parameters(self) -> Parameters:
         kind, given = self.method.parameters_type, self.parameters or {}

@@ -85,15 +85,15 @@ def run_experiment(
 ) -> Results:
     store = Store(output)
     with closing(placement.open(experiment)) as pool, store.writing(experiment):
-        session = _Session(Results(experiment, store), store, pool)
+        sweeper = _Sweeper(Results(experiment, store), store, pool)
         try:
-            session.run(callback or (lambda _: None))
+            sweeper.run(callback or (lambda _: None))
         finally:
-            session.write_table()
-    return session.results
+            sweeper.write_table()
+    return sweeper.results
 
 
-class _Session:
+class _Sweeper:
     def __init__(self, results: Results, store: Store, pool: Pool) -> None:
         self.results = results
         self._store = store

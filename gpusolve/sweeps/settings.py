@@ -8,7 +8,6 @@ from gpusolve.errors import InputError, suggestion
 from gpusolve.model import DISTANCE_RULES, Number
 from gpusolve.schema import conform, shown
 from gpusolve.search.options import Options
-from gpusolve.solver import DEFAULT_TIME_LIMIT
 
 Value = bool | int | float | str
 Settings = dict[str, Value]
@@ -86,11 +85,7 @@ def validate(settings: Settings, seed: int) -> None:
 
 def time_limit(settings: Settings) -> float | None:
     """The seconds after which a run is stopped, or None if the clock does not stop it."""
-    options = Options(**solve_arguments(settings))
-    ends_otherwise = options.generations is not None or (
-        not options.is_exact and options.method.stops_itself
-    )
-    return options.time_limit or (None if ends_otherwise else DEFAULT_TIME_LIMIT)
+    return Options(**solve_arguments(settings)).seconds
 
 
 def command_line(settings: Settings) -> list[str]:

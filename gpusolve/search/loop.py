@@ -26,7 +26,7 @@ _FINISHING_SECONDS_PER_VISIT = 1.5e-5  # to build, check and write the plan
 _MOST_HISTORY = 500
 
 
-class Session:
+class SearchLoop:
     def __init__(
         self,
         instance: Instance,
