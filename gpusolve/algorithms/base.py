@@ -26,7 +26,7 @@ class Parameters(Struct, frozen=True, kw_only=True):
     """What `--set` can change. Temperatures are shares of a typical short leg's cost."""
 
     first_temperature: Heat | None = None  # if not given, by the length of the run
-    last_temperature: Heat = 0.05
+    last_temperature: Heat = 0.03
 
 
 class Sizes(Struct, frozen=True):

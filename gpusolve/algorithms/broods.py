@@ -12,6 +12,7 @@ _ROUTES_PER_SECTOR = 8
 _VISITS_PER_SECTOR = 125
 _WIDE = 32  # from this many rows on, children overlap
 _CHILDREN_PER_VISIT = 4  # more than this would only find the same patches
+_EXTRA_HEAT = 3.0  # merging the best of overlapping patches first cools the search
 _FOCUS = 20  # customers around which an overlapping child ruins
 _MOST_PATCHES = 256  # or one for every four visits; merging is the work of a single warp
 
@@ -66,6 +67,8 @@ class Broods:
             self._parts,
             run.seed(VARIATION + 1),
         )
+        improver.rows_per_plan = rows // stocks
+        improver.extra_heat = _EXTRA_HEAT if self._focus else 1.0
         territories = self._territories if self._parts > 1 else None
         improver.improve(children, self._scores, focus=self._focus, territories=territories)
         engine.run(kernels, "compare", rows, keys, children, self._patches, stocks)

@@ -33,7 +33,6 @@ class Genetic(Algorithm[GaParameters]):
             self.recombination = run.engine.load(programs.recombination_program)
             islands = parameters.islands or default_stocks(run.problem, self.population)
             if islands < self.population and run.problem.instance.days == 1:
-                self.improver.rows_per_plan = self.population // islands
                 self.broods = Broods(run, self.recombination, islands, self.keys, self.scores)
                 self.keys, self.scores = (
                     run.engine.new_keys(islands),

@@ -1,10 +1,11 @@
 """Builds each family's kernels for GPUs that this machine need not have."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from itertools import product
+from multiprocessing import get_context
 
 from gpusolve.backends import Program, core_count, open_backend
 from gpusolve.backends.driver import import_cupy
@@ -34,17 +35,22 @@ def family_programs(family: str) -> list[Program]:
 
 def build_families(families: Sequence[str], architectures: Sequence[int]) -> Iterator[Build]:
     import_cupy()
-    programs = {family: family_programs(family) for family in families}
-
-    def build(family: str, architecture: int) -> Build:
+    jobs = list(product(families, architectures))
+    if len(jobs) == 1:
+        yield _build(jobs[0])
+        return
+    # Processes, because NVRTC can crash when two threads compile at once.
+    with ProcessPoolExecutor(min(core_count(), len(jobs)), get_context("spawn")) as pool:
         try:
-            reports = [measure_resources(program, architecture) for program in programs[family]]
-        except BackendError as error:
-            return Build(family, architecture, [], str(error))
-        return Build(family, architecture, [kernel for report in reports for kernel in report])
+            yield from pool.map(_build, jobs)
+        except BrokenProcessPool:
+            raise BackendError("NVRTC crashed; find the build with --family and --arch") from None
 
-    # NVRTC loads a library in its first compilation, and fails if two threads do that at once.
-    with suppress(BackendError):  # Each build reports it.
-        measure_resources(Program((), ()), ARCHITECTURES[0])
-    with ThreadPoolExecutor(core_count()) as pool:
-        yield from pool.map(lambda job: build(*job), product(families, architectures))
+
+def _build(job: tuple[str, int]) -> Build:
+    family, architecture = job
+    try:
+        reports = [measure_resources(program, architecture) for program in family_programs(family)]
+    except BackendError as error:
+        return Build(family, architecture, [], str(error))
+    return Build(family, architecture, [kernel for report in reports for kernel in report])

@@ -38,7 +38,7 @@ def typical_cost(problem: Problem) -> float:
 
 def first_temperature(steps_per_visit: float, warm: bool) -> float:
     """As hot as the run has steps to cool down from. A given plan is melted less."""
-    return min(3.0, 0.1 * math.sqrt(steps_per_visit)) * (0.3 if warm else 1.0)
+    return min(1.5, 0.1 * math.sqrt(steps_per_visit)) * (0.3 if warm else 1.0)
 
 
 def temperature(first: float, last: float, fraction: float) -> float:

@@ -21,6 +21,7 @@ class Improver:
         self._kernels = run.engine.load(programs.improvement_program)
         self._pacer = run.new_pacer()
         self.rows_per_plan = 1  # how many rows' steps go into one plan
+        self.extra_heat = 1.0  # a factor on the default first temperature
         self._typical_cost = annealing.typical_cost(run.problem)
         self.penalty = annealing.PenaltyWeight(self._typical_cost)
         backend = run.backend
@@ -42,6 +43,7 @@ class Improver:
             first = max(
                 last, annealing.first_temperature(steps / run.problem.layout.visits, run.warm)
             )
+            first *= self.extra_heat
         share = annealing.temperature(first, last, run.fraction)
         return int(min(share * self._typical_cost, 2.0**52))
 
