@@ -16,7 +16,6 @@ from gpusolve.search.units import Units
 MEAN_REMOVED = 10
 LONGEST_STRING = 8
 MOST_KEPT = 10
-INSERTION_NEIGHBOURS = 63
 MOST_SAMPLED_ROUTES = 32
 BID_FLOOR = 0.15
 _FEW_VISITS = 12
@@ -35,7 +34,7 @@ def step_tables(
     numbers = {
         "neighbours": layout.neighbours,
         "neighbour_count": layout.neighbours.shape[1],
-        "insertion_neighbours": min(INSERTION_NEIGHBOURS, layout.neighbours.shape[1] - 1),
+        "insertion_neighbours": layout.neighbours.shape[1] - 1,
         "mean_removed": MEAN_REMOVED,
         "longest_string": LONGEST_STRING,
         "most_kept": MOST_KEPT,
@@ -55,8 +54,8 @@ def step_tables(
         "prices_only_rise": prices_only_rise and not tiny,
     }
     fields: Fields = {name: np.int32(value) for name, value in numbers.items()}
-    fields["local_heat"] = _local_heat(layout)
-    return fields | _least_arcs(layout, units) | {"exponential": _exponential_quantiles()}
+    fields |= {"local_heat": _local_heat(layout), "exponential": _exponential_quantiles()}
+    return fields | _least_arcs(layout, units)
 
 
 def _least_arcs(layout: Layout, units: Units) -> Fields:
