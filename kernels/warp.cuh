@@ -69,6 +69,15 @@ HOT i32 warp_sum(i32 value) { return __reduce_add_sync(ALL_LANES, value); }
 #define BY_VALUE const
 #endif
 
+// The same record, at an address that the optimiser cannot trace. NVRTC 12.9 to 13.2 read freed
+// memory, and may crash, when a by-value argument's address reaches many calls.
+template <class T>
+HOT const T& untraced(const T& record) {
+  const T* address = &record;
+  asm("" : "+l"(address));
+  return *address;
+}
+
 #else  // A host compiler.
 
 #define DEVICE inline

@@ -38,7 +38,7 @@ class Resources:
 
 def cuda_source(program: Program) -> str:
     blocks = _REGISTERS_PER_MULTIPROCESSOR // (program.registers * WARPS_PER_BLOCK * 32)
-    entries = (_entry_point(signature, blocks) for signature in program.signatures.values())
+    entries = (_entry_point(each, blocks, program.inlined) for each in program.signatures.values())
     return program.text("\n".join(entries))
 
 
@@ -86,7 +86,7 @@ def _compile(program: Program, architecture: int, method: str, *extra: str) -> t
         raise build_failure(f"sm_{architecture}", error) from error
 
 
-def _entry_point(signature: Signature, blocks: int) -> str:
+def _entry_point(signature: Signature, blocks: int, inlined: bool) -> str:
     """Warp w of the grid runs row `first + w`, in the w-th part of the scratch memory.
 
     The compiler must fit `blocks` blocks on one multiprocessor, which limits the registers.
@@ -99,6 +99,7 @@ def _entry_point(signature: Signature, blocks: int) -> str:
             name = "scratch + warp * stride"
         elif parameter.kind is Kind.RECORD:
             declared.append(f"BY_VALUE {parameter.type_name} {name}")
+            name = name if inlined else f"gpusolve::untraced({name})"
         else:
             declared.append(f"{parameter.c_type} {name}")
         passed.append(name)

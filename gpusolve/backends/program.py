@@ -24,6 +24,8 @@ class Program:
     records: tuple[Record, ...] = ()
     # The most that a GPU thread may use. Fewer let more warps run, but too few spill to memory.
     registers: int = 255
+    # Whether no COLD function is given a record. Only then does a GPU read it as constants.
+    inlined: bool = False
 
     @property
     def signatures(self) -> Mapping[str, Signature]:

@@ -39,9 +39,7 @@ def build_families(families: Sequence[str], architectures: Sequence[int]) -> Ite
     if len(jobs) == 1:
         yield _build(jobs[0])
         return
-    # A new process each, since NVRTC 13.0 can crash when one builds for several architectures.
-    workers = min(core_count(), len(jobs))
-    with ProcessPoolExecutor(workers, get_context("spawn"), max_tasks_per_child=1) as pool:
+    with ProcessPoolExecutor(min(core_count(), len(jobs)), get_context("spawn")) as pool:
         try:
             yield from pool.map(_build, jobs)
         except BrokenProcessPool:

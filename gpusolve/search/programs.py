@@ -52,7 +52,10 @@ def routing_program(
         *_features(problem.terms),
         *_routing("plan", "keys", "scoring"),
     )
-    return Program((*headers, *sources), twins(*modules), problem.defines, (record,))
+    inlined = not (problem.timed or problem.terms)  # as BULKY in routes.cuh
+    return Program(
+        (*headers, *sources), twins(*modules), problem.defines, (record,), inlined=inlined
+    )
 
 
 def evaluation_program(problem: Problem, record: Record) -> Program:
@@ -80,11 +83,12 @@ def recombination_program(problem: Problem, record: Record) -> Program:
 
 def small_moves_program(problem: Problem, record: Record) -> Program:
     sources = (*_routing("neighbourhood", "walk"), "routing/chains.cu", "routing/mutations.cu")
-    return routing_program(problem, record, sources, ("chains", "mutations"))
+    program = routing_program(problem, record, sources, ("chains", "mutations"))
+    return replace(program, inlined=False)
 
 
 def ant_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, ("routing/ants.cu",), ("ants",))
+    return replace(routing_program(problem, record, ("routing/ants.cu",), ("ants",)), inlined=False)
 
 
 def programs_for(instance: Instance, backend: Backend) -> list[Program]:

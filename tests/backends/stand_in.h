@@ -53,9 +53,9 @@ struct Indices {};
 #define threadIdx \
   (stand_in::Index{unsigned(stand_in::warp % stand_in::warps_per_block * 32 + emulator->lane)})
 
-// The only assembly in warp.cuh is `asm volatile(...)`, which reads the lane's number into `id`.
-#define asm
-#define volatile(...) id = emulator->lane
+// In warp.cuh, `asm(...)` does nothing, and `asm volatile(...)` reads the lane's number into `id`.
+#define asm(...)
+#define volatile(...) (""); id = emulator->lane
 #define __builtin_assume(fact)
 
 inline void __syncwarp(unsigned mask) { stand_in::meet(Meeting::BARRIER, mask, 0); }

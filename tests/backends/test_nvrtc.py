@@ -50,6 +50,15 @@ def test_declarations_match_the_ptx():
         assert parameters_in_ptx(program) == parameters_checked_at_launch(program)
 
 
+@pytest.mark.parametrize("family", ["cvrp", "location"])
+def test_a_record_read_as_constants_is_passed_to_no_function(family):
+    """Passing it on is what makes NVRTC 12.9 to 13.2 read freed memory."""
+    inlined = [program for program in family_programs(family) if program.inlined]
+    assert bool(inlined) == (family == "cvrp")
+    for program in inlined:
+        assert "cvta.param" not in nvrtc.compile_ptx(program, 86)
+
+
 def test_nvrtc_checks_a_records_layout():
     program = sample_program(open_backend("numpy"))
     (record,) = program.records
