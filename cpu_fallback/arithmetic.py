@@ -28,6 +28,12 @@ def overrun(excess: Ints, shift: int) -> Ints:
     return np.where(excess > 0, (excess >> shift) + BREACH // 8, 0)
 
 
+def overload(excess: Ints, shift: int) -> Ints:
+    """The same for a vehicle's load, plus its square."""
+    violation = overrun(excess, shift)
+    return np.asarray(violation + (violation >> 8) ** 2)
+
+
 def scores_of(cost: ArrayLike = 0, violation: ArrayLike = 0, tiebreak: ArrayLike = 0) -> Ints:
     parts = np.broadcast_arrays(cost, violation, tiebreak)
     return np.stack(parts, axis=-1).astype(np.int64)

@@ -29,6 +29,7 @@ def improve(
     first_watched: int,
     first_shaken: int,
     focus: int,
+    mean_removed: int,
     temperature: int,
     weight: int,
     seed: int,
@@ -44,7 +45,15 @@ def improve(
             feasible_steps[row] += score[VIOLATION] == 0
             forced = step == 0 and row >= first_shaken
             outcome = _step(
-                plan, score, chain.fork(step), forced, centre, focus, temperature, weight
+                plan,
+                score,
+                chain.fork(step),
+                forced,
+                centre,
+                focus,
+                mean_removed,
+                temperature,
+                weight,
             )
             if outcome:
                 plan, score = outcome
@@ -56,7 +65,9 @@ def improve(
 
 def _choose_seed(plan: Plan, random: Random, centre: int, focus: int) -> int:
     for _ in range(SEED_DRAWS):
-        seed: int = (centre + random.below(focus)) % plan.p.customers
+        seed = random.below(focus or plan.p.customers)
+        if focus:
+            seed = plan.neighbours(centre)[seed]
         if plan.p.has("HAS_DAYS"):
             visits = plan.visits_of(seed)
             seed = visits[random.below(len(visits))]
@@ -72,6 +83,7 @@ def _step(
     forced: bool,
     centre: int,
     focus: int,
+    mean_removed: int,
     temperature: int,
     weight: int,
 ) -> tuple[Plan, Ints] | None:
@@ -89,10 +101,10 @@ def _step(
 
     trial = plan.copy()
     make_move(trial, weight, random.fork(0), move, seed)
-    queue = ruin(trial, random, seed)
+    removed = ruin(trial, random, seed, mean_removed)
     ruined, totals = trial.survey()
     allowance = threshold - int(energy(ruined - score, weight))
-    if not recreate(trial, totals, weight, random, queue, allowance):
+    if not recreate(trial, totals, weight, random, removed, allowance):
         return None
     trial_score, _ = trial.survey()
     return (trial, trial_score) if energy(trial_score - score, weight) <= threshold else None

@@ -11,27 +11,27 @@ CLOSE_NEIGHBOURS = 10
 class Move(IntEnum):
     NONE = 0
     CROSS_ROUTES = 1
-    SPLIT_ROUTE = 2
-    CHANGE_VEHICLE = 3
-    CHANGE_DEPOT = 4
-    CHANGE_EXIT = 5
-    SHAKE = 6
+    TURN = 2
+    SPLIT_ROUTE = 3
+    CHANGE_VEHICLE = 4
+    CHANGE_DEPOT = 5
+    CHANGE_EXIT = 6
+    SHAKE = 7
 
 
 def make_move(plan: Plan, weight: int, random: Random, move: int, seed: int) -> None:
     p, slot = plan.p, int(plan.slot_of[seed])
     after_seed = plan.routes[slot].index(seed) + 1
     match move:
-        case Move.CROSS_ROUTES:
+        case Move.CROSS_ROUTES | Move.TURN:
             other = _nearby_visit(plan, random, seed, CLOSE_NEIGHBOURS)
-            if other != UNROUTED:
-                theirs = plan.slot_of[other]
-                _swap_tails(plan, slot, after_seed, theirs, plan.routes[theirs].index(other))
+            if other not in (UNROUTED, seed):
+                _connect(plan, random, seed, other, move == Move.TURN)
         case Move.SPLIT_ROUTE | Move.CHANGE_VEHICLE:
             spare = plan.spare_slot(p.slot_day[slot] * p.types + random.below(p.types))
             other = _nearby_visit(plan, random, seed, p.neighbour_count)
-            can_swap = move == Move.CHANGE_VEHICLE and other != UNROUTED
-            if can_swap and (spare == UNROUTED or random.one_in(2)):
+            apart = other != UNROUTED and plan.slot_of[other] != slot
+            if move == Move.CHANGE_VEHICLE and apart and (spare == UNROUTED or random.one_in(2)):
                 _swap_vehicles(plan, slot, plan.slot_of[other])
             elif spare != UNROUTED:
                 if _chooses_depot(plan, spare):
@@ -53,8 +53,19 @@ def _chooses_depot(plan: Plan, slot: int) -> bool:
 
 def _nearby_visit(plan: Plan, random: Random, seed: int, reach: int) -> int:
     near = plan.neighbours(plan.p.customer[seed])[:reach]
-    visit = plan.visit_on(near[random.below(len(near))], plan.day_of(seed))
-    return visit if visit != UNROUTED and plan.slot_of[visit] != plan.slot_of[seed] else UNROUTED
+    return plan.visit_on(near[random.below(len(near))], plan.day_of(seed))
+
+
+def _connect(plan: Plan, random: Random, seed: int, other: int, turns: bool) -> None:
+    own, theirs = plan.slot_of[[seed, other]]
+    route = plan.routes[own]
+    if own != theirs:
+        if turns:
+            plan.routes[own if random.one_in(2) else theirs].reverse()
+        _swap_tails(plan, own, route.index(seed) + 1, theirs, plan.routes[theirs].index(other))
+    elif turns:
+        start, end = sorted((route.index(seed) + 1, route.index(other) + 1))
+        route[start:end] = route[start:end][::-1]
 
 
 def _swap_tails(plan: Plan, slot_a: int, cut_a: int, slot_b: int, cut_b: int) -> None:

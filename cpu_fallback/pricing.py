@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import Ints, overrun, scores_of, times
+from gpusolve.cpu_fallback.arithmetic import Ints, overload, overrun, scores_of, times
 from gpusolve.cpu_fallback.batch import Batch, Schedule, Totals, sum_by_route
 from gpusolve.cpu_fallback.places import distance, travel_time
 from gpusolve.cpu_fallback.tables import Tables
@@ -14,7 +14,7 @@ def price_routes(p: Tables, batch: Batch) -> Totals:
     loads = batch.total(p.demand[batch.visits])
     scores = scores_of(
         p.fixed_cost[batch.types] + times(length, p.distance_rate[batch.types]),
-        overrun(loads - p.capacity[batch.types], p.load_shift),
+        overload(loads - p.capacity[batch.types], p.load_shift),
     )
     durations = np.zeros_like(loads)
     if p.has("TIMED"):

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import NEVER, VIOLATION, energy, times
+from gpusolve.cpu_fallback.arithmetic import NEVER, VIOLATION, Ints, energy, overload, scores_of
 from gpusolve.cpu_fallback.batch import Totals
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.pricing import price_routes
 from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.cpu_fallback.ruin import Ruin
 
-WIDE_SEARCH_ODDS = 4
-NEW_ROUTE_ODDS = 64
+WIDE_SEARCH_ODDS = 8
+NEW_ROUTE_ODDS = 128
 
 
 class Position(NamedTuple):
@@ -25,7 +26,7 @@ class Position(NamedTuple):
 
 
 class Offer(NamedTuple):
-    bid: int  # the price, but at least a floor that grows with the distance to the neighbour
+    bid: int  # the price, but at least a floor
     position: Position
     option: int
     breaks_rule: bool
@@ -38,6 +39,7 @@ class Offer(NamedTuple):
 class Insertion:
     plan: Plan
     totals: Totals
+    gaps: list[int]
     weight: int
     visit: int
     days: int
@@ -48,11 +50,11 @@ class Insertion:
     def cheapest(self, ceiling: int, alone: bool, widely: bool, offset: int) -> Offer | None:
         offers = []
         if not alone:
-            offers = self._price(self._beside_neighbours(), ceiling)
+            offers = self._price(self._beside_neighbours() | self._in_gaps(), ceiling)
             if offers and not offers[0].breaks_rule and not widely:
                 return offers[0]
         farther = self._new_routes() + ([] if alone else self._route_ends(offset))
-        offers += self._price(dict.fromkeys(farther, 0), ceiling)
+        offers += self._price(dict.fromkeys(farther, self._least_detour(0)), ceiling)
         return min(offers, default=None)
 
     def accept(self, offer: Offer) -> None:
@@ -65,6 +67,7 @@ class Insertion:
         totals.loads[slot] += plan.p.demand[self.visit]
         totals.sizes[slot] += 1
         totals.homes[slot] = home
+        self.gaps.append(self.visit)
         for term in plan.p.terms:
             term.note(totals, slot, self.visit)
 
@@ -77,18 +80,33 @@ class Insertion:
         positions = (self._position(slot, index) for index in indices)
         return [at for at in positions if at.prev & self.plan.p.blink_mask != self.blink]
 
+    def _least_detour(self, rank: int) -> int:
+        """For the neighbour of this rank or, at rank 0, for a position beside a depot."""
+        p = self.plan.p
+        entry = p.least_detours[p.customer[self.visit] * p.neighbour_count + rank]
+        return int(entry) << p.detour_shift if p.has_floors else -NEVER
+
+    def _in_gaps(self) -> dict[Position, int]:
+        """Each position with its least detour, which here sets no floor."""
+        plan, p, positions = self.plan, self.plan.p, []
+        for node in self.gaps:
+            slot = node - p.visits if node >= p.visits else plan.slot_of[node]
+            if plan.routes[slot] and self.days >> int(p.slot_day[slot]) & 1:
+                index = 0 if node >= p.visits else plan.routes[slot].index(node) + 1
+                positions += self._unblinked(slot, index)
+        return dict.fromkeys(positions, -NEVER)
+
     def _beside_neighbours(self) -> dict[Position, int]:
-        """Each position with the rank of the nearest neighbour beside it."""
         plan = self.plan
-        ranks: dict[Position, int] = {}
+        floors: dict[Position, int] = {}
         near = plan.neighbours(plan.p.customer[self.visit])[1:]
         for rank, customer in enumerate(near[: plan.p.insertion_neighbours], 1):
             if (visit := plan.visit_on(customer, self.days)) != UNROUTED:
                 slot = plan.slot_of[visit]
                 index = plan.routes[slot].index(visit)
                 for position in self._unblinked(slot, index, index + 1):
-                    ranks.setdefault(position, rank)
-        return ranks
+                    floors.setdefault(position, self._least_detour(rank))
+        return floors
 
     def _route_ends(self, offset: int) -> list[Position]:
         plan, p = self.plan, self.plan.p
@@ -106,12 +124,20 @@ class Insertion:
             if slot != UNROUTED and self.days >> int(p.slot_day[slot]) & 1
         ]
 
-    def _price(self, ranks: dict[Position, int], ceiling: int) -> list[Offer]:
+    def _tolls(self, slots: Ints) -> Ints:
+        """The price of the overload that the visit adds to each route in use."""
+        p = self.plan.p
+        excess = self.totals.loads[slots] - p.capacity[p.slot_type[slots]]
+        after = overload(excess + p.demand[self.visit], p.load_shift)
+        added = (after - overload(excess, p.load_shift)) * (self.totals.sizes[slots] > 0)
+        return energy(scores_of(violation=added), self.weight)
+
+    def _price(self, detours: dict[Position, int], ceiling: int) -> list[Offer]:
         """The best offer among these positions, if one bids at most `ceiling`."""
-        if not ranks:
+        if not detours:
             return []
         plan, p = self.plan, self.plan.p
-        candidates = [(at, option) for at in sorted(ranks) for option in self.options]
+        candidates = [(at, option) for at in sorted(detours) for option in self.options]
         _, homes, slots, indices = np.array([at for at, _ in candidates]).T
         routes = [
             [
@@ -129,11 +155,9 @@ class Insertion:
         changes = after.scores - self.totals.scores[slots]
         for term in p.terms:
             changes += term.quote(plan, self.totals, slots, self.visit, after)
-        prices = bids = energy(changes, self.weight)
-        if p.prices_only_rise:
-            row = p.least_arcs[p.customer[self.visit] * p.neighbour_count :]
-            least_arcs = row[[ranks[at] for at, _ in candidates]] << p.arcs_shift
-            bids = np.maximum(prices, times(least_arcs, p.floor_rate))
+        prices = energy(changes, self.weight)
+        floors = np.array([detours[at] for at, _ in candidates]) + self._tolls(slots)
+        bids = np.maximum(prices, floors)
         best = int(bids.argmin())
         outcome = tuple(after.scores[best]), int(after.durations[best])
         broken = changes[best, VIOLATION] > 0
@@ -146,21 +170,23 @@ def recreate(
     totals: Totals,
     weight: int,
     random: Random,
-    queue: list[tuple[int, int]],
+    ruin: Ruin,
     allowance: int,
 ) -> bool:
     """False if it gave up because a visit had nowhere to go or the prices passed `allowance`."""
     p = plan.p
     opens_route = random.one_in(NEW_ROUTE_ODDS)
     favourite_team = random.below(3 * p.teams) if p.teams > 1 else -1
-    for turn, (visit, days) in enumerate(queue):
+    for turn, (visit, days) in enumerate(ruin.queue):
         draw = random.next()
         exit_rank = random.below(p.exits) if p.exits > 1 and random.one_in(2) else 0
         options = _options(plan, visit, favourite_team)
         blink, offset = draw & p.blink_mask, draw * p.customers >> 32
-        insertion = Insertion(plan, totals, weight, visit, days, options, blink, exit_rank)
+        insertion = Insertion(
+            plan, totals, ruin.gaps, weight, visit, days, options, blink, exit_rank
+        )
         while True:
-            widely = (draw >> 8) % WIDE_SEARCH_ODDS == 0
+            widely = (draw >> 12) % WIDE_SEARCH_ODDS == 0
             ceiling = allowance if p.prices_only_rise else NEVER
             offer = insertion.cheapest(ceiling, opens_route and turn == 0, widely, offset)
             if offer is None:

@@ -37,6 +37,13 @@ HOT i64 times(i64 amount, u64 rate) { return (i64)mul_high((u64)amount << 4, rat
 // can outweigh any saving.
 HOT i64 overrun(i64 excess, i32 shift) { return excess > 0 ? (excess >> shift) + BREACH / 8 : 0; }
 
+// The same for a vehicle's load, plus its square. At a price in proportion, one vehicle would take
+// the loads of several whenever the weight is low, and the search would lose its routes.
+HOT i64 overload(i64 excess, i32 shift) {
+  i64 violation = overrun(excess, shift), root = violation >> 8;
+  return violation + root * root;
+}
+
 struct Score {
   i64 cost;
   i64 violation;

@@ -48,6 +48,8 @@ HOT u32 atomic_and(u32* target, u32 value) { return atomicAnd(target, value); }
 HOT u64 load_shared(const u64* word) { return *(const volatile u64*)word; }
 HOT void store_shared(u64* word, u64 value) { *(volatile u64*)word = value; }
 
+HOT void prefetch(const void*) {}  // Other warps run while one waits for memory.
+
 HOT u64 mul_high(u64 a, u64 b) { return __umul64hi(a, b); }
 HOT i32 lowest_bit(u32 bits) { return __ffs(bits) - 1; }
 HOT i32 count_bits(u32 bits) { return __popc(bits); }
@@ -160,6 +162,8 @@ HOT u32 atomic_and(u32* target, u32 value) {
 }
 HOT u64 load_shared(const u64* word) { return __atomic_load_n(word, __ATOMIC_RELAXED); }
 HOT void store_shared(u64* word, u64 value) { __atomic_store_n(word, value, __ATOMIC_RELAXED); }
+
+HOT void prefetch(const void* address) { __builtin_prefetch(address); }
 
 HOT u64 mul_high(u64 a, u64 b) { return u64((unsigned __int128)a * b >> 64); }
 HOT i32 lowest_bit(u32 bits) { return __builtin_ffs(i32(bits)) - 1; }

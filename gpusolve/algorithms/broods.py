@@ -13,7 +13,7 @@ _VISITS_PER_SECTOR = 125
 _WIDE = 32  # from this many rows on, children overlap
 _CHILDREN_PER_VISIT = 4  # more than this would only find the same patches
 _EXTRA_HEAT = 3.0  # merging the best of overlapping patches first cools the search
-_FOCUS = 20  # customers around which an overlapping child ruins
+_FOCUS = 12  # customers around which an overlapping child ruins
 _MOST_PATCHES = 256  # or one for every four visits; merging is the work of a single warp
 
 
@@ -46,7 +46,7 @@ class Broods:
         rows, layout = len(children), run.problem.layout
         brood = rows // stocks
         self._parts = brood if brood <= most_sectors(run.problem) else 1
-        self._focus = min(_FOCUS, len(layout.customers)) if self._parts == 1 and brood > 1 else None
+        self._focus = min(_FOCUS, len(layout.customers)) if self._parts == 1 and brood > 1 else 0
         slots = layout.fleet.slots
         self._territories = run.backend.zeros((rows if self._parts > 1 else 1, slots), np.int32)
         self._patches = run.backend.zeros((rows, layout.visits + slots), np.int32)

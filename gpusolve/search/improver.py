@@ -11,6 +11,9 @@ from gpusolve.search.run import Run
 # generation's last steps are watched for one.
 _WATCHED_WORK = 2_000_000
 _PURPOSE = 1
+# The mean number of visits that a step removes. A focused row has few steps, so each does more.
+_RUIN = 9
+_FOCUSED_RUIN = 14
 
 
 class Improver:
@@ -53,7 +56,7 @@ class Improver:
         scores: Array,
         *,
         first_shaken: int | None = None,
-        focus: int | None = None,
+        focus: int = 0,
         territories: Array | None = None,
     ) -> None:
         """`focus` keeps a row's ruins to that many customers, and `territories` to some slots."""
@@ -70,7 +73,8 @@ class Improver:
         settings = (
             max(0, self._steps - 1 - _WATCHED_WORK // layout.visits),
             first_shaken if first_shaken is not None and run.problem.shakes else rows,
-            focus or len(layout.customers),
+            focus,
+            _FOCUSED_RUIN if focus else _RUIN,
             self.temperature,
             self.penalty.ticks,
             run.seed(_PURPOSE),

@@ -55,17 +55,10 @@ class Problem:
         if instance.destinations:
             fields["exit_place"] = model_tables.exit_places(layout, self.timed)
             exits = fields["exit_place"].shape[1]
-        # A matrix may break the triangle inequality, and an idle vehicle gains by a stop.
-        prices_only_rise = (
-            isinstance(instance.distance, str)
-            and instance.travel_time is None
-            and not instance.use_all_vehicles
-            and all(feature.prices_only_rise for feature in self.features)
-        )
         fields |= model_tables.size_tables(layout, exits)
         fields |= model_tables.distance_tables(layout, units)
         fields |= model_tables.vehicle_tables(layout, units)
-        fields |= step_tables(layout, units, exits, self.shakes, prices_only_rise)
+        fields |= step_tables(layout, units, self.features, exits, self.shakes)
         if self.timed:
             fields |= model_tables.clock_tables(layout, units)
         if instance.days > 1:
@@ -89,9 +82,7 @@ class Problem:
             "HAS_RULES": bool(self.rules),
             "HAS_TERMS": bool(self.terms),
             # Whether distance and load alone give a floor under the price of an insertion.
-            "BOUNDS_PRICES": not self.rules
-            and instance.days == 1
-            and all(term.quotes_only_add for term in self.terms),
+            "BOUNDS_PRICES": all(term.quotes_only_add for term in self.terms),
             "EACH_RULE(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.rules),
             "EACH_TERM(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.terms),
         }

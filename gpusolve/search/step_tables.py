@@ -1,11 +1,12 @@
 """The tables that steer a ruin-and-recreate step."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from gpusolve.cpu_fallback.arithmetic import RATE_BITS, Ints
-from gpusolve.cpu_fallback.features.base import Fields
+from gpusolve.cpu_fallback.features.base import Feature, Fields
 from gpusolve.cpu_fallback.improvement import ODDS_TABLE
 from gpusolve.cpu_fallback.moves import Move
 from gpusolve.model import Matrix
@@ -13,17 +14,17 @@ from gpusolve.search.geography import bearing_ranks
 from gpusolve.search.layout import Layout
 from gpusolve.search.units import Units
 
-MEAN_REMOVED = 10
-LONGEST_STRING = 8
+LONGEST_STRING = 9
 MOST_KEPT = 10
 MOST_SAMPLED_ROUTES = 32
-BID_FLOOR = 0.15
+BID_FLOOR = 0.3
 _FEW_VISITS = 12
 
 
 def step_tables(
-    layout: Layout, units: Units, exits: int, shakes: bool, prices_only_rise: bool
+    layout: Layout, units: Units, features: Sequence[type[Feature]], exits: int, shakes: bool
 ) -> Fields:
+    instance = layout.instance
     customers, tiny = len(layout.customers), layout.visits <= _FEW_VISITS
     by_load = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
     routes = layout.fleet.vehicles if layout.fleet.vehicles >= customers else by_load + 2
@@ -31,15 +32,20 @@ def step_tables(
     rankings, ranking_odds = _rankings(layout)
     groups, homes = _starts(layout)
     far_to_near = np.argsort(-layout.depot_distances[1], kind="stable")
+    # An idle vehicle gains by a stop, and a matrix may break the triangle inequality.
+    has_floors = not (tiny or instance.use_all_vehicles) and all(
+        f.prices_only_rise for f in features
+    )
+    is_metric = isinstance(instance.distance, str) and instance.travel_time is None
     numbers = {
         "neighbours": layout.neighbours,
         "neighbour_count": layout.neighbours.shape[1],
         "insertion_neighbours": layout.neighbours.shape[1] - 1,
-        "mean_removed": MEAN_REMOVED,
+        "fewest_strings": 1 if tiny else 2,
         "longest_string": LONGEST_STRING,
         "most_kept": MOST_KEPT,
         # With few positions, a blink must be likelier if it is to hide the greedy choice.
-        "blink_mask": 15 if tiny else 127,
+        "blink_mask": 15 if tiny else 511,
         "sampled_routes": sampled,
         "sample_stride": customers // sampled,
         "starts": len(groups),
@@ -51,16 +57,17 @@ def step_tables(
         "ranking_odds": ranking_odds,
         "ranking_odds_count": len(ranking_odds),
         "move_odds": _move_odds(layout, exits, shakes),
-        "prices_only_rise": prices_only_rise and not tiny,
+        "has_floors": has_floors,
+        "prices_only_rise": has_floors and is_metric,
     }
     fields: Fields = {name: np.int32(value) for name, value in numbers.items()}
     fields |= {"local_heat": _local_heat(layout), "exponential": _exponential_quantiles()}
-    return fields | _least_arcs(layout, units)
+    return fields | _least_detours(layout, units)
 
 
-def _least_arcs(layout: Layout, units: Units) -> Fields:
-    """Per customer and neighbour, a bound on the two arcs that join the customer to that neighbour
-    and to a depot or a farther customer. The first column is for a depot and any customer."""
+def _least_detours(layout: Layout, units: Units) -> Fields:
+    """Per customer and neighbour, a share of the cost of two arcs: to that neighbour, and as far
+    again or to a depot. The first column is for a depot and the nearest customer."""
     customers = np.arange(len(layout.customers))[:, None]
 
     def either_way(places: Ints) -> Matrix:
@@ -75,18 +82,11 @@ def _least_arcs(layout: Layout, units: Units) -> Fields:
     near = either_way(layout.neighbours)
     arcs = near + np.minimum(near, ends)
     arcs[:, :1] = ends + near[:, 1:2] if len(customers) > 1 else 0
-    # A little is taken off, since neighbours are ranked in less precision than this.
-    ticks = np.maximum(units.distance.ticks(arcs * (1 - 1e-6)) - 2, 0)
-    shift = max(0, int(ticks.max()).bit_length() - 31)
+    ticks = units.money.ticks(BID_FLOOR * layout.per_type("cost_per_distance").min() * arcs)
+    # Neighbours are ranked in less precision than this, and a scan relies on a rising row.
     ticks[:, :0:-1] = np.minimum.accumulate(ticks[:, :0:-1], axis=1)
-    floor_rate = (
-        BID_FLOOR * layout.per_type("cost_per_distance").min() * (layout.visits > _FEW_VISITS)
-    )
-    return {
-        "least_arcs": (ticks >> shift).astype(np.int32),
-        "arcs_shift": np.int32(shift),
-        "floor_rate": units.money.rate(floor_rate, per=units.distance),
-    }
+    shift = max(0, int(ticks.max()).bit_length() - 31)
+    return {"least_detours": (ticks >> shift).astype(np.int32), "detour_shift": np.int32(shift)}
 
 
 def _local_heat(layout: Layout) -> Ints:
@@ -133,8 +133,10 @@ def _starts(layout: Layout) -> tuple[Ints, Ints]:
 
 def _move_odds(layout: Layout, exits: int, shakes: bool) -> Ints:
     chooses_depots = bool((layout.type_homes < 0).any())
+    turns = not np.isfinite(layout.per_visit("deadline")).any()
     odds = {
-        Move.CROSS_ROUTES: 32,
+        Move.CROSS_ROUTES: 24 if turns else 32,
+        Move.TURN: 24 * turns,
         Move.SPLIT_ROUTE: 4,
         Move.CHANGE_VEHICLE: 48 * (len(layout.types) > 1),
         Move.CHANGE_DEPOT: 32 * chooses_depots,

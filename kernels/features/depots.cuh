@@ -14,7 +14,7 @@ struct Depots : Term<Depots> {
   }
 
   // The violation that `extra` load adds to a depot that carries `load`.
-  HOT static i64 overload(const Problem& p, i32 depot, i64 load, i64 extra) {
+  HOT static i64 overflow(const Problem& p, i32 depot, i64 load, i64 extra) {
     i64 excess = load - p.depot_capacity[depot];
     return overrun(excess + extra, p.load_shift) - overrun(excess, p.load_shift);
   }
@@ -40,7 +40,7 @@ struct Depots : Term<Depots> {
       if (depot_visits[depot] == 0) continue;
       cost += p.opening_cost[depot];
       for (i32 day = 0; day < p.days; ++day)
-        violation += overload(p, depot, 0, depot_loads[depot * p.days + day]);
+        violation += overflow(p, depot, 0, depot_loads[depot * p.days + day]);
     }
     score.cost += warp_sum(cost);
     score.violation += warp_sum(violation);
@@ -50,7 +50,7 @@ struct Depots : Term<Depots> {
                  Score& change) const {
     i32 depot = after.home - p.customers;
     if (depot_visits[depot] == 0) change.cost += p.opening_cost[depot];
-    change.violation += overload(p, depot, load_at(p, depot, slot), p.demand[visit]);
+    change.violation += overflow(p, depot, load_at(p, depot, slot), p.demand[visit]);
   }
 
   HOT void note(const Problem& p, const Routes& plan, i32 slot, i32 visit) {
@@ -83,7 +83,7 @@ struct Depots : Term<Depots> {
       i64 detour = best_opening(p, plan, slot, p.customers + depot).detour;
       i64 load = load_at(p, depot, slot) - (depot == own ? trip.load : 0);
       i64 price = penalty.energy({travel_cost(p, trip.type, greatest<i64>(detour, 0)),
-                                  overload(p, depot, load, trip.load), 0});
+                                  overflow(p, depot, load, trip.load), 0});
       if (price < lowest) lowest = price, best = depot;
     }
     return warp_min(lowest == warp_min(lowest) ? best : NO_INDEX);

@@ -5,11 +5,11 @@ constexpr i32 ODDS_TABLE = 1024;
 
 constexpr i32 SEED_DRAWS = 256;
 
-// A routed visit among `focus` customers in a row from `centre`, which lie close together.
+// A routed visit of one of the `focus` customers nearest to `centre`, or with no focus of any.
 HOT i32 choose_seed(const Problem& p, const Plan& plan, Random& random, i32 centre, i32 focus) {
   for (i32 draw = 0; draw < SEED_DRAWS; ++draw) {
-    i32 seed = centre + random.below(focus);
-    if (seed >= p.customers) seed -= p.customers;
+    i32 seed = random.below(focus ? focus : p.customers);
+    if (focus) seed = p.neighbours[(i64)centre * p.neighbour_count + seed];
 #if HAS_DAYS
     seed = nth_visit(p, seed, random.below(visit_count(p, seed)));
 #endif
@@ -35,7 +35,8 @@ HOT void fence_in(const Problem& p, Plan& plan, const i32* territory) {
 KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* scores, u32* records,
                i64* record_scores, const i64* champion_score, i64* feasible_steps,
                const i32* territories, i32 fenced, i32 first_step, i32 end_step, i32 first_watched,
-               i32 first_shaken, i32 focus, i64 temperature, i64 weight, u64 seed) {
+               i32 first_shaken, i32 focus, i32 mean_removed, i64 temperature, i64 weight,
+               u64 seed) {
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
   Penalty penalty = Penalty::of(weight);
@@ -67,7 +68,7 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
 
     plan.begin_step();
     make_move(p, plan, penalty, random.fork(0), forced ? SHAKE : move, visit);
-    i32 count = ruin(p, plan, random, visit);
+    i32 count = ruin(p, plan, random, visit, mean_removed);
     Score trial = route_sum + plan.step_change();
     trial = trial + survey(p, plan);
     bool accepted =

@@ -1,8 +1,9 @@
 // Finds the cheapest position for a visit. Each lane prices its own positions, and a warp minimum
 // picks. Ties go to the lowest node, depot and team, so the order of pricing does not matter.
 //
-// Positions compete by bid: the price, but at least a floor that grows with the distance to the
-// neighbour that offers the position. A lane stops once the floor passes its best bid.
+// Positions compete by bid: the price, but at least a floor. That is the price of any overload, and
+// a share of the distance to the neighbour that offers the position. So most need no pricing, and a
+// lane stops once the share alone passes its best bid.
 
 constexpr u64 NO_CHOICE = ~0ull;
 
@@ -65,6 +66,9 @@ struct Insertion {
     i32 from = plan.origin(p, trip, prev), here = customer_of(p, visit);
     i32 to = plan.target(p, trip, here, next);
     i64 in = distance_into(p, here, from), out = distance(p, here, to), old = plan.nodes[prev].arc;
+#if BOUNDS_PRICES && !TIMED
+    if (in + out >= old && travel_cost(p, trip.type, in + out - old) > best.bid) return;
+#endif
     trip.distance += in + out - old;
     trip.load += p.demand[visit];
 #if TIMED
@@ -98,56 +102,56 @@ struct Insertion {
     if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next);
   }
 
-  // Whether both positions beside `node` are sure to cost more than the best so far, if their two
-  // new arcs are `least_arcs` long or more. This saves time, and never changes the choice.
-  HOT bool outpriced(i32 node, i64 least_arcs) const {
-#if BOUNDS_PRICES
-    const Node& at = plan.nodes[node];
-    const Route& route = plan.routes[at.slot];
-    Progress trip = route.trip;
-    trip.distance += least_arcs - greatest(at.arc, plan.nodes[at.prev].arc);
-    trip.load += p.demand[visit];
-    return penalty.energy(untimed_score(p, trip) - route.score()) > best.bid;
-#else
-    return false;
-#endif
+  // The same, unless the floor and the price of overloading the route already pass the best bid.
+  HOT void offer_beside(i32 node, i64 least_detour) {
+    const Trip& trip = plan.routes[plan.nodes[node].slot].trip;
+    i64 excess = trip.load - p.capacity[trip.type];
+    i64 added = overload(excess + p.demand[visit], p.load_shift) - overload(excess, p.load_shift);
+    floor = least_detour + penalty.energy({0, added, 0});
+    if (floor <= best.bid) price_beside(node);
   }
 
-  // Sets the floor for a column of the visit's row in p.least_arcs, and returns that entry.
-  HOT i64 reach(i32 column) {
+  // For the neighbour of this rank or, at rank 0, for a position beside a depot.
+  HOT i64 least_detour(i32 rank) const {
     i64 row = (i64)customer_of(p, visit) * p.neighbour_count;
-    i64 least_arcs = (i64)p.least_arcs[row + column] << p.arcs_shift;
-    floor = p.prices_only_rise ? times(least_arcs, p.floor_rate) : -NEVER;
-    return least_arcs;
+    return p.has_floors ? (i64)p.least_detours[row + rank] << p.detour_shift : -NEVER;
   }
 
-  // A position lies beside two nodes. The bound holds at the nearer one, and one offer is enough.
+  // The arcs that this step has made. They may be long, and so beside no neighbour.
+  HOT void price_gaps() {
+    floor = -NEVER;
+    FOR_LANES(entry, plan.lists->gap_count) {
+      i32 node = plan.lists->gaps[entry];
+      const Node& at = plan.nodes[node];
+      if (at.next == node || (HAS_DAYS && !(days >> p.slot_day[at.slot] & 1))) continue;
+      if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next);
+    }
+  }
+
   HOT void price_neighbours() {
     const i32* near = p.neighbours + (i64)customer_of(p, visit) * p.neighbour_count;
     FOR_LANES(rank, p.insertion_neighbours) {
-      i64 least_arcs = reach(1 + rank);
-      if (floor > best.bid) break;
+      i64 detour = least_detour(1 + rank);
+      if (detour > best.bid) break;
       i32 neighbour = visit_on(p, plan, near[1 + rank], days);
-      if (neighbour != UNROUTED && !outpriced(neighbour, least_arcs)) price_beside(neighbour);
+      if (neighbour != UNROUTED) offer_beside(neighbour, detour);
     }
   }
 
   // Both ends of a sample of routes. Customers are numbered along a curve, so it covers the map.
   HOT void price_route_ends(i32 offset) {
-    i64 least_arcs = reach(0);
+    i64 detour = least_detour(0);
     FOR_LANES(sample, p.sampled_routes) {
-      if (floor > best.bid) break;
+      if (detour > best.bid) break;
       i32 customer = offset + sample * p.sample_stride;
       i32 member = visit_on(p, plan, customer - (customer >= p.customers) * p.customers, days);
-      if (member == UNROUTED) continue;
-      i32 ends = plan.sentinel(p, plan.nodes[member].slot);
-      if (!outpriced(ends, least_arcs)) price_beside(ends);
+      if (member != UNROUTED) offer_beside(plan.sentinel(p, plan.nodes[member].slot), detour);
     }
   }
 
   // A route of its own, for each type, day and depot.
   HOT void price_new_routes() {
-    reach(0);
+    floor = least_detour(0);
     FOR_LANES(start, p.starts) {
       if (floor > best.bid) break;
       i32 slot = plan.spare_slot(p, p.start_group[start]);
@@ -174,6 +178,7 @@ struct Insertion {
   HOT Offer cheapest(i64 ceiling, bool alone, bool widely, i32 offset) {
     best = {ceiling, NO_CHOICE, 0};
     if (!alone) {
+      price_gaps();
       price_neighbours();
       agree();
       if (best.exists() && !best.breaks_rule() && !widely) return best;
@@ -192,6 +197,7 @@ struct Insertion {
       if (!route.used()) route.trip = depart(route.trip.type, p.customers + offer.depot(), exit);
       plan.link(p, {visit, offer.option()}, offer.prev());
       plan.settle(p, slot, offer.prev(), plan.nodes[visit].next);
+      plan.lists->note_gap(visit);
     }
     sync();
     EACH_TERM(CALL_TERM, note(p, plan, slot, visit))

@@ -1,14 +1,40 @@
 // Now and then a step opens with a change to whole routes, which the ruin then tidies up.
 
-enum Move { NO_MOVE, CROSS_ROUTES, SPLIT_ROUTE, CHANGE_VEHICLE, CHANGE_DEPOT, CHANGE_EXIT, SHAKE };
+enum Move {
+  NO_MOVE,
+  CROSS_ROUTES,
+  TURN,
+  SPLIT_ROUTE,
+  CHANGE_VEHICLE,
+  CHANGE_DEPOT,
+  CHANGE_EXIT,
+  SHAKE
+};
 
-// A used slot of the same day, through a random one of the seed's neighbours; or UNROUTED.
+// A visit on the same day to a random one of the seed's neighbours, or UNROUTED.
 DEVICE i32 nearby_visit(const Problem& p, const Plan& plan, Random& random, i32 seed, i32 reach) {
   i64 list = (i64)customer_of(p, seed) * p.neighbour_count;
   i32 customer = p.neighbours[list + random.below(least(reach, p.neighbour_count))];
-  i32 visit = visit_on(p, plan, customer, routed_day(p, plan, seed));
-  bool apart = visit != UNROUTED && plan.nodes[visit].slot != plan.nodes[seed].slot;
-  return apart ? visit : UNROUTED;
+  return visit_on(p, plan, customer, routed_day(p, plan, seed));
+}
+
+// Puts `other` beside the seed, by a reversal in their route or an exchange of two routes' tails.
+// With `turns`, one of two routes is reversed first.
+DEVICE void connect(const Problem& p, Plan& plan, Random& random, i32 seed, i32 other, bool turns) {
+  bool apart = plan.nodes[seed].slot != plan.nodes[other].slot;
+  if (turns) {
+    i32 before = seed, last = other;
+    if (apart) {
+      before = plan.sentinel(p, plan.nodes[random.one_in(2) ? seed : other].slot);
+      last = plan.nodes[before].prev;
+    } else {
+      i32 node = seed;
+      while (node < p.visits && node != other) node = plan.nodes[node].next;
+      if (node != other) exchange(before, last);
+    }
+    reverse_run(p, plan, before, last);
+  }
+  if (apart) swap_tails(p, plan, seed, plan.nodes[other].prev);
 }
 
 // Gives what follows `node` to an empty slot, at the same depot if its type allows.
@@ -32,13 +58,14 @@ DEVICE void swap_vehicles(const Problem& p, Plan& plan, i32 slot_a, i32 slot_b) 
 DEVICE void move_routes(const Problem& p, Plan& plan, Random random, i32 move, i32 seed) {
   constexpr i32 CLOSE_NEIGHBOURS = 10;
   i32 slot = plan.nodes[seed].slot;
-  if (move == CROSS_ROUTES) {
+  if (move == CROSS_ROUTES || move == TURN) {
     i32 other = nearby_visit(p, plan, random, seed, CLOSE_NEIGHBOURS);
-    if (other != UNROUTED) swap_tails(p, plan, seed, plan.nodes[other].prev);
+    if (other != UNROUTED && other != seed) connect(p, plan, random, seed, other, move == TURN);
   } else if (move == SPLIT_ROUTE || move == CHANGE_VEHICLE) {
     i32 spare = plan.spare_slot(p, p.slot_day[slot] * p.types + random.below(p.types));
     i32 other = nearby_visit(p, plan, random, seed, p.neighbour_count);
-    if (move == CHANGE_VEHICLE && other != UNROUTED && (spare == UNROUTED || random.one_in(2)))
+    bool apart = other != UNROUTED && plan.nodes[other].slot != slot;
+    if (move == CHANGE_VEHICLE && apart && (spare == UNROUTED || random.one_in(2)))
       swap_vehicles(p, plan, slot, plan.nodes[other].slot);
     else if (spare != UNROUTED)
       hand_over(p, plan, move == SPLIT_ROUTE ? seed : plan.sentinel(p, slot), spare);

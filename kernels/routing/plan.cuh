@@ -23,10 +23,13 @@ struct Removed {
 
 struct StepLists {
   Score record;  // the score to match; seldom read, so kept out of registers
-  i32 removed_count;
+  i32 removed_count, gap_count;
   i32 anchors[MOST_STRINGS];
   Removed removed[MOST_REMOVED];
   Removed queue[MOST_REMOVED];
+  i32 gaps[2 * MOST_STRINGS + MOST_REMOVED];  // nodes left by an arc that a cut or insertion made
+
+  HOT void note_gap(i32 node) { gaps[atomic_add(&gap_count, 1)] = node; }
 };
 
 struct SortSpace {

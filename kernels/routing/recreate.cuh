@@ -1,7 +1,7 @@
 // Puts the queued visits back, each at its cheapest position.
 
-constexpr i32 WIDE_SEARCH_ODDS = 4;
-constexpr i32 NEW_ROUTE_ODDS = 64;
+constexpr i32 WIDE_SEARCH_ODDS = 8;
+constexpr i32 NEW_ROUTE_ODDS = 128;
 
 #define ASK_TERM(Feature, call) || plan.Feature::call
 
@@ -26,7 +26,7 @@ HOT bool recreate(const Problem& p, Plan& plan, const Penalty& penalty, Random& 
     Removed removed = plan.lists->queue[turn];
     u32 draw = random.next();
     i32 blink = draw & p.blink_mask, offset = part_of(draw, p.customers);
-    bool widely = (draw >> 8) % WIDE_SEARCH_ODDS == 0;
+    bool widely = (draw >> 12) % WIDE_SEARCH_ODDS == 0;
     i32 exit = p.exits > 1 && random.one_in(2) ? random.below(p.exits) : 0;
     Insertion insertion = {p, plan, penalty, removed.visit(), removed.days, 0, 1, blink, exit};
     choose_options(p, insertion, favourite_team);

@@ -25,6 +25,17 @@ DEVICE void swap_tails(const Problem& p, Routes& plan, i32 a, i32 b) {
   plan.retrace(p, slots[1]);
 }
 
+// Reverses the visits from the one after `before` up to `last`.
+DEVICE void reverse_run(const Problem& p, Routes& plan, i32 before, i32 last) {
+  i32 slot = plan.nodes[last].slot, first = plan.nodes[before].next, after = plan.nodes[last].next;
+  edit_whole_route(p, plan, slot);
+  for (i32 node = first; node != after; node = plan.nodes[node].prev)
+    exchange(plan.nodes[node].prev, plan.nodes[node].next);
+  plan.join(before, last);
+  plan.join(first, after);
+  plan.retrace(p, slot);
+}
+
 struct Opening {
   i64 detour;
   i32 last;  // the visit that ends the route

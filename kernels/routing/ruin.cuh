@@ -1,6 +1,8 @@
 // Removes strings of neighbouring visits from nearby routes, and queues them for insertion
 // (after Christiaens and Vanden Berghe, 2020). The warp calls these unless they say otherwise.
 
+constexpr i32 FAR_RUIN_ODDS = 6;
+
 // One lane calls this.
 HOT void set_aside(const Problem& p, Plan& plan, i32 visit, u32 days) {
   plan.lists->removed[atomic_add(&plan.lists->removed_count, 1)] = {(u64)visit, days};
@@ -14,13 +16,20 @@ HOT void take_out(const Problem& p, Plan& plan, i32 visit) {
 #endif
   plan.unlink(p, visit);
   set_aside(p, plan, visit, days);
+  i64 customer = customer_of(p, visit);
+  prefetch(p.neighbours + customer * p.neighbour_count);
+  prefetch(p.least_detours + customer * p.neighbour_count);
+#if HAS_MATRIX
+  prefetch(p.matrix + customer * p.places + customer);
+  prefetch(p.matrix + customer * p.places + p.customers);
+#endif
 }
 
-// One lane calls this. Half of the strings keep some visits in their middle.
+// One lane calls this. Most strings keep some visits in their middle.
 HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Random random) {
   i32 slot = plan.nodes[anchor].slot, size = plan.routes[slot].trip.stops;
   i32 length = 1 + random.below(least(size, longest)), kept = 0, kept_from = 0;
-  if (length > 1 && length < size && random.one_in(2)) {
+  if (length > 1 && length < size && !random.one_in(4)) {
     kept = 1 + random.below(least(size - length, p.most_kept));
     kept_from = 1 + random.below(length - 1);
   }
@@ -35,9 +44,11 @@ HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Rando
   for (; covered < span; ++covered) first = plan.nodes[first].prev;
 
   i32 before = plan.nodes[first].prev, after = plan.nodes[last].next;
+  plan.lists->note_gap(before);
   for (i32 at = 0, visit = first; at < span; ++at) {
     i32 next = plan.nodes[visit].next;
     if (at < kept_from || at >= kept_from + kept) take_out(p, plan, visit);
+    if (at + 1 == kept_from + kept) plan.lists->note_gap(visit);
     visit = next;
   }
   plan.settle(p, slot, before, after);
@@ -104,16 +115,17 @@ HOT i32 queue_removed(const Problem& p, Plan& plan, Random& random) {
 }
 
 // Ruins around the routed visit `seed`. Returns the length of the queue.
-HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed) {
+HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_removed) {
   i32 customer = customer_of(p, seed);
   u32 days = routed_day(p, plan, seed);
   i32 longest = least(p.longest_string, plan.routes[plan.nodes[seed].slot].trip.stops);
-  i32 wanted = 1 + random.below(4 * p.mean_removed - 1 - longest) / (1 + longest);
+  i32 wanted = 1 + random.below(4 * mean_removed - 1 - longest) / (1 + longest);
+  wanted = greatest(wanted, p.fewest_strings);
   // The room that an overloaded route needs may be anywhere, so it is also ruined with far ones.
   i32 elsewhere = customer;
-  if (plan.routes[plan.nodes[seed].slot].violation > 0 && random.one_in(2))
+  if (plan.routes[plan.nodes[seed].slot].violation > 0 && random.one_in(FAR_RUIN_ODDS))
     elsewhere = random.below(p.customers), wanted += 1;
-  if (leader()) plan.lists->removed_count = 0;
+  if (leader()) plan.lists->removed_count = plan.lists->gap_count = 0;
 #if HAS_DAYS
   if (pattern_count(p, customer) > 1 && random.one_in(3))
     days |= change_pattern(p, plan, customer, random.below(pattern_count(p, customer)));

@@ -74,7 +74,7 @@ HOT i64 travel_cost(const Problem& p, i32 type, i64 length) {
 // The part of a route's score that needs no clock. The rest is never negative.
 HOT Score untimed_score(const Problem& p, const Progress& trip) {
   return {p.fixed_cost[trip.type] + travel_cost(p, trip.type, trip.distance),
-          overrun(trip.load - p.capacity[trip.type], p.load_shift), 0};
+          overload(trip.load - p.capacity[trip.type], p.load_shift), 0};
 }
 
 // The score of a finished trip that has stops.
