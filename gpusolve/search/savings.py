@@ -7,8 +7,8 @@ from gpusolve.search.layout import Layout
 _MOST_PAIRS = 2_000_000
 
 
-def savings_routes(layout: Layout) -> list[list[int]]:
-    """Routes of customers that share a nearest depot and fit the largest vehicle, fullest first."""
+def savings_routes(layout: Layout, capacity: float) -> list[list[int]]:
+    """Routes of customers that share a nearest depot and fit the capacity, fullest first."""
     count = len(layout.customers)
     depots, reach = layout.depot_distances
     near = layout.neighbours[:, 1 : 1 + _MOST_PAIRS // count]
@@ -17,7 +17,6 @@ def savings_routes(layout: Layout) -> list[list[int]]:
     useful = (savings >= 0) & (depots[own] == depots[near])
     order = np.argsort(-savings[useful], kind="stable")
 
-    capacity = float(layout.per_type("capacity").max())
     # For a customer at either end of a route: the route's load and its other end.
     loads, far_end = layout.per_visit("demand").tolist(), list(range(count))
     links: list[list[int]] = [[] for _ in range(count)]
