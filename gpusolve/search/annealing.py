@@ -4,18 +4,24 @@ import math
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import BREACH
+from gpusolve.cpu_fallback.arithmetic import BREACH, Ints
+from gpusolve.model import Matrix
+from gpusolve.search.layout import Layout
 from gpusolve.search.problem import Problem
 
 _HEAVIEST = 2.0**37
 _FEASIBLE_SHARE = 0.45
 _RISE = 1.1
+_SAMPLED_CUSTOMERS = 2000
+_WIDEST_SPREAD = 8
 
 
 def typical_cost(problem: Problem) -> float:
     """In ticks, what moving a visit a short way tends to change: the unit of temperature."""
     layout, instance = problem.layout, problem.instance
     weights, (length, time) = instance.objective, layout.typical_leg
+    spread = window_spread(layout)
+    length, time = length * spread, time * spread
     routes = min(layout.fleet.slots, layout.visits)
     per_leg = length * layout.per_type("cost_per_distance") + time * layout.per_type(
         "cost_per_time"
@@ -34,6 +40,26 @@ def typical_cost(problem: Problem) -> float:
         * 0.25
     )
     return max(cost * problem.units.cost.scale, 2.0**20)
+
+
+def window_spread(layout: Layout) -> float:
+    """How many times farther apart customers are, if waiting and lateness count as driving."""
+    ready, deadline, service = map(layout.per_visit, ("ready", "deadline", "service"))
+    length, time = layout.typical_leg
+    sample = layout.neighbours[:: 1 + len(layout.customers) // _SAMPLED_CUSTOMERS]
+    own, near = sample[:, :1], sample[:, 1:]
+    if not (length and near.size and np.isfinite(deadline).any()):
+        return 1.0
+    driving = layout.distances(own, near) * time / length
+
+    def apart(first: Ints, second: Ints) -> Matrix:
+        delay = service[first] + driving
+        waiting = np.maximum(ready[second] - deadline[first] - delay, 0)
+        lateness = np.maximum(ready[first] + delay - deadline[second], 0)
+        return np.asarray(driving + waiting + lateness)
+
+    nearest = np.sort(np.minimum(apart(own, near), apart(near, own)))[:, :5]
+    return float(np.clip(nearest.mean() / (time or 1.0), 1, _WIDEST_SPREAD))
 
 
 def first_temperature(steps_per_visit: float, warm: bool) -> float:
