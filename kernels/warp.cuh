@@ -11,10 +11,11 @@ using f64 = double;
 using Scratch = u8*;  // The warp's own memory: aligned to 16 bytes, and not initialised.
 
 #define KERNEL HOT void
-#define FOR_LANES(i, count) for (i32 i = lane(); i < (count); i += LANES)
+#define FOR_LANES(i, count) ROLLED for (i32 i = lane(); i < (count); i += LANES)
 
 #ifdef __CUDACC__
 
+#define ROLLED _Pragma("unroll 1")  // A lane has few turns, and unrolling costs registers.
 #define DEVICE __device__ inline
 #define HOT __device__ __forceinline__
 #define COLD __device__ __noinline__
@@ -82,6 +83,7 @@ HOT const T& untraced(const T& record) {
 
 #else  // A host compiler.
 
+#define ROLLED
 #define DEVICE inline
 #define COLD __attribute__((noinline))
 #define OFFSET_OF(type, field) __builtin_offsetof(type, field)

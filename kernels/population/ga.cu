@@ -12,7 +12,7 @@ KERNEL breed(i32 row, const u32* keys, const i32* ranking, u32* children, i32 po
   const u32* other = keys + (i64)ranking[elites + random.below(population - elites)] * dimension;
   bool mutant = row >= population - mutants;
   FOR_LANES(gene, dimension) {
-    u32 key = inherit.at(gene) < bias ? elite[gene] : other[gene];
+    u32 key = (inherit.at(gene) < bias ? elite : other)[gene];
     child[gene] = mutant || mutate.at(gene) < mutation ? fresh.at(gene) : key;
   }
 }

@@ -66,6 +66,7 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
     if (visit == UNROUTED) continue;
     if (!forced) threshold = times(threshold, p.local_heat[customer_of(p, visit)]);
 
+    if (leader()) plan.lists->removed_count = plan.lists->gap_count = 0;
     plan.begin_step();
     make_move(p, plan, penalty, random.fork(0), forced ? SHAKE : move, visit);
     i32 count = ruin(p, plan, random, visit, mean_removed);

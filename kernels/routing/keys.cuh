@@ -30,6 +30,7 @@ HOT const u64* sort_visits(const Problem& p, const SortSpace& space, const u32* 
   i32 buckets = space.buckets(p);
   i32* ends = space.bucket_ends;
   FOR_LANES(bucket, buckets) ends[bucket] = 0;
+  FOR_LANES(spare, SortSpace::FEW) space.entries[p.visits + spare] = ~0ull;
   sync();
   FOR_LANES(visit, p.visits) {
     atomic_add(ends + entry_part(sort_entry(p, keys, visit), p.buckets_per_day), 1);
@@ -57,7 +58,10 @@ HOT const u64* sort_visits(const Problem& p, const SortSpace& space, const u32* 
     u64 entry = space.entries[at];
     i32 bucket = entry_part(entry, p.buckets_per_day);
     i32 start = bucket == 0 ? 0 : ends[bucket - 1], rank = start;
-    for (i32 other = start; other < ends[bucket]; ++other) rank += space.entries[other] < entry;
+    // Entries past the bucket are greater, so a fixed few can be compared with no branch.
+    const u64* others = space.entries + start;
+    rank += (others[0] < entry) + (others[1] < entry) + (others[2] < entry);
+    for (i32 nth = SortSpace::FEW; start + nth < ends[bucket]; ++nth) rank += others[nth] < entry;
     space.sorted[rank] = entry;
   }
   sync();

@@ -20,6 +20,10 @@ HOT i64 distance_into(const Problem& p, i32 to, i32 from) {
   return p.matrix[p.transpose_offset + to * p.places + from] * p.matrix_step;
 }
 
+HOT void prefetch_distance(const Problem& p, i32 from, i32 to) {
+  prefetch(p.matrix + from * p.places + to);
+}
+
 #else
 
 enum DistanceRule { EUCLIDEAN, ROUND, TRUNC1, CEIL100, HAVERSINE };
@@ -53,6 +57,7 @@ HOT i64 distance(const Problem& p, i32 from, i32 to) {
 }
 
 HOT i64 distance_into(const Problem& p, i32 to, i32 from) { return distance(p, from, to); }
+HOT void prefetch_distance(const Problem&, i32, i32) {}
 
 #endif
 

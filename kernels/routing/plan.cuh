@@ -33,6 +33,7 @@ struct StepLists {
 };
 
 struct SortSpace {
+  static constexpr i32 FEW = 3;  // entries in nearly every bucket
   u64* entries;
   u64* sorted;
   i32* bucket_ends;
@@ -53,7 +54,7 @@ HOT Plan carve_plan(const Problem& p, Arena& arena) {
   plan.Routes::carve(p, arena);
   plan.claims = arena.take<i32>(p.slots);
   EACH_TERM(CALL_TERM, carve(p, arena))
-  plan.sorting.entries = arena.take<u64>(p.visits);
+  plan.sorting.entries = arena.take<u64>(p.visits + SortSpace::FEW);
   plan.sorting.sorted = arena.take<u64>(p.visits);
   plan.sorting.bucket_ends = arena.take<i32>(SortSpace::buckets(p));
   plan.workspace = arena.take<i32>(greatest(p.dimension, 2 * (p.visits + p.slots)));

@@ -280,7 +280,7 @@ struct Routes {
     sync();
     FOR_LANES(entry, saved->nodes)
       exchange(saved_nodes[entry].value, nodes[saved_nodes[entry].index]);
-    sync();
+    if (WALKS) sync();
     FOR_LANES(entry, saved->routes) {
       i32 slot = saved_routes[entry].index;
       exchange(saved_routes[entry].value, routes[slot]);

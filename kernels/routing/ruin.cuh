@@ -16,13 +16,11 @@ HOT void take_out(const Problem& p, Plan& plan, i32 visit) {
 #endif
   plan.unlink(p, visit);
   set_aside(p, plan, visit, days);
-  i64 customer = customer_of(p, visit);
-  prefetch(p.neighbours + customer * p.neighbour_count);
-  prefetch(p.least_detours + customer * p.neighbour_count);
-#if HAS_MATRIX
-  prefetch(p.matrix + customer * p.places + customer);
-  prefetch(p.matrix + customer * p.places + p.customers);
-#endif
+  i32 customer = customer_of(p, visit);
+  prefetch(p.neighbours + (i64)customer * p.neighbour_count);
+  prefetch(p.least_detours + (i64)customer * p.neighbour_count);
+  prefetch_distance(p, customer, customer);  // Near customers have near numbers.
+  prefetch_distance(p, customer, p.customers);
 }
 
 // One lane calls this. Most strings keep some visits in their middle.
@@ -114,7 +112,7 @@ HOT i32 queue_removed(const Problem& p, Plan& plan, Random& random) {
   return count;
 }
 
-// Ruins around the routed visit `seed`. Returns the length of the queue.
+// Ruins around the routed visit `seed`, with the lists empty. Returns the length of the queue.
 HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_removed) {
   i32 customer = customer_of(p, seed);
   u32 days = routed_day(p, plan, seed);
@@ -125,12 +123,10 @@ HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_re
   i32 elsewhere = customer;
   if (plan.routes[plan.nodes[seed].slot].violation > 0 && random.one_in(FAR_RUIN_ODDS))
     elsewhere = random.below(p.customers), wanted += 1;
-  if (leader()) plan.lists->removed_count = plan.lists->gap_count = 0;
 #if HAS_DAYS
   if (pattern_count(p, customer) > 1 && random.one_in(3))
     days |= change_pattern(p, plan, customer, random.below(pattern_count(p, customer)));
 #endif
-  sync();
   i32 strings = choose_anchors(p, plan, customer, days, 0, 1);
   strings = choose_anchors(p, plan, elsewhere, days, strings, least(wanted, MOST_STRINGS));
   FOR_LANES(string, strings) {

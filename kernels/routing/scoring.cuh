@@ -10,6 +10,8 @@ HOT Score score_keys(const Problem& p, Plan& plan, const u32* keys) {
 
 #else
 
+constexpr i32 LOOK_AHEAD = 24;  // The arcs of random keys lie all over the matrix.
+
 // With only sums to take, no route is linked or walked: each lane adds the arcs of its own visits.
 HOT Score score_keys(const Problem& p, Plan& plan, const u32* keys) {
   sync();
@@ -19,6 +21,9 @@ HOT Score score_keys(const Problem& p, Plan& plan, const u32* keys) {
   FOR_LANES(at, p.visits) {
     i32 slot = entry_part(sorted[at], p.vehicles), visit = entry_visit(sorted[at]);
     if (slot >= p.slots) break;
+    if (at + LOOK_AHEAD < p.visits)
+      prefetch_distance(p, customer_of(p, entry_visit(sorted[at + LOOK_AHEAD - 1])),
+                        customer_of(p, entry_visit(sorted[at + LOOK_AHEAD])));
     Trip& trip = plan.routes[slot].trip;
     bool first = at == 0 || entry_part(sorted[at - 1], p.vehicles) != slot;
     i32 from = first ? trip.home : customer_of(p, entry_visit(sorted[at - 1]));
