@@ -60,35 +60,31 @@ struct Insertion {
     }
   }
 #else
-  // In O(1): one arc gives way to two.
+  // In O(1).
   HOT void price_between(i32 slot, i32 prev, i32 next) {
     Trip trip = plan.routes[slot].trip;
-    i32 from = plan.origin(p, trip, prev), here = customer_of(p, visit);
-    i32 to = plan.target(p, trip, here, next);
-    i64 in = distance_into(p, here, from), out = distance(p, here, to), old = plan.nodes[prev].arc;
+    Detour detour = plan.detour_to(p, trip, visit, prev, next);
 #if BOUNDS_PRICES && !TIMED
-    if (in + out >= old && travel_cost(p, trip.type, in + out - old) > best.bid) return;
+    if (detour.length >= 0 && travel_cost(p, trip.type, detour.length) > best.bid) return;
 #endif
-    trip.distance += in + out - old;
+    trip.distance += detour.length;
     trip.load += p.demand[visit];
 #if TIMED
 #if BOUNDS_PRICES
     if (penalty.energy(untimed_score(p, trip) - plan.routes[slot].score()) > best.bid) return;
 #endif
-    i64 leg_in = leg_time(p, trip.type, from, here, in);
-    i64 leg_out = leg_time(p, trip.type, here, to, out);
-    i64 leg_old = leg_time(p, trip.type, from, plan.target(p, trip, from, next), old);
-    trip.driving += leg_in + leg_out - leg_old;
+    DetourTimes legs = time_detour(p, trip, detour);
+    trip.driving += legs.driving;
 #if HAS_WINDOWS
-    trip.time = plan.leaving[prev].time + leg_in;
+    trip.time = plan.leaving[prev].time + legs.in;
     trip.missed = plan.leaving[prev].missed;
     await_window(p, trip, visit);
-    i64 arrival = trip.time + p.service[visit] + leg_out;
+    i64 arrival = trip.time + p.service[visit] + legs.out;
     Remainder rest = next < p.visits ? plan.remainders[next] : Remainder::none();
     trip.time = rest.end_time(arrival);
     trip.missed += rest.missed_time(arrival);
 #else
-    trip.time += leg_in + p.service[visit] + leg_out - leg_old;
+    trip.time += legs.driving + p.service[visit];
 #endif
 #endif
     consider(slot, prev, 0, trip);

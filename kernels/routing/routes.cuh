@@ -107,6 +107,14 @@ struct Routes {
     return node < p.visits ? customer_of(p, node) : end_place(p, trip, from);
   }
 
+  HOT Detour detour_to(const Problem& p, const Progress& trip, i32 visit, i32 prev,
+                       i32 next) const {
+    i32 from = origin(p, trip, prev), here = customer_of(p, visit);
+    i32 to = target(p, trip, here, next);
+    i64 in = distance_into(p, here, from), out = distance(p, here, to);
+    return {from, here, to, next >= p.visits, in, out, in + out - nodes[prev].arc};
+  }
+
   // The lowest empty slot of a type and day, or UNROUTED.
   HOT i32 spare_slot(const Problem& p, i32 group) const {
     for (i32 word = p.group_word[group]; word < p.group_word[group + 1]; ++word)
@@ -232,18 +240,26 @@ struct Routes {
   }
 
   HOT void link(const Problem& p, Stop stop, i32 prev) {
-    i32 visit = stop.visit, slot = nodes[prev].slot;
+    i32 visit = stop.visit;
+    Node &before = edit_node(prev), &node = edit_node(visit);
+    i32 next = before.next, slot = before.slot;
     Trip& trip = edit_route(slot).trip;
-    count_arc(p, trip, prev, -1);
-    join(visit, nodes[prev].next);
-    join(prev, visit);
-    nodes[visit].slot = slot;
-#if HAS_TEAMS
-    nodes[visit].option = stop.option;
+#if !WALKS
+    Detour detour = detour_to(p, trip, visit, prev, next);
+    before.arc = detour.in, node.arc = detour.out;
+    trip.distance += detour.length;
+#if TIMED
+    i64 driving = time_detour(p, trip, detour).driving;
+    trip.driving += driving;
+    trip.time += driving;
+#endif
 #endif
     count_stop(p, trip, visit, 1);
-    count_arc(p, trip, prev, 1);
-    count_arc(p, trip, visit, 1);
+    edit_node(next).prev = before.next = visit;
+    node.prev = prev, node.next = next, node.slot = slot;
+#if HAS_TEAMS
+    node.option = stop.option;
+#endif
   }
 
   HOT void unlink(const Problem& p, i32 visit) {

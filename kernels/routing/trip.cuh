@@ -63,6 +63,28 @@ HOT void serve(const Problem& p, Trip& trip, Stop stop) {
 
 HOT void finish(const Problem& p, Trip& trip) { drive(p, trip, end_place(p, trip, trip.place)); }
 
+// One arc gives way to two, by way of the place `here`.
+struct Detour {
+  i32 from, here, to;
+  bool ends_route;
+  i64 in, out, length;
+};
+
+#if TIMED
+struct DetourTimes {
+  i64 in, out, driving;
+};
+
+HOT DetourTimes time_detour(const Problem& p, const Progress& trip, const Detour& way) {
+  i64 in = leg_time(p, trip.type, way.from, way.here, way.in);
+  i64 out = leg_time(p, trip.type, way.here, way.to, way.out);
+  if (trip.stops == 0) return {in, out, in + out};
+  i32 old_target = way.ends_route ? end_place(p, trip, way.from) : way.to;
+  i64 old = leg_time(p, trip.type, way.from, old_target, way.in + way.out - way.length);
+  return {in, out, in + out - old};
+}
+#endif
+
 HOT i64 travel_cost(const Problem& p, i32 type, i64 length) {
 #if UNIT_RATE
   return length;
