@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpusolve.cpu_fallback.arithmetic import Ints, energy, part_of
+from gpusolve.cpu_fallback.improvement import draw_threshold
 from gpusolve.cpu_fallback.keys import encode
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.randomness import Random
@@ -63,17 +64,20 @@ def merge(
     stocks: int,
     population: int,
     most: int,
+    temperature: int,
     weight: int,
+    seed: int,
 ) -> None:
     for row in range(rows.start, rows.stop):
-        plan = Plan.of(p, stock_keys[row])
+        plan, random = Plan.of(p, stock_keys[row]), Random(seed).fork(row)
         score, _ = plan.survey()
         alone = energy(child_scores - score, weight)
         brood = [c for c in ranking[:population] if c % stocks == row and alone[c]]
         for child in brood[:most]:
             trial = _patched(plan, patches[child].tolist(), Plan.of(p, children[child]))
             trial_score, _ = trial.survey()
-            if energy(trial_score - score, weight) <= max(alone[child], 0):
+            threshold = max(alone[child], 0) + draw_threshold(p, random, temperature)
+            if energy(trial_score - score, weight) <= threshold:
                 plan, score = trial, trial_score
         stock_keys[row], stock_scores[row] = encode(p, plan.batch()), score
 

@@ -1,7 +1,7 @@
 """Simulated annealing and local search, by small moves. Each trial is priced whole."""
 
 from gpusolve.cpu_fallback.arithmetic import COST, TIEBREAK, VIOLATION, Ints, beats, energy, times
-from gpusolve.cpu_fallback.improvement import ODDS_TABLE
+from gpusolve.cpu_fallback.improvement import draw_threshold
 from gpusolve.cpu_fallback.keys import encode
 from gpusolve.cpu_fallback.neighbourhood import SmallMove, make_small_move
 from gpusolve.cpu_fallback.plan import Plan
@@ -67,7 +67,7 @@ def anneal(
             if chain[REJECTIONS] >= most_rejections:
                 break
             random, old = stream.fork(step), walk.score
-            threshold = int(times(chain[TEMPERATURE], p.exponential[random.below(ODDS_TABLE)]))
+            threshold = draw_threshold(p, random, chain[TEMPERATURE])
             move = moves[random.below(move_count)]
             visit, rank = random.below(p.visits), random.below(reach)
             chain[FEASIBLE_STEPS] += old[VIOLATION] == 0

@@ -13,6 +13,11 @@ ODDS_TABLE = 1024
 SEED_DRAWS = 256
 
 
+def draw_threshold(p: Tables, random: Random, temperature: int) -> int:
+    """How much harm annealing accepts this time."""
+    return int(times(temperature, p.exponential[random.below(ODDS_TABLE)]))
+
+
 def improve(
     rows: slice,
     p: Tables,
@@ -31,6 +36,7 @@ def improve(
     focus: int,
     mean_removed: int,
     temperature: int,
+    cooling: int,
     weight: int,
     seed: int,
 ) -> None:
@@ -44,6 +50,7 @@ def improve(
         for step in range(first_step, end_step):
             feasible_steps[row] += score[VIOLATION] == 0
             forced = step == 0 and row >= first_shaken
+            heat = temperature - step * cooling
             outcome = _step(
                 plan,
                 score,
@@ -52,7 +59,7 @@ def improve(
                 centre,
                 focus,
                 mean_removed,
-                temperature,
+                heat,
                 weight,
             )
             if outcome:
@@ -89,7 +96,7 @@ def _step(
 ) -> tuple[Plan, Ints] | None:
     """The next plan and its score, or None if the step is rejected."""
     p = plan.p
-    threshold = int(times(temperature, p.exponential[random.below(ODDS_TABLE)]))
+    threshold = draw_threshold(p, random, temperature)
     move = p.move_odds[random.below(ODDS_TABLE)]
     if forced:
         threshold, move = NEVER, Move.SHAKE

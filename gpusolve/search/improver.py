@@ -70,12 +70,15 @@ class Improver:
             self._feasible_steps,
         )
         fence = (self._no_territories, 0) if territories is None else (territories, 1)
+        # A focused row cools from twice the temperature to none, so that its patch is worth keeping.
+        temperature = self.temperature
+        heat = (2 * temperature, 2 * temperature // self._steps) if focus else (temperature, 0)
         settings = (
             max(0, self._steps - 1 - _WATCHED_WORK // layout.visits),
             first_shaken if first_shaken is not None and run.problem.shakes else rows,
             focus,
             _FOCUSED_RUIN if focus else _RUIN,
-            self.temperature,
+            *heat,
             self.penalty.ticks,
             run.seed(_PURPOSE),
         )

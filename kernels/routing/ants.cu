@@ -1,7 +1,6 @@
 // An ant builds a whole plan, a route at a time, and its warp's lanes weigh the candidates.
 // Pheromone and trails are laid out as population/pheromone.cu says.
 
-constexpr i32 QUANTILES = 1024;   // in p.exponential
 constexpr i32 WIDE_WINDOW = 256;  // visits looked at beyond the neighbours
 constexpr i32 SAMPLED_SLOTS = 64;
 constexpr i32 MOST_REFUSALS = 8;  // by terms, for one route
@@ -62,7 +61,7 @@ struct Ant {
   // The greatest of weights each divided by an exponential draw is a sample in their proportion.
   DEVICE f64 desire(f64 level, i64 gap, i32 index) const {
     for (i32 power = 0; power < beta; ++power) level = level / (f64)(gap + 1);
-    return explores ? level / (f64)p.exponential[part_of(lots.at(index), QUANTILES)] : level;
+    return explores ? level / (f64)p.exponential[part_of(lots.at(index), ODDS_TABLE)] : level;
   }
 
   // The route's own team serves wherever it is admitted.

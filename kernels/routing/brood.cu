@@ -91,15 +91,16 @@ HOT void apply_patch(const Problem& p, Plan& plan, const i32* patch, const u32* 
 }
 
 // Tries up to `most` patches on a stock, the best child's first. One stays if, beside those before
-// it, it does no harm or none that it did not do alone.
+// it, the harm that it did not do alone is within an annealing threshold.
 KERNEL merge(i32 row, const Problem& p, Scratch scratch, u32* stock_keys, i64* stock_scores,
              const u32* children, const i64* child_scores, const i32* patches, const i32* ranking,
-             i32 stocks, i32 population, i32 most, i64 weight) {
+             i32 stocks, i32 population, i32 most, i64 temperature, i64 weight, u64 seed) {
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
   Penalty penalty = Penalty::of(weight);
   decode(p, plan, stock_keys + (i64)row * p.dimension);
   Score route_sum = route_total(p, plan);
+  Random random = Random{seed}.fork(row);
   Score start = route_sum + survey(p, plan), score = start;
   for (i32 rank = 0; rank < population && most > 0; ++rank) {
     i64 child = ranking[rank];
@@ -111,7 +112,8 @@ KERNEL merge(i32 row, const Problem& p, Scratch scratch, u32* stock_keys, i64* s
     apply_patch(p, plan, patches + child * (p.visits + p.slots), children + child * p.dimension);
     Score trial_route_sum = route_sum + plan.step_change();
     Score trial = trial_route_sum + survey(p, plan);
-    if (penalty.energy(trial - score) <= greatest<i64>(alone, 0))
+    if (penalty.energy(trial - score) <=
+        greatest<i64>(alone, 0) + draw_threshold(p, random, temperature))
       route_sum = trial_route_sum, score = trial;
     else
       plan.toggle_step(p);

@@ -1,8 +1,6 @@
 // Simulated annealing and local search, by small moves. `moves` has a SmallMove to a row, and
 // partners are the first `reach` ranks. Steps may be cut into any launches with the same result.
 
-constexpr i32 QUANTILES = 1024;  // in p.exponential
-
 struct Chain {
   i64 temperature, rejections, feasible_steps;
 };
@@ -29,7 +27,7 @@ KERNEL anneal(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* scores
 
   for (i32 step = first_step; step < end_step && chain.rejections < most_rejections; ++step) {
     Random random = stream.fork(step);
-    i64 threshold = times(chain.temperature, p.exponential[random.below(QUANTILES)]);
+    i64 threshold = draw_threshold(p, random, chain.temperature);
     SmallMove move = ((const SmallMove*)moves)[random.below(move_count)];
     i32 visit = random.below(p.visits), rank = random.below(reach);
     Score old = walk.score;

@@ -1,8 +1,6 @@
 // Ruin and recreate under simulated annealing. A row's whole state is its keys, so a generation's
 // steps may be cut into any number of launches with the same result.
 
-constexpr i32 ODDS_TABLE = 1024;
-
 constexpr i32 SEED_DRAWS = 256;
 
 // A routed visit of one of the `focus` customers nearest to `centre`, or with no focus of any.
@@ -35,8 +33,8 @@ HOT void fence_in(const Problem& p, Plan& plan, const i32* territory) {
 KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* scores, u32* records,
                i64* record_scores, const i64* champion_score, i64* feasible_steps,
                const i32* territories, i32 fenced, i32 first_step, i32 end_step, i32 first_watched,
-               i32 first_shaken, i32 focus, i32 mean_removed, i64 temperature, i64 weight,
-               u64 seed) {
+               i32 first_shaken, i32 focus, i32 mean_removed, i64 temperature, i64 cooling,
+               i64 weight, u64 seed) {
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
   Penalty penalty = Penalty::of(weight);
@@ -58,7 +56,7 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
   for (i32 step = first_step; step < end_step; ++step) {
     Random random = chain.fork(step);
     bool forced = step == 0 && row >= first_shaken;
-    i64 threshold = times(temperature, p.exponential[random.below(ODDS_TABLE)]);
+    i64 threshold = draw_threshold(p, random, temperature - step * cooling);
     if (forced) threshold = NEVER;
     i32 move = p.move_odds[random.below(ODDS_TABLE)];
     i32 visit = choose_seed(p, plan, random, centre, focus);

@@ -12,6 +12,12 @@ HOT i32 visit_on(const Problem&, const Routes& plan, i32 customer, u32) {
 
 constexpr i32 MOST_STRINGS = 32;
 constexpr i32 MOST_REMOVED = 128;
+constexpr i32 ODDS_TABLE = 1024;  // entries in p.exponential and p.move_odds
+
+// How much harm annealing accepts this time.
+HOT i64 draw_threshold(const Problem& p, Random& random, i64 temperature) {
+  return times(temperature, p.exponential[random.below(ODDS_TABLE)]);
+}
 
 // A visit that waits to be put back.
 struct Removed {
