@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import fmean, median
 from typing import Any
@@ -78,15 +79,25 @@ def width(paths: tuple[Path, ...], populations: tuple[int, ...], **work: int) ->
 @main.command()
 @click.option("--seconds", default=2.0, show_default=True)
 def steps(seconds: float) -> None:
-    """Steps a second on one thread and on two, at 1,000 and 10,000 generated customers."""
-    for customers in (1000, 10_000):
-        instance = generate("cvrp", customers, 1)
+    """Steps a second at 1,000 and 10,000 generated customers, on one thread and on two.
+
+    Two separate runs at once show how much the machine's second core can add.
+    """
+    instances = [generate("cvrp", customers, 1) for customers in (1000, 10_000)]
+
+    def rate(instance: Instance, threads: int = 1) -> float:
+        return _steps_per_second(_solve(instance, threads=threads, time_limit=seconds))
+
+    with ThreadPoolExecutor(2) as pool:
         rounds = [
-            [_steps_per_second(_solve(instance, threads=t, time_limit=seconds)) for t in (1, 2)]
-            for _ in range(3)
+            [(rate(each), rate(each, 2), sum(pool.map(rate, [each] * 2))) for each in instances]
+            for _ in range(5)
         ]
-        one, two = np.median(rounds, axis=0)
-        say(f"{customers:,} customers: {one:,.0f} on one thread, {two / one:.2f} times that on two")
+    for instance, (one, two, apart) in zip(instances, np.median(rounds, axis=0), strict=True):
+        say(
+            f"{len(instance.customers):,} customers: {one:,.0f} on one thread, {two / one:.2f} "
+            f"times that on two, and {apart / one:.2f} times in two separate runs"
+        )
 
 
 @main.command()

@@ -53,7 +53,7 @@ class Insertion:
             offers = self._price(self._beside_neighbours() | self._in_gaps(), ceiling)
             if offers and not offers[0].breaks_rule and not widely:
                 return offers[0]
-        farther = self._new_routes() + ([] if alone else self._route_ends(offset))
+        farther = self._new_routes(alone) + ([] if alone else self._route_ends(offset))
         offers += self._price(dict.fromkeys(farther, self._least_detour(0)), ceiling)
         return min(offers, default=None)
 
@@ -115,13 +115,14 @@ class Insertion:
         slots = {plan.slot_of[visit] for visit in visits if visit != UNROUTED}
         return [at for slot in slots for at in self._unblinked(slot, 0, len(plan.routes[slot]))]
 
-    def _new_routes(self) -> list[Position]:
+    def _new_routes(self, alone: bool) -> list[Position]:
         p = self.plan.p
         spares = {group: self.plan.spare_slot(group) for group in set(p.start_group.tolist())}
         return [
             Position(p.visits + slot, int(home), slot, 0)
             for slot, home in zip(map(spares.__getitem__, p.start_group), p.start_home, strict=True)
             if slot != UNROUTED and self.days >> int(p.slot_day[slot]) & 1
+            if not alone or p.slot_type[slot] == self.blink % p.types
         ]
 
     def _tolls(self, slots: Ints) -> Ints:

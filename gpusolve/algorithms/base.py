@@ -137,7 +137,7 @@ def _default_steps(run: Run, population: int) -> int:
     problem = run.problem
     if run.backend.name in ("numpy", "emulated"):
         return 10
-    steps = max(2000, 2 * problem.layout.visits)
+    steps = max(2000, 4 * problem.layout.visits)
     if problem.features:
         steps //= 4 if problem.shakes and not problem.rules else 8
     # A wide population makes up in rows for what it lacks in steps, where they can share a plan.

@@ -70,7 +70,7 @@ class Improver:
             self._feasible_steps,
         )
         fence = (self._no_territories, 0) if territories is None else (territories, 1)
-        # A focused row cools from twice the temperature to none, so that its patch is worth keeping.
+        # A focused row cools from twice the temperature to none, and so ends on a good patch.
         temperature = self.temperature
         heat = (2 * temperature, 2 * temperature // self._steps) if focus else (temperature, 0)
         settings = (

@@ -43,8 +43,7 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
 
   decode(p, plan, keys + (i64)row * p.dimension);
   if (fenced) fence_in(p, plan, territories + (i64)row * p.slots);
-  Score route_sum = route_total(p, plan);
-  Score score = route_sum + survey(p, plan);
+  Score route_sum = route_total(p, plan), terms = survey(p, plan);
   Score& record = plan.lists->record;
   if (leader()) {
     record = load_score(record_scores, row);
@@ -60,7 +59,7 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
     if (forced) threshold = NEVER;
     i32 move = p.move_odds[random.below(ODDS_TABLE)];
     i32 visit = choose_seed(p, plan, random, centre, focus);
-    feasible += score.violation == 0;
+    feasible += (route_sum + terms).violation == 0;
     if (visit == UNROUTED) continue;
     if (!forced) threshold = times(threshold, p.local_heat[customer_of(p, visit)]);
 
@@ -68,21 +67,19 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
     plan.begin_step();
     make_move(p, plan, penalty, random.fork(0), forced ? SHAKE : move, visit);
     i32 count = ruin(p, plan, random, visit, mean_removed);
-    Score trial = route_sum + plan.step_change();
-    trial = trial + survey(p, plan);
-    bool accepted =
-        recreate(p, plan, penalty, random, count, threshold - penalty.energy(trial - score));
-    Score trial_route_sum;
+    Score change = plan.step_change(), new_terms = survey(p, plan);
+    i64 allowance = threshold - penalty.energy(change + new_terms - terms);
+    bool accepted = recreate(p, plan, penalty, random, count, allowance);
     if (accepted) {
-      trial_route_sum = route_sum + plan.step_change();
-      trial = trial_route_sum + survey(p, plan);
-      accepted = penalty.energy(trial - score) <= threshold;
+      change = plan.step_change(), new_terms = survey(p, plan);
+      accepted = penalty.energy(change + new_terms - terms) <= threshold;
     }
 
     if (!accepted) {
       plan.toggle_step(p);
     } else {
-      bool is_record = step >= first_watched && !beats(record, trial);
+      route_sum = route_sum + change, terms = new_terms;
+      bool is_record = step >= first_watched && !beats(record, route_sum + terms);
       if (unsaved && !is_record) {
         plan.toggle_step(p);
         encode(p, plan, records + (i64)row * p.dimension);
@@ -92,10 +89,8 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
       unsaved = is_record;
       if (is_record) {
         sync();
-        if (leader()) record = trial;
+        if (leader()) record = route_sum + terms;
       }
-      route_sum = trial_route_sum;
-      score = trial;
     }
   }
 
@@ -106,7 +101,7 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
   }
   encode(p, plan, keys + (i64)row * p.dimension);
   if (leader()) {
-    store_score(scores, row, score);
+    store_score(scores, row, route_sum + terms);
     feasible_steps[row] += feasible;
   }
 }

@@ -145,13 +145,15 @@ struct Insertion {
     }
   }
 
-  // A route of its own, for each type, day and depot.
-  HOT void price_new_routes() {
+  // A route of its own, for each type, day and depot. One that is asked for takes a random type,
+  // since the cheapest for one visit would never be a large one.
+  HOT void price_new_routes(bool alone) {
     floor = least_detour(0);
     FOR_LANES(start, p.starts) {
       if (floor > best.bid) break;
       i32 slot = plan.spare_slot(p, p.start_group[start]);
       if (slot == UNROUTED || !(days >> p.slot_day[slot] & 1)) continue;
+      if (alone && p.slot_type[slot] != blink % p.types) continue;
       for (i32 option = first_option; option < end_option; ++option) {
         Trip trip = depart(p.slot_type[slot], p.start_home[start], exit);
         serve(p, trip, {visit, option});
@@ -180,7 +182,7 @@ struct Insertion {
       if (best.exists() && !best.breaks_rule() && !widely) return best;
       price_route_ends(offset);
     }
-    price_new_routes();
+    price_new_routes(alone);
     agree();
     return best;
   }
