@@ -19,6 +19,7 @@ MOST_KEPT = 10
 MOST_SAMPLED_ROUTES = 32
 BID_FLOOR = 0.3
 _FEW_VISITS = 12
+_UNBOUNDED_NEIGHBOURS = 12  # tried for an insertion where no floor ends the scan
 
 
 def step_tables(
@@ -37,10 +38,11 @@ def step_tables(
         f.prices_only_rise for f in features
     )
     is_metric = isinstance(instance.distance, str) and instance.travel_time is None
+    others = layout.neighbours.shape[1] - 1
     numbers = {
         "neighbours": layout.neighbours,
         "neighbour_count": layout.neighbours.shape[1],
-        "insertion_neighbours": layout.neighbours.shape[1] - 1,
+        "insertion_neighbours": others if has_floors else min(others, _UNBOUNDED_NEIGHBOURS),
         "fewest_strings": 1 if tiny else 2,
         "longest_string": LONGEST_STRING,
         "most_kept": MOST_KEPT,
