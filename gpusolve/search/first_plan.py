@@ -8,7 +8,6 @@ from gpusolve.cpu_fallback.arithmetic import Ints
 from gpusolve.cpu_fallback.batch import Batch
 from gpusolve.cpu_fallback.features.days import single_days
 from gpusolve.cpu_fallback.keys import encode
-from gpusolve.model import Matrix
 from gpusolve.search.layout import Layout
 from gpusolve.search.problem import Problem
 from gpusolve.search.savings import savings_routes
@@ -21,15 +20,15 @@ def first_plan_keys(problem: Problem) -> Ints:
     homes = np.maximum(layout.type_homes[p.slot_type], p.customers)
     routes: list[list[int]] = [[] for _ in range(p.slots)]
     spares = [slots[::-1] for slots in layout.fleet.slots_by_group()]
-    costs = _costs_alone(layout)
+    preferred = _preferred_types(layout)
     if layout.only_load_binds and p.days == 1:
-        capacity = float(layout.per_type("capacity")[costs.argmin()])
+        capacity = float(layout.per_type("capacity")[preferred[0]])
         days: Iterable[list[list[int]]] = [savings_routes(layout, capacity)]
     else:
         days = (_short_runs(problem, visits) for visits in _visits_by_day(problem))
     for day, runs in enumerate(days):
         day_spares = spares[day * p.types : (day + 1) * p.types]
-        _fill_vehicles(problem, runs, day_spares, costs.tolist(), routes, homes)
+        _fill_vehicles(problem, runs, day_spares, preferred, routes, homes)
 
     deadlines = layout.per_visit("deadline").tolist()
     visits = np.array([v for route in routes for v in sorted(route, key=deadlines.__getitem__)])
@@ -38,12 +37,14 @@ def first_plan_keys(problem: Problem) -> Ints:
     return encode(p, Batch(visits, zeros(visits), sizes, p.slot_type, homes, zeros(homes)))
 
 
-def _costs_alone(layout: Layout) -> Matrix:
-    """For each type, the rough cost of serving everyone with such vehicles only."""
-    demand, capacity = layout.per_visit("demand"), layout.per_type("capacity")
-    routes = np.maximum(demand.sum() / capacity, 1)
+def _preferred_types(layout: Layout) -> list[int]:
+    """The types that could serve everyone alone, cheapest first; then the rest, largest first."""
+    capacity = layout.per_type("capacity")
+    routes = np.maximum(layout.per_visit("demand").sum() / capacity, 1)
     length = routes * 2 * layout.depot_distances[1].mean() + layout.visits * layout.typical_leg[0]
-    return routes * layout.per_type("fixed_cost") + length * layout.per_type("cost_per_distance")
+    costs = routes * layout.per_type("fixed_cost") + length * layout.per_type("cost_per_distance")
+    costs[routes > layout.per_type("count")] = np.inf
+    return [int(kind) for kind in np.lexsort((-capacity, costs))]
 
 
 def _visits_by_day(problem: Problem) -> list[list[int]]:
@@ -73,7 +74,7 @@ def _fill_vehicles(
     problem: Problem,
     runs: list[list[int]],
     spares: list[list[int]],
-    costs: list[float],
+    preferred: list[int],
     routes: list[list[int]],
     homes: Ints,
 ) -> None:
@@ -87,17 +88,13 @@ def _fill_vehicles(
         slot = None
         for visit in run:
             if slot is None or demand[visit] > rooms[slot]:
-                kinds, depot = [kind for kind, slots in enumerate(spares) if slots], nearest[visit]
+                kinds, depot = [kind for kind in preferred if spares[kind]], nearest[visit]
                 if not kinds:
                     left_over.append(visit)
                     continue
-                kind = min(
+                kind = max(
                     kinds,
-                    key=lambda k: (
-                        demand[visit] > capacity[k],
-                        type_homes[k] not in (-1, depot),
-                        costs[k],
-                    ),
+                    key=lambda k: (demand[visit] <= capacity[k], type_homes[k] in (-1, depot)),
                 )
                 slot = spares[kind].pop()
                 rooms[slot] = capacity[kind]
