@@ -63,7 +63,6 @@ def merge(
     ranking: Ints,
     stocks: int,
     population: int,
-    most: int,
     temperature: int,
     weight: int,
     seed: int,
@@ -73,7 +72,7 @@ def merge(
         score, _ = plan.survey()
         alone = energy(child_scores - score, weight)
         brood = [c for c in ranking[:population] if c % stocks == row and alone[c]]
-        for child in brood[:most]:
+        for child in brood:
             trial = _patched(plan, patches[child].tolist(), Plan.of(p, children[child]))
             trial_score, _ = trial.survey()
             threshold = max(alone[child], 0) + draw_threshold(p, random, temperature)

@@ -15,7 +15,6 @@ _CHILDREN_PER_VISIT = 4  # more than this would only find the same patches
 _EXTRA_HEAT = 3.0  # merging the best of overlapping patches first cools the search
 _MERGING_HEAT = 0.4  # lets in patches that clash a little
 _FOCUS = 12  # customers around which an overlapping child ruins
-_MOST_PATCHES = 256  # or one for every four visits; merging is the work of a single warp
 
 
 def most_sectors(problem: Problem) -> int:
@@ -75,7 +74,6 @@ class Broods:
         engine.run(kernels, "compare", rows, keys, children, self._patches, stocks)
         run.rank(self._scores, self._ranking, weight)
         brood = children, self._scores, self._patches, self._ranking, stocks, rows
-        most = max(_MOST_PATCHES, run.problem.layout.visits // 4)
         annealing = int(_MERGING_HEAT * improver.temperature), weight, run.seed(VARIATION + 2)
-        engine.run(kernels, "merge", stocks, keys, scores, *brood, most, *annealing)
+        engine.run(kernels, "merge", stocks, keys, scores, *brood, *annealing)
         run.keep_best(keys, scores, stocks)

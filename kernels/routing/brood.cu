@@ -90,11 +90,11 @@ HOT void apply_patch(const Problem& p, Plan& plan, const i32* patch, const u32* 
   sync();
 }
 
-// Tries up to `most` patches on a stock, the best child's first. One stays if, beside those before
+// Tries a brood's patches on its stock, the best child's first. One stays if, beside those before
 // it, the harm that it did not do alone is within an annealing threshold.
 KERNEL merge(i32 row, const Problem& p, Scratch scratch, u32* stock_keys, i64* stock_scores,
              const u32* children, const i64* child_scores, const i32* patches, const i32* ranking,
-             i32 stocks, i32 population, i32 most, i64 temperature, i64 weight, u64 seed) {
+             i32 stocks, i32 population, i64 temperature, i64 weight, u64 seed) {
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
   Penalty penalty = Penalty::of(weight);
@@ -102,12 +102,11 @@ KERNEL merge(i32 row, const Problem& p, Scratch scratch, u32* stock_keys, i64* s
   Score route_sum = route_total(p, plan);
   Random random = Random{seed}.fork(row);
   Score start = route_sum + survey(p, plan), score = start;
-  for (i32 rank = 0; rank < population && most > 0; ++rank) {
+  for (i32 rank = 0; rank < population; ++rank) {
     i64 child = ranking[rank];
     if (child % stocks != row) continue;
     i64 alone = penalty.energy(load_score(child_scores, child) - start);
     if (alone == 0) continue;
-    most -= 1;
     plan.begin_step();
     apply_patch(p, plan, patches + child * (p.visits + p.slots), children + child * p.dimension);
     Score trial_route_sum = route_sum + plan.step_change();
