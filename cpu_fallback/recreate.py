@@ -98,15 +98,15 @@ class Insertion:
 
     def _beside_neighbours(self) -> dict[Position, int]:
         plan = self.plan
-        floors: dict[Position, int] = {}
+        detours: dict[Position, int] = {}
         near = plan.neighbours(plan.p.customer[self.visit])[1:]
         for rank, customer in enumerate(near[: plan.p.insertion_neighbours], 1):
             if (visit := plan.visit_on(customer, self.days)) != UNROUTED:
                 slot = plan.slot_of[visit]
                 index = plan.routes[slot].index(visit)
                 for position in self._unblinked(slot, index, index + 1):
-                    floors.setdefault(position, self._least_detour(rank))
-        return floors
+                    detours.setdefault(position, self._least_detour(rank))
+        return detours
 
     def _route_ends(self, offset: int) -> list[Position]:
         plan, p = self.plan, self.plan.p

@@ -39,9 +39,14 @@ def upload(problem: Problem, backend: Backend) -> Record:
 
 
 def routing_program(
-    problem: Problem, record: Record, sources: Sequence[str], modules: Sequence[str]
+    problem: Problem,
+    record: Record,
+    sources: Sequence[str],
+    modules: Sequence[str],
+    calls_out: bool = False,
 ) -> Program:
-    """`sources`, after the headers that decode and price plans with the problem's features."""
+    """`sources`, after the headers that decode and price plans with the problem's features.
+    `calls_out` says that they give the record to COLD functions of their own."""
     packs = Loading in problem.terms
     headers = (
         *_BASICS,
@@ -52,7 +57,7 @@ def routing_program(
         *_features(problem.terms),
         *_routing("plan", "keys", "scoring"),
     )
-    inlined = not (problem.timed or problem.terms)  # as BULKY in routes.cuh
+    inlined = not (calls_out or problem.timed or problem.terms)  # as BULKY in routes.cuh
     return Program(
         (*headers, *sources), twins(*modules), problem.defines, (record,), inlined=inlined
     )
@@ -83,12 +88,11 @@ def recombination_program(problem: Problem, record: Record) -> Program:
 
 def small_moves_program(problem: Problem, record: Record) -> Program:
     sources = (*_routing("neighbourhood", "walk"), "routing/chains.cu", "routing/mutations.cu")
-    program = routing_program(problem, record, sources, ("chains", "mutations"))
-    return replace(program, inlined=False)
+    return routing_program(problem, record, sources, ("chains", "mutations"), calls_out=True)
 
 
 def ant_program(problem: Problem, record: Record) -> Program:
-    return replace(routing_program(problem, record, ("routing/ants.cu",), ("ants",)), inlined=False)
+    return routing_program(problem, record, ("routing/ants.cu",), ("ants",), calls_out=True)
 
 
 def programs_for(instance: Instance, backend: Backend) -> list[Program]:
