@@ -16,9 +16,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/clang-format --dry-run --Werror $(KERNELS)
+	$(BIN)/python .ci/as_installed.py $(BIN)/lint-imports --no-cache
 
 typecheck: $(VENV)/.installed-dev
-	$(BIN)/python .ci/typecheck.py
+	$(BIN)/python .ci/as_installed.py $(BIN)/mypy --cache-dir=$(abspath .mypy_cache) --package=gpusolve
 
 format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix-only .

@@ -16,12 +16,13 @@ from harness import Job, Result, Settings
 import gpusolve
 from gpusolve.checking import simulate
 from gpusolve.cli.console import say
-from gpusolve.errors import listing
-from gpusolve.extras import require
 from gpusolve.formats.plans import read_plan
 from gpusolve.instances import FAMILIES, derive, generate
-from gpusolve.model import TOLERANCE, Instance, replace
-from gpusolve.plan import Plan
+from gpusolve.model.errors import listing
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.plan import Plan
+from gpusolve.model.quantities import TOLERANCE
+from gpusolve.system.extras import require
 
 _OURS = "gpusolve"
 _STANDARD_ERRORS = 4

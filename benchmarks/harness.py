@@ -18,10 +18,10 @@ import click
 
 import gpusolve
 from gpusolve.cli.console import exit_codes, say
-from gpusolve.files import require_writable, write_atomically
 from gpusolve.formats.text import read_text
-from gpusolve.model import Instance
-from gpusolve.plan import Plan
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan
+from gpusolve.system.files import require_writable, write_atomically
 
 _NOT_INSTANCES = (".sol", ".res", ".csv", ".md", ".plan.json")
 _COLUMNS = ("instance", "solver", "seed", "feasible", "objective", "reference", "gap", "seconds")

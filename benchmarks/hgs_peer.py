@@ -7,10 +7,11 @@ import pyvrp_peer
 from harness import Job, best_of_cores
 
 import gpusolve
-from gpusolve.distances import distances
-from gpusolve.extras import require
-from gpusolve.model import Instance, VehicleType
-from gpusolve.plan import Plan, Route, Stop
+from gpusolve.model.distances import distances
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import VehicleType
+from gpusolve.model.plan import Plan, Route, Stop
+from gpusolve.system.extras import require
 
 
 def obstacle(instance: Instance) -> str | None:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from harness import Job
 
-from gpusolve.distances import distances
-from gpusolve.extras import require
-from gpusolve.model import Instance
-from gpusolve.plan import Plan, Route, Stop
+from gpusolve.model.distances import distances
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan, Route, Stop
+from gpusolve.system.extras import require
 
 _SCALE = 1000
 # OR-Tools' guide to min-max routing weighs the longest route 100 times the total.

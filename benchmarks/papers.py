@@ -13,10 +13,10 @@ import harness
 
 import gpusolve
 from gpusolve.cli.console import exit_codes, say
-from gpusolve.extras import require
 from gpusolve.instances import derive, generate
-from gpusolve.model import Instance
-from gpusolve.plan import Plan
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan
+from gpusolve.system.extras import require
 
 # All sizes are fixed, so that no figure but the seconds depends on the machine or its load.
 DEFAULT = {"generations": 50, "population": 2, "improve_steps": 200}
@@ -201,7 +201,7 @@ def _optimum(instance: Instance) -> float:
 
 
 def _print_test(deviations: dict[str, dict[tuple[int, int], float]]) -> None:
-    from gpusolve.reports.comparisons import compare
+    from gpusolve.tools.reports.comparisons import compare
 
     (test,) = compare(
         {nth: dict(each.items()) for nth, each in enumerate(deviations.values())}, [(0, 1)]

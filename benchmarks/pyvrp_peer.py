@@ -8,10 +8,12 @@ import numpy as np
 from harness import Job, best_of_cores
 
 import gpusolve
-from gpusolve.distances import distances
-from gpusolve.extras import require
-from gpusolve.model import TOLERANCE, Depot, Instance, Objective, VehicleType
-from gpusolve.plan import Plan, Route, Stop
+from gpusolve.model.distances import distances
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Depot, Objective, VehicleType
+from gpusolve.model.plan import Plan, Route, Stop
+from gpusolve.model.quantities import TOLERANCE
+from gpusolve.system.extras import require
 
 # PyVRP works in integers. These are the scales that its own reader uses for each rule.
 _SCALE_OF_RULE = {"round": 1, "ceil100": 1, "trunc1": 10}

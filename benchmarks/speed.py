@@ -20,11 +20,11 @@ import gpusolve
 from gpusolve.algorithms import ALGORITHMS
 from gpusolve.backends.emulated import EmulatedBackend
 from gpusolve.cli.console import say
-from gpusolve.extras import require
 from gpusolve.instances import generate
-from gpusolve.model import Instance
-from gpusolve.plan import Plan
-from gpusolve.search.problem import Problem
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan
+from gpusolve.problem.problem import Problem
+from gpusolve.system.extras import require
 
 
 @click.group()

@@ -6,16 +6,17 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import VIOLATION, Ints, part_of
-from gpusolve.cpu_fallback.batch import Totals
-from gpusolve.cpu_fallback.improvement import ODDS_TABLE
-from gpusolve.cpu_fallback.keys import encode
+from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.neighbourhood import teams_of
-from gpusolve.cpu_fallback.places import distance
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.pricing import price_routes
-from gpusolve.cpu_fallback.randomness import Random
-from gpusolve.cpu_fallback.tables import Tables
+from gpusolve.cpu_fallback.pricing import price_routes, survey
+from gpusolve.cpu_fallback.totals import Totals
+from gpusolve.problem.arithmetic import VIOLATION, Ints, part_of
+from gpusolve.problem.keys import encode
+from gpusolve.problem.moves import ODDS_TABLE
+from gpusolve.problem.places import distance
+from gpusolve.problem.randomness import Random
+from gpusolve.problem.tables import Tables
 
 WIDE_WINDOW = 256
 SAMPLED_SLOTS = 64
@@ -44,7 +45,7 @@ class Ant:
         self.days = np.where(plan.slot_of == UNROUTED, -1, self.p.slot_day[plan.slot_of])
         plan.routes = [[] for _ in plan.routes]
         plan.slot_of[:], plan.exits[:] = UNROUTED, 0
-        _, self.totals = plan.survey()
+        _, self.totals = survey(plan)
         self.waiting: set[int] = set()
         self.team, self.explores, self.lots = 0, False, random
 
@@ -72,7 +73,7 @@ class Ant:
             visit = self._choose_stop(slot, refused)
             if visit == UNROUTED:
                 break
-            if any(term.objects(self.plan, slot, visit) for term in self.p.terms):
+            if any(term.objects(self.plan, slot, visit) for term in terms(self.p)):
                 refused.add(visit)
             else:
                 self._append(slot, visit)
@@ -180,7 +181,7 @@ class Ant:
         changes = priced.scores - self.totals.scores[slot] * bool(self.plan.routes[slot])
         for nth, visit in enumerate(visits):
             after = Totals(*(values[nth : nth + 1] for values in vars(priced).values()))
-            for term in self.p.terms:
+            for term in terms(self.p):
                 changes[nth] += term.quote(self.plan, self.totals, np.array([slot]), visit, after)[
                     0
                 ]
@@ -195,7 +196,7 @@ class Ant:
         self.waiting.remove(visit)
         for name, values in vars(after).items():
             getattr(self.totals, name)[slot] = values[0]
-        for term in self.p.terms:
+        for term in terms(self.p):
             term.note(self.totals, slot, visit)
 
 

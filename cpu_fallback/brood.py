@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import Ints, energy, part_of
 from gpusolve.cpu_fallback.improvement import draw_threshold
-from gpusolve.cpu_fallback.keys import encode
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.randomness import Random
-from gpusolve.cpu_fallback.tables import Tables
+from gpusolve.cpu_fallback.pricing import survey
+from gpusolve.problem.arithmetic import Ints, energy, part_of
+from gpusolve.problem.keys import encode
+from gpusolve.problem.randomness import Random
+from gpusolve.problem.tables import Tables
 
 NOBODY = -1
 
@@ -69,12 +70,12 @@ def merge(
 ) -> None:
     for row in range(rows.start, rows.stop):
         plan, random = Plan.of(p, stock_keys[row]), Random(seed).fork(row)
-        score, _ = plan.survey()
+        score, _ = survey(plan)
         alone = energy(child_scores - score, weight)
         brood = [c for c in ranking[:population] if c % stocks == row and alone[c]]
         for child in brood:
             trial = _patched(plan, patches[child].tolist(), Plan.of(p, children[child]))
-            trial_score, _ = trial.survey()
+            trial_score, _ = survey(trial)
             threshold = max(alone[child], 0) + draw_threshold(p, random, temperature)
             if energy(trial_score - score, weight) <= threshold:
                 plan, score = trial, trial_score

@@ -1,20 +1,20 @@
 """Simulated annealing and local search, by small moves. Each trial is priced whole."""
 
-from gpusolve.cpu_fallback.arithmetic import COST, TIEBREAK, VIOLATION, Ints, beats, energy, times
 from gpusolve.cpu_fallback.improvement import draw_threshold
-from gpusolve.cpu_fallback.keys import encode
-from gpusolve.cpu_fallback.neighbourhood import SmallMove, make_small_move
+from gpusolve.cpu_fallback.neighbourhood import make_small_move
 from gpusolve.cpu_fallback.plan import Plan
-from gpusolve.cpu_fallback.randomness import Random
-from gpusolve.cpu_fallback.tables import Tables
-
-TEMPERATURE, REJECTIONS, FEASIBLE_STEPS = range(3)  # the columns of `chains`
+from gpusolve.cpu_fallback.pricing import survey
+from gpusolve.problem.arithmetic import COST, TIEBREAK, VIOLATION, Ints, beats, energy, times
+from gpusolve.problem.keys import encode
+from gpusolve.problem.moves import FEASIBLE_STEPS, REJECTIONS, TEMPERATURE, SmallMove
+from gpusolve.problem.randomness import Random
+from gpusolve.problem.tables import Tables
 
 
 class Walk:
     def __init__(self, p: Tables, keys: Ints) -> None:
         self.plan = Plan.of(p, keys)
-        self.score, _ = self.plan.survey()
+        self.score, _ = survey(self.plan)
 
     def keys(self) -> Ints:
         return encode(self.plan.p, self.plan.batch())
@@ -26,7 +26,7 @@ class Walk:
         trial = self.plan.copy()
         if not make_small_move(trial, SmallMove(*move.tolist()), visit, rank, random):
             return None
-        score, _ = trial.survey()
+        score, _ = survey(trial)
         accepted = _tolerates(score - self.score, weight, threshold)
         if accepted:
             self.plan, self.score = trial, score

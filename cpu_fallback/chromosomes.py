@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import Ints
-from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.randomness import Random
 
 String = list[int]
 

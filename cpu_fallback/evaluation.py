@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import BREACH, Ints
-from gpusolve.cpu_fallback.keys import decode
 from gpusolve.cpu_fallback.pricing import price_plans, price_routes
-from gpusolve.cpu_fallback.tables import Tables
+from gpusolve.problem.arithmetic import BREACH, Ints
+from gpusolve.problem.keys import decode, whole_keys
+from gpusolve.problem.tables import Tables
 
-KEY_RANGE = 2.0**32
 _ABOVE_ANY_COST = 2.0**51
 _KEYS_AT_ONCE = 1 << 18  # bounds the temporary arrays
 
@@ -23,12 +22,6 @@ def evaluate(rows: slice, p: Tables, keys: Ints, scores: Ints) -> None:
         some = slice(first, min(first + share, rows.stop))
         batch = decode(p, keys[some])
         scores[some] = price_plans(p, batch, price_routes(p, batch))
-
-
-def whole_keys(real_keys: Ints) -> Ints:
-    """Keys in [0, 1) as 32-bit fixed point. NaN and keys outside the range count as its ends."""
-    inside = np.clip(np.nan_to_num(real_keys), 0, 1)
-    return np.asarray(np.minimum(inside * KEY_RANGE, KEY_RANGE - 1).astype(np.uint32))
 
 
 def fitness_of(rows: slice, p: Tables, real_keys: Ints, fitness: Ints, cost_scale: float) -> None:

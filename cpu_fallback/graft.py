@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import Ints, energy
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.randomness import Random
-from gpusolve.cpu_fallback.tables import Tables
+from gpusolve.cpu_fallback.pricing import survey
+from gpusolve.problem.arithmetic import Ints, energy
+from gpusolve.problem.randomness import Random
+from gpusolve.problem.tables import Tables
 
 
 def graft(
@@ -34,7 +35,7 @@ def _gaining_genes(p: Tables, elite_keys: Ints, scion_keys: Ints, weight: int) -
             if b != UNROUTED:
                 groups[groups == groups[a]] = groups[b]
     changes = np.zeros((p.slots, 3), np.int64)
-    np.add.at(changes, groups, scion.survey()[1].scores - elite.survey()[1].scores)
+    np.add.at(changes, groups, survey(scion)[1].scores - survey(elite)[1].scores)
     slots = np.concatenate(
         [np.resize(home, p.depot_keys), np.arange(p.dimension - p.depot_keys) % p.slots]
     )

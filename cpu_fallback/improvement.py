@@ -1,15 +1,16 @@
 """Ruin and recreate under simulated annealing. Rows go one at a time, as their steps differ."""
 
-from gpusolve.cpu_fallback.arithmetic import NEVER, VIOLATION, Ints, beats, energy, times
-from gpusolve.cpu_fallback.keys import encode
-from gpusolve.cpu_fallback.moves import Move, make_move
+from gpusolve.cpu_fallback.moves import make_move
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.cpu_fallback.pricing import survey
 from gpusolve.cpu_fallback.recreate import recreate
 from gpusolve.cpu_fallback.ruin import ruin
-from gpusolve.cpu_fallback.tables import Tables
+from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, beats, energy, times
+from gpusolve.problem.keys import encode
+from gpusolve.problem.moves import ODDS_TABLE, Move
+from gpusolve.problem.randomness import Random
+from gpusolve.problem.tables import Tables
 
-ODDS_TABLE = 1024
 SEED_DRAWS = 256
 
 
@@ -46,7 +47,7 @@ def improve(
         plan = Plan.of(p, keys[row])
         if fenced:
             plan.fence_in(territories[row])
-        score, _ = plan.survey()
+        score, _ = survey(plan)
         for step in range(first_step, end_step):
             feasible_steps[row] += score[VIOLATION] == 0
             forced = step == 0 and row >= first_shaken
@@ -109,9 +110,9 @@ def _step(
     trial = plan.copy()
     make_move(trial, weight, random.fork(0), move, seed)
     removed = ruin(trial, random, seed, mean_removed)
-    ruined, totals = trial.survey()
+    ruined, totals = survey(trial)
     allowance = threshold - int(energy(ruined - score, weight))
     if not recreate(trial, totals, weight, random, removed, allowance):
         return None
-    trial_score, _ = trial.survey()
+    trial_score, _ = survey(trial)
     return (trial, trial_score) if energy(trial_score - score, weight) <= threshold else None

@@ -1,22 +1,12 @@
 """Changes to whole routes, with which a step opens now and then."""
 
-from enum import IntEnum
-
+from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.cpu_fallback.pricing import survey
+from gpusolve.problem.moves import Move
+from gpusolve.problem.randomness import Random
 
 CLOSE_NEIGHBOURS = 10
-
-
-class Move(IntEnum):
-    NONE = 0
-    CROSS_ROUTES = 1
-    TURN = 2
-    SPLIT_ROUTE = 3
-    CHANGE_VEHICLE = 4
-    CHANGE_DEPOT = 5
-    CHANGE_EXIT = 6
-    SHAKE = 7
 
 
 def make_move(plan: Plan, weight: int, random: Random, move: int, seed: int) -> None:
@@ -43,8 +33,9 @@ def make_move(plan: Plan, weight: int, random: Random, move: int, seed: int) -> 
         case Move.CHANGE_EXIT:
             plan.exits[slot] = random.below(p.exits)
         case Move.SHAKE:
-            for term in p.terms:
-                term.shake(plan, weight, random, seed)
+            _, totals = survey(plan)
+            for term in terms(p):
+                term.shake(plan, totals, weight, random, seed)
 
 
 def _chooses_depot(plan: Plan, slot: int) -> bool:

@@ -1,11 +1,11 @@
 """Mutations that go by the map. They work on the rows listed in `chosen`."""
 
-from gpusolve.cpu_fallback.arithmetic import Ints
-from gpusolve.cpu_fallback.keys import encode
 from gpusolve.cpu_fallback.neighbourhood import neighbour_on, put_after
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.randomness import Random
-from gpusolve.cpu_fallback.tables import Tables
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.keys import encode
+from gpusolve.problem.randomness import Random
+from gpusolve.problem.tables import Tables
 
 
 def pull_nearest(listed: slice, p: Tables, keys: Ints, chosen: Ints, seed: int) -> None:

@@ -1,36 +1,9 @@
 """The classic small moves. Each acts on a visit and a partner: a neighbour, or a route's start."""
 
-from enum import IntEnum
-from typing import NamedTuple
-
-from gpusolve.cpu_fallback.features.days import patterns_of, single_days
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.randomness import Random
-
-
-class Kind(IntEnum):
-    SHIFT = 0
-    SWAP = 1
-    REVERSE = 2
-    CROSS_TAILS = 3
-    TRADE_VEHICLES = 4
-    NEW_TEAM = 5  # this and those after it take no partner
-    NEW_DEPOT = 6
-    NEW_EXIT = 7
-    NEW_PATTERN = 8
-
-
-class Scope(IntEnum):
-    WITHIN_ROUTE = 1
-    BETWEEN_ROUTES = 2
-    ANYWHERE = 3
-
-
-class SmallMove(NamedTuple):
-    kind: int
-    scope: int = Scope.ANYWHERE
-    length: int = 1  # of the run of visits that it takes
-    before: int = 0  # it acts before the partner, not after
+from gpusolve.problem.features.days import patterns_of, single_days
+from gpusolve.problem.moves import Kind, Scope, SmallMove
+from gpusolve.problem.randomness import Random
 
 
 def make_small_move(plan: Plan, move: SmallMove, visit: int, rank: int, random: Random) -> bool:

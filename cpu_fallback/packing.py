@@ -5,7 +5,7 @@ from enum import IntEnum
 from itertools import groupby
 from typing import TypeAlias
 
-from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.problem.randomness import Random
 
 Pair: TypeAlias = tuple[int, int]  # a corner (x, y) or a size (width, length)
 Box: TypeAlias = tuple[int, int, int, int]  # left, bottom, right, top

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import Ints
+from gpusolve.problem.arithmetic import Ints
 
 
 def lay_pheromone(

@@ -8,12 +8,11 @@ from itertools import chain
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import Ints
-from gpusolve.cpu_fallback.batch import Batch, Totals
-from gpusolve.cpu_fallback.keys import decode
-from gpusolve.cpu_fallback.places import distance
-from gpusolve.cpu_fallback.pricing import price_plans, price_routes
-from gpusolve.cpu_fallback.tables import Tables
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.batch import Batch
+from gpusolve.problem.keys import decode
+from gpusolve.problem.places import distance
+from gpusolve.problem.tables import Tables
 
 UNROUTED = -1
 
@@ -49,16 +48,6 @@ class Plan:
         sizes = np.fromiter(map(len, routes), np.int64)
         vehicles = self.p.slot_type[slots], self.homes[slots], self.exits[slots]
         return Batch(visits, self.options[visits], sizes, *vehicles)
-
-    def survey(self) -> tuple[Ints, Totals]:
-        """The plan's score, and each slot's totals."""
-        batch = self.batch()
-        totals = price_routes(self.p, batch)
-        return price_plans(self.p, batch, totals)[0], totals
-
-    def route_score(self, slot: int) -> Ints:
-        route = self.batch_of([self.routes[slot]], np.array([slot]))
-        return np.asarray(price_routes(self.p, route).scores[0])
 
     def fence_in(self, territory: Ints) -> None:
         """Hide the other slots' visits, as if they were not routed."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import Ints, beats, ranking_keys
-from gpusolve.cpu_fallback.randomness import Streams
+from gpusolve.problem.arithmetic import Ints, beats, ranking_keys
+from gpusolve.problem.randomness import Streams
 
 
 def initialise(

@@ -2,10 +2,25 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import Ints, overload, overrun, scores_of, times
-from gpusolve.cpu_fallback.batch import Batch, Schedule, Totals, sum_by_route
-from gpusolve.cpu_fallback.places import distance, travel_time
-from gpusolve.cpu_fallback.tables import Tables
+from gpusolve.cpu_fallback.features.base import rules, terms
+from gpusolve.cpu_fallback.plan import Plan
+from gpusolve.cpu_fallback.totals import Schedule, Totals
+from gpusolve.problem.arithmetic import Ints, overload, overrun, scores_of, times
+from gpusolve.problem.batch import Batch, sum_by_route
+from gpusolve.problem.places import distance, travel_time
+from gpusolve.problem.tables import Tables
+
+
+def survey(plan: Plan) -> tuple[Ints, Totals]:
+    """The plan's score, and each slot's totals."""
+    batch = plan.batch()
+    totals = price_routes(plan.p, batch)
+    return price_plans(plan.p, batch, totals)[0], totals
+
+
+def route_score(plan: Plan, slot: int) -> Ints:
+    route = plan.batch_of([plan.routes[slot]], np.array([slot]))
+    return np.asarray(price_routes(plan.p, route).scores[0])
 
 
 def price_routes(p: Tables, batch: Batch) -> Totals:
@@ -26,7 +41,7 @@ def price_routes(p: Tables, batch: Batch) -> Totals:
             overrun(missed, p.time_shift)
             + overrun(durations - p.max_duration[batch.types], p.time_shift),
         )
-        for rule in p.rules:
+        for rule in rules(p):
             scores += rule.price(batch, schedule)
     scores[batch.sizes == 0] = (0, p.idle_violation, 0)
     return Totals(scores, loads, durations, batch.sizes, batch.homes)
@@ -36,7 +51,7 @@ def price_plans(p: Tables, batch: Batch, totals: Totals) -> Ints:
     """The score of each plan, where the batch holds every slot of one plan after another."""
     plans = totals.by_plan(p.slots)
     scores = plans.scores.sum(axis=1)
-    for term in p.terms:
+    for term in terms(p):
         scores += term.price(batch, plans)
     return np.asarray(scores)
 
@@ -44,7 +59,7 @@ def price_plans(p: Tables, batch: Batch, totals: Totals) -> Ints:
 def _lay_out_legs(p: Tables, batch: Batch) -> tuple[Ints, Ints, Ints, Ints]:
     """The number of legs per route, each leg's ends, and which leg reaches each stop."""
     via_depot = np.zeros(len(batch.visits), bool)
-    for rule in p.rules:
+    for rule in rules(p):
         via_depot |= rule.detours(batch)
     used = batch.sizes > 0
     legs = batch.sizes + batch.total(via_depot) + used
@@ -68,7 +83,7 @@ def _drive(
     types = np.repeat(batch.types, legs)
     leg_times = times(travel_time(p, origins, targets), p.pace[types])
     services = p.service[batch.visits]
-    for rule in p.rules:
+    for rule in rules(p):
         services = rule.service_times(batch, services)
     ready, service = np.zeros((2, len(targets)), np.int64)
     deadline = np.full(len(targets), np.iinfo(np.int64).max)
@@ -81,7 +96,7 @@ def _drive(
         routes = np.flatnonzero(legs > nth)
         leg, now = first_legs[routes] + nth, clocks[routes]
         taken = leg_times[leg]
-        for rule in p.rules:
+        for rule in rules(p):
             taken = rule.leg_times(types[leg], origins[leg], targets[leg], now, taken)
         leg_times[leg], arrivals[leg] = taken, now + taken
         start = np.minimum(np.maximum(now + taken, ready[leg]), deadline[leg])

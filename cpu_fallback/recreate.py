@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import NEVER, VIOLATION, Ints, energy, overload, scores_of
-from gpusolve.cpu_fallback.batch import Totals
+from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.pricing import price_routes
-from gpusolve.cpu_fallback.randomness import Random
 from gpusolve.cpu_fallback.ruin import Ruin
+from gpusolve.cpu_fallback.totals import Totals
+from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, energy, overload, scores_of
+from gpusolve.problem.randomness import Random
 
 WIDE_SEARCH_ODDS = 8
 NEW_ROUTE_ODDS = 128
@@ -68,7 +69,7 @@ class Insertion:
         totals.sizes[slot] += 1
         totals.homes[slot] = home
         self.gaps.append(self.visit)
-        for term in plan.p.terms:
+        for term in terms(plan.p):
             term.note(totals, slot, self.visit)
 
     def _position(self, slot: int, index: int) -> Position:
@@ -154,7 +155,7 @@ class Insertion:
         batch.options[batch.starts + indices] = [option for _, option in candidates]
         after = price_routes(p, batch)
         changes = after.scores - self.totals.scores[slots]
-        for term in p.terms:
+        for term in terms(p):
             changes += term.quote(plan, self.totals, slots, self.visit, after)
         prices = energy(changes, self.weight)
         floors = np.array([detours[at] for at, _ in candidates]) + self._tolls(slots)
@@ -192,7 +193,7 @@ def recreate(
             offer = insertion.cheapest(ceiling, opens_route and turn == 0, widely, offset)
             if offer is None:
                 return False
-            if not any(term.objects(plan, offer.position.slot, visit) for term in p.terms):
+            if not any(term.objects(plan, offer.position.slot, visit) for term in terms(p)):
                 break
         allowance -= offer.price
         insertion.accept(offer)

@@ -3,10 +3,11 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from gpusolve.cpu_fallback.arithmetic import VIOLATION
-from gpusolve.cpu_fallback.features import days as patterns
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.cpu_fallback.pricing import route_score
+from gpusolve.problem.arithmetic import VIOLATION
+from gpusolve.problem.features import days as patterns
+from gpusolve.problem.randomness import Random
 
 MOST_STRINGS = 32
 FAR_RUIN_ODDS = 6
@@ -24,7 +25,7 @@ def ruin(plan: Plan, random: Random, seed: int, mean_removed: int) -> Ruin:
     wanted = 1 + random.below(4 * mean_removed - 1 - longest) // (1 + longest)
     wanted = max(wanted, p.fewest_strings)
     elsewhere = customer
-    if plan.route_score(plan.slot_of[seed])[VIOLATION] > 0 and random.one_in(FAR_RUIN_ODDS):
+    if route_score(plan, plan.slot_of[seed])[VIOLATION] > 0 and random.one_in(FAR_RUIN_ODDS):
         elsewhere, wanted = random.below(p.customers), wanted + 1
     removed: dict[int, int] = {}
     choices = patterns.patterns_of(p, customer) if p.has("HAS_DAYS") else []

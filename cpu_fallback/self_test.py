@@ -1,17 +1,9 @@
 """Twins of kernels/self_test.cu."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
-
-@dataclass(frozen=True)
-class SelfTest:
-    width: int
-    weights: NDArray[np.uint8]
-    multiplier: int
-    scale: float
+from gpusolve.backends.self_test import SelfTest
 
 
 def try_reductions(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import COST, NEVER, VIOLATION, Ints
+from gpusolve.problem.arithmetic import COST, NEVER, VIOLATION, Ints
 
 
 def demote_repeats(rows: slice, scores: Ints, demoted: Ints) -> None:

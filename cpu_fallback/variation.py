@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import Ints
-from gpusolve.cpu_fallback.randomness import Streams
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.randomness import Streams
 
 LAST_KEY = (1 << 32) - 1
 

@@ -3,22 +3,22 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from gpusolve.system.version import __version__ as __version__
 
 # Names are imported on first use, so that the command line starts without NumPy.
 _HOMES = {
-    "errors": "BackendError InputError Interrupted",
-    "model": (
-        "Customer Depot Destination Floor Instance Item Objective Team Traffic Uncertainty "
-        "VehicleType replace"
+    "model.errors": "BackendError InputError Interrupted",
+    "model.parts": (
+        "Customer Depot Destination Floor Item Objective Team Traffic Uncertainty VehicleType"
     ),
-    "plan": "Plan Position Route Stop",
+    "model.instance": "Instance replace",
+    "model.plan": "Plan Position Route Stop",
     "checking": "check simulate",
-    "evaluator": "Evaluator",
+    "solving.evaluator": "Evaluator",
     "formats": "read",
     "formats.plans": "read_plan write_plan",
-    "solver": "solve",
-    "sweeps.running": "sweep",
+    "solving.solver": "solve",
+    "tools.sweeps.running": "sweep",
 }
 
 __all__ = [
@@ -53,27 +53,26 @@ __all__ = [
 
 if TYPE_CHECKING:
     from gpusolve.checking import check, simulate
-    from gpusolve.errors import BackendError, InputError, Interrupted
-    from gpusolve.evaluator import Evaluator
     from gpusolve.formats import read
     from gpusolve.formats.plans import read_plan, write_plan
-    from gpusolve.model import (
+    from gpusolve.model.errors import BackendError, InputError, Interrupted
+    from gpusolve.model.instance import Instance, replace
+    from gpusolve.model.parts import (
         Customer,
         Depot,
         Destination,
         Floor,
-        Instance,
         Item,
         Objective,
         Team,
         Traffic,
         Uncertainty,
         VehicleType,
-        replace,
     )
-    from gpusolve.plan import Plan, Position, Route, Stop
-    from gpusolve.solver import solve
-    from gpusolve.sweeps.running import sweep
+    from gpusolve.model.plan import Plan, Position, Route, Stop
+    from gpusolve.solving.evaluator import Evaluator
+    from gpusolve.solving.solver import solve
+    from gpusolve.tools.sweeps.running import sweep
 else:
 
     def __getattr__(name: str) -> object:

@@ -6,7 +6,8 @@ from statistics import NormalDist, median
 
 from gpusolve.instances.places import capacity_of, plain
 from gpusolve.instances.tours import Built, Tour, full_tours, lone_tours, tours
-from gpusolve.model import Instance, Objective, Uncertainty, replace
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import Objective, Uncertainty
 
 _UNCERTAINTY = Uncertainty(cv=0.2, confidence=0.95)
 _MARGIN = NormalDist().inv_cdf(_UNCERTAINTY.confidence) * _UNCERTAINTY.cv

@@ -4,7 +4,7 @@ from random import Random
 
 from gpusolve.instances.places import capacity_of, plain
 from gpusolve.instances.tours import Built, full_tours
-from gpusolve.model import Instance
+from gpusolve.model.instance import Instance
 
 
 def build(source: Instance, rng: Random) -> Built:

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from operator import index
 from random import Random
 
-from gpusolve.collector import collector_paused
-from gpusolve.errors import InputError, suggestion
 from gpusolve.instances import (
     balance,
     cvrp,
@@ -19,7 +17,10 @@ from gpusolve.instances import (
 )
 from gpusolve.instances.places import random_places
 from gpusolve.instances.tours import Built
-from gpusolve.model import MAX_CUSTOMERS, Instance, replace
+from gpusolve.model.collector import collector_paused
+from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.quantities import MAX_CUSTOMERS
 
 _RECIPES: dict[str, Callable[[Instance, Random], Built]] = {
     "cvrp": cvrp.build,

@@ -5,8 +5,9 @@ from random import Random
 
 from gpusolve.instances.places import capacity_of, plain
 from gpusolve.instances.tours import Built, full_tours, some_streets
-from gpusolve.model import Depot, Instance, VehicleType, replace
-from gpusolve.plan import Route, Stop
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import Depot, VehicleType
+from gpusolve.model.plan import Route, Stop
 
 _SITES_UP_TO_CUSTOMERS = {50: 5, 200: 10}
 _MOST_SITES = 20

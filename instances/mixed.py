@@ -17,18 +17,9 @@ from gpusolve.checking import check
 from gpusolve.instances.places import capacity_of, plain
 from gpusolve.instances.shelves import FLOOR, random_items, shelve
 from gpusolve.instances.tours import Built, Tour, some_streets, tours
-from gpusolve.model import (
-    Customer,
-    Depot,
-    Instance,
-    Objective,
-    Team,
-    Traffic,
-    Uncertainty,
-    VehicleType,
-    replace,
-)
-from gpusolve.plan import Plan, Route, Stop
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import Customer, Depot, Objective, Team, Traffic, Uncertainty, VehicleType
+from gpusolve.model.plan import Plan, Route, Stop
 
 Pattern = tuple[int, ...]
 

@@ -6,7 +6,7 @@ from msgspec.structs import replace as changed
 
 from gpusolve.instances.places import capacity_of, plain
 from gpusolve.instances.tours import Built, full_tours
-from gpusolve.model import Instance, replace
+from gpusolve.model.instance import Instance, replace
 
 _WEEK = range(1, 6)
 _ONCE = tuple((day,) for day in _WEEK)

@@ -5,14 +5,9 @@ from random import Random
 
 import numpy as np
 
-from gpusolve.model import (
-    Customer,
-    Depot,
-    Destination,
-    Instance,
-    Matrix,
-    VehicleType,
-)
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, Depot, Destination, VehicleType
+from gpusolve.model.quantities import Matrix
 
 _SIDE = 100
 _CLUSTERS = 6

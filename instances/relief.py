@@ -8,7 +8,8 @@ from msgspec.structs import replace as changed
 
 from gpusolve.instances.places import can_use_all, capacity_of, counted_fleet, plain
 from gpusolve.instances.tours import Built, Tour, full_tours
-from gpusolve.model import Instance, Objective, VehicleType, replace
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import Objective, VehicleType
 
 _OBJECTIVE = Objective(makespan=1)
 _FILL = 0.85

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from random import Random
 
-from gpusolve.model import Customer, Floor, Item
-from gpusolve.plan import Position
+from gpusolve.model.parts import Customer, Floor, Item
+from gpusolve.model.plan import Position
 
 FLOOR = Floor(width=20, length=40)
 

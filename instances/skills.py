@@ -6,8 +6,9 @@ from random import Random
 
 from gpusolve.instances.places import plain
 from gpusolve.instances.tours import Built, tours
-from gpusolve.model import Customer, Instance, Team, VehicleType, replace
-from gpusolve.plan import Route, Stop
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import Customer, Team, VehicleType
+from gpusolve.model.plan import Route, Stop
 
 _SPEED = (10, 20)
 _VEHICLE_COST = (2, 8)

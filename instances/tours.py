@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve.distances import distances
-from gpusolve.model import Customer, Instance
-from gpusolve.plan import Route, Stop
+from gpusolve.model.distances import distances
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer
+from gpusolve.model.plan import Route, Stop
 
 Places = NDArray[np.intp]
 _NEIGHBOURHOOD = 64

@@ -8,12 +8,13 @@ from statistics import fmean
 import numpy as np
 from msgspec.structs import replace as changed
 
-from gpusolve.distances import distances
 from gpusolve.instances.places import can_use_all, capacity_of, counted_fleet, plain
 from gpusolve.instances.shelves import FLOOR, random_items, shelve
 from gpusolve.instances.tours import Built, Tour, full_tours, tours
-from gpusolve.model import Instance, Objective, Traffic, replace
-from gpusolve.plan import Route, Stop
+from gpusolve.model.distances import distances
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import Objective, Traffic
+from gpusolve.model.plan import Route, Stop
 
 _SERVICE = (1, 5)
 _TIME_PER_DISTANCE = 2

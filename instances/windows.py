@@ -7,7 +7,7 @@ from msgspec.structs import replace as changed
 
 from gpusolve.instances.places import plain
 from gpusolve.instances.tours import Built, lone_tours
-from gpusolve.model import Instance, replace
+from gpusolve.model.instance import Instance, replace
 
 _DAY_IN_LONGEST_ROUND_TRIPS = 2.5
 _WIDTH_IN_DAYS = (0.05, 0.2)

@@ -7,8 +7,8 @@ from gpusolve.checking import check
 from gpusolve.checking.route_rules import route_violations
 from gpusolve.checking.terms import cost_and_time
 from gpusolve.checking.trips import drive
-from gpusolve.model import TOLERANCE
-from gpusolve.plan import Plan, Position, Route, Stop
+from gpusolve.model.plan import Plan, Position, Route, Stop
+from gpusolve.model.quantities import TOLERANCE
 
 
 def enumerate_optimum(instance):

@@ -10,7 +10,7 @@ import random
 
 from gpusolve.checking import check
 from gpusolve.formats.native import parse_instance
-from gpusolve.plan import Plan, Position, Route, Stop
+from gpusolve.model.plan import Plan, Position, Route, Stop
 
 # Each feature, with the others that it needs in order to mean anything.
 FEATURES = {

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from gpusolve.sweeps.record import Outcome, Record
-from gpusolve.sweeps.store import Store
+from gpusolve.tools.sweeps.record import Outcome, Record
+from gpusolve.tools.sweeps.store import Store
 
 # The seed alone decides a run with these options.
 REPEATABLE = {"generations": 4, "population": 4, "improve_steps": 25}
@@ -85,7 +85,7 @@ def worker_processes(parent=None):
     found = []
     for child in psutil.Process(parent).children():
         with suppress(psutil.Error):
-            if "gpusolve.sweeps.serving" in child.cmdline():
+            if "gpusolve.tools.sweeps.serving" in child.cmdline():
                 found.append(child)
     return found
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpusolve.cpu_fallback.arithmetic import key_of, part_of, times
-from gpusolve.cpu_fallback.randomness import Random, Streams, scramble
+from gpusolve.problem.arithmetic import key_of, part_of, times
+from gpusolve.problem.randomness import Random, Streams, scramble
 from gpusolve.search.annealing import temperature
 
 

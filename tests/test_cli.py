@@ -98,7 +98,9 @@ def test_the_instance_is_never_overwritten(cli, tmp_path, command):
     [("no/plan.json", "does not exist"), ("plan.txt", "use .json"), ("plan.sol", "cannot hold")],
 )
 def test_the_output_is_checked_before_solving(cli, tmp_path, monkeypatch, output, message):
-    monkeypatch.setattr("gpusolve.solver.solve", lambda *_, **__: pytest.fail("solved first"))
+    monkeypatch.setattr(
+        "gpusolve.solving.solver.solve", lambda *_, **__: pytest.fail("solved first")
+    )
     result = cli("solve", CASES / "optima" / "skills.json", "-o", tmp_path / output)
     assert result.exit_code == 2
     assert message in result.stderr
@@ -144,7 +146,7 @@ def test_a_stopped_run_writes_its_best_plan(cli, tmp_path, monkeypatch, error, c
         error.plan = read_plan(WINDOWS_PLAN, instance)
         raise error
 
-    monkeypatch.setattr("gpusolve.solver.solve", stopped)
+    monkeypatch.setattr("gpusolve.solving.solver.solve", stopped)
     assert cli("solve", WINDOWS, "-o", tmp_path / "plan.sol").exit_code == code
     written = read_plan(tmp_path / "plan.sol", load_case("windows"))
     assert written.objective == pytest.approx(optimal_plan("windows")["objective"])

@@ -16,13 +16,14 @@ from gpusolve.checking import check, obstacles
 from gpusolve.checking.route_rules import route_violations
 from gpusolve.checking.terms import cost_and_time
 from gpusolve.checking.trips import drive
-from gpusolve.errors import BackendError, InputError, Interrupted
 from gpusolve.exact import labelling, loading, search, solve_exact
 from gpusolve.exact.dominance import undominated
 from gpusolve.exact.packing import Undecided, pack
 from gpusolve.exact.program import Program
-from gpusolve.model import Customer, Depot, Floor, Instance, Item, Traffic, VehicleType, replace
-from gpusolve.plan import Plan, Route, Stop
+from gpusolve.model.errors import BackendError, InputError, Interrupted
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import Customer, Depot, Floor, Item, Traffic, VehicleType
+from gpusolve.model.plan import Plan, Route, Stop
 
 
 def solve(instance):

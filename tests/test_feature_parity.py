@@ -8,7 +8,7 @@ from gpusolve import replace, solve
 from gpusolve.backends import open_backend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.instances import generate
-from gpusolve.model import DISTANCE_RULES
+from gpusolve.model.parts import DISTANCE_RULES
 from gpusolve.search import layout
 
 ONE_DAY = tuple(name for name in FEATURES if name not in ("days", "patterns"))

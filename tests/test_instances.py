@@ -9,13 +9,14 @@ from msgspec.structs import replace as changed
 
 from gpusolve import instances
 from gpusolve.checking import check, obstacles
-from gpusolve.distances import distances
-from gpusolve.errors import InputError
 from gpusolve.formats import read
 from gpusolve.instances import FAMILIES, derive, generate
 from gpusolve.instances.families import derive_with_witness, generate_with_witness
-from gpusolve.model import Customer, Depot, Instance, Objective, VehicleType, replace
-from gpusolve.plan import Plan
+from gpusolve.model.distances import distances
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import Customer, Depot, Objective, VehicleType
+from gpusolve.model.plan import Plan
 
 SAMPLES = Path(__file__).parent / "samples"
 EXAMPLES = Path(instances.__file__).parent

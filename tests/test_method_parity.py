@@ -12,7 +12,7 @@ from gpusolve.backends.emulated import EmulatedBackend, under_sanitizer
 from gpusolve.backends.mirror import Mirror
 from gpusolve.instances import generate
 from gpusolve.search import clock
-from gpusolve.search.checkpoint import Checkpoint
+from gpusolve.solving.checkpoint import Checkpoint
 
 # The twins are slow under every feature, so there they get few customers.
 CUSTOMERS = {"mixed": 6, "cvrp": 35}

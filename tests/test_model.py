@@ -16,7 +16,7 @@ from gpusolve import (
     VehicleType,
     replace,
 )
-from gpusolve.distances import distances, travel_times
+from gpusolve.model.distances import distances, travel_times
 
 
 def small(customer=None, vehicle=None, **fields):

@@ -17,17 +17,19 @@ from gpusolve.algorithms.local_search import LocalSearch
 from gpusolve.algorithms.presets.location import DepotSets
 from gpusolve.algorithms.presets.relief import grid_points
 from gpusolve.backends import open_backend
-from gpusolve.cpu_fallback import chains, mutations
+from gpusolve.cpu_fallback import mutations
 from gpusolve.cpu_fallback.chromosomes import Genome
-from gpusolve.cpu_fallback.keys import encode
 from gpusolve.cpu_fallback.neighbourhood import make_small_move
 from gpusolve.cpu_fallback.plan import Plan
-from gpusolve.cpu_fallback.randomness import Random
-from gpusolve.model import Customer, Depot, Instance, VehicleType
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, Depot, VehicleType
+from gpusolve.problem.keys import encode
+from gpusolve.problem.moves import REJECTIONS, TEMPERATURE
+from gpusolve.problem.problem import Problem
+from gpusolve.problem.randomness import Random
 from gpusolve.search import programs
 from gpusolve.search.clock import Clock
 from gpusolve.search.engine import Engine
-from gpusolve.search.problem import Problem
 from gpusolve.search.run import Run
 
 FIGURE = "65*734*12"  # the skills paper's own example of a chromosome
@@ -229,14 +231,14 @@ def test_a_worse_move_is_accepted_with_the_metropolis_chance_and_then_cools_the_
     worse = np.array([world.spell(row) == "bac" for row in keys])
     # Two of the nine pairs of visit and rank swap a and b.
     assert worse.mean() == pytest.approx(2 / 9 * math.exp(-2 / 2), abs=0.02)
-    assert runner.state[:, chains.TEMPERATURE] / scale == pytest.approx(np.where(worse, 1.8, 2))
+    assert runner.state[:, TEMPERATURE] / scale == pytest.approx(np.where(worse, 1.8, 2))
 
 
 def test_a_chain_stops_at_its_last_rejection():
     world = Map(line(a=1, b=2, c=3), vehicles=1)
     runner = Chains(world.run, 1, small.SWAP_WITHIN, 2)
     runner.advance(world.keys("abc"), np.zeros((1, 3), np.int64), 100, 0, most_rejections=7)
-    assert runner.total(chains.REJECTIONS) == 7
+    assert runner.total(REJECTIONS) == 7
 
 
 def test_the_first_mutation_puts_a_sites_nearest_neighbour_after_it():

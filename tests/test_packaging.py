@@ -7,7 +7,7 @@ import pytest
 
 import gpusolve
 from gpusolve.cli import COMMANDS
-from gpusolve.extras import require
+from gpusolve.system.extras import require
 
 ROOT = Path(__file__).parents[1]
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]

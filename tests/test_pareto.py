@@ -8,13 +8,13 @@ from enumeration import feasible_plans
 from known_cases import CASES, load_case
 from random_instances import random_features, random_instance
 
-from gpusolve.errors import Interrupted
 from gpusolve.formats.native import instance_to_json
 from gpusolve.formats.plans import read_plan
-from gpusolve.model import replace
-from gpusolve.pareto.exact import trace_exactly
-from gpusolve.pareto.front import Front
-from gpusolve.plan import Plan
+from gpusolve.model.errors import Interrupted
+from gpusolve.model.instance import replace
+from gpusolve.model.plan import Plan
+from gpusolve.tools.pareto.exact import trace_exactly
+from gpusolve.tools.pareto.front import Front
 
 BALANCE = CASES / "optima" / "balance.json"
 QUICK = ["--backend", "numpy", "--generations", 2, "--population", 2, "--improve-steps", 8]
@@ -112,7 +112,7 @@ def test_ctrl_c_keeps_the_front_so_far(cli, tmp_path, monkeypatch):
     def interrupted(instance, **settings):
         raise Interrupted(read_plan(BALANCE.with_suffix(".plan.json"), instance))
 
-    monkeypatch.setattr("gpusolve.pareto.weighted.solve", interrupted)
+    monkeypatch.setattr("gpusolve.tools.pareto.weighted.solve", interrupted)
     assert cli("pareto", BALANCE, "--no-plot", "-o", tmp_path).exit_code == 130
     assert len(table_of(tmp_path)) == 1
 

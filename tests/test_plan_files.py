@@ -20,7 +20,7 @@ from gpusolve import (
     read_plan,
     write_plan,
 )
-from gpusolve.files import write_atomically
+from gpusolve.system.files import write_atomically
 
 FLEET = (
     VehicleType("van", count=2, depot="0"),

@@ -8,7 +8,7 @@ import pytest
 from known_cases import CASES, load_case
 
 from gpusolve import Instance
-from gpusolve.plotting.positions import positions
+from gpusolve.tools.plotting.positions import positions
 
 SVG = "{http://www.w3.org/2000/svg}"
 SHOWN = {

@@ -10,10 +10,11 @@ from known_cases import load_case, optimal_plan
 
 from gpusolve import solve
 from gpusolve.algorithms import PRESETS
-from gpusolve.errors import InputError
 from gpusolve.instances import generate
-from gpusolve.model import Customer, Depot, Instance, VehicleType
-from gpusolve.search.problem import Problem
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, Depot, VehicleType
+from gpusolve.problem.problem import Problem
 
 ON_CPU = {"backend": "cpu", "threads": 1}
 SWARM = {"inertia": 0.729, "cognitive": 1.49, "social": 1.49}

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from gpusolve.checking import check
-from gpusolve.errors import InputError
 from gpusolve.formats import read
 from gpusolve.formats.plans import read_plan
-from gpusolve.plan import Plan, Route, Stop
+from gpusolve.model.errors import InputError
+from gpusolve.model.plan import Plan, Route, Stop
 
 
 def instances_in(folder):

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gpusolve.distances import distances
-from gpusolve.errors import InputError
 from gpusolve.formats import read, text
 from gpusolve.formats.native import instance_to_json
-from gpusolve.model import Customer, Depot, Floor, Item, VehicleType
+from gpusolve.model.distances import distances
+from gpusolve.model.errors import InputError
+from gpusolve.model.parts import Customer, Depot, Floor, Item, VehicleType
 
 SAMPLES = Path(__file__).parent / "samples"
 NAMES = sorted(path.name for path in SAMPLES.iterdir())

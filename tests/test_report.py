@@ -14,10 +14,10 @@ from pytest import approx
 from scipy.stats import wilcoxon
 from sweep_support import read_csv, store_results, write_instance
 
-from gpusolve.reports.comparisons import compare, holm
-from gpusolve.reports.figures import box_plot, mean_curve
-from gpusolve.reports.tables import Column, Table, fixed
-from gpusolve.sweeps.definition import read_experiment
+from gpusolve.tools.reports.comparisons import compare, holm
+from gpusolve.tools.reports.figures import box_plot, mean_curve
+from gpusolve.tools.reports.tables import Column, Table, fixed
+from gpusolve.tools.sweeps.definition import read_experiment
 
 OBJECTIVES = {
     ("a", "ga"): [100, 102, 104],

@@ -12,12 +12,13 @@ from gpusolve.checking import check
 from gpusolve.checking.trips import drive
 from gpusolve.formats.native import instance_to_json
 from gpusolve.formats.plans import write_plan
-from gpusolve.model import Customer, Depot, Destination, Instance, VehicleType, replace
-from gpusolve.plan import Plan, Route, Stop
-from gpusolve.roster import assignment
-from gpusolve.roster.fleet import Roster
-from gpusolve.roster.output import rows
-from gpusolve.roster.shifts import WorkingDay
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import Customer, Depot, Destination, VehicleType
+from gpusolve.model.plan import Plan, Route, Stop
+from gpusolve.tools.roster import assignment
+from gpusolve.tools.roster.fleet import Roster
+from gpusolve.tools.roster.output import rows
+from gpusolve.tools.roster.shifts import WorkingDay
 
 FIFO = [CASES / "optima" / "fifo.json", CASES / "optima" / "fifo.plan.json"]
 

@@ -8,7 +8,7 @@ from random_instances import FEATURES, random_features, random_instance
 
 from gpusolve import replace, solve
 from gpusolve.instances import generate
-from gpusolve.model import Objective
+from gpusolve.model.parts import Objective
 
 EFFORT = {"backend": "cpu", "generations": 60, "population": 4, "improve_steps": 100}
 

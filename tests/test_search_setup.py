@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from gpusolve import replace, solve
-from gpusolve.cpu_fallback.arithmetic import BREACH, overload
-from gpusolve.model import Customer, Depot, Instance, VehicleType
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, Depot, VehicleType
+from gpusolve.problem.arithmetic import BREACH, overload
+from gpusolve.problem.layout import Layout
 from gpusolve.search.annealing import window_spread
-from gpusolve.search.layout import Layout
 
 SMALL = VehicleType("small", capacity=2, cost_per_distance=0.1)
 LARGE = VehicleType("large", capacity=6)

@@ -27,11 +27,11 @@ from sweep_support import (
 
 import gpusolve
 from gpusolve import backends
-from gpusolve.sweeps import running, worker
-from gpusolve.sweeps.definition import read_experiment
-from gpusolve.sweeps.results import Results
-from gpusolve.sweeps.slots import Slot
-from gpusolve.sweeps.store import Store
+from gpusolve.tools.sweeps import running, worker
+from gpusolve.tools.sweeps.definition import read_experiment
+from gpusolve.tools.sweeps.results import Results
+from gpusolve.tools.sweeps.slots import Slot
+from gpusolve.tools.sweeps.store import Store
 
 
 @pytest.fixture(autouse=True)

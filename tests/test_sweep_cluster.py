@@ -22,7 +22,7 @@ from sweep_support import (
 )
 
 import gpusolve
-from gpusolve.sweeps import cluster as cluster_module
+from gpusolve.tools.sweeps import cluster as cluster_module
 
 # The status pages are served even with no dashboard, so they need an address too.
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

@@ -4,9 +4,9 @@ import pytest
 from sweep_support import write_instance, write_sweep
 
 from gpusolve import InputError, backends
-from gpusolve.sweeps.best_known import look_up, read_best_known
-from gpusolve.sweeps.definition import read_experiment
-from gpusolve.sweeps.slots import Slot, local_slots
+from gpusolve.tools.sweeps.best_known import look_up, read_best_known
+from gpusolve.tools.sweeps.definition import read_experiment
+from gpusolve.tools.sweeps.slots import Slot, local_slots
 
 
 @pytest.fixture

@@ -10,10 +10,10 @@ import pytest
 from pytest import approx
 from sweep_support import read_csv, store_results, stored, write_instance, write_sweep
 
-from gpusolve.sweeps.definition import read_experiment
-from gpusolve.sweeps.results import Results
-from gpusolve.sweeps.taguchi import Design, orthogonal_array, signal_to_noise
-from gpusolve.sweeps.tuning import confirm
+from gpusolve.tools.sweeps.definition import read_experiment
+from gpusolve.tools.sweeps.results import Results
+from gpusolve.tools.sweeps.taguchi import Design, orthogonal_array, signal_to_noise
+from gpusolve.tools.sweeps.tuning import confirm
 
 GRID = {"population": [4, 6, 8], "improve_steps": [0, 5, 50], "generations": [1, 2, 3]}
 

@@ -1,1 +1,1 @@
-"""The model's optional features. Each has one file here and one header in kernels/features/."""
+"""How each optional part of the model is priced: the twins of kernels/features/."""

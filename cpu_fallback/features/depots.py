@@ -1,51 +1,16 @@
-"""Depots that cost something to open or hold only so much a day, and moves between sets of them."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+"""The twin of kernels/features/depots.cuh."""
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import (
-    Ints,
-    energy,
-    overrun,
-    scores_of,
-    times,
-)
-from gpusolve.cpu_fallback.features.base import Fields, Term
-
-if TYPE_CHECKING:
-    from gpusolve.cpu_fallback.batch import Batch, Totals
-    from gpusolve.cpu_fallback.plan import Plan
-    from gpusolve.cpu_fallback.randomness import Random
-    from gpusolve.model import Instance
-    from gpusolve.search.layout import Layout
-    from gpusolve.search.units import Units
+from gpusolve.cpu_fallback.features.base import Term
+from gpusolve.cpu_fallback.plan import Plan
+from gpusolve.cpu_fallback.totals import Totals
+from gpusolve.problem.arithmetic import Ints, energy, overrun, scores_of, times
+from gpusolve.problem.batch import Batch
+from gpusolve.problem.randomness import Random
 
 
 class Depots(Term):
-    shakes = True
-    quotes_only_add = True
-
-    @staticmethod
-    def applies_to(instance: Instance) -> bool:
-        return any(depot.opening_cost or depot.capacity is not None for depot in instance.depots)
-
-    @staticmethod
-    def largest_cost(layout: Layout, horizon: float) -> float:
-        instance = layout.instance
-        return instance.objective.cost * sum(depot.opening_cost for depot in instance.depots)
-
-    @staticmethod
-    def tables(layout: Layout, units: Units) -> Fields:
-        depots = layout.instance.depots
-        capacities = [np.inf if depot.capacity is None else depot.capacity for depot in depots]
-        return {
-            "opening_cost": units.money.ticks([depot.opening_cost for depot in depots]),
-            "depot_capacity": units.load.limit(capacities),
-        }
-
     def _sums(self, plans: Totals) -> tuple[Ints, Ints]:
         """Per plan, which depots are open, and their loads by day."""
         p = self.p
@@ -72,9 +37,9 @@ class Depots(Term):
         overload = self._overload(depots, loads[depots, p.slot_day[slots]], p.demand[visit])
         return scores_of(p.opening_cost[depots] * ~is_open[depots], overload)
 
-    def shake(self, plan: Plan, weight: int, random: Random, visit: int) -> None:
+    def shake(self, plan: Plan, totals: Totals, weight: int, random: Random, visit: int) -> None:
         """Close the depot of `visit`, open another, or both, and move whole routes to suit."""
-        p, (_, totals) = self.p, plan.survey()
+        p = self.p
         (is_open,), (loads,) = self._sums(totals.by_plan(p.slots))
         kind, closed = random.below(4), np.flatnonzero(~is_open)
         closing = -1 if kind == 0 else plan.homes[plan.slot_of[visit]] - p.customers

@@ -1,49 +1,15 @@
-"""How unevenly the vehicles are filled. A vehicle's use is held as a cost, weight applied."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+"""The twin of kernels/features/imbalance.cuh."""
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import (
-    Ints,
-    scores_of,
-    times,
-)
-from gpusolve.cpu_fallback.features.base import Fields, Term
-
-if TYPE_CHECKING:
-    from gpusolve.cpu_fallback.batch import Batch, Totals
-    from gpusolve.cpu_fallback.plan import Plan
-    from gpusolve.model import Instance
-    from gpusolve.search.layout import Layout
-    from gpusolve.search.units import Units
+from gpusolve.cpu_fallback.features.base import Term
+from gpusolve.cpu_fallback.plan import Plan
+from gpusolve.cpu_fallback.totals import Totals
+from gpusolve.problem.arithmetic import Ints, scores_of, times
+from gpusolve.problem.batch import Batch
 
 
 class Imbalance(Term):
-    prices_only_rise = False
-
-    @staticmethod
-    def applies_to(instance: Instance) -> bool:
-        return instance.objective.imbalance > 0
-
-    @staticmethod
-    def largest_cost(layout: Layout, horizon: float) -> float:
-        fullest = float(layout.per_visit("demand").sum() / layout.per_type("capacity").min())
-        return 2 * _weight_per_vehicle(layout) * fullest
-
-    @staticmethod
-    def tables(layout: Layout, units: Units) -> Fields:
-        weight, demand = _weight_per_vehicle(layout), layout.per_visit("demand").sum()
-        capacity = layout.per_type("capacity")
-        fleet_capacity = layout.instance.days * (capacity * layout.per_type("count")).sum()
-        return {
-            "vehicle_days": np.int64(_vehicle_days(layout)),
-            "use_rate": units.cost.rate(weight / capacity * (demand > 0), per=units.load),
-            "even_use": units.cost.ticks(weight * demand / fleet_capacity),
-        }
-
     def _use(self, loads: Ints, slots: Ints | slice) -> Ints:
         return times(loads, self.p.use_rate[self.p.slot_type[slots]])
 
@@ -56,11 +22,3 @@ class Imbalance(Term):
     def quote(self, plan: Plan, totals: Totals, slots: Ints, visit: int, after: Totals) -> Ints:
         new, old = (self._use(loads, slots) for loads in (after.loads, totals.loads[slots]))
         return scores_of(cost=np.abs(new - self.p.even_use) - np.abs(old - self.p.even_use))
-
-
-def _vehicle_days(layout: Layout) -> int:
-    return int(layout.per_type("count").sum()) * layout.instance.days
-
-
-def _weight_per_vehicle(layout: Layout) -> float:
-    return layout.instance.objective.imbalance / max(1, _vehicle_days(layout) - 1)

@@ -1,50 +1,13 @@
-"""Travel times that depend on the period of departure or, with FIFO, on every period crossed."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+"""The twin of kernels/features/traffic.cuh."""
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import (
-    Ints,
-    times,
-)
-from gpusolve.cpu_fallback.features.base import Fields, Rule
-from gpusolve.cpu_fallback.places import travel_time
-from gpusolve.model import TOLERANCE
-
-if TYPE_CHECKING:
-    from gpusolve.model import Instance
-    from gpusolve.search.layout import Layout
-    from gpusolve.search.units import Units
+from gpusolve.cpu_fallback.features.base import Rule
+from gpusolve.problem.arithmetic import Ints, times
+from gpusolve.problem.places import travel_time
 
 
 class Traffic(Rule):
-    prices_only_rise = False
-
-    @staticmethod
-    def applies_to(instance: Instance) -> bool:
-        return instance.traffic is not None
-
-    @staticmethod
-    def tables(layout: Layout, units: Units) -> Fields:
-        traffic = layout.instance.traffic
-        assert traffic is not None
-        periods = len(traffic.ends) + 1
-        ends = np.array(traffic.ends) - layout.instance.start_time
-        paces = np.outer(1 / layout.per_type("speed"), traffic.factors or np.ones(periods))
-        matrices = [units.travel.ticks(layout.reorder(m)) for m in traffic.matrices or ()]
-        return {
-            "periods": np.int32(periods),
-            "fifo": np.int32(traffic.fifo),
-            # Under FIFO the time is continuous at a period's end, so no tolerance is needed.
-            "period_end": units.time.ticks(ends - (0 if traffic.fifo else TOLERANCE)),
-            "period_pace": units.time.rate(paces, per=units.travel),
-            "period_matrices": np.int32(len(matrices)),
-            "period_time": np.array(matrices, np.int64),
-        }
-
     def leg_times(
         self, types: Ints, origins: Ints, targets: Ints, departures: Ints, usual: Ints
     ) -> Ints:

@@ -7,9 +7,9 @@ import numpy as np
 from msgspec import Meta, Struct
 
 from gpusolve.backends import Array
-from gpusolve.search.first_plan import first_plan_keys
+from gpusolve.problem.first_plan import first_plan_keys
+from gpusolve.problem.problem import Problem
 from gpusolve.search.improver import Improver
-from gpusolve.search.problem import Problem
 from gpusolve.search.run import FEASIBILITY_FIRST, Run
 
 Share = Annotated[float, Meta(ge=0, le=1)]

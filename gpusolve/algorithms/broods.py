@@ -4,8 +4,8 @@ import numpy as np
 
 from gpusolve.algorithms.base import VARIATION
 from gpusolve.backends import Array, Kernels
+from gpusolve.problem.problem import Problem
 from gpusolve.search.improver import Improver
-from gpusolve.search.problem import Problem
 from gpusolve.search.run import Run
 
 _ROUTES_PER_SECTOR = 8

@@ -7,8 +7,8 @@ import numpy as np
 from gpusolve.algorithms.base import VARIATION
 from gpusolve.algorithms.small_moves import Neighbourhood
 from gpusolve.backends import Array
-from gpusolve.cpu_fallback.arithmetic import NEVER, RATE_BITS
-from gpusolve.cpu_fallback.neighbourhood import SmallMove
+from gpusolve.problem.arithmetic import NEVER, RATE_BITS
+from gpusolve.problem.moves import SmallMove
 from gpusolve.search import programs
 from gpusolve.search.run import Run
 

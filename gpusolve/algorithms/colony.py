@@ -4,10 +4,10 @@ import numpy as np
 
 from gpusolve.algorithms.base import chance
 from gpusolve.backends import Array
-from gpusolve.cpu_fallback.arithmetic import COST, NEVER, Ints
-from gpusolve.cpu_fallback.places import distance
+from gpusolve.problem.arithmetic import COST, NEVER, Ints
+from gpusolve.problem.places import distance
+from gpusolve.problem.problem import Problem
 from gpusolve.search import programs
-from gpusolve.search.problem import Problem
 from gpusolve.search.run import Run
 
 _TRAIL_BITS = 32

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from gpusolve.search.layout import NEIGHBOURS
+from gpusolve.problem.layout import NEIGHBOURS
 
 Count = Annotated[int, Meta(ge=1, le=2**31 - 1)]
 Neighbours = Annotated[int, Meta(ge=1, le=NEIGHBOURS - 1)]

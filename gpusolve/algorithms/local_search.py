@@ -7,9 +7,9 @@ import numpy as np
 from gpusolve.algorithms.base import chance
 from gpusolve.algorithms.small_moves import Neighbourhood
 from gpusolve.backends import Array
-from gpusolve.cpu_fallback.arithmetic import Ints
-from gpusolve.cpu_fallback.neighbourhood import SmallMove
-from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.moves import SmallMove
+from gpusolve.problem.randomness import Random
 from gpusolve.search import programs
 from gpusolve.search.clock import Stopped
 from gpusolve.search.run import Run

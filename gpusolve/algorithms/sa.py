@@ -6,9 +6,9 @@ from gpusolve.algorithms import small_moves as small
 from gpusolve.algorithms.base import Algorithm, Parameters, Share, Sizes
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.limits import Count, Neighbours
-from gpusolve.cpu_fallback.chains import FEASIBLE_STEPS
+from gpusolve.problem.first_plan import first_plan_keys
+from gpusolve.problem.moves import FEASIBLE_STEPS
 from gpusolve.search import annealing
-from gpusolve.search.first_plan import first_plan_keys
 from gpusolve.search.run import Run
 
 _MOVES = small.OR_OPT + small.RELOCATE + small.TWO_OPT + 2 * (small.SWAP + small.TWO_OPT_STAR)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpusolve.cpu_fallback.neighbourhood import Kind, Scope, SmallMove
-from gpusolve.search.problem import Problem
+from gpusolve.problem.moves import Kind, Scope, SmallMove
+from gpusolve.problem.problem import Problem
 from gpusolve.search.run import Run
 
 _SIDES = (0, 1)

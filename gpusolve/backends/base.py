@@ -1,59 +1,22 @@
 """What every backend does: allocate, copy and launch. It knows nothing of routing."""
 
 import time
-from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TypeAlias
-
-from numpy.typing import DTypeLike, NDArray
 
 from gpusolve.backends.launch import Kernels, Runner
+from gpusolve.backends.memory import Memory
 from gpusolve.backends.program import Program
 from gpusolve.backends.record import Field, Record
 
-# On `cuda` this is a CuPy array. Rely only on shape, dtype and contiguous slices.
-Array: TypeAlias = NDArray[Any]
-Shape: TypeAlias = int | Sequence[int]
 
-
-class Backend(ABC):
+class Backend(Memory):
     name: str
-    description: str
     threads = 1
     lanes = 1
     concurrent_rows = 1  # How many rows are worth running at once.
     compile_seconds = 0.0  # One-time work so far, which a time limit leaves out.
-
-    @abstractmethod
-    def empty(self, shape: Shape, dtype: DTypeLike) -> Array: ...
-
-    @abstractmethod
-    def zeros(self, shape: Shape, dtype: DTypeLike) -> Array: ...
-
-    def upload(self, values: NDArray[Any]) -> Array:
-        """A contiguous copy that kernels can use."""
-        array = self.empty(values.shape, values.dtype)
-        self.write(array, values)
-        return array
-
-    @abstractmethod
-    def write(self, array: Array, values: NDArray[Any]) -> None:
-        """Overwrite an array, or a contiguous part of one, with values from the host."""
-
-    @abstractmethod
-    def download(self, array: Array) -> NDArray[Any]:
-        """A copy on the host."""
-
-    @abstractmethod
-    def owns(self, array: object) -> bool:
-        """Whether kernels can use this array where it is."""
-
-    @abstractmethod
-    def address(self, array: Array) -> int: ...
-
-    @abstractmethod
-    def free_bytes(self) -> int: ...
 
     @abstractmethod
     def synchronize(self) -> None:

@@ -17,8 +17,8 @@ from pathlib import Path
 
 from gpusolve.backends import machine
 from gpusolve.backends.cache import announce, cache_folder, fingerprint, take_turns
-from gpusolve.errors import BackendError
-from gpusolve.extras import install_advice
+from gpusolve.model.errors import BackendError
+from gpusolve.system.extras import install_advice
 
 _FLAGS = (
     "-std=c++17",

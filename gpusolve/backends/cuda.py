@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpusolve.backends.base import Array, Backend, Shape
+from gpusolve.backends.base import Backend
 from gpusolve.backends.cache import announce, cache_folder, fingerprint
 from gpusolve.backends.driver import import_cupy
 from gpusolve.backends.launch import Runner
+from gpusolve.backends.memory import Array, Shape
 from gpusolve.backends.nvrtc import OPTIONS, WARPS_PER_BLOCK, build_failure, cuda_source
 from gpusolve.backends.program import Program
 from gpusolve.backends.signatures import Kind, Signature
-from gpusolve.errors import BackendError
+from gpusolve.model.errors import BackendError
 
 # A running kernel cannot be interrupted, and a GPU that drives a display kills it after 2 s.
 LAUNCH_SECONDS = 0.1

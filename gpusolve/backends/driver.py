@@ -10,8 +10,8 @@ from importlib.util import find_spec
 from types import ModuleType
 
 from gpusolve.backends.cache import cache_folder
-from gpusolve.errors import BackendError
-from gpusolve.extras import install_advice as advice_for
+from gpusolve.model.errors import BackendError
+from gpusolve.system.extras import install_advice as advice_for
 
 _CAPABILITY_MAJOR, _CAPABILITY_MINOR = 75, 76  # CUdevice_attribute
 _OLDEST_FOR_CUDA_13 = 75

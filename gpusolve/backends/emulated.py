@@ -13,10 +13,10 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpusolve.backends.base import Array, Shape
+from gpusolve.backends.memory import Array, Shape
 from gpusolve.backends.native import NativeBackend, entry_address, entry_points
 from gpusolve.backends.program import Program, read_sources
-from gpusolve.errors import BackendError
+from gpusolve.model.errors import BackendError
 
 _SANITIZERS = ("-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 # ThreadSanitizer's calls before each access, answered by race_hooks.h and not by its runtime.

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from gpusolve.backends import machine
-from gpusolve.backends.base import Array, Backend, Shape
-from gpusolve.errors import BackendError
+from gpusolve.backends.base import Backend
+from gpusolve.backends.memory import Array, Shape
+from gpusolve.model.errors import BackendError
 
 
 class HostBackend(Backend):

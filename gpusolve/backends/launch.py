@@ -1,19 +1,15 @@
 """The one way to start a kernel. Neither CUDA nor ctypes checks arguments, so this does."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from gpusolve.backends.memory import Memory
 from gpusolve.backends.program import Program
 from gpusolve.backends.record import Record, describe
 from gpusolve.backends.signatures import DTYPES, Kind, Parameter, Signature
-
-if TYPE_CHECKING:
-    from gpusolve.backends.base import Backend
 
 # Runs some rows, at least one, with checked arguments. Scalars arrive as Python numbers.
 Runner: TypeAlias = Callable[[Signature, range, Sequence[Any]], None]
@@ -32,7 +28,7 @@ _BOUNDS = {
 class Kernels:
     """A program loaded on a backend."""
 
-    def __init__(self, backend: Backend, program: Program, run: Runner) -> None:
+    def __init__(self, backend: Memory, program: Program, run: Runner) -> None:
         self.signatures = program.signatures
         self._checks = {
             name: [_checker(backend, program, parameter) for parameter in signature.parameters]
@@ -67,7 +63,7 @@ class Kernels:
             self._run(signature, rows, checked)
 
 
-def _checker(backend: Backend, program: Program, parameter: Parameter) -> Callable[[Any], object]:
+def _checker(backend: Memory, program: Program, parameter: Parameter) -> Callable[[Any], object]:
     """Chosen once for each parameter, because launches are frequent."""
     if parameter.kind is Kind.ARRAY:
         return partial(_check_array, backend, parameter.dtype, parameter.const)
@@ -79,7 +75,7 @@ def _checker(backend: Backend, program: Program, parameter: Parameter) -> Callab
     return partial(_check_integer, *_BOUNDS[parameter.type_name])
 
 
-def _check_array(backend: Backend, dtype: np.dtype[Any], const: bool, value: Any) -> object:
+def _check_array(backend: Memory, dtype: np.dtype[Any], const: bool, value: Any) -> object:
     if not backend.owns(value):
         raise TypeError(f"got {describe(value)}, not an array of {backend.description}")
     if value.dtype != dtype:
@@ -95,7 +91,7 @@ def _check_array(backend: Backend, dtype: np.dtype[Any], const: bool, value: Any
     return value
 
 
-def _check_record(backend: Backend, declaration: str | None, value: object) -> Record:
+def _check_record(backend: Memory, declaration: str | None, value: object) -> Record:
     if not isinstance(value, Record):
         raise TypeError(f"got {describe(value)}, not a record")
     if value.backend is not backend:

@@ -17,13 +17,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpusolve.backends.base import Array, Backend, Shape
+from gpusolve.backends.base import Backend
 from gpusolve.backends.launch import Kernels, Runner
+from gpusolve.backends.memory import Array, Shape
 from gpusolve.backends.program import Program
 from gpusolve.backends.record import Field, Record
 from gpusolve.backends.reference import NumpyBackend
 from gpusolve.backends.signatures import Kind, Signature
-from gpusolve.errors import BackendError
+from gpusolve.model.errors import BackendError
 
 # Kernels that report a backend's own memory layout, which twins do not have.
 LAYOUT_KERNELS = frozenset({"measure_scratch"})

@@ -8,7 +8,7 @@ from importlib import import_module
 from gpusolve.backends.driver import import_cupy, install_advice
 from gpusolve.backends.program import Program
 from gpusolve.backends.signatures import Kind, Signature
-from gpusolve.errors import BackendError
+from gpusolve.model.errors import BackendError
 
 WARPS_PER_BLOCK = 4
 OPTIONS = (

@@ -1,17 +1,13 @@
 """A struct of arrays and numbers that kernels take as one argument."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusolve.backends.memory import Array, Memory
 from gpusolve.backends.signatures import DTYPES
-
-if TYPE_CHECKING:
-    from gpusolve.backends.base import Array, Backend
 
 Field: TypeAlias = NDArray[Any] | np.generic
 
@@ -23,7 +19,7 @@ class Record:
 
     def __init__(
         self,
-        backend: Backend,
+        backend: Memory,
         name: str,
         fields: Mapping[str, Field],
         twin: object,

@@ -1,11 +1,23 @@
 """Holds a backend's warp operations, arithmetic and argument passing against NumPy."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 
 from gpusolve.backends.base import Backend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.backends.program import Program
-from gpusolve.cpu_fallback.self_test import SelfTest
+
+
+@dataclass(frozen=True)
+class SelfTest:
+    """The record as its twins see it."""
+
+    width: int
+    weights: NDArray[np.uint8]
+    multiplier: int
+    scale: float
 
 
 def self_test_program(backend: Backend, rows: int = 7, width: int = 45) -> Program:
@@ -23,7 +35,7 @@ def self_test_program(backend: Backend, rows: int = 7, width: int = 45) -> Progr
         twin,
         writable=["words"],
     )
-    return Program(("self_test.cu",), (SelfTest.__module__,), records=(record,))
+    return Program(("self_test.cu",), ("gpusolve.cpu_fallback.self_test",), records=(record,))
 
 
 def run_self_test(backend: Backend, rows: int = 7, width: int = 45) -> Mirror:

@@ -5,8 +5,10 @@ from bisect import bisect_right
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusolve.distances import travel_times
-from gpusolve.model import TOLERANCE, Instance, Traffic, VehicleType
+from gpusolve.model.distances import travel_times
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Traffic, VehicleType
+from gpusolve.model.quantities import TOLERANCE
 
 
 def times_by_period(

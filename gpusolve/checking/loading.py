@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from gpusolve.checking.trips import Trip
 from gpusolve.checking.wording import naming
-from gpusolve.model import MAX_ROUTE_ITEMS, TOLERANCE, Floor
+from gpusolve.model.parts import Floor
+from gpusolve.model.quantities import MAX_ROUTE_ITEMS, TOLERANCE
 
 
 def loading_violations(trip: Trip, floor: Floor) -> Iterator[str]:

@@ -6,8 +6,10 @@ from math import fsum
 
 from gpusolve.checking.trips import Trip
 from gpusolve.checking.wording import figure, naming
-from gpusolve.errors import listing
-from gpusolve.model import TOLERANCE, Customer, Instance
+from gpusolve.model.errors import listing
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer
+from gpusolve.model.quantities import TOLERANCE
 
 
 def visits_by_customer(trips: Sequence[Trip]) -> dict[str, list[Trip]]:

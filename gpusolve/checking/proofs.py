@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from gpusolve.checking import reach
 from gpusolve.checking.wording import figure, naming
-from gpusolve.model import TOLERANCE, Customer, Instance, VehicleType
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, VehicleType
+from gpusolve.model.quantities import TOLERANCE
 
 Mask = NDArray[np.bool_]
 Legs = Callable[[VehicleType], tuple[reach.Times, reach.Times]]

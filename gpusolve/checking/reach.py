@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusolve.checking.legs import times_by_period
-from gpusolve.model import MAX_MATRIX_PLACES, Instance
+from gpusolve.model.instance import Instance
+from gpusolve.model.quantities import MAX_MATRIX_PLACES
 
 Times = NDArray[np.float64]
 

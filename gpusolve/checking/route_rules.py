@@ -8,9 +8,10 @@ from statistics import NormalDist
 from gpusolve.checking.loading import loading_violations
 from gpusolve.checking.trips import Trip
 from gpusolve.checking.wording import figure, naming
-from gpusolve.errors import listing
-from gpusolve.model import TOLERANCE, Instance
-from gpusolve.times import clock_time_to_the_second
+from gpusolve.model.errors import listing
+from gpusolve.model.instance import Instance
+from gpusolve.model.quantities import TOLERANCE
+from gpusolve.model.times import clock_time_to_the_second
 
 
 def route_violations(instance: Instance, trips: Sequence[Trip]) -> Iterator[str]:

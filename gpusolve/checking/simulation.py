@@ -5,9 +5,10 @@ from msgspec.structs import replace
 
 from gpusolve.checking.trips import Trip, drive
 from gpusolve.checking.verdict import check
-from gpusolve.errors import InputError
-from gpusolve.model import TOLERANCE, Instance
-from gpusolve.plan import Plan
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan
+from gpusolve.model.quantities import TOLERANCE
 
 _SAMPLES_AT_ONCE = 100_000
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import fsum
 
 from gpusolve.checking.trips import Trip
-from gpusolve.model import Instance
+from gpusolve.model.instance import Instance
 
 COST_TERMS = ("travel", "driving", "labour", "lateness", "vehicles", "depots")
 

@@ -8,10 +8,11 @@ from typing import TypeVar
 import numpy as np
 
 from gpusolve.checking.legs import leg_time, times_by_period
-from gpusolve.distances import distances
-from gpusolve.errors import InputError, suggestion
-from gpusolve.model import Customer, Depot, Instance, Traffic, VehicleType
-from gpusolve.plan import Route, Stop
+from gpusolve.model.distances import distances
+from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, Depot, Traffic, VehicleType
+from gpusolve.model.plan import Route, Stop
 
 Known = TypeVar("Known")
 

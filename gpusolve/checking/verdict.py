@@ -8,10 +8,10 @@ from gpusolve.checking import plan_rules
 from gpusolve.checking.route_rules import route_violations
 from gpusolve.checking.terms import cost_and_time, spread_of_use
 from gpusolve.checking.trips import Trip, drive
-from gpusolve.collector import collector_paused
-from gpusolve.errors import InputError
-from gpusolve.model import Instance
-from gpusolve.plan import Plan, Route
+from gpusolve.model.collector import collector_paused
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan, Route
 
 
 @collector_paused()

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from gpusolve.errors import listing
-from gpusolve.model import Customer
+from gpusolve.model.errors import listing
+from gpusolve.model.parts import Customer
 
 _CUSTOMERS_LISTED = 40
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from gpusolve import __version__
 from gpusolve.cli.console import exit_codes
-from gpusolve.errors import suggestion
+from gpusolve.model.errors import suggestion
+from gpusolve.system.version import __version__
 
 # The command NAME is the function NAME in gpusolve/cli/NAME.py.
 COMMANDS = {

@@ -9,8 +9,8 @@ from gpusolve import formats
 from gpusolve.checking import simulate
 from gpusolve.cli import options
 from gpusolve.cli.summary import fail_infeasible, print_plan
-from gpusolve.errors import located
 from gpusolve.formats.plans import read_plan
+from gpusolve.model.errors import located
 
 
 @click.command()

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import click
 
-from gpusolve.errors import BackendError, InputError
+from gpusolve.model.errors import BackendError, InputError
 
 # Control codes and bidirectional overrides: with these, a name could repaint the terminal.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

@@ -8,7 +8,7 @@ import click
 from gpusolve import formats, instances
 from gpusolve.cli import options
 from gpusolve.cli.instance_output import output_option, write_instance
-from gpusolve.errors import located
+from gpusolve.model.errors import located
 
 
 @click.command()

@@ -6,7 +6,7 @@ import click
 
 from gpusolve import instances
 from gpusolve.cli.instance_output import output_option, write_instance
-from gpusolve.model import MAX_CUSTOMERS
+from gpusolve.model.quantities import MAX_CUSTOMERS
 
 
 @click.command()

@@ -6,10 +6,10 @@ import click
 
 from gpusolve.cli.console import say
 from gpusolve.cli.options import FILE
-from gpusolve.errors import InputError
-from gpusolve.files import require_writable, write_atomically
 from gpusolve.formats.native import instance_to_json
-from gpusolve.model import Instance
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.system.files import require_writable, write_atomically
 
 
 def _checked(context: click.Context, _: click.Parameter, path: Path) -> Path:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
-from gpusolve.errors import InputError
+from gpusolve.model.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -69,7 +69,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
-# Values are validated by gpusolve.search.options, so that Python callers get the same messages.
+# Values are validated by gpusolve.solving.options, so that Python callers get the same messages.
 _SEARCH_OPTIONS: dict[str, dict[str, Any]] = {
     "--algorithm": {"metavar": "NAME", "help": "ga (the default), pso, de, sa, aco or exact."},
     "--preset": {

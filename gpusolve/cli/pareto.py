@@ -11,12 +11,12 @@ from gpusolve.checking.wording import number
 from gpusolve.cli import STARTED, options
 from gpusolve.cli.console import say
 from gpusolve.cli.summary import fail_infeasible, table
-from gpusolve.errors import BackendError
-from gpusolve.pareto.exact import trace_exactly
-from gpusolve.pareto.front import Front
-from gpusolve.pareto.output import require_output, write_front
-from gpusolve.pareto.weighted import trace_by_weights
-from gpusolve.search.options import DEFAULT_TIME_LIMIT, Options
+from gpusolve.model.errors import BackendError
+from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options
+from gpusolve.tools.pareto.exact import trace_exactly
+from gpusolve.tools.pareto.front import Front
+from gpusolve.tools.pareto.output import require_output, write_front
+from gpusolve.tools.pareto.weighted import trace_by_weights
 
 
 @click.command()

@@ -9,9 +9,9 @@ from gpusolve import formats
 from gpusolve.cli import options
 from gpusolve.cli.console import say
 from gpusolve.cli.summary import fail_infeasible
-from gpusolve.errors import InputError
-from gpusolve.files import require_writable
 from gpusolve.formats.plans import read_plan
+from gpusolve.model.errors import InputError
+from gpusolve.system.files import require_writable
 
 
 @click.command()
@@ -66,8 +66,8 @@ def plot(
     if output.suffix.lower() not in (".png", ".svg", ".html"):
         raise InputError(f"{output}: the suffix chooses the format; use .png, .svg or .html")
     # Imported here, so that --help works without matplotlib.
-    from gpusolve.plotting.picture import write_picture
-    from gpusolve.plotting.scene import make_scene
+    from gpusolve.tools.plotting.picture import write_picture
+    from gpusolve.tools.plotting.scene import make_scene
 
     instance = formats.read(instance_file, **reading)
     plan = read_plan(plan_file, instance)

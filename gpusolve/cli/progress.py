@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from gpusolve.search.options import Progress
+from gpusolve.solving.options import Progress
 
 
 @contextmanager

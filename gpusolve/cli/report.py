@@ -7,12 +7,12 @@ from msgspec.structs import replace
 
 from gpusolve.cli import options, summary
 from gpusolve.cli.console import say
-from gpusolve.errors import InputError
-from gpusolve.reports import require_packages
-from gpusolve.reports.tables import Table
-from gpusolve.sweeps.best_known import read_best_known
-from gpusolve.sweeps.results import Results
-from gpusolve.sweeps.store import Store
+from gpusolve.model.errors import InputError
+from gpusolve.tools.reports import require_packages
+from gpusolve.tools.reports.tables import Table
+from gpusolve.tools.sweeps.best_known import read_best_known
+from gpusolve.tools.sweeps.results import Results
+from gpusolve.tools.sweeps.store import Store
 
 _ROWS_PRINTED = 30
 
@@ -44,8 +44,8 @@ def report(folder: Path, output: Path | None, best_known: Path | None) -> None:
     if not results.records:
         raise InputError(f"{folder}: no run has finished yet; run the sweep first")
     require_packages()
-    from gpusolve.reports.page import files_folder
-    from gpusolve.reports.sweep_report import write_report
+    from gpusolve.tools.reports.page import files_folder
+    from gpusolve.tools.reports.sweep_report import write_report
 
     page = write_report(results, f"Sweep: {folder.resolve().name}", output)
     print_table(next(section for section in page.sections if isinstance(section, Table)))

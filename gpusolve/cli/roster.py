@@ -11,11 +11,11 @@ from gpusolve.checking.wording import number
 from gpusolve.cli import STARTED, options
 from gpusolve.cli.console import say
 from gpusolve.cli.summary import fail_infeasible, table
-from gpusolve.errors import InputError
-from gpusolve.files import require_writable, write_atomically
 from gpusolve.formats.plans import read_plan
-from gpusolve.roster.fleet import Roster, roster_obstacles, working_day
-from gpusolve.roster.output import COLUMNS, roster_to_csv, roster_to_json, rows
+from gpusolve.model.errors import InputError
+from gpusolve.system.files import require_writable, write_atomically
+from gpusolve.tools.roster.fleet import Roster, roster_obstacles, working_day
+from gpusolve.tools.roster.output import COLUMNS, roster_to_csv, roster_to_json, rows
 
 _WRITERS = {".json": roster_to_json, ".csv": roster_to_csv}
 

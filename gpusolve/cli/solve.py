@@ -5,16 +5,17 @@ from typing import Any
 
 import click
 
-from gpusolve import formats, solver
+from gpusolve import formats
 from gpusolve.checking import obstacles
 from gpusolve.cli import STARTED, options
 from gpusolve.cli.console import say
 from gpusolve.cli.progress import progress_bar
 from gpusolve.cli.summary import fail_infeasible, print_plan
-from gpusolve.errors import BackendError, Interrupted
 from gpusolve.formats.plans import require_plan_path, write_plan
-from gpusolve.plan import Plan
-from gpusolve.search.options import Options
+from gpusolve.model.errors import BackendError, Interrupted
+from gpusolve.model.plan import Plan
+from gpusolve.solving import solver
+from gpusolve.solving.options import Options
 
 
 @click.command()

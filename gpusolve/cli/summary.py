@@ -9,8 +9,8 @@ from gpusolve.checking.terms import COST_TERMS
 from gpusolve.checking.wording import counted, number
 from gpusolve.cli.console import Exit, fail, say
 from gpusolve.formats.plans import plan_to_json
-from gpusolve.model import Instance
-from gpusolve.plan import Plan, Route
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan, Route
 
 _ROUTES_SHOWN = 100
 _STOPS_SHOWN = 60

@@ -13,13 +13,13 @@ import click
 
 from gpusolve.cli import options
 from gpusolve.cli.console import Exit, fail, say
-from gpusolve.errors import listing
-from gpusolve.sweeps.definition import read_experiment
-from gpusolve.sweeps.estimate import estimate
-from gpusolve.sweeps.experiment import Experiment
-from gpusolve.sweeps.results import Results
-from gpusolve.sweeps.running import Callback, Placement, SweepProgress, run_experiment
-from gpusolve.sweeps.store import Store
+from gpusolve.model.errors import listing
+from gpusolve.tools.sweeps.definition import read_experiment
+from gpusolve.tools.sweeps.estimate import estimate
+from gpusolve.tools.sweeps.experiment import Experiment
+from gpusolve.tools.sweeps.results import Results
+from gpusolve.tools.sweeps.running import Callback, Placement, SweepProgress, run_experiment
+from gpusolve.tools.sweeps.store import Store
 
 _CAUSES_SHOWN = 5
 

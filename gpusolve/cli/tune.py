@@ -10,13 +10,13 @@ from gpusolve.cli import options
 from gpusolve.cli.console import Exit, fail, say
 from gpusolve.cli.report import print_table
 from gpusolve.cli.sweep import print_forecast, required, run_aloud, sweep_options
-from gpusolve.files import write_atomically
-from gpusolve.reports import require_packages
-from gpusolve.sweeps.definition import read_experiment
-from gpusolve.sweeps.running import Placement
-from gpusolve.sweeps.settings import command_line, solve_table
-from gpusolve.sweeps.taguchi import Design
-from gpusolve.sweeps.tuning import confirm
+from gpusolve.system.files import write_atomically
+from gpusolve.tools.reports import require_packages
+from gpusolve.tools.sweeps.definition import read_experiment
+from gpusolve.tools.sweeps.running import Placement
+from gpusolve.tools.sweeps.settings import command_line, solve_table
+from gpusolve.tools.sweeps.taguchi import Design
+from gpusolve.tools.sweeps.tuning import confirm
 
 
 @click.command()
@@ -52,7 +52,7 @@ def tune(sweep_file: Path, output: Path | None, dry_run: bool, **where: Any) -> 
     )
     if tuning is None:
         fail(Exit.INFEASIBLE, "No instance has feasible plans with objectives above 0 to compare.")
-    from gpusolve.reports.tuning_report import confirmation_table, write_tuning_report
+    from gpusolve.tools.reports.tuning_report import confirmation_table, write_tuning_report
 
     arguments = shlex.join(command_line(tuning.best))
     write_atomically(folder / "best.args", arguments + "\n")

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusolve.exact.program import Floats, Integers
-from gpusolve.model import Customer, Instance
-from gpusolve.plan import Route, Stop
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer
+from gpusolve.model.plan import Route, Stop
 
 DEPOT = -1  # the step before a route's first
 

@@ -15,13 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusolve.checking.legs import leg_times
-from gpusolve.distances import distances
-from gpusolve.errors import InputError
 from gpusolve.exact.catalogue import DEPOT, Catalogue, bits, patterns
 from gpusolve.exact.dominance import undominated
 from gpusolve.exact.packing import floor_shares, overfull
 from gpusolve.exact.program import Floats, Integers
-from gpusolve.model import TOLERANCE, Instance
+from gpusolve.model.distances import distances
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.quantities import TOLERANCE
 
 MOST_CUSTOMERS = 63  # one bit each
 MOST_EXTENSIONS = 10_000_000

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from gpusolve.exact.catalogue import Catalogue, bits
 from gpusolve.exact.packing import Undecided, pack
-from gpusolve.model import Customer, Floor
-from gpusolve.plan import Position, Route
+from gpusolve.model.parts import Customer, Floor
+from gpusolve.model.plan import Position, Route
 
 # A plan that arrives at the deadline is still worth the moment that an easy packing takes.
 OVERTIME_SECONDS = 0.1

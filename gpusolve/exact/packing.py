@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gpusolve.exact.program import Floats
-from gpusolve.model import TOLERANCE, Floor, Item
-from gpusolve.plan import Position
+from gpusolve.model.parts import Floor, Item
+from gpusolve.model.plan import Position
+from gpusolve.model.quantities import TOLERANCE
 
 Point = tuple[float, float]
 # The free part of the floor lies above and to the right of these corners; x rises and y falls.

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpusolve.exact.catalogue import Catalogue, bits, patterns
 from gpusolve.exact.program import Floats, Integers, Program
-from gpusolve.model import TOLERANCE
+from gpusolve.model.quantities import TOLERANCE
 
 # HiGHS refuses huge coefficients. Lowering them only relaxes the program, so bounds stay true.
 LARGEST_COEFFICIENT = 1e11

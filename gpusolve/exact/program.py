@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusolve.errors import BackendError
-from gpusolve.extras import require
+from gpusolve.model.errors import BackendError
+from gpusolve.system.extras import require
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

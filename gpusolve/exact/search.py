@@ -12,7 +12,7 @@ from gpusolve.exact.catalogue import bits
 from gpusolve.exact.loading import Loader
 from gpusolve.exact.partition import Goal, Partition
 from gpusolve.exact.program import Floats, Integers, Outcome
-from gpusolve.plan import Plan
+from gpusolve.model.plan import Plan
 
 PROVEN_GAP = 1e-6
 FIRST_COLUMNS = 500

@@ -8,14 +8,14 @@ from msgspec.structs import asdict, replace
 
 from gpusolve.checking import check, obstacles
 from gpusolve.checking.wording import naming
-from gpusolve.errors import Interrupted
 from gpusolve.exact.labelling import list_routes
 from gpusolve.exact.loading import Loader
 from gpusolve.exact.partition import Goal
 from gpusolve.exact.program import load_highs
 from gpusolve.exact.search import Search
-from gpusolve.model import Instance
-from gpusolve.plan import Plan
+from gpusolve.model.errors import Interrupted
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan
 
 LISTING_SHARE = 0.5  # of the time; what is listed by then can still make a plan
 

@@ -4,15 +4,16 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from gpusolve.collector import collector_paused
-from gpusolve.errors import InputError, located, suggestion
-from gpusolve.files import PathLike
 from gpusolve.formats import cordeau, iori, prodhon, solomon, spreadsheet, vrplib
 from gpusolve.formats.native import parse_instance
 from gpusolve.formats.numerals import plain, with_decimal_points
 from gpusolve.formats.rows import Row, first_rows, quoted
 from gpusolve.formats.text import CODE_PAGES, UnknownEncoding, read_text
-from gpusolve.model import DISTANCE_RULES, Instance, replace
+from gpusolve.model.collector import collector_paused
+from gpusolve.model.errors import InputError, located, suggestion
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import DISTANCE_RULES
+from gpusolve.system.files import PathLike
 
 __all__ = ["read"]
 

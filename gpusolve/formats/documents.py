@@ -8,8 +8,8 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from gpusolve.errors import InputError
-from gpusolve.schema import shown
+from gpusolve.model.conforming import shown
+from gpusolve.model.errors import InputError
 
 FORMAT = 1
 

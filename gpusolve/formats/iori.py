@@ -3,16 +3,9 @@
 from collections.abc import Sequence
 
 from gpusolve.formats.rows import Row, Rows, letters, quoted
-from gpusolve.model import (
-    MAX_CUSTOMERS,
-    MAX_ROUTE_ITEMS,
-    Customer,
-    Depot,
-    Floor,
-    Instance,
-    Item,
-    VehicleType,
-)
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, Depot, Floor, Item, VehicleType
+from gpusolve.model.quantities import MAX_CUSTOMERS, MAX_ROUTE_ITEMS
 
 
 def recognises(head: Sequence[Row]) -> bool:

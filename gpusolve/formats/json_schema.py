@@ -7,29 +7,30 @@ from typing import Annotated, Any, Literal, get_type_hints
 import msgspec
 from msgspec import Meta, Struct
 
-from gpusolve import model
 from gpusolve.formats.documents import FORMAT
-from gpusolve.plan import Plan
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import DISTANCE_RULES, Customer, Depot, Traffic, VehicleType
+from gpusolve.model.plan import Plan
+from gpusolve.model.quantities import MAX_CUSTOMERS, MAX_DAYS, MAX_MATRIX_PLACES, Amount
 
 Schema = dict[str, Any]
 
-_Matrix = Annotated[list[list[model.Amount]], Meta(max_length=model.MAX_MATRIX_PLACES)]
+_Matrix = Annotated[list[list[Amount]], Meta(max_length=MAX_MATRIX_PLACES)]
 
 
 def instance_schema() -> Schema:
     """Each field's type and range. Only the reader checks the rules between fields."""
-    rules: Any = Literal[model.DISTANCE_RULES]
+    rules: Any = Literal[DISTANCE_RULES]
     instance = _retyped(
-        model.Instance,
+        Instance,
         "A routing problem for gpusolve.",
-        depots=Annotated[list[model.Depot], Meta(min_length=1)],
-        customers=Annotated[list[model.Customer], Meta(max_length=model.MAX_CUSTOMERS)],
-        vehicles=Annotated[list[model.VehicleType], Meta(min_length=1)],
+        depots=Annotated[list[Depot], Meta(min_length=1)],
+        customers=Annotated[list[Customer], Meta(max_length=MAX_CUSTOMERS)],
+        vehicles=Annotated[list[VehicleType], Meta(min_length=1)],
         distance=rules | _Matrix,
         travel_time=_Matrix | None,
-        traffic=_retyped(model.Traffic, model.Traffic.__doc__, matrices=list[_Matrix] | None)
-        | None,
-        days=Annotated[int, Meta(ge=1, le=model.MAX_DAYS)],
+        traffic=_retyped(Traffic, Traffic.__doc__, matrices=list[_Matrix] | None) | None,
+        days=Annotated[int, Meta(ge=1, le=MAX_DAYS)],
     )
     schema = _document(instance)
     del schema["properties"]["name"]["default"]  # A file's default is its own stem.

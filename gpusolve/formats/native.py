@@ -6,13 +6,14 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from gpusolve.collector import collector_paused
-from gpusolve.errors import InputError, located
-from gpusolve.files import PathLike
 from gpusolve.formats.documents import document_to_json, parse_document
-from gpusolve.model import Instance, Matrix
-from gpusolve.schema import refuse_unknown_fields
-from gpusolve.validation import refuse_large_matrix, refuse_many_customers
+from gpusolve.model.collector import collector_paused
+from gpusolve.model.conforming import refuse_unknown_fields
+from gpusolve.model.errors import InputError, located
+from gpusolve.model.instance import Instance
+from gpusolve.model.quantities import Matrix
+from gpusolve.model.validation import refuse_large_matrix, refuse_many_customers
+from gpusolve.system.files import PathLike
 
 _REQUIRED = ("depots", "customers", "vehicles")
 _LONG_MATRIX_BYTES = 50_000

@@ -6,13 +6,13 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from gpusolve.errors import suggestion
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.table import Table, find_table
-from gpusolve.model import Instance
-from gpusolve.plan import Plan, Position, Route, Stop
-from gpusolve.times import clock_time_to_the_second
+from gpusolve.model.errors import suggestion
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan, Position, Route, Stop
+from gpusolve.model.times import clock_time_to_the_second
 
 _COLUMNS = (
     "route day vehicle depot destination stop customer x y demand team "

@@ -10,10 +10,11 @@ from collections import defaultdict
 from itertools import accumulate
 from math import inf
 
-from gpusolve.errors import InputError
-from gpusolve.model import MAX_CUSTOMERS, Instance
-from gpusolve.plan import Plan, Route, Stop
-from gpusolve.schema import shown
+from gpusolve.model.conforming import shown
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan, Route, Stop
+from gpusolve.model.quantities import MAX_CUSTOMERS
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _LOOKS_LIKE_ROUTE = re.compile(r"route(?![a-z])|[\d\s]+$", re.IGNORECASE)

@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from gpusolve.checking import check
-from gpusolve.errors import InputError, located
-from gpusolve.files import PathLike, require_writable, write_atomically
 from gpusolve.formats.documents import document_to_json, parse_document
 from gpusolve.formats.numerals import plain
 from gpusolve.formats.plan_csv import find_plan_table, parse_csv, plan_to_csv
 from gpusolve.formats.plan_sol import looks_like_sol, parse_sol, plan_to_sol, require_sol_can_hold
 from gpusolve.formats.text import read_text
-from gpusolve.model import Instance
-from gpusolve.plan import Plan, Route, Stop
-from gpusolve.schema import conform
+from gpusolve.model.conforming import conform
+from gpusolve.model.errors import InputError, located
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan, Route, Stop
+from gpusolve.system.files import PathLike, require_writable, write_atomically
 
 _SUFFIXES = (".json", ".sol", ".csv")
 

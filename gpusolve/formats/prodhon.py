@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from gpusolve.formats.rows import MAX_DEPOTS, Row, Rows, is_number
-from gpusolve.model import MAX_CUSTOMERS, Customer, Depot, Instance, VehicleType
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, Depot, VehicleType
+from gpusolve.model.quantities import MAX_CUSTOMERS
 
 _RULE_OF_FLAG = {0.0: "ceil100", 1.0: "euclidean"}
 

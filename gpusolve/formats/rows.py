@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from gpusolve.errors import InputError
-from gpusolve.model import MAX_CUSTOMERS
-from gpusolve.schema import LARGEST
+from gpusolve.model.errors import InputError
+from gpusolve.model.quantities import LARGEST, MAX_CUSTOMERS
 
 # Stricter than float(), which also takes "nan", "1_000" and other scripts' digits.
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")

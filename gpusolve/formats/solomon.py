@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from gpusolve.formats.rows import Row, Rows, letters, quoted
-from gpusolve.model import MAX_CUSTOMERS, Customer, Depot, Instance, VehicleType
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, Depot, VehicleType
+from gpusolve.model.quantities import MAX_CUSTOMERS
 
 _COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
 

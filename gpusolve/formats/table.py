@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from gpusolve.errors import InputError
 from gpusolve.formats.numerals import INVISIBLE, decimal_marks, readings
 from gpusolve.formats.rows import LINE, Row, quoted
-from gpusolve.schema import LARGEST
+from gpusolve.model.errors import InputError
+from gpusolve.model.quantities import LARGEST
 
 _DELIMITERS = ",;\t|\u060c\u061b"
 _USUAL_DECIMAL_MARK = {",": ".", ";": ","}

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from gpusolve.errors import InputError
+from gpusolve.model.errors import InputError
 
 MAX_FILE_BYTES = 1 << 30
 CODE_PAGES = "cp1252 (Western), cp1256 (Persian, Arabic) or cp1251 (Cyrillic)"

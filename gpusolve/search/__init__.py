@@ -1,1 +1,1 @@
-"""Turns an instance into tables for the kernels, and runs generations on them."""
+"""A problem on a backend: its kernels, and the state that every algorithm shares."""

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from gpusolve.cpu_fallback.arithmetic import BREACH, Ints
-from gpusolve.model import Matrix
-from gpusolve.search.layout import Layout
-from gpusolve.search.problem import Problem
+from gpusolve.model.quantities import Matrix
+from gpusolve.problem.arithmetic import BREACH, Ints
+from gpusolve.problem.layout import Layout
+from gpusolve.problem.problem import Problem
 
 _HEAVIEST = 2.0**37
 _FEASIBLE_SHARE = 0.45

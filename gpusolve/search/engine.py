@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from gpusolve.backends import Array, Backend, Kernels, Program, Record
+from gpusolve.backends.reference import NumpyBackend
 from gpusolve.checking import check
-from gpusolve.cpu_fallback.arithmetic import Ints
-from gpusolve.cpu_fallback.features.loading import Loading, place_items
-from gpusolve.plan import Plan
+from gpusolve.model.plan import Plan
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.features.loading import Loading
+from gpusolve.problem.problem import Problem
+from gpusolve.problem.translation import plan_of
 from gpusolve.search import programs
-from gpusolve.search.problem import Problem
-from gpusolve.search.translation import plan_of
 
 
 class Engine:
@@ -50,11 +51,9 @@ class Engine:
         corners = None
         if Loading in self.problem.terms:
             p = self.problem.tables
-            corners = np.full((p.days, p.items, 2), -1, np.int32)
-            if on_host:
-                place_items(slice(1), p, keys, corners)
-            else:
-                placed = self.backend.upload(corners)
-                self.run(self.evaluation, "place_items", 1, self.backend.upload(keys), placed)
-                corners = self.backend.download(placed)
+            engine = Engine(self.problem, NumpyBackend()) if on_host else self
+            backend = engine.backend
+            placed = backend.upload(np.full((p.days, p.items, 2), -1, np.int32))
+            engine.run(engine.evaluation, "place_items", 1, backend.upload(keys), placed)
+            corners = backend.download(placed)
         return check(self.problem.instance, plan_of(self.problem, keys, corners))

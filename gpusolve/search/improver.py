@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusolve.backends import Array
-from gpusolve.cpu_fallback.arithmetic import NEVER
+from gpusolve.problem.arithmetic import NEVER
 from gpusolve.search import annealing, programs
 from gpusolve.search.run import Run
 

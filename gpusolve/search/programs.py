@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpusolve.backends import Backend, Program, Record
-from gpusolve.cpu_fallback.features.base import Feature
-from gpusolve.cpu_fallback.features.loading import Loading
-from gpusolve.model import Instance
-from gpusolve.search.problem import Problem
+from gpusolve.model.instance import Instance
+from gpusolve.problem.features.base import Feature
+from gpusolve.problem.features.loading import Loading
+from gpusolve.problem.problem import Problem
 
 _BASICS = ("random.cuh", "score.cuh", "sorting.cuh")
-_CACHES = ("packing_verdicts",)
 
 
 def twins(*modules: str) -> tuple[str, ...]:
@@ -34,7 +33,7 @@ OPERATORS = Program(
 
 
 def upload(problem: Problem, backend: Backend) -> Record:
-    writable = [name for name in _CACHES if name in problem.fields]
+    writable = [name for feature in problem.features for name in feature.caches]
     return backend.record("Problem", problem.fields, problem.tables, writable)
 
 

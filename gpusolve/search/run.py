@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from gpusolve.backends import Array
-from gpusolve.cpu_fallback.arithmetic import NEVER, VIOLATION, Ints, beats
-from gpusolve.cpu_fallback.randomness import Random
+from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, beats
+from gpusolve.problem.randomness import Random
 from gpusolve.search.clock import Clock, Pacer
 from gpusolve.search.engine import Engine
 

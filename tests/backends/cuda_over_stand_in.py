@@ -18,11 +18,12 @@ from gpusolve import Evaluator, check, solve
 from gpusolve.backends import choice, cuda, nvrtc, open_backend
 from gpusolve.backends.driver import Driver, import_cupy
 from gpusolve.backends.mirror import Mismatch
-from gpusolve.doctor import speed
-from gpusolve.errors import BackendError
 from gpusolve.formats.native import instance_to_json
 from gpusolve.formats.plans import read_plan
 from gpusolve.instances import generate
+from gpusolve.model.errors import BackendError
+from gpusolve.solving.first_use import open_tested
+from gpusolve.tools.doctor import speed
 
 DRIVER = StandIn()
 cupy = import_cupy()  # Only now, so that it binds to the stand-in.
@@ -66,7 +67,7 @@ def test_a_device_is_tested_on_first_use_only(driver, tmp_path, monkeypatch):
         assert open_backend("auto").name == "cpu"
     for expected in (True, False):
         driver.launches.clear()
-        open_backend("cuda")
+        open_tested("cuda", None, None)
         assert any(launch.kernel == "improve" for launch in driver.launches) == expected
 
 

@@ -16,7 +16,7 @@ from gpusolve.backends.compiler import build_library, find_compiler
 from gpusolve.backends.emulated import EmulatedBackend
 from gpusolve.backends.native import entry_address
 from gpusolve.backends.program import read_sources
-from gpusolve.errors import BackendError
+from gpusolve.model.errors import BackendError
 
 ILLEGAL_ADDRESS = 700
 TO_DEVICE, TO_HOST = 1, 2

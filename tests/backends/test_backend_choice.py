@@ -6,7 +6,7 @@ import pytest
 
 from gpusolve.backends import choice, compiler, driver, open_backend
 from gpusolve.backends.driver import Driver
-from gpusolve.errors import BackendError, InputError
+from gpusolve.model.errors import BackendError, InputError
 
 
 def pretend_gpu(monkeypatch, found):

@@ -13,7 +13,7 @@ from sample_kernels import load, reverses
 
 from gpusolve.backends import cache, core_count, machine, open_backend
 from gpusolve.backends.compiler import find_compiler
-from gpusolve.errors import BackendError
+from gpusolve.model.errors import BackendError
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 USE_CPU = (

@@ -14,7 +14,7 @@ from gpusolve.backends.compiler import find_compiler
 from gpusolve.backends.emulated import EmulatedBackend, under_sanitizer
 from gpusolve.backends.mirror import Mirror, Mismatch
 from gpusolve.backends.self_test import run_self_test
-from gpusolve.errors import BackendError
+from gpusolve.model.errors import BackendError
 
 needs_gcc = pytest.mark.skipif(
     "g++" not in find_compiler().version or under_sanitizer(),

@@ -8,7 +8,7 @@ from sample_kernels import load, make_offsets, sample_program
 
 from gpusolve.backends import open_backend
 from gpusolve.backends.signatures import parse_signatures
-from gpusolve.errors import BackendError
+from gpusolve.model.errors import BackendError
 
 
 @pytest.fixture(scope="module")

@@ -11,8 +11,8 @@ from sample_kernels import sample_program
 
 from gpusolve.backends import Program, nvrtc, open_backend
 from gpusolve.backends.signatures import Kind
-from gpusolve.doctor.compilation import family_programs
-from gpusolve.errors import BackendError
+from gpusolve.model.errors import BackendError
+from gpusolve.tools.doctor.compilation import family_programs
 
 cupy = pytest.importorskip("cupy")
 

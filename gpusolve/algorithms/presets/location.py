@@ -12,10 +12,10 @@ from gpusolve.algorithms.colony import Colony, nearest_depots
 from gpusolve.algorithms.limits import Count
 from gpusolve.algorithms.presets.published import Published, Stagnation
 from gpusolve.backends import Array
-from gpusolve.cpu_fallback.arithmetic import COST, NEVER, VIOLATION, Ints
-from gpusolve.model import TOLERANCE
+from gpusolve.model.quantities import TOLERANCE
+from gpusolve.problem.arithmetic import COST, NEVER, VIOLATION, Ints
+from gpusolve.problem.problem import Problem
 from gpusolve.search.clock import Stopped
-from gpusolve.search.problem import Problem
 from gpusolve.search.run import Run
 
 _MOST_COMBINATIONS = 10_000

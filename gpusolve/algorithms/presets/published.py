@@ -5,7 +5,7 @@ from typing import ClassVar
 from msgspec import Struct
 
 from gpusolve.algorithms.base import Sizes
-from gpusolve.cpu_fallback.arithmetic import COST, NEVER, VIOLATION, Ints
+from gpusolve.problem.arithmetic import COST, NEVER, VIOLATION, Ints
 from gpusolve.search.run import Run
 
 

@@ -8,9 +8,9 @@ from gpusolve.algorithms.limits import Neighbours
 from gpusolve.algorithms.local_search import LocalSearch, draw_rows
 from gpusolve.algorithms.presets.published import Published
 from gpusolve.algorithms.pso import ParticleSwarm, PsoParameters
-from gpusolve.cpu_fallback.arithmetic import Ints
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.layout import Layout
 from gpusolve.search import programs
-from gpusolve.search.layout import Layout
 from gpusolve.search.run import Run
 
 _MOVES = small.RELOCATE + small.SWAP_BETWEEN + small.SWAP_WITHIN + small.TWO_OPT_STAR

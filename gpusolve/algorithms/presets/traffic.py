@@ -15,8 +15,8 @@ from gpusolve.algorithms.local_search import LocalSearch, draw_rows
 from gpusolve.algorithms.presets.published import Published, Stagnation
 from gpusolve.algorithms.presets.string_ga import BreedingParameters, StringGa
 from gpusolve.backends import Array
-from gpusolve.cpu_fallback.chains import REJECTIONS
-from gpusolve.search.problem import Problem
+from gpusolve.problem.moves import REJECTIONS
+from gpusolve.problem.problem import Problem
 from gpusolve.search.run import FEASIBILITY_FIRST, Run
 
 # Or-opt has six forms and 2-opt two, so this draws the three kinds equally often.

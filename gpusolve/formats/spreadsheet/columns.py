@@ -5,11 +5,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from gpusolve.errors import InputError, listing, suggestion
 from gpusolve.formats.numerals import plain
 from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.synonyms import COLUMNS, FIELDS, UNITS, key
 from gpusolve.formats.table import Record, Table, find_table
+from gpusolve.model.errors import InputError, listing, suggestion
 
 MOMENTS = ("ready", "deadline", "due", "window")
 DURATIONS = ("service", "max_ride")

@@ -4,13 +4,13 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from gpusolve.errors import InputError, suggestion
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.cells import Cells, degrees
 from gpusolve.formats.spreadsheet.columns import Column
 from gpusolve.formats.spreadsheet.synonyms import DEPOT_NAMES, KINDS, YES_OR_NO, key
 from gpusolve.formats.table import Record
+from gpusolve.model.errors import InputError, suggestion
 
 _ON_THE_PLANE = {"longitude": "x", "latitude": "y"}
 _FIELDS_OF = {

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gpusolve.errors import InputError, listing
 from gpusolve.formats.numerals import readings
 from gpusolve.formats.rows import MAX_DEPOTS, quoted
 from gpusolve.formats.spreadsheet.cells import Cells, clock_minutes, typed_minutes
@@ -13,7 +12,10 @@ from gpusolve.formats.spreadsheet.places import Entry, read_entries
 from gpusolve.formats.spreadsheet.settings import DECIMAL_MARKS, Settings
 from gpusolve.formats.spreadsheet.synonyms import TOTALS, key
 from gpusolve.formats.table import Record, Table
-from gpusolve.model import MAX_CUSTOMERS, Instance, VehicleType
+from gpusolve.model.errors import InputError, listing
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import VehicleType
+from gpusolve.model.quantities import MAX_CUSTOMERS
 
 _MINUTES_PER_HOUR = 60
 _TIME_LIMITS = ("deadline", "due", "max_ride")

@@ -4,9 +4,9 @@ from typing import Annotated, Any, get_type_hints
 
 from msgspec import Meta, Struct
 
-from gpusolve.errors import InputError, suggestion
-from gpusolve.model import Amount, Positive
-from gpusolve.schema import conform
+from gpusolve.model.conforming import conform
+from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.quantities import Amount, Positive
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from gpusolve.errors import InputError
 from gpusolve.formats.rows import Row, Rows, is_number, quoted
-from gpusolve.model import MAX_CUSTOMERS
+from gpusolve.model.errors import InputError
+from gpusolve.model.quantities import MAX_CUSTOMERS
 
 # Room for the most customers and a depot for each.
 MAX_NODES = 2 * MAX_CUSTOMERS

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Collection
 
 from gpusolve.formats.vrplib.document import Document, Section
-from gpusolve.model import VehicleType, replace
+from gpusolve.model.instance import replace
+from gpusolve.model.parts import VehicleType
 
 _UNIT_COST = "VEHICLES_UNIT_DISTANCE_COST_SECTION"
 FIELD_OF_SECTION = {

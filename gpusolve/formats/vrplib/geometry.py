@@ -7,7 +7,7 @@ import numpy as np
 from gpusolve.formats.rows import is_number
 from gpusolve.formats.vrplib.document import Document
 from gpusolve.formats.vrplib.weights import explicit_matrix
-from gpusolve.model import MAX_MATRIX_PLACES, Matrix
+from gpusolve.model.quantities import MAX_MATRIX_PLACES, Matrix
 
 _WEIGHT_TYPES = (
     "EUC_2D",

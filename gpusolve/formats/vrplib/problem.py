@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from gpusolve.errors import InputError
 from gpusolve.formats.vrplib import fleet, geometry
 from gpusolve.formats.vrplib.document import Document
-from gpusolve.model import Customer, Depot, Instance
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer, Depot
 
 _TOUR_TYPES = ("TSP", "ATSP")
 _ROUTING_TYPES = ("CVRP", "ACVRP", "DCVRP", "VRP", "CVRPTW", "VRPTW", "MDVRP", "MDVRPTW", "HFVRP")

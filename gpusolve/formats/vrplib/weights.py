@@ -7,8 +7,7 @@ import numpy as np
 
 from gpusolve.formats.rows import Row
 from gpusolve.formats.vrplib.document import Document, Section
-from gpusolve.model import Matrix
-from gpusolve.schema import LARGEST
+from gpusolve.model.quantities import LARGEST, Matrix
 
 # Whether the numbers fill the lower triangle row by row (else the upper), and the diagonal too.
 _TRIANGLES = {

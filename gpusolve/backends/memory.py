@@ -1,0 +1,45 @@
+"""Arrays where kernels can use them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+from numpy.typing import DTypeLike, NDArray
+
+# On `cuda` this is a CuPy array. Rely only on shape, dtype and contiguous slices.
+Array: TypeAlias = NDArray[Any]
+Shape: TypeAlias = int | Sequence[int]
+
+
+class Memory(ABC):
+    description: str
+
+    @abstractmethod
+    def empty(self, shape: Shape, dtype: DTypeLike) -> Array: ...
+
+    @abstractmethod
+    def zeros(self, shape: Shape, dtype: DTypeLike) -> Array: ...
+
+    def upload(self, values: NDArray[Any]) -> Array:
+        """A contiguous copy that kernels can use."""
+        array = self.empty(values.shape, values.dtype)
+        self.write(array, values)
+        return array
+
+    @abstractmethod
+    def write(self, array: Array, values: NDArray[Any]) -> None:
+        """Overwrite an array, or a contiguous part of one, with values from the host."""
+
+    @abstractmethod
+    def download(self, array: Array) -> NDArray[Any]:
+        """A copy on the host."""
+
+    @abstractmethod
+    def owns(self, array: object) -> bool:
+        """Whether kernels can use this array where it is."""
+
+    @abstractmethod
+    def address(self, array: Array) -> int: ...
+
+    @abstractmethod
+    def free_bytes(self) -> int: ...

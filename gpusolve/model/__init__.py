@@ -1,0 +1,1 @@
+"""Instances, plans and the errors that users see. Nothing is imported here, to spare NumPy."""

@@ -1,0 +1,163 @@
+"""Conform plain or typed values to the model's annotations, with errors that a user can act on."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec import inspect
+
+from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.quantities import LARGEST
+
+_DEEPEST = 8
+_CONTAINERS = (inspect.VarTupleType, inspect.ListType, inspect.TupleType)
+
+
+def conform(value: object, kind: Any, place: str) -> Any:
+    """`value` as the annotated type `kind`: lists become tuples, and dicts typed objects."""
+    try:
+        plain = msgspec.to_builtins(value, enc_hook=_from_numpy)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{place}: {error}") from None
+    try:
+        conformed = _convert(plain, kind)
+        # Half of a surrogate pair passes as a string, but could never be written to a file.
+        msgspec.json.encode(conformed)
+    except msgspec.ValidationError as error:
+        raise InputError(_explain(str(error), plain, inspect.type_info(kind), place)) from None
+    except UnicodeEncodeError as error:
+        raise InputError(f"{place}: {error.object!a} is not valid Unicode; type it again") from None
+    return conformed
+
+
+def _convert(plain: object, kind: Any) -> Any:
+    try:
+        return msgspec.convert(plain, kind)
+    except msgspec.ValidationError as error:
+        if not str(error).startswith("Expected `int"):
+            raise
+    # Spreadsheets and data frames write a count of 3 as 3.0.
+    return msgspec.convert(_with_whole_numbers(plain), kind)
+
+
+def _with_whole_numbers(value: object, depth: int = _DEEPEST) -> object:
+    if depth and isinstance(value, dict):
+        return {name: _with_whole_numbers(item, depth - 1) for name, item in value.items()}
+    if depth and isinstance(value, list | tuple):
+        return [_with_whole_numbers(item, depth - 1) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def refuse_unknown_fields(given: Iterable[str], known: Iterable[str], place: str = "") -> None:
+    """Raise for the first name in `given` that is not `known`."""
+    fields = list(known)
+    for name in given:
+        if name not in fields:
+            prefix = f"{place}: " if place else ""
+            raise InputError(f"{prefix}unknown field {name!r}; {suggestion(str(name), fields)}")
+
+
+def shown(value: object) -> str:
+    """A value as its JSON file would spell it, cut short."""
+    if isinstance(value, Mapping):
+        return "an object" if value else "{}"
+    if isinstance(value, list | tuple):
+        return f"a list of {len(value)}" if value else "[]"
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= 40 else f"{text[:37]}..."
+
+
+def _from_numpy(value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise TypeError(f"a {type(value).__name__} cannot be used here")
+
+
+def _explain(message: str, value: Any, kind: inspect.Type, place: str) -> str:
+    """Follow the path in msgspec's message down to the value at fault, and say what is wrong."""
+    found = re.search(r" - at (?:`key` in )?`\$([\w.\[\]]*)`$", message)
+    path = found[1] if found else ""
+    for index, name in re.findall(r"\[(\d+|\.\.\.)\]|\.(\w+)", path):
+        kind = _required(kind)
+        if isinstance(kind, inspect.StructType):
+            if name not in value or all(field.name != name for field in kind.fields):
+                break  # an unknown field whose name looks like a path
+            kind = next(field.type for field in kind.fields if field.name == name)
+            value, place = value[name], f"{place}.{name}"
+        elif isinstance(kind, inspect.DictType):
+            kind = kind.value_type
+            name = next((key for key in value if not _fits(value[key], kind)), next(iter(value)))
+            value, place = value[name], f"{place}[{name!r}]"
+        elif isinstance(kind, _CONTAINERS):
+            kind = kind.item_types[0] if isinstance(kind, inspect.TupleType) else kind.item_type
+            value, place = value[int(index)], f"{place}[{index}]"
+            if isinstance(value, dict) and isinstance(value.get("id"), str):
+                place += f" ({value['id']!r})"
+    required = _required(kind)
+    if isinstance(required, inspect.StructType) and isinstance(value, dict):
+        refuse_unknown_fields(value, (field.name for field in required.fields), place)
+        for field in required.fields:
+            if field.required and field.name not in value:
+                return f"{place}: the field {field.name!r} is missing; add it"
+    fix = _fix(value, required, optional=required is not kind)
+    return f"{place}: must be {_expected(required)}, not {shown(value)}{fix}"
+
+
+def _required(kind: inspect.Type) -> inspect.Type:
+    return kind.types[0] if isinstance(kind, inspect.UnionType) else kind
+
+
+def _fits(value: Any, kind: inspect.Type) -> bool:
+    if not isinstance(kind, inspect.FloatType) or type(value) not in (int, float):
+        return False
+    return bool((kind.ge or 0) <= value <= LARGEST)
+
+
+def _expected(kind: inspect.Type) -> str:
+    match kind:
+        case inspect.IntType(ge=None):
+            return "a whole number"
+        case inspect.IntType(ge=least):
+            return f"a whole number, {least} or more"
+        case inspect.FloatType(ge=least, lt=below) if below is not None:
+            return f"a number from {least} to below {below}"
+        case inspect.FloatType(ge=0):
+            return "a number, 0 or more"
+        case inspect.FloatType(ge=least):
+            return "a number above 0" if least and least > 0 else "a finite number"
+        case inspect.StrType(min_length=least):
+            return "a string that is not empty" if least else "a string"
+        case inspect.BoolType():
+            return "true or false"
+        case inspect.TupleType(item_types=items):
+            return f"a list of {len(items)}"
+        case inspect.VarTupleType(min_length=least) | inspect.ListType(min_length=least):
+            return "a list that is not empty" if least else "a list"
+        case inspect.StructType(fields=fields):
+            return f"an object with fields such as {fields[0].name!r}"
+    return "an object that maps names to numbers"
+
+
+def _fix(value: object, kind: inspect.Type, optional: bool) -> str:
+    numeric = isinstance(kind, inspect.FloatType | inspect.IntType)
+    if numeric and isinstance(value, str) and ":" in value:
+        return "; write a time of day in minutes, such as 510 for 08:30"
+    if numeric and isinstance(value, str):
+        return "; write it in digits, with a decimal point and no quotes"
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if isinstance(kind, inspect.StrType):
+            return "; put it in quotes"
+        if numeric and LARGEST < abs(value) < math.inf:
+            return f"; numbers are limited to {LARGEST:g}"
+        if numeric and 0 < value < 1 / LARGEST:
+            return f"; the smallest is {1 / LARGEST:g}"
+    # Zero and infinity are how other programs say "no limit".
+    if optional and (not value or value in (math.inf, -1)):
+        return "; leave it out if it does not apply"
+    return ""

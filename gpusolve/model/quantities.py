@@ -1,0 +1,21 @@
+"""The kinds of number that the model holds, and its limits."""
+
+from typing import Annotated
+
+import numpy as np
+from msgspec import Meta
+from numpy.typing import NDArray
+
+LARGEST = 1e15
+TOLERANCE = 1e-6
+MAX_CUSTOMERS = 100_000
+MAX_MATRIX_PLACES = 5_000
+MAX_ROUTE_ITEMS = 1_000
+MAX_DAYS = 31
+
+Matrix = NDArray[np.float64]
+Id = Annotated[str, Meta(min_length=1)]
+Number = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
+Amount = Annotated[float, Meta(ge=0, le=LARGEST)]
+Positive = Annotated[float, Meta(ge=1 / LARGEST, le=LARGEST)]
+Count = Annotated[int, Meta(ge=0, le=int(LARGEST))]

@@ -1,0 +1,241 @@
+"""What makes an instance valid: each field's type, then the rules between fields."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
+from functools import cache
+from itertools import pairwise
+from typing import Any, get_type_hints
+
+import msgspec
+import numpy as np
+
+from gpusolve.model.collector import collector_paused
+from gpusolve.model.conforming import conform, refuse_unknown_fields, shown
+from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.parts import DISTANCE_RULES, Customer, Draft, Place, Team, Traffic, VehicleType
+from gpusolve.model.quantities import (
+    LARGEST,
+    MAX_CUSTOMERS,
+    MAX_DAYS,
+    MAX_MATRIX_PLACES,
+    MAX_ROUTE_ITEMS,
+    Amount,
+    Matrix,
+)
+
+_PLACE_LISTS = ("depots", "customers", "destinations")
+_WITH_MATRICES = ("distance", "travel_time", "traffic")
+
+
+@cache
+def _annotations() -> dict[str, Any]:
+    return get_type_hints(Draft, include_extras=True)
+
+
+@collector_paused()
+def conformed_fields(instance: Draft) -> dict[str, Any]:
+    """The fields of a new instance, each checked and in the type that the model declares."""
+    if isinstance(instance.customers, Sized):
+        refuse_many_customers(len(instance.customers))
+    fields = {
+        name: conform(getattr(instance, name), _annotations()[name], name)
+        for name in Draft.__struct_fields__
+        if name not in _WITH_MATRICES
+    }
+    size = sum(len(fields[name]) for name in _PLACE_LISTS)
+    if not isinstance(instance.distance, str):
+        fields["distance"] = _matrix(instance.distance, size, "distance")
+    if instance.travel_time is not None:
+        fields["travel_time"] = _matrix(instance.travel_time, size, "travel_time")
+    if instance.traffic is not None:
+        fields["traffic"] = _traffic(instance.traffic, size)
+    return fields
+
+
+def refuse_many_customers(count: int) -> None:
+    if count > MAX_CUSTOMERS:
+        raise InputError(
+            f"customers: {count:,} is over the limit of {MAX_CUSTOMERS:,}; split the instance"
+        )
+
+
+def refuse_large_matrix(places: int, field: str) -> None:
+    """Raise if a matrix for so many places is past the limit."""
+    if places > MAX_MATRIX_PLACES:
+        raise InputError(
+            f"{field}: a matrix is limited to {MAX_MATRIX_PLACES:,} places, not {places:,}; "
+            "use coordinates and a distance rule"
+        )
+
+
+def _matrix(rows: Any, size: int, field: str) -> Matrix:
+    """A read-only float64 matrix. One that is read-only already is shared, not copied."""
+    if hasattr(rows, "__array__"):
+        rows = np.asarray(rows)
+    if not _is_list(rows):
+        raise InputError(f"{field}: must be a matrix (a list of rows), not {shown(rows)}")
+    refuse_large_matrix(max(size, len(rows)), field)
+    fix = "give one for each depot, customer and destination, in that order"
+    if len(rows) != size:
+        raise InputError(f"{field}: has {len(rows)} rows for {size} places; {fix}")
+    for index, row in enumerate(rows):
+        if not _is_list(row) or len(row) != size:
+            found = f"has {len(row)} entries" if _is_list(row) else "is not a list of numbers"
+            raise InputError(f"{field}[{index}]: {found} for {size} places; {fix}")
+    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "fiu":
+        shared = not rows.flags.writeable and rows.flags.owndata
+        matrix = np.array(rows, np.float64, order="C", copy=None if shared else True)
+    else:
+        matrix = np.empty((size, size))
+        for index, row in enumerate(rows):
+            matrix[index] = conform(row, list[Amount], f"{field}[{index}]")
+    if size and not (matrix.min() >= 0 and matrix.max() <= LARGEST):
+        origin, target = np.argwhere(~((matrix >= 0) & (matrix <= LARGEST)))[0]
+        raise InputError(
+            f"{field}[{origin}][{target}]: must be a number from 0 to {LARGEST:g}, not "
+            f"{shown(matrix[origin, target].item())}; to forbid a leg, use banned_arcs"
+        )
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _is_list(value: object) -> bool:
+    return value.ndim > 0 if isinstance(value, np.ndarray) else isinstance(value, list | tuple)
+
+
+def _traffic(given: object, size: int) -> Traffic:
+    fields = msgspec.structs.asdict(given) if isinstance(given, Traffic) else given
+    if not isinstance(fields, Mapping):
+        raise InputError(f"traffic: must be an object with 'ends', not {shown(given)}")
+    refuse_unknown_fields(fields, Traffic.__struct_fields__, "traffic")
+    matrices = fields.get("matrices")
+    traffic = conform({**fields, "matrices": None}, Traffic, "traffic")
+    for index, (earlier, later) in enumerate(pairwise(traffic.ends), 1):
+        if later <= earlier:
+            raise InputError(
+                f"traffic.ends[{index}]: {later:g} is not after {earlier:g}; sort them"
+            )
+    if (traffic.factors is None) == (matrices is None):
+        raise InputError("traffic: give either 'factors' or 'matrices', one for each period")
+    name, periods = ("factors", traffic.factors) if matrices is None else ("matrices", matrices)
+    if not _is_list(periods) or len(periods) != len(traffic.ends) + 1:
+        raise InputError(
+            f"traffic.{name}: must be a list of {len(traffic.ends) + 1}, one for each period "
+            "(one more than 'ends')"
+        )
+    if matrices is not None:
+        matrices = tuple(
+            _matrix(rows, size, f"traffic.matrices[{index}]") for index, rows in enumerate(matrices)
+        )
+    return Traffic(traffic.ends, traffic.factors, matrices, traffic.fifo)
+
+
+def validate(instance: Draft) -> None:
+    """Raise `InputError` for the first rule between fields that the instance breaks."""
+    for name in ("depots", "vehicles"):
+        if not getattr(instance, name):
+            raise InputError(f"{name}: the list is empty; give at least one")
+    if instance.days > MAX_DAYS:
+        raise InputError(f"days: {instance.days} is over the limit of {MAX_DAYS}")
+    _validate_ids(instance, _PLACE_LISTS)
+    _validate_ids(instance, ["vehicles"])
+    _validate_ids(instance, ["teams"])
+    _validate_geometry(instance)
+    _validate_fleet(instance)
+    teams = dict.fromkeys(team.id for team in instance.teams)
+    vehicles = dict.fromkeys(vehicle.id for vehicle in instance.vehicles)
+    for index, customer in enumerate(instance.customers):
+        try:
+            _validate_customer(customer, instance.days, teams, vehicles)
+        except InputError as error:
+            raise InputError(f"{_place('customers', index, customer)}.{error}") from None
+
+
+def refuse_unknown_ids(ids: Iterable[str], known: Collection[str], kind: str, field: str) -> None:
+    """Raise for the first of `ids` that names no `kind` of the instance."""
+    for name in ids:
+        if name not in known:
+            raise InputError(f"{field}: there is no {kind} {name!r}; {suggestion(name, known)}")
+
+
+def _place(field: str, index: int, part: Place | VehicleType | Team) -> str:
+    return f"{field}[{index}] ({part.id!r})"
+
+
+def _validate_ids(instance: Draft, fields: Sequence[str]) -> None:
+    seen: dict[str, tuple[str, int]] = {}
+    for field in fields:
+        for index, part in enumerate(getattr(instance, field)):
+            if part.id in seen:
+                first_field, first_index = seen[part.id]
+                raise InputError(
+                    f"{field}[{index}].id: {part.id!r} is already the id of "
+                    f"{first_field}[{first_index}]; give each its own"
+                )
+            seen[part.id] = field, index
+
+
+def _validate_geometry(instance: Draft) -> None:
+    rule = instance.distance if isinstance(instance.distance, str) else None
+    if rule is not None:
+        refuse_unknown_ids([rule], DISTANCE_RULES, "rule", "distance")
+    for field in _PLACE_LISTS:
+        for index, place in enumerate(getattr(instance, field)):
+            if place.x is None or place.y is None:
+                if rule is not None or place.x != place.y:
+                    raise InputError(
+                        f"{_place(field, index, place)}: {'x' if place.x is None else 'y'} is "
+                        "missing; give x and y, or leave both out and make 'distance' a matrix"
+                    )
+            elif rule == "haversine" and (abs(place.x) > 360 or abs(place.y) > 90):
+                raise InputError(
+                    f"{_place(field, index, place)}: ({place.x:g}, {place.y:g}) is not on the "
+                    "globe; with 'haversine', x is the longitude and y the latitude, in degrees"
+                )
+
+
+def _validate_fleet(instance: Draft) -> None:
+    depots = dict.fromkeys(depot.id for depot in instance.depots)
+    for index, vehicle in enumerate(instance.vehicles):
+        place = _place("vehicles", index, vehicle)
+        if vehicle.depot is not None:
+            refuse_unknown_ids([vehicle.depot], depots, "depot", f"{place}.depot")
+        for number, arc in enumerate(vehicle.banned_arcs):
+            refuse_unknown_ids(arc, instance.place_index, "place", f"{place}.banned_arcs[{number}]")
+        if instance.use_all_vehicles and vehicle.count is None:
+            raise InputError(f"{place}: use_all_vehicles needs a 'count' on every type; add one")
+        if instance.objective.imbalance and None in (vehicle.count, vehicle.capacity):
+            raise InputError(
+                f"{place}: objective.imbalance needs a 'count' and a 'capacity' on every type; "
+                "add them"
+            )
+    if all(vehicle.count == 0 for vehicle in instance.vehicles):
+        raise InputError("vehicles: every count is 0; leave 'count' out for an unlimited fleet")
+
+
+def _validate_customer(
+    customer: Customer, days: int, teams: Collection[str], vehicles: Collection[str]
+) -> None:
+    if customer.deadline is not None and customer.deadline < customer.ready:
+        raise InputError(
+            f"deadline: {customer.deadline:g} is before ready ({customer.ready:g}); "
+            "swap or correct them"
+        )
+    if customer.team_service is not None:
+        if not teams:
+            raise InputError("team_service: the instance has no 'teams'; list them there")
+        refuse_unknown_ids(customer.team_service, teams, "team", "team_service")
+    if customer.vehicles is not None:
+        refuse_unknown_ids(customer.vehicles, vehicles, "vehicle type", "vehicles")
+    if len(customer.items) > MAX_ROUTE_ITEMS:
+        raise InputError(
+            f"items: {len(customer.items):,} is over the limit of {MAX_ROUTE_ITEMS:,} on one route"
+        )
+    for index, pattern in enumerate(customer.patterns or ()):
+        if not pattern or len(set(pattern)) < len(pattern):
+            raise InputError(f"patterns[{index}]: must list at least one day, and each day once")
+        for day in pattern:
+            if not 1 <= day <= days:
+                raise InputError(
+                    f"patterns[{index}]: day {day} is outside 1 to {days}; "
+                    "days count from 1 up to the instance's 'days'"
+                )

@@ -1,0 +1,1 @@
+"""An instance as the integer tables that kernels read, and plans as keys."""

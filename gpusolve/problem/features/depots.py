@@ -1,0 +1,33 @@
+"""Depots that cost something to open or hold only so much a day, and moves between sets of them."""
+
+import numpy as np
+
+from gpusolve.model.instance import Instance
+from gpusolve.problem.arithmetic import Fields
+from gpusolve.problem.features.base import Term
+from gpusolve.problem.layout import Layout
+from gpusolve.problem.units import Units
+
+
+class Depots(Term):
+    splits_routes = False
+    shakes = True
+    quotes_only_add = True
+
+    @staticmethod
+    def applies_to(instance: Instance) -> bool:
+        return any(depot.opening_cost or depot.capacity is not None for depot in instance.depots)
+
+    @staticmethod
+    def largest_cost(layout: Layout, horizon: float) -> float:
+        instance = layout.instance
+        return instance.objective.cost * sum(depot.opening_cost for depot in instance.depots)
+
+    @staticmethod
+    def tables(layout: Layout, units: Units) -> Fields:
+        depots = layout.instance.depots
+        capacities = [np.inf if depot.capacity is None else depot.capacity for depot in depots]
+        return {
+            "opening_cost": units.money.ticks([depot.opening_cost for depot in depots]),
+            "depot_capacity": units.load.limit(capacities),
+        }

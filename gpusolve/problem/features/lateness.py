@@ -1,0 +1,28 @@
+"""Service that ends after a customer's due time has a price."""
+
+from gpusolve.model.instance import Instance
+from gpusolve.problem.arithmetic import Fields
+from gpusolve.problem.features.base import Rule
+from gpusolve.problem.layout import Layout
+from gpusolve.problem.units import Units
+
+
+class Lateness(Rule):
+    @staticmethod
+    def applies_to(instance: Instance) -> bool:
+        return any(c.due is not None and c.late_cost for c in instance.customers)
+
+    @staticmethod
+    def largest_cost(layout: Layout, horizon: float) -> float:
+        instance = layout.instance
+        rates = float(layout.per_visit("late_cost").sum())
+        overdue = max(0.0, instance.start_time - float(layout.per_visit("due").min()))
+        return instance.objective.cost * rates * (horizon + overdue)
+
+    @staticmethod
+    def tables(layout: Layout, units: Units) -> Fields:
+        due = layout.per_visit("due") - layout.instance.start_time
+        return {
+            "due": units.time.ticks(due),
+            "late_rate": units.money.rate(layout.per_visit("late_cost"), per=units.time),
+        }

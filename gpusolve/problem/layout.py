@@ -1,0 +1,199 @@
+"""How the search numbers an instance's places, visits and vehicles, and how large things are."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from gpusolve.model.distances import EARTH_RADIUS_KM, distances, travel_times
+from gpusolve.model.instance import Instance
+from gpusolve.model.quantities import Matrix
+from gpusolve.problem import geography
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.fleet import Fleet
+
+LARGEST_COMPUTED_MATRIX = 1500  # places; beyond it, distances come from coordinates as needed
+NEIGHBOURS = 64
+
+
+class Layout:
+    """Places are customers (near ones together), depots, destinations. Visit k < customers is
+    customer k's first; the later visits of periodic customers follow."""
+
+    def __init__(
+        self, instance: Instance, least_slots: Sequence[int] = (), split_by_feature: bool = False
+    ) -> None:
+        self.instance, self._split_by_feature = instance, split_by_feature
+        self.order = geography.tour_order(instance)
+        self.customers = [instance.customers[index] for index in self.order.tolist()]
+        self.types = [kind for kind in instance.vehicles if kind.count != 0]
+        depots, count = len(instance.depots), len(self.customers)
+        ends = np.arange(depots + count, len(instance.places))
+        self.source_places = np.concatenate([self.order + depots, np.arange(depots), ends])
+
+        later = np.zeros(count, np.int64)
+        if instance.days > 1:
+            later += [max(mask.bit_count() for mask in masks) - 1 for masks in self.patterns]
+        self.later_visits = count + np.cumsum([0, *later])
+        self.customer_of_visit = np.concatenate(
+            [np.arange(count), np.repeat(np.arange(count), later)]
+        )
+        self.visits = len(self.customer_of_visit)
+        self._columns: dict[str, Matrix] = {}
+        slots = self._slots_per_type()
+        self.fleet = Fleet(np.maximum(slots, least_slots or slots).tolist(), instance.days)
+
+    @cached_property
+    def patterns(self) -> list[list[int]]:
+        """Each customer's patterns, as masks of days."""
+        any_day = [(day,) for day in range(1, self.instance.days + 1)]
+        return [
+            sorted({sum(1 << day - 1 for day in set(days)) for days in c.patterns or any_day})
+            for c in self.customers
+        ]
+
+    @cached_property
+    def place_of(self) -> dict[str, int]:
+        places = self.instance.places
+        return {
+            places[source].id: place for place, source in enumerate(self.source_places.tolist())
+        }
+
+    @cached_property
+    def type_homes(self) -> Ints:
+        """Each type's depot as a place, or -1 where each route chooses."""
+        first, index = len(self.customers), self.instance.place_index
+        choice = -1 if len(self.instance.depots) > 1 else first
+        return np.array([first + index[k.depot] if k.depot else choice for k in self.types])
+
+    def per_visit(self, name: str) -> Matrix:
+        """A field of the customers, with infinity for none."""
+        if name not in self._columns:
+            self._columns[name] = _column(self.customers, name)[self.customer_of_visit]
+        return self._columns[name]
+
+    def per_type(self, name: str) -> Matrix:
+        return _column(self.types, name)
+
+    def reorder(self, matrix: Matrix) -> Matrix:
+        """One of the instance's matrices, in this order of places."""
+        return np.asarray(matrix[self.source_places][:, self.source_places])
+
+    def distances(self, origins: Ints, targets: Ints) -> Matrix:
+        return distances(self.instance, self.source_places[origins], self.source_places[targets])
+
+    @cached_property
+    def matrix(self) -> Matrix | None:
+        places = np.arange(len(self.source_places))
+        if isinstance(self.instance.distance, str) and len(places) > LARGEST_COMPUTED_MATRIX:
+            return None
+        return self.distances(places[:, None], places)
+
+    @cached_property
+    def longest_distance(self) -> float:
+        if self.matrix is not None:
+            return float(self.matrix.max())
+        if self.instance.distance == "haversine":
+            return math.pi * EARTH_RADIUS_KM
+        diagonal = math.sqrt(float((np.ptp(self.instance.coordinates, axis=0) ** 2).sum()))
+        return 100 * diagonal + 1 if self.instance.distance == "ceil100" else 2 * diagonal
+
+    @cached_property
+    def longest_services(self) -> Matrix:
+        """Per visit, by its slowest team."""
+        services = [
+            max(c.team_service.values()) if c.team_service else c.service for c in self.customers
+        ]
+        return np.asarray(np.array(services)[self.customer_of_visit])
+
+    @cached_property
+    def neighbours(self) -> Ints:
+        """Each customer, then its nearest others."""
+        customers = len(self.customers)
+        count = min(NEIGHBOURS, customers) - 1
+        if self.matrix is None:
+            points = geography.index_points(self.instance, self.source_places[:customers])
+            others = geography.nearest_by_index(points, count)
+        else:
+            gaps = self.matrix[:customers, :customers]
+            others = geography.nearest_by_matrix(np.minimum(gaps, gaps.T), count)
+        return np.column_stack([np.arange(customers), others]).astype(np.int32)
+
+    @cached_property
+    def depot_distances(self) -> tuple[Ints, Matrix]:
+        """Each customer's nearest depot that has vehicles, as a place, and the distance from it."""
+        customers = np.arange(len(self.customers))
+        homes = np.unique(self.type_homes)
+        if homes[0] < 0:
+            homes = len(customers) + np.arange(len(self.instance.depots))
+        nearest, least = np.full(len(customers), homes[0]), np.full(len(customers), np.inf)
+        for home in homes:
+            reach = self.distances(home, customers)
+            nearest, least = np.where(reach < least, home, nearest), np.minimum(reach, least)
+        return nearest, least
+
+    @cached_property
+    def typical_leg(self) -> tuple[float, float]:
+        """The distance and the driving time from a customer to one close by."""
+        near = (
+            self.neighbours[:, 1:6] if len(self.customers) > 5 else self.depot_distances[0][:, None]
+        )
+        origins, targets = (
+            self.source_places[np.arange(len(near))[:, None]],
+            self.source_places[near],
+        )
+        time = travel_times(self.instance, origins, targets)
+        traffic = self.instance.traffic
+        if traffic and traffic.matrices:
+            time = traffic.matrices[0][origins, targets]
+        elif traffic and traffic.factors:
+            time = time * traffic.factors[0]
+        speed = float(self.per_type("speed").mean())
+        return _typical(distances(self.instance, origins, targets)), _typical(time) / speed
+
+    def typical_duration(self, routes: int) -> float:
+        """A rough duration of each of this many routes."""
+        length, time = self.typical_leg
+        stems = 2 * _typical(self.depot_distances[1]) * time / length if length else 0.0
+        work = self.visits * time + float(self.longest_services.sum())
+        waiting = float(self.per_visit("ready").max()) - self.instance.start_time
+        return max(stems + work / routes, waiting) or 1.0
+
+    def _slots_per_type(self) -> Ints:
+        """Enough for the best plan. Where only load binds, two routes that fit one vehicle can be
+        joined at no loss, so twice the least number will do. Otherwise, one for each customer."""
+        instance, customers = self.instance, len(self.customers)
+        by_load = 2 * np.ceil(self.per_visit("demand").sum() / self.per_type("capacity"))
+        enough = np.minimum(by_load + 2 * len(instance.depots) + 4, customers)
+        if not self.only_load_binds:
+            # A vehicle's share of the key range must be able to order a long route.
+            enough = np.maximum(enough, min(customers, (1 << 32) // self.visits // len(self.types)))
+        # The extra slot stays idle, and so shows that there are more vehicles than customers.
+        return np.array(np.minimum(enough + instance.use_all_vehicles, self.per_type("count")), int)
+
+    @cached_property
+    def only_load_binds(self) -> bool:
+        instance = self.instance
+        return isinstance(instance.distance, str) and not (
+            self._split_by_feature
+            or instance.use_all_vehicles
+            or instance.destinations
+            or instance.travel_time is not None
+            or instance.objective.duration
+            or any(kind.max_duration is not None or kind.floor for kind in self.types)
+            or any(np.isfinite(self.per_visit(name)).any() for name in ("deadline", "due"))
+        )
+
+
+def _column(parts: Sequence[object], name: str) -> Matrix:
+    values = np.array([getattr(part, name) for part in parts], np.float64)
+    return np.where(np.isnan(values), np.inf, values)
+
+
+def _typical(values: Matrix) -> float:
+    """A mean that a few huge entries, such as those that stand for closed roads, do not sway."""
+    positive = values[values > 0]
+    if not positive.size:
+        return 0.0
+    return float(np.minimum(values, 10 * np.median(positive)).mean())

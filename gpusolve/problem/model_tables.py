@@ -1,0 +1,116 @@
+"""The tables of the model's classic part, which every instance has."""
+
+import numpy as np
+
+from gpusolve.model.distances import EARTH_RADIUS_KM
+from gpusolve.problem.arithmetic import BREACH, Fields, Ints
+from gpusolve.problem.geography import index_points
+from gpusolve.problem.layout import Layout
+from gpusolve.problem.units import Units
+
+
+def size_tables(layout: Layout, exits: int) -> Fields:
+    """Counts, and where each kind of key starts in a row."""
+    instance, customers, slots = layout.instance, len(layout.customers), layout.fleet.slots
+    blocks = {
+        "team_keys": layout.visits * bool(instance.teams),
+        "pattern_keys": customers * (instance.days > 1),
+        "depot_keys": slots * bool((layout.type_homes < 0).any()),
+        "exit_keys": slots * (exits > 1),
+        "dimension": 0,
+    }
+    starts = np.cumsum([layout.visits, *blocks.values()])
+    numbers: Fields = {
+        **dict(zip(blocks, starts, strict=False)),
+        "customers": customers,
+        "visits": layout.visits,
+        "places": len(layout.source_places),
+        "depots": len(instance.depots),
+        "types": len(layout.types),
+        "teams": len(instance.teams),
+        "days": instance.days,
+        "exits": exits,
+        "buckets_per_day": -(-2 * layout.visits // instance.days),
+        "customer": layout.customer_of_visit,
+        "later_visits": layout.later_visits,
+    }
+    return {name: np.int32(value) for name, value in numbers.items()}
+
+
+def distance_tables(layout: Layout, units: Units) -> Fields:
+    if layout.matrix is None:
+        return {
+            "points": index_points(layout.instance, layout.source_places),
+            "diameter": np.float64(2 * EARTH_RADIUS_KM),
+            "distance_scale": np.float64(units.distance.scale),
+        }
+    matrix, step = _compact(units.distance.ticks(layout.matrix), int(units.distance.scale))
+    symmetric = np.array_equal(matrix, matrix.T)
+    return {
+        "matrix": matrix if symmetric else np.stack([matrix, matrix.T]),
+        "matrix_step": np.int64(step),
+        "transpose_offset": np.int32(0 if symmetric else matrix.size),
+    }
+
+
+def _compact(ticks: Ints, scale: int) -> tuple[Ints, int]:
+    """As 32-bit multiples of a step where that loses nothing, to halve the cache they take."""
+    for step in (scale, scale // 10, scale // 100):
+        if 0 < step < 1 << 62 and not (ticks[0] % step).any() and ticks.max() // step < 1 << 31:
+            multiples = ticks // step
+            if np.array_equal(multiples * step, ticks):
+                return multiples.astype(np.int32), step
+    return ticks, 1
+
+
+def vehicle_tables(layout: Layout, units: Units) -> Fields:
+    demand = layout.per_visit("demand")
+    return {
+        "demand": units.load.ticks(demand),
+        "capacity": units.load.limit(layout.per_type("capacity")),
+        "load_shift": units.load.shift(float(demand.mean())),
+        "type_home": layout.type_homes.astype(np.int32),
+        "fixed_cost": units.money.ticks(layout.per_type("fixed_cost")),
+        "distance_rate": (
+            np.full(len(layout.types), 1 << 60, np.uint64)
+            if units.unit_rate
+            else units.money.rate(layout.per_type("cost_per_distance"), per=units.distance)
+        ),
+        "idle_violation": np.int64(BREACH * layout.instance.use_all_vehicles),
+    }
+
+
+def clock_tables(layout: Layout, units: Units) -> Fields:
+    instance, time = layout.instance, units.time
+    typical = layout.typical_leg[1] + float(layout.longest_services.mean())
+    deadline = time.limit(layout.per_visit("deadline") - instance.start_time)
+    fields = {
+        "ready": time.ticks(np.maximum(layout.per_visit("ready") - instance.start_time, 0)),
+        "deadline": np.maximum(deadline, 0),
+        "service": time.ticks(layout.per_visit("service")),
+        "max_duration": time.limit(layout.per_type("max_duration")),
+        "time_shift": time.shift(typical or layout.typical_duration(1)),
+        "pace": time.rate(1 / layout.per_type("speed"), per=units.travel),
+        "driving_rate": units.money.rate(layout.per_type("cost_per_time"), per=time),
+        "duration_rate": units.cost.rate(instance.objective.duration, per=time),
+    }
+    if instance.travel_time is not None:
+        fields["time_matrix"] = units.travel.ticks(layout.reorder(instance.travel_time))
+    return fields
+
+
+def exit_places(layout: Layout, timed: bool) -> Ints:
+    """For each customer as a last stop, the destinations worth trying, the nearest first."""
+    instance, places = layout.instance, len(layout.source_places)
+    ends = np.arange(places - len(instance.destinations), places)
+    nearest_is_best = not timed or not (
+        instance.travel_time is not None
+        or (instance.traffic and instance.traffic.matrices)
+        or any(kind.banned_arcs for kind in layout.types)
+    )
+    kept = 1 if nearest_is_best else len(ends)
+    customers = np.arange(len(layout.customers))
+    parts = np.array_split(customers, 1 + len(customers) * len(ends) // 1_000_000)
+    gaps = (layout.distances(part[:, None], ends) for part in parts)
+    ranked = [ends[np.argsort(gap, axis=1, kind="stable")[:, :kept]] for gap in gaps]
+    return np.concatenate(ranked).astype(np.int32)

@@ -1,0 +1,91 @@
+"""An instance made ready for the kernels: its features, units and tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import DISTANCE_RULES
+from gpusolve.problem import model_tables
+from gpusolve.problem.arithmetic import Fields
+from gpusolve.problem.features import days
+from gpusolve.problem.features.base import Feature
+from gpusolve.problem.features.registry import RULES, TERMS
+from gpusolve.problem.layout import Layout
+from gpusolve.problem.step_tables import step_tables
+from gpusolve.problem.tables import Tables
+from gpusolve.problem.units import Units
+
+
+class Problem:
+    """The instance must have customers. `least_slots` makes room for a given plan's routes."""
+
+    def __init__(self, instance: Instance, least_slots: Sequence[int] = ()) -> None:
+        self.instance = instance
+        self.rules = [rule for rule in RULES if rule.applies_to(instance)]
+        self.terms = [term for term in TERMS if term.applies_to(instance)]
+        self.features: list[type[Feature]] = [*self.rules, *self.terms]
+        split = any(feature.splits_routes for feature in self.features)
+        self.layout = layout = Layout(instance, least_slots, split)
+        self.timed = self._needs_clock()
+        self.units = Units.choose(layout, [f.largest_cost for f in self.features], self.timed)
+        self.shakes = any(t.shakes for t in self.terms) and bool((layout.type_homes < 0).any())
+        # Whether rows gain by working on one plan. Patches know nothing of visit patterns, and a
+        # shake needs a plan to itself.
+        self.merges = instance.days == 1 and not self.shakes
+        self.fields = self._fields()
+        self.defines = self._defines()
+        self.tables = Tables(self.fields, self.defines, [f.__name__ for f in self.features])
+        self.dimension = int(self.fields["dimension"])
+
+    def _needs_clock(self) -> bool:
+        layout, weights = self.layout, self.instance.objective
+        return bool(
+            any(feature.needs_clock for feature in self.features)
+            or weights.duration
+            or (weights.cost and layout.per_type("cost_per_time").any())
+            or np.isfinite(layout.per_type("max_duration")).any()
+            or np.isfinite(layout.per_visit("deadline")).any()
+        )
+
+    def _has_windows(self) -> bool:
+        waits = self.layout.per_visit("ready").max() > self.instance.start_time
+        return bool(waits or np.isfinite(self.layout.per_visit("deadline")).any())
+
+    def _fields(self) -> Fields:
+        instance, layout, units = self.instance, self.layout, self.units
+        fields, exits = layout.fleet.tables(), 1
+        if instance.destinations:
+            fields["exit_place"] = model_tables.exit_places(layout, self.timed)
+            exits = fields["exit_place"].shape[1]
+        fields |= model_tables.size_tables(layout, exits)
+        fields |= model_tables.distance_tables(layout, units)
+        fields |= model_tables.vehicle_tables(layout, units)
+        fields |= step_tables(layout, units, self.features, exits, self.shakes)
+        if self.timed:
+            fields |= model_tables.clock_tables(layout, units)
+        if instance.days > 1:
+            fields |= days.tables(layout)
+        for feature in self.features:
+            fields |= feature.tables(layout, units)
+        return fields
+
+    def _defines(self) -> dict[str, str | int]:
+        instance, has_matrix = self.instance, self.layout.matrix is not None
+        return {
+            "HAS_MATRIX": has_matrix,
+            "DISTANCE_RULE": 0 if has_matrix else DISTANCE_RULES.index(str(instance.distance)),
+            "UNIT_RATE": self.units.unit_rate,
+            "TIMED": self.timed,
+            "HAS_WINDOWS": self.timed and self._has_windows(),
+            "HAS_TIME_MATRIX": self.timed and instance.travel_time is not None,
+            "HAS_DESTINATIONS": bool(instance.destinations),
+            "HAS_TEAMS": bool(instance.teams),
+            "HAS_DAYS": instance.days > 1,
+            "HAS_RULES": bool(self.rules),
+            "HAS_TERMS": bool(self.terms),
+            # Whether distance and load alone give a floor under the price of an insertion.
+            "BOUNDS_PRICES": all(term.quotes_only_add for term in self.terms),
+            "EACH_RULE(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.rules),
+            "EACH_TERM(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.terms),
+        }

@@ -1,0 +1,148 @@
+"""The tables that steer a ruin-and-recreate step."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpusolve.model.quantities import Matrix
+from gpusolve.problem.arithmetic import RATE_BITS, Fields, Ints
+from gpusolve.problem.features.base import Feature
+from gpusolve.problem.geography import bearing_ranks
+from gpusolve.problem.layout import Layout
+from gpusolve.problem.moves import ODDS_TABLE, Move
+from gpusolve.problem.units import Units
+
+LONGEST_STRING = 9
+MOST_KEPT = 10
+MOST_SAMPLED_ROUTES = 32
+BID_FLOOR = 0.3
+_FEW_VISITS = 12
+_UNBOUNDED_NEIGHBOURS = 12  # tried for an insertion where no floor ends the scan
+
+
+def step_tables(
+    layout: Layout, units: Units, features: Sequence[type[Feature]], exits: int, shakes: bool
+) -> Fields:
+    instance = layout.instance
+    customers, tiny = len(layout.customers), layout.visits <= _FEW_VISITS
+    by_load = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
+    routes = layout.fleet.vehicles if layout.fleet.vehicles >= customers else by_load + 2
+    sampled = int(min(MOST_SAMPLED_ROUTES, customers, layout.fleet.vehicles + 1, routes))
+    rankings, ranking_odds = _rankings(layout)
+    groups, homes = _starts(layout)
+    far_to_near = np.argsort(-layout.depot_distances[1], kind="stable")
+    # An idle vehicle gains by a stop, and a matrix may break the triangle inequality.
+    has_floors = not (tiny or instance.use_all_vehicles) and all(
+        f.prices_only_rise for f in features
+    )
+    is_metric = isinstance(instance.distance, str) and instance.travel_time is None
+    others = layout.neighbours.shape[1] - 1
+    numbers = {
+        "neighbours": layout.neighbours,
+        "neighbour_count": layout.neighbours.shape[1],
+        "insertion_neighbours": others if has_floors else min(others, _UNBOUNDED_NEIGHBOURS),
+        "fewest_strings": 1 if tiny else 2,
+        "longest_string": LONGEST_STRING,
+        "most_kept": MOST_KEPT,
+        # With few positions, a blink must be likelier if it is to hide the greedy choice.
+        "blink_mask": 15 if tiny else 511,
+        "sampled_routes": sampled,
+        "sample_stride": customers // sampled,
+        "starts": len(groups),
+        "start_group": groups,
+        "start_home": homes,
+        "remoteness_rank": np.argsort(far_to_near),
+        "bearing": bearing_ranks(layout.instance, layout.source_places[:customers])[far_to_near],
+        "rankings": rankings,
+        "ranking_odds": ranking_odds,
+        "ranking_odds_count": len(ranking_odds),
+        "move_odds": _move_odds(layout, exits, shakes),
+        "has_floors": has_floors,
+        "prices_only_rise": has_floors and is_metric,
+    }
+    fields: Fields = {name: np.int32(value) for name, value in numbers.items()}
+    fields |= {"local_heat": _local_heat(layout), "exponential": _exponential_quantiles()}
+    return fields | _least_detours(layout, units)
+
+
+def _least_detours(layout: Layout, units: Units) -> Fields:
+    """Per customer and neighbour, a share of the cost of two arcs: to that neighbour, and as far
+    again or to a depot. The first column is for a depot and the nearest customer."""
+    customers = np.arange(len(layout.customers))[:, None]
+
+    def either_way(places: Ints) -> Matrix:
+        there = layout.distances(customers, places)
+        if isinstance(layout.instance.distance, str):
+            return there
+        return np.minimum(there, layout.distances(places, customers))
+
+    ends = np.full((len(customers), 1), np.inf)
+    for place in range(len(customers), len(layout.source_places)):
+        ends = np.minimum(ends, either_way(np.array(place)))
+    near = either_way(layout.neighbours)
+    arcs = near + np.minimum(near, ends)
+    arcs[:, :1] = ends + near[:, 1:2] if len(customers) > 1 else 0
+    ticks = units.money.ticks(BID_FLOOR * layout.per_type("cost_per_distance").min() * arcs)
+    # Neighbours are ranked in less precision than this, and a scan relies on a rising row.
+    ticks[:, :0:-1] = np.minimum.accumulate(ticks[:, :0:-1], axis=1)
+    shift = max(0, int(ticks.max()).bit_length() - 31)
+    return {"least_detours": (ticks >> shift).astype(np.int32), "detour_shift": np.int32(shift)}
+
+
+def _local_heat(layout: Layout) -> Ints:
+    """Scales the temperature to the spacing of customers, so town and country cool together."""
+    near = layout.neighbours[:, :10]
+    spacing = layout.distances(near[:, :1], near).mean(axis=1)
+    shares = spacing / spacing.mean() if spacing.any() else np.ones_like(spacing)
+    sixty_fourths = np.rint(64 * np.clip(shares, 0.1, 4)).astype(np.uint64)
+    return np.asarray(sixty_fourths << RATE_BITS - 6)
+
+
+def _exponential_quantiles() -> Ints:
+    """Rounded well short of the last bit, in which platforms' logarithms differ."""
+    quantiles = (-math.log((index + 0.5) / ODDS_TABLE) for index in range(ODDS_TABLE))
+    return np.array([round(q * 2**16) << RATE_BITS - 16 for q in quantiles], np.uint64)
+
+
+def _rankings(layout: Layout) -> tuple[Ints, list[int]]:
+    """Orders of insertion, and a list to draw one from in which -1 is a random order."""
+    reach = layout.depot_distances[1][layout.customer_of_visit]
+    ready, deadline = layout.per_visit("ready"), layout.per_visit("deadline")
+    orders = [(-layout.per_visit("demand"), 4), (-reach, 2), (reach, 1)]
+    if np.isfinite(deadline).any():
+        orders += [(deadline - ready, 2), (ready, 2), (-deadline, 2)]
+    if any(customer.items for customer in layout.customers):
+        areas = np.array([sum(i.width * i.length for i in c.items) for c in layout.customers])
+        orders.append((-areas[layout.customer_of_visit], 4))
+    odds = [-1] * 4 + [index for index, (_, odds) in enumerate(orders) for _ in range(odds)]
+    return np.array([np.unique(values, return_inverse=True)[1] for values, _ in orders]), odds
+
+
+def _starts(layout: Layout) -> tuple[Ints, Ints]:
+    """Every way to start a route: a group of slots (a day and type) and a depot."""
+    first, instance = len(layout.customers), layout.instance
+    starts = [
+        (day * len(layout.types) + kind, place)
+        for day in range(instance.days)
+        for kind, home in enumerate(layout.type_homes)
+        for place in ([home] if home >= 0 else range(first, first + len(instance.depots)))
+    ]
+    groups, homes = np.array(starts).T
+    return groups, homes
+
+
+def _move_odds(layout: Layout, exits: int, shakes: bool) -> Ints:
+    chooses_depots = bool((layout.type_homes < 0).any())
+    turns = not np.isfinite(layout.per_visit("deadline")).any()
+    odds = {
+        Move.CROSS_ROUTES: 24 if turns else 32,
+        Move.TURN: 24 * turns,
+        Move.SPLIT_ROUTE: 4,
+        Move.CHANGE_VEHICLE: 48 * (len(layout.types) > 1),
+        Move.CHANGE_DEPOT: 32 * chooses_depots,
+        Move.CHANGE_EXIT: 64 * (exits > 1),
+        Move.SHAKE: 4 * (shakes and chooses_depots),
+    }
+    odds[Move.NONE] = ODDS_TABLE - sum(odds.values())
+    return np.repeat(list(odds), list(odds.values()))

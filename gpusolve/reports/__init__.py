@@ -1,8 +1,0 @@
-"""Tables, statistics and plots of a sweep. They need the extra `report`."""
-
-from gpusolve.extras import require
-
-
-def require_packages() -> None:
-    for module in ("jinja2", "matplotlib", "scipy"):
-        require(module, "report")

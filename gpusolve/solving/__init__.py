@@ -1,0 +1,1 @@
+"""`solve` and `Evaluator`: options, the run loop and checkpoints."""

@@ -1,0 +1,76 @@
+"""A run's state between two generations, as one .npz file of plain arrays and JSON."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpusolve.formats.native import instance_to_json
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance, replace
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.system.files import PathLike, write_atomically
+
+FORMAT = 1
+_FIX = "delete it or name another file"
+
+
+@dataclass
+class Checkpoint:
+    """`identity` must match for a run to continue; `progress` and `arrays` are where it stood."""
+
+    identity: dict[str, Any]
+    progress: dict[str, Any]
+    arrays: dict[str, Ints]
+
+    def save(self, path: PathLike) -> None:
+        header = {"format": FORMAT, "identity": self.identity, "progress": self.progress}
+        entries: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
+        content = io.BytesIO()
+        entries |= self.arrays
+        np.savez(content, **entries)
+        write_atomically(path, content.getvalue())
+
+    @classmethod
+    def load(cls, path: PathLike) -> Checkpoint | None:
+        """None if there is no such file yet."""
+        if not Path(path).exists():
+            return None
+        try:
+            with zipfile.ZipFile(path) as archive:
+                arrays = {
+                    Path(name).stem: np.lib.format.read_array(
+                        archive.open(name), allow_pickle=False
+                    )
+                    for name in archive.namelist()
+                }
+            header = json.loads(arrays.pop("header").tobytes())
+            version = int(header["format"])
+            if version <= FORMAT:
+                return cls(dict(header["identity"]), dict(header["progress"]), arrays)
+        except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile, zlib.error):
+            raise InputError(f"{path}: this is not a whole gpusolve checkpoint; {_FIX}") from None
+        raise InputError(
+            f"{path}: checkpoint format {version} is newer than this gpusolve; upgrade it"
+        )
+
+    def require_same(self, identity: dict[str, Any], path: PathLike) -> None:
+        for name, value in json.loads(json.dumps(identity)).items():
+            saved = self.identity.get(name)
+            if saved != value:
+                detail = "" if name in ("instance", "layout") else f" ({saved}, not {value})"
+                raise InputError(f"{path}: the checkpoint is of another {name}{detail}; {_FIX}")
+
+
+def fingerprint(instance: Instance) -> str:
+    """Of the content, whatever the instance is called."""
+
+    return hashlib.sha256(instance_to_json(replace(instance, name="instance")).encode()).hexdigest()

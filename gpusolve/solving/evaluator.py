@@ -1,0 +1,85 @@
+"""Scores rows of random keys, for other people's optimisers."""
+
+from typing import Any
+
+import numpy as np
+
+from gpusolve.backends import Array, Backend
+from gpusolve.checking import check
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan
+from gpusolve.problem.keys import KEY_RANGE, whole_keys
+from gpusolve.problem.problem import Problem
+from gpusolve.problem.translation import keys_of, slots_needed
+from gpusolve.search import programs
+from gpusolve.search.engine import Engine
+from gpusolve.solving.first_use import open_tested
+from gpusolve.solving.options import require_backend
+
+
+class Evaluator:
+    """Any row of `dimension` numbers in [0, 1) stands for a plan that visits every customer.
+
+    A feasible row's fitness is its objective. An infeasible row's is above that of every feasible
+    one, and falls as the row comes closer to feasibility. Keys outside [0, 1) count as its ends.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        backend: str | Backend = "auto",
+        threads: int | None = None,
+        device: int | None = None,
+    ) -> None:
+        require_backend(backend, threads, device)
+        if not isinstance(instance, Instance):
+            raise InputError(f"Evaluator takes an Instance, not {type(instance).__name__}")
+        if not instance.customers:
+            raise InputError(f"{instance.name} has no customers, so there is nothing to evaluate")
+        opened = open_tested(backend, threads, device)
+        self._engine = Engine(Problem(instance), opened)
+        self._kernels = self._engine.load(programs.fitness_program)
+
+    @property
+    def dimension(self) -> int:
+        return self._engine.dimension
+
+    def evaluate(self, keys: Any) -> Any:
+        """One fitness per row, lower being better. A CuPy array stays on its device."""
+        engine, backend = self._engine, self._engine.backend
+        on_device = not isinstance(keys, np.ndarray) and backend.owns(keys)
+        rows = self._rows(keys, on_device, dimensions=2)
+        if not backend.owns(rows):
+            rows = backend.upload(rows)
+        fitness = backend.empty(len(rows), np.float64)
+        scale = engine.problem.units.cost.scale
+        engine.run(self._kernels, "fitness_of", len(rows), rows, fitness, scale)
+        return fitness if on_device else backend.download(fitness)
+
+    def decode(self, keys: Any) -> Plan:
+        """The checked plan of one row."""
+        row = self._rows(
+            keys.get() if hasattr(keys, "device") and hasattr(keys, "get") else keys, False, 1
+        )
+        return self._engine.plan(whole_keys(row))
+
+    def encode(self, plan: Plan) -> Array:
+        """A row that decodes to `plan`, to seed a population with."""
+        problem = self._engine.problem
+        plan = check(problem.instance, plan)
+        slots_needed(problem.instance, plan)
+        return keys_of(problem, plan) / KEY_RANGE
+
+    def _rows(self, keys: Any, on_device: bool, dimensions: int) -> Array:
+        try:
+            if on_device:
+                rows: Array = keys.astype(np.float64, order="C", copy=False)
+            else:
+                rows = np.require(keys, np.float64, ["C", "A", "E"])
+        except (TypeError, ValueError) as error:
+            raise InputError(f"keys must be an array of numbers on this backend: {error}") from None
+        if rows.ndim != dimensions or rows.shape[-1] != self.dimension:
+            wanted = f"(rows, {self.dimension})" if dimensions == 2 else f"({self.dimension},)"
+            raise InputError(f"keys must have the shape {wanted}, not {rows.shape}")
+        return rows

@@ -1,0 +1,32 @@
+"""Opens a backend for routing. A GPU is trusted once a short search on it has matched NumPy."""
+
+import time
+from typing import Any
+
+from gpusolve.backends import Backend, open_backend
+from gpusolve.backends.mirror import Mirror
+from gpusolve.backends.self_test import run_self_test
+from gpusolve.instances import generate
+from gpusolve.search.clock import Clock
+from gpusolve.solving.loop import SearchLoop
+from gpusolve.solving.options import Options
+
+CUSTOMERS = 37  # More than a warp has lanes, and no multiple of that.
+SHORT_RUN: dict[str, Any] = {"generations": 2, "population": 5, "improve_steps": 3}
+# Islands that cross at once bring in the kernels that a long or a wide run would reach.
+IMPROVING_GA: dict[str, Any] = SHORT_RUN | {"parameters": {"islands": 2, "crossover_interval": 1}}
+
+
+def open_tested(backend: str | Backend, threads: int | None, device: int | None) -> Backend:
+    if isinstance(backend, Backend):
+        return backend
+    return open_backend(backend, threads, device, trial=compare_quickly)
+
+
+def compare_quickly(backend: Backend) -> Mirror:
+    """Only the warp operations and the default method, with no optional feature."""
+    mirror = run_self_test(backend)
+    clock = Clock(mirror, time.monotonic(), 0.0, None)
+    instance = generate("cvrp", CUSTOMERS, 1)
+    SearchLoop(instance, Options(**IMPROVING_GA), mirror, clock, None).search()
+    return mirror

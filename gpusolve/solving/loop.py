@@ -1,0 +1,189 @@
+"""One search from start to finish: its generations, progress reports and checkpoints."""
+
+import hashlib
+import os
+import time
+from typing import Any
+
+import msgspec
+
+from gpusolve.algorithms.base import Sizes
+from gpusolve.backends import Backend
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan
+from gpusolve.problem.arithmetic import COST
+from gpusolve.problem.problem import Problem
+from gpusolve.problem.translation import keys_of, slots_needed
+from gpusolve.search.clock import Clock, Stopped
+from gpusolve.search.engine import Engine
+from gpusolve.search.run import Run
+from gpusolve.solving.checkpoint import Checkpoint, fingerprint
+from gpusolve.solving.options import Options, Progress
+
+_CHECKPOINT_SECONDS = 30.0
+_FINISHING_SECONDS_PER_VISIT = 1.5e-5  # to build, check and write the plan
+_MOST_HISTORY = 500
+
+
+class SearchLoop:
+    def __init__(
+        self,
+        instance: Instance,
+        options: Options,
+        backend: Backend,
+        clock: Clock,
+        start: Plan | None,
+    ) -> None:
+        self.options, self.clock = options, clock
+        saved = Checkpoint.load(options.checkpoint) if options.checkpoint else None
+        self._instance_id = fingerprint(instance) if options.checkpoint else ""
+        if saved and options.checkpoint:
+            saved.require_same({"instance": self._instance_id}, options.checkpoint)
+            start, slots = None, saved.identity.get("slots", ())
+        else:
+            slots = slots_needed(instance, start) if start else ()
+        problem = Problem(instance, slots)
+        options.method.adapt(problem)
+        clock.limit -= min(_FINISHING_SECONDS_PER_VISIT * problem.layout.visits, clock.limit / 2)
+        start_keys = keys_of(problem, start) if start else None
+        self.run = Run(Engine(problem, backend), clock, int(options.seed), start_keys)
+
+        self.generations = options.generations
+        if self.generations is None:
+            self.generations = options.method.default_generations
+        self.sizes = self._choose_sizes(saved)
+        self.parameters = options.parsed_parameters()
+        self.algorithm = options.method(self.run, self.sizes, self.parameters)
+        self.history: list[list[float]] = []
+        self._resumed = saved is not None
+        self._began = 0.0  # the clock when the first generation started
+        if saved:
+            self._restore(saved)
+
+    def _choose_sizes(self, saved: Checkpoint | None) -> Sizes:
+        """A checkpoint's sizes come before a backend's defaults, so that it can change backends."""
+        options, run, earlier = self.options, self.run, saved.identity if saved else {}
+        population = options.population or earlier.get("population")
+        steps = (
+            earlier.get("improve_steps") if options.improve_steps is None else options.improve_steps
+        )
+        row_bytes = options.method.bytes_per_row(run.problem)
+        free = run.backend.free_bytes() - run.engine.scratch_bytes * run.backend.concurrent_rows
+        sizes = options.method.default_sizes(run, population, steps, max(1, free // 2 // row_bytes))
+        if sizes.population * row_bytes > max(free, run.backend.free_bytes() // 2):
+            needed = sizes.population * row_bytes
+            raise InputError(
+                f"a population of {sizes.population:,} needs {needed / 1e9:,.1f} GB of memory, "
+                f"and {max(free, 0) / 1e9:,.1f} GB is free; lower population"
+            )
+        return sizes
+
+    def search(self) -> None:
+        run, last_saved = self.run, time.monotonic()
+        interval = float(os.environ.get("GPUSOLVE_CHECKPOINT_SECONDS", _CHECKPOINT_SECONDS))
+        try:
+            if not self._resumed:
+                self.algorithm.start()
+                self._began = self.clock.seconds
+            while not self._report() and not self._finished():
+                if time.monotonic() - last_saved >= interval:
+                    self._save()
+                    last_saved = time.monotonic()
+                run.generation += 1
+                run.fraction = self._fraction(run.generation)
+                self.algorithm.step()
+        except Stopped:
+            # Half a generation cannot be continued exactly, so the last checkpoint stands.
+            self._report()
+            if self.generations is not None or not run.generation:
+                return
+        self._save()
+
+    def _finished(self) -> bool:
+        counted_out = self.generations is not None and self.run.generation >= self.generations
+        return counted_out or self.clock.expired or self.algorithm.has_converged()
+
+    def _fraction(self, generation: int) -> float:
+        """With generations fixed, the clock has no say, so that the seed alone decides the plan."""
+        if self.options.generations is not None or self.clock.limit == float("inf"):
+            return min(1.0, generation / self.generations) if self.generations else 0.0
+        elapsed = (self.clock.seconds - self._began) / max(self.clock.limit - self._began, 1e-9)
+        return min(1.0, max(elapsed, generation / self.generations if self.generations else 0.0))
+
+    def _report(self) -> bool:
+        """Note a new best plan, and tell the callback. True if it asks to stop."""
+        run, objective = self.run, None
+        improved = run.fetch_best()
+        if run.found_feasible:
+            objective = int(run.best_score[COST]) / run.problem.units.cost.scale
+            if improved:
+                if len(self.history) >= _MOST_HISTORY:
+                    del self.history[1:-1:2]
+                self.history.append([round(self.clock.seconds, 4), run.generation, objective])
+        if self.options.callback is None:
+            return False
+        seconds = self.clock.seconds
+        done = max(seconds / self.clock.limit, run.generation / (self.generations or float("inf")))
+        return (
+            self.options.callback(Progress(run.generation, seconds, min(done, 1.0), objective))
+            is True
+        )
+
+    def _identity(self) -> dict[str, Any]:
+        layout = self.run.problem.layout
+        return {
+            "instance": self._instance_id,
+            "algorithm": self.options.method.name,
+            "preset": self.options.preset,
+            "seed": int(self.options.seed),
+            **msgspec.structs.asdict(self.sizes),
+            "parameters": msgspec.structs.asdict(self.parameters),
+            "slots": layout.fleet.counts.tolist(),
+            "layout": hashlib.sha256(layout.order.astype("<i8").tobytes()).hexdigest(),
+        }
+
+    def _arrays(self) -> dict[str, Any]:
+        champion = {"champion": self.run.champion, "champion_score": self.run.champion_score}
+        return champion | self.algorithm.arrays()
+
+    def _save(self) -> None:
+        if self.options.checkpoint is None:
+            return
+        run = self.run
+        progress = {
+            "generation": run.generation,
+            "evaluations": run.evaluations,
+            "seconds": self.clock.seconds,
+            "began": self._began,
+            "warm": run.warm,
+            "history": self.history,
+            "numbers": self.algorithm.numbers(),
+        }
+        arrays = {name: run.backend.download(array) for name, array in self._arrays().items()}
+        Checkpoint(self._identity(), progress, arrays).save(self.options.checkpoint)
+
+    def _restore(self, saved: Checkpoint) -> None:
+        run, path, progress = self.run, self.options.checkpoint or "", saved.progress
+        saved.require_same(self._identity(), path)
+        try:
+            for name, array in self._arrays().items():
+                values = saved.arrays[name]
+                if (values.shape, values.dtype) != (array.shape, array.dtype):
+                    raise ValueError(name)
+                run.backend.write(array, values)
+            run.generation, run.evaluations = (
+                int(progress["generation"]),
+                int(progress["evaluations"]),
+            )
+            self.clock.earlier_seconds, self._began = (
+                float(progress["seconds"]),
+                float(progress["began"]),
+            )
+            self.history, run.warm = list(progress["history"]), bool(progress["warm"])
+            self.algorithm.restore(progress["numbers"])
+        except (KeyError, TypeError, ValueError):
+            raise InputError(
+                f"{path}: the checkpoint is damaged; delete it or name another file"
+            ) from None
+        run.fetch_best()

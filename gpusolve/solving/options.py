@@ -1,0 +1,133 @@
+"""A run's options, validated before any instance is read."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import msgspec
+
+from gpusolve.algorithms import ALGORITHMS, PRESETS
+from gpusolve.algorithms.base import Algorithm, Parameters
+from gpusolve.backends import BACKEND_NAMES, Backend
+from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.plan import Plan
+from gpusolve.system.files import PathLike
+
+EXACT = "exact"
+DEFAULT_TIME_LIMIT = 10.0
+_LARGEST_COUNT = 2**31 - 1
+_MOST_THREADS = 4096
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback is told after each generation."""
+
+    generation: int
+    seconds: float
+    fraction: float  # of the run that is done
+    objective: float | None  # of the best plan, once there is a feasible one
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    algorithm: str | None = None
+    preset: str | None = None
+    backend: str | Backend = "auto"
+    time_limit: float | None = None
+    generations: int | None = None
+    population: int | None = None
+    improve_steps: int | None = None
+    seed: int = 1
+    threads: int | None = None
+    device: int | None = None
+    parameters: Mapping[str, Any] | None = None
+    start_from: Plan | PathLike | None = None
+    checkpoint: PathLike | None = None
+    callback: Callable[[Progress], object] | None = None
+    started: float | None = None
+
+    def __post_init__(self) -> None:
+        _require_choice("algorithm", self.algorithm, [*ALGORITHMS, EXACT])
+        _require_choice("preset", self.preset, list(PRESETS))
+        require_backend(self.backend, self.threads, self.device)
+        limit = self.time_limit
+        is_number = isinstance(limit, Real) and not isinstance(limit, bool)
+        if limit is not None and not (is_number and 0 < limit < math.inf):
+            raise InputError(f"time_limit must be a number of seconds above 0, not {limit!r}")
+        _require_whole("generations", self.generations, 0)
+        _require_whole("improve_steps", self.improve_steps, 0)
+        _require_whole("seed", 1 if self.seed is None else self.seed, 0, 2**64 - 1)
+        if self.is_exact:
+            self._refuse_search_options()
+            return
+        _require_whole("population", self.population, self.method.least_population)
+        self.parsed_parameters()
+
+    @property
+    def is_exact(self) -> bool:
+        return self.algorithm == EXACT
+
+    @property
+    def method(self) -> type[Algorithm[Any]]:
+        """A named algorithm overrides a preset of another family."""
+        if self.preset and self.algorithm in (None, PRESETS[self.preset].name):
+            return PRESETS[self.preset]
+        return ALGORITHMS[self.algorithm or "ga"]
+
+    @property
+    def seconds(self) -> float | None:
+        """When the clock stops the run, or None if it does not."""
+        if self.time_limit is not None:
+            return float(self.time_limit)
+        stops_itself = not self.is_exact and self.method.stops_itself
+        return None if self.generations is not None or stops_itself else DEFAULT_TIME_LIMIT
+
+    def parsed_parameters(self) -> Parameters:
+        kind, given = self.method.parameters_type, self.parameters or {}
+        if not isinstance(given, Mapping):
+            raise InputError(f"parameters must map names to values, not be {given!r}")
+        for name in given:
+            if name not in kind.__struct_fields__:
+                fix = suggestion(str(name), kind.__struct_fields__)
+                raise InputError(
+                    f"{self.preset or self.method.name} has no parameter {name!r}; {fix}"
+                )
+        values = {name: v.item() if hasattr(v, "item") else v for name, v in given.items()}
+        try:
+            parsed: Parameters = msgspec.convert(values, kind, strict=False)
+        except msgspec.ValidationError as error:
+            cause, _, name = str(error).rstrip("`").partition(" - at `$.")
+            cause = cause.replace("`", "").replace("Expected", "expected")
+            place = f"parameter {name}={given[name]}" if name in given else "parameters"
+            raise InputError(f"{place}: {cause}") from None
+        return parsed
+
+    def _refuse_search_options(self) -> None:
+        names = ("preset", "generations", "population", "improve_steps", "start_from", "checkpoint")
+        given = [name for name in names if getattr(self, name) is not None]
+        if given or self.parameters:
+            name = given[0] if given else "parameters"
+            raise InputError(f"{name} does not apply to the algorithm exact; leave it out")
+
+
+def require_backend(backend: str | Backend, threads: int | None, device: int | None) -> None:
+    if not isinstance(backend, Backend):
+        _require_choice("backend", backend, sorted({"auto", *BACKEND_NAMES}))
+    _require_whole("threads", threads, 1, _MOST_THREADS)
+    _require_whole("device", device, 0)
+
+
+def _require_choice(name: str, value: object, choices: list[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"there is no {name} {value!r}; {suggestion(str(value), choices)}")
+
+
+def _require_whole(name: str, value: Any, least: int, most: int = _LARGEST_COUNT) -> None:
+    is_whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if value is not None and not (is_whole and least <= int(value) <= most):
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")

@@ -1,0 +1,1 @@
+"""The package's version, writing files, and importing optional packages."""

@@ -1,0 +1,50 @@
+"""Holds the routing kernels against their NumPy twins, launch by launch, in short real runs."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpusolve.algorithms import ALGORITHMS
+from gpusolve.backends import Backend
+from gpusolve.backends.mirror import Mirror
+from gpusolve.instances import generate
+from gpusolve.solving.evaluator import Evaluator
+from gpusolve.solving.first_use import CUSTOMERS, IMPROVING_GA, SHORT_RUN, compare_quickly
+from gpusolve.solving.solver import solve
+
+FAMILIES = ("cvrp", "mixed")  # No optional feature, and all of them.
+_FEW_MOVES = {"moves": 20}
+_SEARCHING = {"mutation_rate": 1, "local_search_rate": 1, "neighbours": 1}
+# These presets have kernels of their own. A local search is slow on NumPy, so the instance is tiny.
+_PRESETS: dict[str, dict[str, int]] = {
+    "skills-ga": {},
+    "traffic-ga": _SEARCHING,
+    "relief-ipso": _SEARCHING,
+}
+_PRESET_CUSTOMERS = 6
+
+
+def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mirror:
+    """Launch every kernel. Raises `Mismatch` at the first launch that differs."""
+    mirror = compare_quickly(backend)
+    instance = generate("cvrp", CUSTOMERS, 2)
+    for settings in _other_runs():
+        solve(instance, backend=mirror, **settings)
+    instance = generate("cvrp", _PRESET_CUSTOMERS, 2)
+    for preset, own in _PRESETS.items():
+        solve(instance, backend=mirror, preset=preset, generations=1, population=3, parameters=own)
+    for family in families:
+        instance = generate(family, CUSTOMERS, 3)
+        solve(instance, backend=mirror, **IMPROVING_GA)
+        evaluator = Evaluator(instance, mirror)
+        evaluator.evaluate(np.random.default_rng(1).random((3, evaluator.dimension)))
+    return mirror
+
+
+def _other_runs() -> Iterator[dict[str, Any]]:
+    """Every algorithm, with and without improvement."""
+    for algorithm in ALGORITHMS:
+        for steps in (0, SHORT_RUN["improve_steps"]):
+            own = _FEW_MOVES if algorithm == "sa" else {}
+            yield {**SHORT_RUN, "algorithm": algorithm, "improve_steps": steps, "parameters": own}

@@ -1,0 +1,41 @@
+"""Chooses the views of a plan, and writes them in the format that a file's suffix names."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from gpusolve.model.errors import InputError
+from gpusolve.system.files import write_atomically
+from gpusolve.tools.plotting.canvas import Panel, to_png, to_svg
+from gpusolve.tools.plotting.convergence import convergence
+from gpusolve.tools.plotting.floors import floors
+from gpusolve.tools.plotting.page import to_html
+from gpusolve.tools.plotting.route_map import route_map
+from gpusolve.tools.plotting.scene import Scene
+from gpusolve.tools.plotting.timeline import time_matters, timeline
+
+# Each view, and what it cannot be drawn without.
+_VIEWS: dict[str, tuple[Callable[[Scene], Panel | None], str]] = {
+    "map": (route_map, "places"),
+    "timeline": (timeline, "a route"),
+    "floors": (floors, "items that are placed on a vehicle's floor"),
+    "convergence": (convergence, "a feasible plan that `solve` wrote as .json"),
+}
+
+
+def write_picture(scene: Scene, views: Sequence[str], path: Path, dpi: int) -> None:
+    """With no `views`, draw each one that has something to show."""
+    usual = [name for name in _VIEWS if name != "timeline" or time_matters(scene.instance)]
+    panels = []
+    for name in dict.fromkeys(views or usual):
+        make, need = _VIEWS[name]
+        if panel := make(scene):
+            panels.append(panel)
+        elif views:
+            raise InputError(f"--view {name}: there is nothing to draw; it needs {need}")
+    match path.suffix.lower():
+        case ".png":
+            write_atomically(path, to_png(panels, dpi))
+        case ".svg":
+            write_atomically(path, to_svg(panels))
+        case _:
+            write_atomically(path, to_html(scene, panels))

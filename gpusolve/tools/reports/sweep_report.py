@@ -1,0 +1,142 @@
+"""The report of a sweep."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from gpusolve.model.errors import listing
+from gpusolve.tools.reports import figures
+from gpusolve.tools.reports.figures import History, Picture
+from gpusolve.tools.reports.measures import Sample, by_variant, ranking, samples_of
+from gpusolve.tools.reports.page import Page, write_page
+from gpusolve.tools.reports.sweep_tables import (
+    comparison_tables,
+    failure_tables,
+    instance_table,
+    summary_table,
+)
+from gpusolve.tools.reports.tables import Table
+from gpusolve.tools.sweeps.experiment import InstanceFile
+from gpusolve.tools.sweeps.results import Results, percent_above
+from gpusolve.tools.sweeps.settings import label
+
+_MOST_BOXES = 30
+_MOST_PANELS = 12
+_OPTIONAL = (
+    "tests-by-instance",
+    "tests-by-run",
+    "failures",
+    "box-plot",
+    "convergence",
+    "convergence-by-instance",
+)
+
+
+def write_report(results: Results, title: str, path: Path) -> Page:
+    """The page's first section is the summary table."""
+    samples, names = samples_of(results), results.names()
+    labels = [label(variant) for variant in results.experiment.variants]
+    sections: list[Table | Picture] = [
+        summary_table(samples, labels),
+        *_box_plots(samples, labels),
+        *comparison_tables(samples, labels),
+        *_convergence_plots(samples, labels, names),
+        instance_table(samples, labels, names),
+        *failure_tables(results, labels),
+    ]
+    page = Page(title, facts(results), list(_cautions(results, samples)), sections)
+    write_page(page, path, _OPTIONAL)
+    return page
+
+
+def facts(results: Results) -> dict[str, str]:
+    experiment = results.experiment
+    sizes = map(len, (experiment.instances, experiment.variants, experiment.seeds))
+    records = results.records.values()
+    return {
+        "Instances x settings x seeds": " x ".join(f"{size:,}" for size in sizes),
+        "Seeds": listing(experiment.seeds),
+        "Options of every run": label(experiment.fixed),
+        "Ran on": listing(sorted({record.machine for record in records} - {""})) or "nothing",
+        "gpusolve": listing(sorted({record.version for record in records})),
+    }
+
+
+def _cautions(results: Results, samples: Sequence[Sample]) -> Iterator[str]:
+    finished, total = results.finished(), len(results.runs)
+    if len(finished) < total:
+        yield f"The sweep is unfinished: {total - len(finished):,} of {total:,} runs are left."
+    if lost := sum(not record.feasible for _, record in finished):
+        yield f"No feasible plan came of {lost:,} of the runs. The measures leave them out."
+    solved = [
+        {sample.instance for sample in group if sample.best is not None}
+        for group in by_variant(samples).values()
+    ]
+    if any(instances != solved[0] for instances in solved):
+        yield "The settings' means are over different instances, and cannot be compared directly."
+    if results.experiment.best_known:
+        names = results.names()
+        if unknown := [names[item] for item, best in results.best_known().items() if best is None]:
+            yield f"There is no best-known value for {listing(unknown)}."
+    if len({record.version for _, record in finished}) > 1:
+        yield "The runs come from several versions of gpusolve."
+    machines = {(run.variant, record.machine) for run, record in finished if record.machine}
+    if len(machines) > len({variant for variant, _ in machines}):
+        yield "Runs of one setting had different devices or threads, and so different speeds."
+    if "distance" in results.experiment.grid_keys:
+        yield "The grid changes the distance rule, and with it the meaning of the objective."
+
+
+def _box_plots(samples: Sequence[Sample], labels: Sequence[str]) -> Iterator[Picture]:
+    groups, order = by_variant(samples), ranking(samples)
+    rpds = {
+        labels[variant]: [rpd for sample in groups[variant] for rpd in sample.rpds.values()]
+        for variant in order[:_MOST_BOXES]
+    }
+    if rpds:
+        note = (
+            "Every feasible run. A box spans the quartiles, the line is the median and the diamond "
+            f"the mean.{_only(_MOST_BOXES, len(order), 'best settings')}"
+        )
+        yield Picture("box-plot", "Spread of RPD", note, figures.box_plot(rpds))
+
+
+def _convergence_plots(
+    samples: Sequence[Sample], labels: Sequence[str], names: Mapping[InstanceFile, str]
+) -> Iterator[Picture]:
+    order = ranking(samples)
+    drawn = set(order[: figures.MOST_CURVES])
+    overall: dict[str, list[History]] = {}
+    panels: dict[str, dict[str, list[History]]] = {}
+    for sample in samples:
+        if sample.variant in drawn and (histories := list(_histories(sample))):
+            overall.setdefault(labels[sample.variant], []).extend(histories)
+            panels.setdefault(names[sample.instance], {})[labels[sample.variant]] = histories
+    if not overall:
+        return
+    note = (
+        "The mean RPD of the runs' best plans so far, from when every run has a feasible "
+        "one. Time is logarithmic, and so is RPD above 1%."
+        f"{_only(figures.MOST_CURVES, len(order), 'best settings')}"
+    )
+    legend = list(overall)
+    yield Picture("convergence", "Convergence", note, figures.convergence({"": overall}, legend))
+    if len(panels) > 1:
+        note = "The same curves, for each instance."
+        note += _only(_MOST_PANELS, len(panels), "first instances")
+        svg = figures.convergence(dict(list(panels.items())[:_MOST_PANELS]), legend)
+        yield Picture("convergence-by-instance", "Convergence by instance", note, svg)
+
+
+def _histories(sample: Sample) -> Iterable[History]:
+    """Each ends at its run's last moment, with the objective as it was finally priced."""
+    for record in sample.records:
+        if record.feasible and record.objective is not None and record.seconds is not None:
+            earlier = [point for point in record.history if point[0] < record.seconds]
+            points = [*earlier, (record.seconds, record.objective)]
+            rpds = [(at, percent_above(value, sample.best_found)) for at, value in points]
+            if history := [(at, max(0.0, rpd)) for at, rpd in rpds if rpd is not None]:
+                yield history
+
+
+def _only(most: int, count: int, things: str) -> str:
+    return f" Only {most} of {count:,} are drawn: the {things}." if count > most else ""

@@ -1,0 +1,163 @@
+"""The tables of a sweep's report."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import astuple
+from itertools import combinations
+from math import isclose
+
+from gpusolve.tools.reports.comparisons import Comparison, compare
+from gpusolve.tools.reports.measures import Sample, by_variant, mean, ranking
+from gpusolve.tools.reports.tables import Column, Table, amount, count, fixed, probability
+from gpusolve.tools.sweeps.experiment import InstanceFile
+from gpusolve.tools.sweeps.results import Results
+
+_MOST_COMPARED_ALL_WAYS = 10
+_SIGNIFICANCE = 0.05
+
+_INSTANCE, _SETTING = Column("instance", "Instance"), Column("setting", "Setting")
+_RUNS, _FEASIBLE = Column("runs", "Runs", count), Column("feasible", "Feasible", count)
+_MEASURES = {
+    "variation": Column("cv_percent", "CV %", fixed(2)),
+    "rpd": Column("rpd_percent", "RPD %", fixed(2)),
+    "best_gap": Column("best_gap_percent", "Best gap %", fixed(2)),
+    "mean_gap": Column("mean_gap_percent", "Mean gap %", fixed(2)),
+    "seconds": Column("seconds", "Seconds", fixed(2)),
+}
+_SPREAD = {
+    "best_known": Column("best_known", "Best known", amount),
+    "best": Column("best", "Best", amount),
+    "mean": Column("mean", "Mean", amount),
+    "deviation": Column("standard_deviation", "SD", amount),
+}
+_TEST_COLUMNS = (
+    Column("first", "A"),
+    Column("second", "B"),
+    Column("pairs", "Pairs", count),
+    Column("rpd_difference", "RPD A - B", fixed(3)),
+    Column("t", "t", fixed(2)),
+    Column("t_p", "p (t)", probability),
+    Column("t_p_holm", "Holm (t)", probability),
+    Column("wilcoxon_w", "W", fixed(1)),
+    Column("wilcoxon_p", "p (W)", probability),
+    Column("wilcoxon_p_holm", "Holm (W)", probability),
+    Column("better", "Better"),
+)
+
+
+def summary_table(samples: Sequence[Sample], labels: Sequence[str]) -> Table:
+    measures = _shown(_MEASURES, samples)
+    groups = by_variant(samples)
+    rows = [
+        [
+            labels[variant],
+            sum(len(sample.records) for sample in groups[variant]),
+            sum(len(sample.objectives) for sample in groups[variant]),
+            sum(sample.best is not None for sample in groups[variant]),
+            sum(map(_reaches_best, groups[variant])),
+            *(mean(getattr(sample, name) for sample in groups[variant]) for name in measures),
+        ]
+        for variant in dict.fromkeys([*ranking(samples), *groups])
+    ]
+    counts = Column("instances", "Instances", count), Column("best_on", "Best on", count)
+    note = (
+        "Means of the rows under Instances, best setting first. Instances counts those with a "
+        "feasible run, and Best on those where the setting reached the sweep's best objective."
+    )
+    columns = [_SETTING, _RUNS, _FEASIBLE, *counts, *measures.values()]
+    return Table("summary", "Summary", note, columns, rows)
+
+
+def instance_table(
+    samples: Sequence[Sample], labels: Sequence[str], names: Mapping[InstanceFile, str]
+) -> Table:
+    measures = _shown(_SPREAD | _MEASURES, samples)
+    rows = [
+        [
+            *(names[sample.instance], labels[sample.variant]),
+            *(len(sample.records), len(sample.objectives)),
+            *(getattr(sample, name) for name in measures),
+        ]
+        for sample in samples
+    ]
+    note = (
+        "Objectives of the feasible runs. SD is the sample standard deviation, and CV is SD over "
+        "the mean. RPD is the mean's distance above the best objective of this sweep, and a gap "
+        "is the distance above the best-known value. Seconds is the mean of a run."
+    )
+    columns = [_INSTANCE, _SETTING, _RUNS, _FEASIBLE, *measures.values()]
+    return Table("instances", "Instances", note, columns, rows)
+
+
+def comparison_tables(samples: Sequence[Sample], labels: Sequence[str]) -> Iterator[Table]:
+    """A table is left out if it would have under two pairs, or repeat the other."""
+    order = ranking(samples)
+    couples = list(combinations(order, 2)) if len(order) <= _MOST_COMPARED_ALL_WAYS else None
+    scope = "" if couples else " Only the best setting is compared with the others."
+    couples = couples or [(order[0], other) for other in order[1:]]
+    by_run: dict[int, dict[Hashable, float]] = {variant: {} for variant in order}
+    by_instance: dict[int, dict[Hashable, float]] = {variant: {} for variant in order}
+    for sample in samples:
+        if (rpd := sample.rpd) is not None:
+            by_instance[sample.variant][sample.instance] = rpd
+            runs = {(sample.instance, seed): value for seed, value in sample.rpds.items()}
+            by_run[sample.variant].update(runs)
+    designs = [
+        (
+            "instance",
+            by_instance,
+            "an instance's mean RPD: the result is about instances like these",
+        )
+    ]
+    if any(len(sample.objectives) > 1 for sample in samples):
+        designs.append(
+            ("run", by_run, "an instance and a seed: the result is about these instances only")
+        )
+    for unit, values, meaning in designs:
+        tests = compare(values, couples)
+        if any(test.pairs > 1 for test in tests):
+            note = (
+                f"Two-sided paired t and Wilcoxon signed-rank (W) tests. A pair is {meaning}. "
+                "Holm's correction covers this table's rows. Better names a setting when each "
+                f"corrected p is under {_SIGNIFICANCE}.{scope}"
+            )
+            rows = [
+                [labels[test.first], labels[test.second], *astuple(test)[2:], _better(test)]
+                for test in tests
+            ]
+            yield Table(f"tests-by-{unit}", f"Tests, paired by {unit}", note, _TEST_COLUMNS, rows)
+
+
+def failure_tables(results: Results, labels: Sequence[str]) -> Iterator[Table]:
+    names = results.names()
+    causes = Counter(
+        (names[run.instance], labels[run.variant], record.status, record.cause)
+        for run, record in results.finished()
+        if not record.feasible
+    )
+    rows = [
+        [name, setting, runs, "failed" if status == "failed" else "infeasible", cause]
+        for (name, setting, status, cause), runs in causes.items()
+    ]
+    if rows:
+        columns = [_INSTANCE, _SETTING, _RUNS, Column("result", "Result"), Column("cause", "Cause")]
+        note = "These runs are left out of every objective, gap, test and plot."
+        yield Table("failures", "Runs with no feasible plan", note, columns, rows)
+
+
+def _shown(measures: Mapping[str, Column], samples: Sequence[Sample]) -> dict[str, Column]:
+    known = any(sample.best_known is not None for sample in samples)
+    hidden = () if known else ("best_known", "best_gap", "mean_gap")
+    return {name: column for name, column in measures.items() if name not in hidden}
+
+
+def _reaches_best(sample: Sample) -> bool:
+    best, found = sample.best, sample.best_found
+    return best is not None and found is not None and isclose(best, found)
+
+
+def _better(test: Comparison) -> str:
+    corrected = [p for p in (test.t_holm, test.w_holm) if p is not None]
+    if not test.difference or not corrected or max(corrected) >= _SIGNIFICANCE:
+        return "unclear"
+    return "A" if test.difference < 0 else "B"

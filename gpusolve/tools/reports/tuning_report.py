@@ -1,0 +1,112 @@
+"""The report of a Taguchi experiment."""
+
+import shlex
+from pathlib import Path
+from statistics import fmean
+
+from gpusolve.tools.reports import figures
+from gpusolve.tools.reports.figures import Picture
+from gpusolve.tools.reports.page import Page, write_page
+from gpusolve.tools.reports.sweep_report import facts
+from gpusolve.tools.reports.tables import Column, Table, count, fixed
+from gpusolve.tools.sweeps.settings import Settings, command_line, label, spelt
+from gpusolve.tools.sweeps.tuning import Tuning
+
+_RATIO = Column("sn_db", "S/N (dB)", fixed(4))
+_RPD = Column("rpd_percent", "RPD %", fixed(2))
+
+
+def write_tuning_report(tuning: Tuning, title: str, path: Path) -> None:
+    overview = {
+        "Best settings": shlex.join(command_line(tuning.best)),
+        "Orthogonal array": f"L{len(tuning.design.rows)}",
+        **facts(tuning.results),
+    }
+    sections: list[Table | Picture] = [
+        _effect_plot(tuning),
+        effect_table(tuning),
+        confirmation_table(tuning),
+        _trial_table(tuning),
+    ]
+    write_page(Page(title, overview, tuning.cautions, sections), path)
+
+
+def effect_table(tuning: Tuning) -> Table:
+    effects = tuning.effects
+    spans = {factor: max(ratios) - min(ratios) for factor, ratios in effects.items()}
+    rows = [
+        [
+            factor,
+            *(cell for pair in _levels(tuning, factor) for cell in pair),
+            spans[factor],
+            1 + sum(span > spans[factor] for span in spans.values()),
+            _level(factor, tuning.design.factors[factor][ratios.index(max(ratios))]),
+        ]
+        for factor, ratios in effects.items()
+    ]
+    columns = [Column("factor", "Factor")]
+    for n in (1, 2, 3):
+        columns += [Column(f"level_{n}", f"Level {n}"), Column(f"sn_db_{n}", "S/N", fixed(4))]
+    columns += [Column("delta", "Delta", fixed(4)), Column("rank", "Rank", count)]
+    note = "Delta is the highest mean S/N ratio less the lowest. Rank 1 has the largest effect."
+    return Table("effects", "Effects by level", note, [*columns, Column("best", "Best")], rows)
+
+
+def confirmation_table(tuning: Tuning) -> Table:
+    rows = [
+        [entry.role, label(entry.variant), entry.expected, entry.score.ratio, entry.score.rpd]
+        for entry in tuning.candidates
+    ]
+    expected = Column("expected_sn_db", "Expected S/N", fixed(4))
+    columns = [
+        Column("candidate", "Candidate"),
+        Column("setting", "Setting"),
+        expected,
+        _RATIO,
+        _RPD,
+    ]
+    note = (
+        "Run again on seeds that the trials did not use. Factors may interact, so the best trial "
+        "runs beside the best levels, and the higher S/N ratio wins. RPD is against the trials' "
+        "best objectives, and so may be negative."
+    )
+    return Table("confirmation", "Confirmation", note, columns, rows)
+
+
+def _trial_table(tuning: Tuning) -> Table:
+    factors = tuning.design.factors
+    rows = [
+        [
+            number,
+            *(
+                _level(factor, factors[factor][level])
+                for factor, level in zip(factors, row, strict=True)
+            ),
+            *(score.ratio, score.rpd),
+        ]
+        for number, (row, score) in enumerate(
+            zip(tuning.design.rows, tuning.scores, strict=True), 1
+        )
+    ]
+    columns = [Column("trial", "Trial", count), *(Column(name, name) for name in factors)]
+    note = (
+        "S/N = -10 log10(mean of y squared), over every instance and seed, where y is a run's "
+        "objective divided by the best one for its instance. 0 dB is the best possible."
+    )
+    return Table("trials", "Trials", note, [*columns, _RATIO, _RPD], rows)
+
+
+def _effect_plot(tuning: Tuning) -> Picture:
+    levels = {factor: _levels(tuning, factor) for factor in tuning.design.factors}
+    svg = figures.main_effects(levels, fmean(score.ratio for score in tuning.scores))
+    note = "Higher is better. Red marks each factor's best level, and the dashes the overall mean."
+    return Picture("main-effects", "Main effects", note, svg)
+
+
+def _levels(tuning: Tuning, factor: str) -> list[tuple[str, float]]:
+    names = [_level(factor, level) for level in tuning.design.factors[factor]]
+    return list(zip(names, tuning.effects[factor], strict=True))
+
+
+def _level(factor: str, level: Settings) -> str:
+    return spelt(level[factor]) if factor in level else label(level)

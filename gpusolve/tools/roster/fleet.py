@@ -1,0 +1,99 @@
+"""A whole plan's roster: vehicles keep their type and depot, and come back on other days."""
+
+import math
+import time
+from collections import defaultdict
+from itertools import pairwise
+
+from gpusolve.checking.terms import cost_and_time
+from gpusolve.checking.trips import Trip, drive
+from gpusolve.checking.wording import figure
+from gpusolve.exact.program import load_highs
+from gpusolve.model.distances import distances
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan
+from gpusolve.model.quantities import LARGEST
+from gpusolve.tools.roster.assignment import Group
+from gpusolve.tools.roster.shifts import Shift, Turn, WorkingDay
+
+
+def roster_obstacles(day: WorkingDay, plan: Plan) -> list[str]:
+    """Why a checked plan has no roster."""
+    if not plan.feasible:
+        return list(plan.violations)
+    reasons = []
+    for trip in drive(day.instance, plan.routes):
+        if day.extended((), trip) is None:
+            needed = day.needed((Turn(trip, day.instance.start_time, trip, 0.0),))
+            reasons.append(f"working day: {trip.label} alone needs {figure(needed)}")
+    return reasons
+
+
+def working_day(instance: Instance, length: float, turnaround: float) -> WorkingDay:
+    if not 0 < length <= LARGEST:
+        raise InputError(f"the working day must be a number above 0, not {length:g}")
+    if not 0 <= turnaround <= LARGEST:
+        raise InputError(f"the turnaround must be a number of 0 or more, not {turnaround:g}")
+    return WorkingDay(instance, length, turnaround)
+
+
+class Roster:
+    """Starts with a vehicle for each route of a plan that has no `roster_obstacles`, and is valid
+    at every moment of `optimise`."""
+
+    def __init__(self, day: WorkingDay, plan: Plan) -> None:
+        self.day, self.plan = day, plan
+        trips: dict[tuple[str, str], dict[int, list[Trip]]] = defaultdict(lambda: defaultdict(list))
+        for trip in drive(day.instance, plan.routes):
+            trips[trip.vehicle.id, trip.depot.id][trip.day].append(trip)
+        # A pool is the vehicles of one type at one depot. Its busiest day decides its size.
+        self._pools = [
+            [Group(day, by_day[number]) for number in sorted(by_day)] for by_day in trips.values()
+        ]
+
+    def optimise(self, deadline: float) -> None:
+        load_highs()
+        waiting = [(group, pool) for pool in self._pools for group in pool]
+        for group, _ in waiting:
+            group.fill_in_order(deadline)
+        waiting = [(group, pool) for group, pool in waiting if len(group.shifts) > _bound(pool)]
+        waiting.sort(key=lambda entry: len(entry[0].trips))
+        for done, (group, pool) in enumerate(waiting):
+            now = time.monotonic()
+            if len(group.shifts) > _bound(pool) and now < deadline:
+                group.optimise(now + (deadline - now) / (len(waiting) - done))
+
+    @property
+    def vehicles(self) -> list[list[Shift]]:
+        """Each vehicle's shifts, by day."""
+        vehicles = []
+        for pool in self._pools:
+            days = [sorted(g.shifts, key=lambda shift: shift[0].planned.number) for g in pool]
+            for number in range(max(map(len, days))):
+                vehicles.append([shifts[number] for shifts in days if number < len(shifts)])
+        return vehicles
+
+    @property
+    def bound(self) -> int:
+        """No roster has fewer vehicles."""
+        return sum(map(_bound, self._pools))
+
+    @property
+    def added_cost(self) -> float:
+        """What later departures and drives back from destinations add to the plan's cost."""
+        instance, extras, driven = self.day.instance, [], []
+        for shift in (shift for shifts in self.vehicles for shift in shifts):
+            driven += [turn.driven for turn in shift]
+            for before, turn in pairwise(shift):
+                path, vehicle = before.driven.path, turn.driven.vehicle
+                if path[-1] != path[0]:
+                    length = float(distances(instance, path[-1], path[0]))
+                    extras.append(length * vehicle.cost_per_distance)
+                    extras.append(turn.return_time * vehicle.cost_per_time)
+        cost, planned = cost_and_time(instance, driven)["cost"], self.plan.terms["cost"]
+        return (0.0 if math.isclose(cost, planned) else cost - planned) + math.fsum(extras)
+
+
+def _bound(pool: list[Group]) -> int:
+    return max(group.bound for group in pool)

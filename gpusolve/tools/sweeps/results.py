@@ -1,0 +1,115 @@
+"""An experiment with its finished runs, and the table results.csv."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gpusolve.formats.plan_csv import spreadsheet_text
+from gpusolve.tools.sweeps.best_known import look_up
+from gpusolve.tools.sweeps.experiment import Experiment, InstanceFile, Run
+from gpusolve.tools.sweeps.record import Record
+from gpusolve.tools.sweeps.settings import Value, spelt
+from gpusolve.tools.sweeps.store import Store, plan_file
+
+_COLUMNS = (
+    "status feasible objective seconds best_known gap_percent generations evaluations "
+    "compile_seconds backend device threads version file instance_sha256 plan cause"
+)
+
+
+class Results:
+    def __init__(self, experiment: Experiment, store: Store | None) -> None:
+        self.experiment = experiment
+        self.runs = experiment.runs()
+        self.records = store.records(self.runs) if store else {}
+
+    def finished(self) -> list[tuple[Run, Record]]:
+        return [(run, self.records[run.key]) for run in self.runs if run.key in self.records]
+
+    def pending(self) -> list[Run]:
+        """What is left, failed runs included. One seed ends before the next begins, so that an
+        unfinished sweep already compares everything."""
+        order = {seed: place for place, seed in enumerate(self.experiment.seeds)}
+        done = {key for key, record in self.records.items() if record.status == "ok"}
+        left = {run.key: run for run in self.runs if run.key not in done}
+        return sorted(left.values(), key=lambda run: order[run.seed])
+
+    def objectives(self) -> dict[InstanceFile, list[float]]:
+        """Those of the feasible runs, for each instance that has any."""
+        found: dict[InstanceFile, list[float]] = {}
+        for run, record in self.finished():
+            if record.feasible and record.objective is not None:
+                found.setdefault(run.instance, []).append(record.objective)
+        return found
+
+    def names(self) -> dict[InstanceFile, str]:
+        """Each instance's own name, with its file where two share one."""
+        names = self._own_names()
+        uses = Counter(names.values())
+        return {
+            instance: name if uses[name] == 1 else f"{name} ({instance.file})"
+            for instance, name in names.items()
+        }
+
+    def best_known(self) -> dict[InstanceFile, float | None]:
+        return {
+            instance: look_up(self.experiment.best_known, instance.file, name)
+            for instance, name in self._own_names().items()
+        }
+
+    def columns(self) -> list[str]:
+        return list(
+            dict.fromkeys(["instance", "seed", *self.experiment.grid_keys, *_COLUMNS.split()])
+        )
+
+    def rows(self) -> list[dict[str, Any]]:
+        names, best_known, columns = self.names(), self.best_known(), self.columns()
+        rows = []
+        for run, record in self.finished():
+            reference = best_known[run.instance]
+            objective = record.objective if record.feasible else None
+            # A grid's `generations` or `backend` is what was asked for, and so hides the record's.
+            known = {
+                **self.experiment.fixed,
+                **{name: getattr(record, name) for name in record.__struct_fields__},
+                **self.experiment.variants[run.variant],
+                "instance": names[run.instance],
+                "file": run.instance.file,
+                "best_known": reference,
+                "gap_percent": percent_above(objective, reference),
+                "plan": plan_file(run.key) if record.status == "ok" else None,
+            }
+            rows.append({column: known.get(column) for column in columns})
+        return rows
+
+    def to_csv(self) -> str:
+        return csv_text(self.columns(), (row.values() for row in self.rows()))
+
+    def _own_names(self) -> dict[InstanceFile, str]:
+        given = {
+            record.instance_sha256: record.name for record in self.records.values() if record.name
+        }
+        return {item: given.get(item.digest, item.stem) for item in self.experiment.instances}
+
+
+def percent_above(value: float | None, reference: float | None) -> float | None:
+    if value is None or reference is None:
+        return None
+    if reference == 0:
+        return 0.0 if value == 0 else None
+    return 100 * (value - reference) / reference
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Iterable[Value | None]]) -> str:
+    """Numbers keep every digit, and text cannot become a formula."""
+    output = io.StringIO()
+    csv.writer(output).writerows(map(_cell, row) for row in (columns, *rows))
+    return output.getvalue()
+
+
+def _cell(value: Value | None) -> str:
+    if value is None:
+        return ""
+    return spreadsheet_text(value) if isinstance(value, str) else spelt(value)

@@ -1,0 +1,140 @@
+"""A sweep's folder. Files are named by run keys only, so no user's text reaches a path."""
+
+import json
+import logging
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from gpusolve.model.errors import InputError, located
+from gpusolve.system.files import PathLike, write_atomically
+from gpusolve.tools.sweeps.experiment import Experiment, Run
+from gpusolve.tools.sweeps.record import Outcome, Record
+
+FORMAT = 1
+_MANIFEST, _RESULTS, _RUNS, _PLANS, _LOCK = "sweep.json", "results.csv", "runs", "plans", ".lock"
+
+_Stored = TypeVar("_Stored", Experiment, Record)
+_log = logging.getLogger("gpusolve")
+
+
+class Store:
+    def __init__(self, folder: PathLike) -> None:
+        self.folder = Path(folder)
+        self.results = self.folder / _RESULTS
+
+    @contextmanager
+    def writing(self, experiment: Experiment) -> Iterator[None]:
+        """Wait until no other sweep has the folder, and make `experiment` its current sweep."""
+        self._refuse_foreign_files()
+        try:
+            for name in (_RUNS, _PLANS):
+                (self.folder / name).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"{self.folder}: cannot be the output folder: {error.strerror}"
+            ) from None
+        with _locked(self.folder / _LOCK):
+            for draft in [
+                *self.folder.glob(f"{_RUNS}/.*.tmp"),
+                *self.folder.glob(f"{_PLANS}/.*.tmp"),
+            ]:
+                draft.unlink(missing_ok=True)
+            _write(self.folder / _MANIFEST, experiment)
+            yield
+
+    def experiment(self) -> Experiment:
+        experiment = _read(self.folder / _MANIFEST, Experiment)
+        if experiment is None:
+            raise InputError(
+                f"{self.folder}: holds no sweep ({_MANIFEST} is missing or damaged); "
+                "name the folder that `gpusolve sweep -o` wrote"
+            )
+        return experiment
+
+    def records(self, runs: Iterable[Run]) -> dict[str, Record]:
+        """Those of `runs` that are stored whole, by key. A damaged one counts as not run."""
+        found = {}
+        for key in dict.fromkeys(run.key for run in runs):
+            record = _read(self.folder / _RUNS / f"{key}.json", Record)
+            if record and (record.status == "failed" or (self.folder / plan_file(key)).is_file()):
+                found[key] = record
+        return found
+
+    def add(self, key: str, outcome: Outcome) -> None:
+        """The record goes last: until it is there, the run has not happened."""
+        record = self.folder / _RUNS / f"{key}.json"
+        if outcome.plan is not None:
+            record.unlink(missing_ok=True)
+            write_atomically(self.folder / plan_file(key), outcome.plan)
+        _write(record, outcome.record)
+
+    def _refuse_foreign_files(self) -> None:
+        if (self.folder / _LOCK).exists():
+            _read(self.folder / _MANIFEST, Experiment)  # Refuses a newer format.
+            return
+        for name in (_MANIFEST, _RESULTS):
+            if (self.folder / name).exists() and not _read(self.folder / _MANIFEST, Experiment):
+                raise InputError(
+                    f"{self.folder / name}: was not written by a sweep, and would be replaced; "
+                    "choose another output folder"
+                )
+
+
+def plan_file(key: str) -> str:
+    return f"{_PLANS}/{key}.json"
+
+
+def is_stored(path: Path) -> bool:
+    """Whether a sweep wrote this file, which a pattern like **/*.json must then pass over."""
+    if path.name in (_MANIFEST, _RESULTS):
+        return (path.parent / _RUNS).is_dir()
+    return path.parent.name in (_RUNS, _PLANS) and (path.parent.parent / _MANIFEST).is_file()
+
+
+def _write(path: Path, value: Experiment | Record) -> None:
+    # The standard encoder, because it keeps file names that are not valid Unicode.
+    write_atomically(path, json.dumps({"format": FORMAT, **msgspec.to_builtins(value)}) + "\n")
+
+
+def _read(path: Path, kind: type[_Stored]) -> _Stored | None:
+    try:
+        fields = json.loads(path.read_bytes())
+        newer = fields["format"] > FORMAT
+        if not newer:
+            return msgspec.convert(fields, kind)
+    except (OSError, ValueError, TypeError, KeyError, RecursionError):
+        return None
+    with located(path):
+        raise InputError(f"format {fields['format']} is newer than this gpusolve reads; upgrade it")
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """SQLite's lock is portable, and ends with its process however that dies."""
+    try:
+        connection = sqlite3.connect(path, timeout=0, isolation_level=None)
+    except sqlite3.Error as error:
+        raise InputError(f"{path.parent}: cannot be the output folder: {error}") from None
+    with closing(connection):
+        if not _try_lock(connection, path):
+            _log.warning("Another sweep is writing to %s. Waiting for it to end.", path.parent)
+            while not _try_lock(connection, path):
+                time.sleep(0.2)
+        yield
+
+
+def _try_lock(connection: sqlite3.Connection, path: Path) -> bool:
+    try:
+        connection.execute("PRAGMA journal_mode = OFF")
+        connection.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+            raise InputError(f"{path}: cannot be locked: {error}; choose another folder") from None
+        return False
+    return True
