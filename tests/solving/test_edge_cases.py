@@ -10,7 +10,7 @@ from known_cases import CASES, edges
 
 from gpusolve import InputError, check, read, solve
 
-EXAMPLES = Path(__file__).parents[1] / "instances"
+EXAMPLES = Path(__file__).parents[2] / "instances"
 NUMBERS = ["0", "1", "-1", "2.5", "1e-15", "1e-9", "31", "4294967296", "1e15", "-1e15"]
 CELLS = [*NUMBERS, "", "x", '"', ",", ";", "\n", "25:61", "9:00", "1,200", "depot", "\u0663", "nan"]
 

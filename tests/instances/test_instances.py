@@ -18,7 +18,7 @@ from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Customer, Depot, Objective, VehicleType
 from gpusolve.model.plan import Plan
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 EXAMPLES = Path(instances.__file__).parent
 
 

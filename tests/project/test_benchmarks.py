@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-SAMPLES = Path(__file__).parent / "samples"
-SCRIPTS = Path(__file__).parents[1] / "benchmarks"
+SAMPLES = Path(__file__).parents[1] / "samples"
+SCRIPTS = Path(__file__).parents[2] / "benchmarks"
 
 
 @pytest.fixture

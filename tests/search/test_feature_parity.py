@@ -9,7 +9,7 @@ from gpusolve.backends import open_backend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.instances import generate
 from gpusolve.model.parts import DISTANCE_RULES
-from gpusolve.search import layout
+from gpusolve.problem import layout
 
 ONE_DAY = tuple(name for name in FEATURES if name not in ("days", "patterns"))
 COMBINATIONS = [random_features(seed, 0.35) for seed in range(4)]

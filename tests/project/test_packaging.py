@@ -9,7 +9,7 @@ import gpusolve
 from gpusolve.cli import COMMANDS
 from gpusolve.system.extras import require
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
 
 

@@ -13,7 +13,7 @@ from gpusolve.model.distances import distances
 from gpusolve.model.errors import InputError
 from gpusolve.model.parts import Customer, Depot, Floor, Item, VehicleType
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 NAMES = sorted(path.name for path in SAMPLES.iterdir())
 
 

@@ -97,7 +97,7 @@ def test_a_chain_that_would_never_cool_is_refused():
 
 
 def test_the_benchmark_prints_a_papers_comparison():
-    script = Path(__file__).parents[1] / "benchmarks" / "papers.py"
+    script = Path(__file__).parents[2] / "benchmarks" / "papers.py"
     options = ["--paper", "skills", "--seeds", "2", "--max-customers", "10"]
     done = subprocess.run([sys.executable, script, *options], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -271,7 +271,7 @@ def test_a_folder_of_something_else_or_of_a_newer_version_is_left_alone(cli, tmp
 
 
 def test_the_manuals_examples_work(tmp_path, instance, monkeypatch, capsys):
-    manual = (Path(__file__).parents[1] / "docs" / "sweeps.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "sweeps.md").read_text(encoding="utf-8")
     instance.rename(instance.with_suffix(".vrp"))
     (tmp_path / "data" / "best_known.csv").write_text("instance,value\na,1")
     monkeypatch.chdir(tmp_path)
