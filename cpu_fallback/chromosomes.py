@@ -45,38 +45,31 @@ class Genome:
         return -(-(vehicle << 32) // self.vehicles)
 
 
-Operator = Callable[[Genome, Callable[[], Ints], Random], Ints]
+def vary_strings(
+    rows: slice,
+    keys: Ints,
+    ranking: Ints,
+    children: Ints,
+    string_operator: int,
+    population: int,
+    visits: int,
+    vehicles: int,
+    teams_end: int,
+    dimension: int,
+    seed: int,
+) -> None:
+    genome = Genome(visits, vehicles, teams_end, dimension)
+    operator = (cross_separators, cross_points, reverse_part, swap_symbols)[string_operator]
+    for row in range(rows.start, rows.stop):
+        random = Random(seed).fork(row)
+
+        def select(random: Random = random) -> Ints:
+            rank = min(random.below(population), random.below(population))
+            return np.asarray(keys[ranking[rank]])
+
+        children[row] = operator(genome, select, random)
 
 
-def _for_each_child(operator: Operator) -> Callable[..., None]:
-    """Turns a function that makes one child from selected parents into a kernel's twin."""
-
-    def twin(
-        rows: slice,
-        keys: Ints,
-        ranking: Ints,
-        children: Ints,
-        population: int,
-        visits: int,
-        vehicles: int,
-        teams_end: int,
-        dimension: int,
-        seed: int,
-    ) -> None:
-        genome = Genome(visits, vehicles, teams_end, dimension)
-        for row in range(rows.start, rows.stop):
-            random = Random(seed).fork(row)
-
-            def select(random: Random = random) -> Ints:
-                rank = min(random.below(population), random.below(population))
-                return np.asarray(keys[ranking[rank]])
-
-            children[row] = operator(genome, select, random)
-
-    return twin
-
-
-@_for_each_child
 def cross_separators(genome: Genome, select: Callable[[], Ints], random: Random) -> Ints:
     a, b = select(), select()
     child = _mix_choices(a, b, random.fork(0))
@@ -90,7 +83,6 @@ def cross_separators(genome: Genome, select: Callable[[], Ints], random: Random)
     return child
 
 
-@_for_each_child
 def cross_points(genome: Genome, select: Callable[[], Ints], random: Random) -> Ints:
     a, b = select(), select()
     string = genome.read(a)
@@ -103,7 +95,6 @@ def cross_points(genome: Genome, select: Callable[[], Ints], random: Random) -> 
     return child
 
 
-@_for_each_child
 def reverse_part(genome: Genome, select: Callable[[], Ints], random: Random) -> Ints:
     parent = select()
     string = genome.read(parent)
@@ -118,7 +109,6 @@ def reverse_part(genome: Genome, select: Callable[[], Ints], random: Random) -> 
     return child
 
 
-@_for_each_child
 def swap_symbols(genome: Genome, select: Callable[[], Ints], random: Random) -> Ints:
     parent = select()
     string = genome.read(parent)

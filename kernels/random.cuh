@@ -1,6 +1,10 @@
 // Counter-based random numbers. A stream is SplitMix64, whose n-th number needs no earlier one, and
 // streams fork by row and step, so no draw depends on the order in which lanes or rows run.
 
+#pragma once
+
+#include "warp.cuh"
+
 constexpr u64 GOLDEN_GAMMA = 0x9e3779b97f4a7c15ull;
 
 HOT u64 scramble(u64 x) {

@@ -1,5 +1,9 @@
 // Integer arithmetic on scores. Cost and infeasibility are separate numbers.
 
+#pragma once
+
+#include "warp.cuh"
+
 constexpr i64 NEVER = 1ll << 62;
 constexpr i32 NO_INDEX = 0x7fffffff;
 

@@ -1,6 +1,8 @@
 // Uses everything in warp.cuh and every kind of argument, so that a device can be held against
 // NumPy in a moment. The results do not depend on the number of lanes.
 
+#include "warp.cuh"
+
 // Folds a row of `t.width` values into eight numbers.
 KERNEL try_reductions(i32 row, const SelfTest& t, const i64* values, i64* results) {
   const i64* own = values + i64(row) * t.width;

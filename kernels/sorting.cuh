@@ -1,5 +1,9 @@
 // Sorting by a whole warp.
 
+#pragma once
+
+#include "score.cuh"
+
 // A bitonic network, in the form that needs no padding.
 DEVICE void sort_network(u64* entries, i32 count) {
   for (i32 width = 2; width / 2 < count; width *= 2)

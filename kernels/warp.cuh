@@ -2,6 +2,8 @@
 // the emulator, one lane on the CPU. Every lane must reach each sync(), warp_*() and broadcast().
 // Only sync() makes one lane's writes visible to the others.
 
+#pragma once
+
 using u8 = unsigned char;
 using i32 = int;
 using u32 = unsigned int;

@@ -33,7 +33,7 @@ class AntColony(Algorithm[AcoParameters]):
         rows = self.population
         self.survivors = max(1, rows - int(parameters.culled_share * rows)) if self.improver else 0
         self.colony = Colony(run, rows)
-        self.operators = run.backend.load(programs.OPERATORS)
+        self.operators = run.engine.load(programs.OPERATORS)
         self.spare = run.engine.new_keys(rows), run.engine.new_scores(rows)
 
     @classmethod
@@ -59,7 +59,13 @@ class AntColony(Algorithm[AcoParameters]):
         rows = self.keys, self.scores
         self.run.rank(self.scores, self.ranking, self.weight)
         self.operators.launch(
-            "gather", self.population, *rows, self.ranking, *self.spare, self.run.dimension
+            "gather",
+            self.population,
+            keys=self.keys,
+            scores=self.scores,
+            ranking=self.ranking,
+            new_keys=self.spare[0],
+            new_scores=self.spare[1],
         )
         (self.keys, self.scores), self.spare = self.spare, rows
 

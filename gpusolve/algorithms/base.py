@@ -103,8 +103,15 @@ class Algorithm(ABC, Generic[Own]):
 
     def select(self, trials: Array, trial_scores: Array) -> None:
         """Each trial takes its row's place unless it is worse."""
-        rivals = self.keys, self.scores, trials, trial_scores
-        self.run.launch("replace", self.population, *rivals, self.run.dimension, self.weight)
+        self.run.launch(
+            "replace",
+            self.population,
+            keys=self.keys,
+            scores=self.scores,
+            trials=trials,
+            trial_scores=trial_scores,
+            weight=self.weight,
+        )
 
     def improve_survivors(self, culled_share: float, trials: Array | None = None) -> None:
         """If improvement is on, restart the worst rows from the best ones and improve them all.
@@ -114,8 +121,16 @@ class Algorithm(ABC, Generic[Own]):
         run, rows = self.run, self.population
         survivors = max(1, rows - int(culled_share * rows))
         run.rank(self.scores, self.ranking, self.weight)
-        parents = self.keys, self.keys if trials is None else trials, self.ranking, survivors
-        run.launch("cull", rows, *parents, _VARIED_KEYS, run.dimension, run.seed(_CULLING))
+        run.launch(
+            "cull",
+            rows,
+            keys=self.keys,
+            trials=self.keys if trials is None else trials,
+            ranking=self.ranking,
+            survivors=survivors,
+            span=_VARIED_KEYS,
+            seed=run.seed(_CULLING),
+        )
         self.improver.improve(self.keys, self.scores)
         self.improver.adapt_penalty()
 

@@ -1,5 +1,7 @@
 """Lets many rows work on one plan, so that a wide population does the work of a long chain."""
 
+from functools import partial
+
 import numpy as np
 
 from gpusolve.algorithms.base import VARIATION
@@ -54,26 +56,34 @@ class Broods:
 
     def improve(self, improver: Improver, keys: Array, scores: Array) -> None:
         """One generation of improvement on the stocks in `keys`."""
-        run, engine, kernels, stocks = self._run, self._run.engine, self._kernels, self._stocks
-        children, rows, weight = self._children, len(self._children), improver.penalty.ticks
-        kernels.launch(
+        run, stocks = self._run, self._stocks
+        rows, weight = len(self._children), improver.penalty.ticks
+        launch = partial(
+            self._kernels.launch, stock_keys=keys, children=self._children, stocks=stocks
+        )
+        launch(
             "spawn",
             rows,
-            engine.record,
-            keys,
-            children,
-            self._territories,
-            stocks,
-            self._parts,
-            run.seed(VARIATION + 1),
+            territories=self._territories,
+            parts=self._parts,
+            seed=run.seed(VARIATION + 1),
         )
         improver.rows_per_plan = rows // stocks
         improver.extra_heat = _EXTRA_HEAT if self._focus else 1.0
         territories = self._territories if self._parts > 1 else None
-        improver.improve(children, self._scores, focus=self._focus, territories=territories)
-        engine.run(kernels, "compare", rows, keys, children, self._patches, stocks)
+        improver.improve(self._children, self._scores, focus=self._focus, territories=territories)
+        launch("compare", rows, patches=self._patches)
         run.rank(self._scores, self._ranking, weight)
-        brood = children, self._scores, self._patches, self._ranking, stocks, rows
-        annealing = int(_MERGING_HEAT * improver.temperature), weight, run.seed(VARIATION + 2)
-        engine.run(kernels, "merge", stocks, keys, scores, *brood, *annealing)
+        launch(
+            "merge",
+            stocks,
+            stock_scores=scores,
+            child_scores=self._scores,
+            patches=self._patches,
+            ranking=self._ranking,
+            population=rows,
+            temperature=int(_MERGING_HEAT * improver.temperature),
+            weight=weight,
+            seed=run.seed(VARIATION + 2),
+        )
         run.keep_best(keys, scores, stocks)

@@ -1,6 +1,7 @@
 """Runs annealing chains of small moves, a chain to a row."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -44,19 +45,26 @@ class Chains:
         cooling: float = 1.0,
         most_rejections: int = NEVER,
     ) -> None:
-        run, records = self._run, (self._records, self._record_scores)
-        state = keys, scores, *records, run.champion_score, self.state
-        arguments = *state, *self._neighbourhood.arguments
-        first_watched = max(0, moves - 1 - _WATCHED_WORK // run.problem.layout.visits)
-        rate, seed = int(cooling * 2**RATE_BITS), run.seed(VARIATION)
-        settings = first_watched, rate, most_rejections, weight, seed
-
-        def launch(some: range, first: int, end: int) -> None:
-            run.engine.run(self._kernels, "anneal", some, *arguments, first, end, *settings)
-
+        run = self._run
+        launch = partial(
+            self._kernels.launch,
+            "anneal",
+            keys=keys,
+            scores=scores,
+            records=self._records,
+            record_scores=self._record_scores,
+            champion_score=run.champion_score,
+            chains=self.state,
+            first_watched=max(0, moves - 1 - _WATCHED_WORK // run.problem.layout.visits),
+            cooling=int(cooling * 2**RATE_BITS),
+            most_rejections=most_rejections,
+            weight=weight,
+            seed=run.seed(VARIATION),
+            **self._neighbourhood.arguments,
+        )
         try:
-            self._pacer.run(self._rows, moves, launch)
+            self._pacer.run_steps(self._rows, moves, launch)
         finally:
             run.evaluations += self._pacer.rows_done
-            run.keep_best(*records, self._pacer.rows_done)
+            run.keep_best(self._records, self._record_scores, self._pacer.rows_done)
             run.keep_best(keys, scores, self._pacer.rows_done)

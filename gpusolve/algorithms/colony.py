@@ -1,5 +1,8 @@
 """Ants and their pheromone, which lies on neighbour lists so that memory stays linear."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from gpusolve.algorithms.base import chance
@@ -19,7 +22,7 @@ class Colony:
     def __init__(self, run: Run, ants: int) -> None:
         self._run, p, instance = run, run.problem.tables, run.problem.instance
         self._kernels = run.engine.load(programs.ant_program)
-        self._operators = run.backend.load(programs.OPERATORS)
+        self._operators = run.engine.load(programs.OPERATORS)
         self._walking, self._laying = run.new_pacer(), run.new_pacer()
         self._width = min(_TRAIL_BITS, p.neighbour_count)
         self._trails = run.backend.zeros((ants, p.visits), np.uint32)
@@ -52,16 +55,29 @@ class Colony:
         runner_up: float = 0,
     ) -> None:
         """An ant builds and scores a plan in each row. Most patterns of days are `guide`'s."""
-        run, places = self._run, (self._nearest_homes, self._is_open, self._openings)
-        habits = self._width, beta, chance(greed), chance(runner_up), int(self._shares_work)
-        arguments = keys, guide, self.pheromone, *places, *habits, seed
+        run = self._run
 
-        def launch(some: range, *_: int) -> None:
-            run.engine.run(self._kernels, "walk_ants", some, *arguments)
+        def launch(some: range) -> None:
+            self._kernels.launch(
+                "walk_ants",
+                some,
+                keys=keys,
+                guide=guide,
+                pheromone=self.pheromone,
+                nearest_homes=self._nearest_homes,
+                open_depots=self._is_open,
+                openings=self._openings,
+                width=self._width,
+                beta=beta,
+                greed=chance(greed),
+                runner_up=chance(runner_up),
+                shares_work=int(self._shares_work),
+                seed=seed,
+            )
             run.engine.evaluate(some, keys, scores)
 
         try:
-            self._walking.run(len(keys), 1, launch)
+            self._walking.run(len(keys), launch)
         finally:
             run.evaluations += self._walking.rows_done
             run.keep_best(keys, scores, self._walking.rows_done)
@@ -78,14 +94,21 @@ class Colony:
         self._lay(best.reshape(1, -1), rate, visits * self.first_cost / cost)
 
     def _lay(self, keys: Array, rate: float, target: float) -> None:
-        run, trails, visits = self._run, self._trails, self._run.problem.layout.visits
-        arguments = self.pheromone, trails, len(keys), visits, self._width, rate, target
-
-        def trace(some: range, *_: int) -> None:
-            run.engine.run(self._kernels, "trace_trails", some, keys, trails, self._width)
-
-        self._laying.run(len(keys), 1, trace)
-        self._operators.launch("lay_pheromone", visits, *arguments)
+        visits = self._run.problem.layout.visits
+        trails: dict[str, Any] = {"trails": self._trails, "width": self._width}
+        self._laying.run(
+            len(keys), partial(self._kernels.launch, "trace_trails", keys=keys, **trails)
+        )
+        self._operators.launch(
+            "lay_pheromone",
+            visits,
+            pheromone=self.pheromone,
+            trail_count=len(keys),
+            visits=visits,
+            rate=rate,
+            target=target,
+            **trails,
+        )
 
 
 def nearest_depots(problem: Problem, depots: Ints) -> Ints:

@@ -34,20 +34,18 @@ class DifferentialEvolution(Algorithm[DeParameters]):
 
     def step(self) -> None:
         run, rows, own = self.run, self.population, self.parameters
-        to_best = int(own.strategy == "current-to-best/1")
-        mixing = fixed_point(own.scale), chance(own.crossover_rate)
         run.rank(self.scores, self.ranking, self.weight)
         run.launch(
             "differ",
             rows,
-            self.keys,
-            self.ranking,
-            self.trials,
-            rows,
-            to_best,
-            *mixing,
-            run.dimension,
-            run.seed(VARIATION),
+            keys=self.keys,
+            ranking=self.ranking,
+            trials=self.trials,
+            population=rows,
+            to_best=int(own.strategy == "current-to-best/1"),
+            scale=fixed_point(own.scale),
+            crossover=chance(own.crossover_rate),
+            seed=run.seed(VARIATION),
         )
         run.evaluate(self.trials, self.trial_scores)
         self.select(self.trials, self.trial_scores)

@@ -61,32 +61,32 @@ class Genetic(Algorithm[GaParameters]):
         run, rows, own = self.run, self.population, self.parameters
         mutants = min(round(own.mutant_share * rows), rows - self.elites)
         mutation = 1 / run.dimension if own.mutation_rate is None else own.mutation_rate
-        mixing = self.elites, mutants, chance(own.elite_bias), chance(mutation)
         run.rank(self.scores, self.ranking)
         run.launch(
             "breed",
             rows,
-            self.keys,
-            self.ranking,
-            self.children,
-            rows,
-            *mixing,
-            run.dimension,
-            run.seed(VARIATION),
+            keys=self.keys,
+            ranking=self.ranking,
+            children=self.children,
+            population=rows,
+            elites=self.elites,
+            mutants=mutants,
+            bias=chance(own.elite_bias),
+            mutation=chance(mutation),
+            seed=run.seed(VARIATION),
         )
         self.keys, self.children = self.children, self.keys
 
     def _graft(self) -> None:
-        run, parents = self.run, (self.keys, self.ranking)
-        run.rank(self.scores, self.ranking, self.weight)
-        run.engine.run(
-            self.recombination,
+        self.run.rank(self.scores, self.ranking, self.weight)
+        self.recombination.launch(
             "graft",
             len(self.keys),
-            *parents,
-            self.children,
-            self.elites,
-            self.weight,
-            run.seed(VARIATION),
+            keys=self.keys,
+            ranking=self.ranking,
+            children=self.children,
+            elites=self.elites,
+            weight=self.weight,
+            seed=self.run.seed(VARIATION),
         )
         self.keys, self.children = self.children, self.keys

@@ -1,6 +1,7 @@
 """Descent to a local optimum, and the drawing of the rows that an operator works on."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -41,10 +42,15 @@ class LocalSearch:
     def _sweep(self, keys: Array, scores: Array, rows: Ints, seed: int) -> Ints:
         run, moves = self._run, self._neighbourhood
         gains = run.backend.zeros(len(rows), np.int64)
-        state = keys, scores, run.backend.upload(rows), gains, *moves.arguments
-
-        def launch(some: range, first: int, end: int) -> None:
-            run.engine.run(self._kernels, "descend", some, *state, first, end, seed)
-
-        self._pacer.run(len(rows), moves.size, launch)
+        launch = partial(
+            self._kernels.launch,
+            "descend",
+            keys=keys,
+            scores=scores,
+            chosen=run.backend.upload(rows),
+            gains=gains,
+            seed=seed,
+            **moves.arguments,
+        )
+        self._pacer.run_steps(len(rows), moves.size, launch)
         return run.backend.download(gains)

@@ -43,11 +43,20 @@ class ParticleSwarm(Algorithm[PsoParameters]):
         run, rows, own = self.run, self.population, self.parameters
         last = own.inertia if own.last_inertia is None else own.last_inertia
         inertia = own.inertia + (last - own.inertia) * run.fraction
-        forces = map(fixed_point, (inertia, own.cognitive, own.social))
-        top_speed = min(int(own.top_speed * 2**32), 2**31 - 1)
-        swarm = self.positions, self.velocities, self.keys, self.ranking
         run.rank(self.scores, self.ranking, self.weight)
-        run.launch("fly", rows, *swarm, *forces, top_speed, run.dimension, run.seed(VARIATION))
+        run.launch(
+            "fly",
+            rows,
+            positions=self.positions,
+            velocities=self.velocities,
+            bests=self.keys,
+            ranking=self.ranking,
+            inertia=fixed_point(inertia),
+            cognitive=fixed_point(own.cognitive),
+            social=fixed_point(own.social),
+            top_speed=min(int(own.top_speed * 2**32), 2**31 - 1),
+            seed=run.seed(VARIATION),
+        )
         self.score_positions()
         self.select(self.positions, self.position_scores)
         self.improve_survivors(own.culled_share, self.positions)

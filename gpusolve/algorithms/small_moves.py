@@ -1,6 +1,7 @@
 """Named neighbourhoods, which annealing and local search draw their moves from."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -39,5 +40,9 @@ class Neighbourhood:
     def __init__(self, run: Run, moves: Sequence[SmallMove], neighbours: int) -> None:
         table = np.array([*moves, *choice_moves(run.problem)], np.int32)
         reach = min(neighbours + 1, run.problem.tables.neighbour_count)
-        self.arguments = run.backend.upload(table), len(table), reach
+        self.arguments: dict[str, Any] = {
+            "moves": run.backend.upload(table),
+            "move_count": len(table),
+            "reach": reach,
+        }
         self.size: int = run.problem.layout.visits * reach * len(table)

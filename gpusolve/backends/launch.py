@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -35,17 +35,26 @@ class Kernels:
             for name, signature in self.signatures.items()
         }
         self._run = run
+        self._shared: dict[str, object] = {}
 
-    def launch(self, name: str, rows: int | range, *arguments: object) -> None:
+    def share(self, **arguments: object) -> Self:
+        """Give these to every kernel that has a parameter of that name, where a launch does not."""
+        self._shared |= arguments
+        return self
+
+    def launch(self, name: str, rows: int | range, *in_order: object, **by_name: object) -> None:
         """Run kernel `name` once for each row. For Scratch, pass the bytes that a row needs."""
         signature = self.signatures.get(name)
         if signature is None:
             raise TypeError(f"no kernel is named {name}; there are {', '.join(self.signatures)}")
-        parameters = signature.parameters
-        if len(arguments) != len(parameters):
+        parameters, named = signature.parameters, self._shared | by_name
+        rest = [parameter.name for parameter in parameters[len(in_order) :]]
+        arguments = [*in_order, *(named[each] for each in rest if each in named)]
+        if len(arguments) != len(parameters) or not by_name.keys() <= set(rest):
+            given = ", ".join([f"{len(in_order)} in order", *by_name]) if by_name else len(in_order)
             raise TypeError(
                 f"kernel {name} takes {len(parameters)} arguments after the rows "
-                f"({', '.join(parameter.name for parameter in parameters)}), not {len(arguments)}"
+                f"({', '.join(parameter.name for parameter in parameters)}), not {given}"
             )
         if not isinstance(rows, range):
             rows = range(rows)

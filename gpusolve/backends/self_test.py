@@ -1,6 +1,7 @@
 """Holds a backend's warp operations, arithmetic and argument passing against NumPy."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,8 +48,9 @@ def run_self_test(backend: Backend, rows: int = 7, width: int = 45) -> Mirror:
     counts, totals = mirror.zeros((rows, 2), np.int32), mirror.zeros(rows, np.int64)
     flags = mirror.upload(np.tile(np.array([0, 2**32 - 1], np.uint32), (rows, 1)))
     kept, roots = mirror.empty((rows, width), np.int64), mirror.empty((rows, width), np.float64)
-    kernels.launch("try_reductions", rows, record, values, mirror.empty((rows, 8), np.int64))
-    kernels.launch("try_compaction", rows, record, 8 * width, values, -(2**38), kept)
-    kernels.launch("try_atomics", rows, record, values, 0xF0F0F0F0, counts, flags, totals)
-    kernels.launch("try_arithmetic", rows, record, values, 3e10, roots)
+    launch = partial(kernels.launch, rows=rows, t=record, values=values)
+    launch("try_reductions", results=mirror.empty((rows, 8), np.int64))
+    launch("try_compaction", scratch=8 * width, limit=-(2**38), kept=kept)
+    launch("try_atomics", mask=0xF0F0F0F0, counts=counts, flags=flags, totals=totals)
+    launch("try_arithmetic", divisor=3e10, results=roots)
     return mirror

@@ -30,6 +30,13 @@ class Kind(IntEnum):
     NEW_PATTERN = 8
 
 
+class StringOperator(IntEnum):
+    CROSS_SEPARATORS = 0
+    CROSS_POINTS = 1
+    REVERSE_PART = 2
+    SWAP_SYMBOLS = 3
+
+
 class Scope(IntEnum):
     WITHIN_ROUTE = 1
     BETWEEN_ROUTES = 2

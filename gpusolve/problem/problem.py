@@ -86,6 +86,14 @@ class Problem:
             "HAS_TERMS": bool(self.terms),
             # Whether distance and load alone give a floor under the price of an insertion.
             "BOUNDS_PRICES": all(term.quotes_only_add for term in self.terms),
+            # Inlining every walk along a timed route would take minutes to compile.
+            "BULKY": "COLD" if self.timed or self.terms else "DEVICE",
+            "RULE_HEADERS": _headers(self.rules),
+            "TERM_HEADERS": _headers(self.terms),
             "EACH_RULE(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.rules),
             "EACH_TERM(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.terms),
         }
+
+
+def _headers(features: Sequence[type[Feature]]) -> str:
+    return " ".join(f"features/{feature.__name__.lower()}.cuh" for feature in features)

@@ -45,8 +45,12 @@ class Pacer:
         self._steps = 1  # that one wave of rows does in a launch
         self.rows_done = 0
 
-    def run(self, rows: int, steps: int, launch: Callable[[range, int, int], None]) -> None:
-        """Call launch(rows, first_step, end_step) over all the work, or raise Stopped."""
+    def run(self, rows: int, launch: Callable[[range], None]) -> None:
+        """Call launch(some_rows) until all are done, or raise Stopped."""
+        self.run_steps(rows, 1, lambda some, **_: launch(some))
+
+    def run_steps(self, rows: int, steps: int, launch: Callable[..., None]) -> None:
+        """The same with launch(some_rows, first_step=, end_step=), for rows that take steps."""
         wave = self._backend.concurrent_rows
         self.rows_done = 0
         while self.rows_done < rows:
@@ -56,7 +60,7 @@ class Pacer:
             while step < steps:
                 end = min(steps, step + self._steps)
                 began = time.perf_counter()
-                launch(some, step, end)
+                launch(some, first_step=step, end_step=end)
                 self._backend.synchronize()
                 self._learn((end - step) * -(-len(some) // wave), time.perf_counter() - began)
                 step, self.rows_done = end, some.stop

@@ -21,21 +21,21 @@ class Engine:
         self.problem, self.backend = problem, backend
         self.dimension = problem.dimension
         self.record = programs.upload(problem, backend)
+        self._shared: dict[str, object] = {"p": self.record, "dimension": self.dimension}
         self.evaluation = self.load(programs.evaluation_program)
         size = backend.zeros(2, np.int64)
-        self.evaluation.launch("measure_scratch", 1, self.record, size)
-        self.scratch_bytes = int(backend.download(size)[0])
+        self.evaluation.launch("measure_scratch", 1, bytes=size)
+        self._shared["scratch"] = self.scratch_bytes = int(backend.download(size)[0])
+        self.evaluation.share(**self._shared)
 
-    def load(self, make_program: Callable[[Problem, Record], Program]) -> Kernels:
-        return self.backend.load(make_program(self.problem, self.record))
+    def load(self, program: Program | Callable[[Problem, Record], Program]) -> Kernels:
+        """Its launches need not name the problem, the dimension, or one plan's scratch."""
+        made = program if isinstance(program, Program) else program(self.problem, self.record)
+        return self.backend.load(made).share(**self._shared)
 
     @cached_property
     def population(self) -> Kernels:
-        return self.backend.load(programs.POPULATION)
-
-    def run(self, kernels: Kernels, name: str, rows: int | range, *arguments: object) -> None:
-        """Launch a kernel whose first arguments are the problem and scratch memory."""
-        kernels.launch(name, rows, self.record, self.scratch_bytes, *arguments)
+        return self.load(programs.POPULATION)
 
     def new_keys(self, rows: int) -> Array:
         return self.backend.zeros((rows, self.dimension), np.uint32)
@@ -44,7 +44,7 @@ class Engine:
         return self.backend.zeros((rows, 3), np.int64)
 
     def evaluate(self, rows: int | range, keys: Array, scores: Array) -> None:
-        self.run(self.evaluation, "evaluate", rows, keys, scores)
+        self.evaluation.launch("evaluate", rows, keys=keys, scores=scores)
 
     def plan(self, keys: Ints, on_host: bool = False) -> Plan:
         """The checked plan of a row of keys. `on_host` keeps clear of a backend that has failed."""
@@ -54,6 +54,6 @@ class Engine:
             engine = Engine(self.problem, NumpyBackend()) if on_host else self
             backend = engine.backend
             placed = backend.upload(np.full((p.days, p.items, 2), -1, np.int32))
-            engine.run(engine.evaluation, "place_items", 1, backend.upload(keys), placed)
+            engine.evaluation.launch("place_items", 1, keys=backend.upload(keys), corners=placed)
             corners = backend.download(placed)
         return check(self.problem.instance, plan_of(self.problem, keys, corners))

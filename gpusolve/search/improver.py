@@ -1,5 +1,7 @@
 """Runs a generation's ruin-and-recreate steps on a population."""
 
+from functools import partial
+
 import numpy as np
 
 from gpusolve.backends import Array
@@ -61,33 +63,30 @@ class Improver:
     ) -> None:
         """`focus` keeps a row's ruins to that many customers, and `territories` to some slots."""
         run, rows, layout = self._run, len(keys), self._run.problem.layout
-        state = (
-            keys,
-            scores,
-            self._records,
-            self._record_scores,
-            run.champion_score,
-            self._feasible_steps,
-        )
-        fence = (self._no_territories, 0) if territories is None else (territories, 1)
         # A focused row cools from twice the temperature to none, and so ends on a good patch.
-        temperature = self.temperature
-        heat = (2 * temperature, 2 * temperature // self._steps) if focus else (temperature, 0)
-        settings = (
-            max(0, self._steps - 1 - _WATCHED_WORK // layout.visits),
-            first_shaken if first_shaken is not None and run.problem.shakes else rows,
-            focus,
-            _FOCUSED_RUIN if focus else _RUIN,
-            *heat,
-            self.penalty.ticks,
-            run.seed(_PURPOSE),
+        temperature = self.temperature * (2 if focus else 1)
+        launch = partial(
+            self._kernels.launch,
+            "improve",
+            keys=keys,
+            scores=scores,
+            records=self._records,
+            record_scores=self._record_scores,
+            champion_score=run.champion_score,
+            feasible_steps=self._feasible_steps,
+            territories=self._no_territories if territories is None else territories,
+            fenced=int(territories is not None),
+            first_watched=max(0, self._steps - 1 - _WATCHED_WORK // layout.visits),
+            first_shaken=first_shaken if first_shaken is not None and run.problem.shakes else rows,
+            focus=focus,
+            mean_removed=_FOCUSED_RUIN if focus else _RUIN,
+            temperature=temperature,
+            cooling=temperature // self._steps if focus else 0,
+            weight=self.penalty.ticks,
+            seed=run.seed(_PURPOSE),
         )
-
-        def launch(some: range, first: int, end: int) -> None:
-            run.engine.run(self._kernels, "improve", some, *state, *fence, first, end, *settings)
-
         try:
-            self._pacer.run(rows, self._steps, launch)
+            self._pacer.run_steps(rows, self._steps, launch)
         finally:
             run.evaluations += self._pacer.rows_done
             run.keep_best(self._records, self._record_scores, self._pacer.rows_done)
@@ -96,6 +95,8 @@ class Improver:
     def adapt_penalty(self) -> None:
         """Once a generation, after the last use of the present weight."""
         run, rows = self._run, len(self._records)
-        run.launch("collect_counts", 1, self._feasible_steps, self._total, rows)
+        run.launch(
+            "collect_counts", 1, counts=self._feasible_steps, total=self._total, population=rows
+        )
         share = int(run.backend.download(self._total)[0]) / (rows * self._steps)
         self.penalty.adapt(share, run.found_feasible)

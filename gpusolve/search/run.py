@@ -40,9 +40,9 @@ class Run:
         """For one launch of this generation. Each use in a generation has its own `purpose`."""
         return self._random.fork(self.generation).fork(purpose).state
 
-    def launch(self, name: str, rows: int, *arguments: object) -> None:
+    def launch(self, name: str, rows: int, **arguments: object) -> None:
         """Launch one of the kernels that see only keys and scores."""
-        self.engine.population.launch(name, rows, *arguments)
+        self.engine.population.launch(name, rows, **arguments)
 
     def new_pacer(self) -> Pacer:
         return Pacer(self.backend, self.clock)
@@ -52,7 +52,7 @@ class Run:
         guided = len(keys) if guide is not None else int(self.start is not None)
         first = guide if guide is not None else self.start
         row = self.champion if first is None else self.backend.upload(first)
-        self.launch("initialise", len(keys), keys, row, guided, self.dimension, self.seed(0))
+        self.launch("initialise", len(keys), keys=keys, guide=row, guided=guided, seed=self.seed(0))
 
     @cached_property
     def _evaluation_pacer(self) -> Pacer:
@@ -62,26 +62,21 @@ class Run:
         """Score every row, and keep the best."""
         pacer = self._evaluation_pacer
         try:
-            pacer.run(len(keys), 1, lambda rows, *_: self.engine.evaluate(rows, keys, scores))
+            pacer.run(len(keys), lambda rows: self.engine.evaluate(rows, keys, scores))
         finally:
             self.evaluations += pacer.rows_done
             self.keep_best(keys, scores, pacer.rows_done)
 
     def rank(self, scores: Array, ranking: Array, weight: int = FEASIBILITY_FIRST) -> None:
-        self.launch("rank_rows", len(scores), scores, ranking, len(scores), weight)
+        rows = len(scores)
+        self.launch(
+            "rank_rows", rows, scores=scores, ranking=ranking, population=rows, weight=weight
+        )
 
     def keep_best(self, keys: Array, scores: Array, rows: int) -> None:
         if rows:
-            self.launch(
-                "keep_best",
-                1,
-                keys,
-                scores,
-                self.champion,
-                self.champion_score,
-                rows,
-                self.dimension,
-            )
+            best = {"champion": self.champion, "champion_score": self.champion_score}
+            self.launch("keep_best", 1, keys=keys, scores=scores, population=rows, **best)
 
     def fetch_best(self) -> bool:
         """Bring the champion to the host if it is new."""

@@ -54,7 +54,9 @@ class Evaluator:
             rows = backend.upload(rows)
         fitness = backend.empty(len(rows), np.float64)
         scale = engine.problem.units.cost.scale
-        engine.run(self._kernels, "fitness_of", len(rows), rows, fitness, scale)
+        self._kernels.launch(
+            "fitness_of", len(rows), real_keys=rows, fitness=fitness, cost_scale=scale
+        )
         return fitness if on_device else backend.download(fitness)
 
     def decode(self, keys: Any) -> Plan:

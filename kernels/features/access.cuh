@@ -1,5 +1,9 @@
 // Some customers admit only some vehicle types.
 
+#pragma once
+
+#include "../routing/rule.cuh"
+
 struct Access : Rule<Access> {
   i32 refusals;
 

@@ -1,5 +1,9 @@
 // Arcs that a vehicle type may not drive, as a sorted list of targets per type and origin.
 
+#pragma once
+
+#include "../routing/rule.cuh"
+
 struct Bans : Rule<Bans> {
   i32 banned_legs;
 

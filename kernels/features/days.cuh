@@ -1,6 +1,12 @@
 // Visit patterns over several days. A set of days is a bit mask. A customer has as many visits as
 // its longest pattern has days; visit k is on the pattern's k-th day, or unrouted if there is none.
 
+#pragma once
+
+#include "../routing/routes.cuh"
+
+#if HAS_DAYS
+
 // First visits are numbered as their customers, and the later ones follow.
 HOT i32 nth_visit(const Problem& p, i32 customer, i32 nth) {
   return nth == 0 ? customer : p.later_visits[customer] + nth - 1;
@@ -43,3 +49,13 @@ DEVICE i32 routed_pattern(const Problem& p, const Routes& plan, i32 customer) {
   while (p.pattern_days[p.pattern_start[customer] + pattern] != days) ++pattern;
   return pattern;
 }
+
+#else
+
+HOT u32 routed_day(const Problem&, const Routes&, i32) { return 1; }
+
+HOT i32 visit_on(const Problem&, const Routes& plan, i32 customer, u32) {
+  return plan.nodes[customer].slot == UNROUTED ? UNROUTED : customer;
+}
+
+#endif

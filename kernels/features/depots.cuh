@@ -1,5 +1,10 @@
 // Depots that cost something to open or hold only so much a day, and moves between sets of them.
 
+#pragma once
+
+#include "../routing/rewire.cuh"
+#include "../routing/term.cuh"
+
 struct Depots : Term<Depots> {
   i32* depot_visits;
   i64* depot_loads;  // per depot and day

@@ -1,5 +1,9 @@
 // How unevenly the vehicles are filled. A vehicle's use is held as a cost, with its weight applied.
 
+#pragma once
+
+#include "../routing/term.cuh"
+
 struct Imbalance : Term<Imbalance> {
   HOT static i64 use(const Problem& p, const Trip& trip) {
     return times(trip.load, p.use_rate[trip.type]);

@@ -1,5 +1,9 @@
 // Service that ends after a customer's due time has a price.
 
+#pragma once
+
+#include "../routing/rule.cuh"
+
 struct Lateness : Rule<Lateness> {
   i64 lateness_cost;
 

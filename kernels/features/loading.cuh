@@ -1,6 +1,12 @@
 // A route's items must lie side by side on its floor. Area is the cheap test. Packing is the dear
 // one, so it is run on the cheapest insertion only, and its verdicts are shared by all rows.
 
+#pragma once
+
+#include "../routing/packing.cuh"
+#include "../routing/term.cuh"
+#include "../sorting.cuh"
+
 struct Cargo {
   i64 area;
   u64 hash;     // of the set of items

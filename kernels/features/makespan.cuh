@@ -1,5 +1,9 @@
 // The longest route's duration. Most moves leave it as it is, so the other routes break the tie.
 
+#pragma once
+
+#include "../routing/term.cuh"
+
 struct Makespan : Term<Makespan> {
   i64 longest;
 

@@ -1,5 +1,9 @@
 // The route must end within a customer's ride limit of reaching that customer.
 
+#pragma once
+
+#include "../routing/rule.cuh"
+
 struct Rides : Rule<Rides> {
   i64 latest_end;
 

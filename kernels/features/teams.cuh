@@ -1,5 +1,9 @@
 // Each stop has a team with its own time and wage. A change of team is a trip to the depot.
 
+#pragma once
+
+#include "../routing/rule.cuh"
+
 struct Teams : Rule<Teams> {
   i32 team;
   i64 labour;

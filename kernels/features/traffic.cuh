@@ -1,5 +1,10 @@
 // Travel times that depend on the period of departure or, with FIFO, on every period crossed.
 
+#pragma once
+
+#include "../routing/places.cuh"
+#include "../routing/rule.cuh"
+
 struct Traffic : Rule<Traffic> {
   HOT static i64 whole_leg(const Problem& p, const Progress& trip, i32 to, i64 length, i32 period) {
     i64 base = p.period_matrices

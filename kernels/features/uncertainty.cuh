@@ -1,5 +1,9 @@
 // The chance constraint: the duration limit holds with a margin for normally distributed legs.
 
+#pragma once
+
+#include "../routing/rule.cuh"
+
 struct Uncertainty : Rule<Uncertainty> {
   // Squares of ticks overflow integers. One lane adds them in route order, so the sum is
   // repeatable.

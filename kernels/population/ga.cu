@@ -1,5 +1,8 @@
 // The biased random-key genetic algorithm. Chances are out of 2^32.
 
+#include "../random.cuh"
+#include "../rows.cuh"
+
 // Children are the elites, then offspring of an elite and another row, then `mutants` random rows.
 KERNEL breed(i32 row, const u32* keys, const i32* ranking, u32* children, i32 population,
              i32 elites, i32 mutants, i64 bias, i64 mutation, i32 dimension, u64 seed) {

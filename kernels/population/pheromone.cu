@@ -1,6 +1,8 @@
 // A visit has `width` levels of pheromone: for starting a route, then for the arcs on to its
 // nearest neighbours. A trail has, for each visit, a bit per level that a plan uses.
 
+#include "../warp.cuh"
+
 // Each trail in turn moves the levels that it uses a share `rate` of the way to `target`.
 KERNEL lay_pheromone(i32 visit, f64* pheromone, const u32* trails, i32 trail_count, i32 visits,
                      i32 width, f64 rate, f64 target) {

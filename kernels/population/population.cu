@@ -1,8 +1,8 @@
 // What every algorithm does to a population: start it, rank it, replace rows and keep the best.
 
-DEVICE void copy_row(u32* target, const u32* source, i32 dimension) {
-  FOR_LANES(gene, dimension) target[gene] = source[gene];
-}
+#include "../random.cuh"
+#include "../rows.cuh"
+#include "../score.cuh"
 
 // The first `guided` rows start as `guide`, and the others at random.
 KERNEL initialise(i32 row, u32* keys, const u32* guide, i32 guided, i32 dimension, u64 seed) {

@@ -1,5 +1,8 @@
 // Particle swarm optimisation. Coefficients have 16 fractional bits.
 
+#include "../random.cuh"
+#include "../score.cuh"
+
 // A random share of `strength` times the way from `position` to `target`.
 HOT i64 pull(u32 position, u32 target, i64 strength, u32 draw) {
   return ((strength * (draw >> 16) >> 16) * ((i64)target - position)) >> 16;

@@ -1,6 +1,10 @@
 // Keys read as a string: the routes in a row, with a separator between two vehicles. Separators are
 // the symbols below `separators`, and visits follow. The warp calls every function here.
 
+#pragma once
+
+#include "../sorting.cuh"
+
 // Calls act(at, flagged, how many earlier positions are flagged) for each position.
 template <class Flag, class Act>
 DEVICE void count_along(i32 length, Flag flag, Act act) {

@@ -1,5 +1,7 @@
 // Survival of the best of parents and children.
 
+#include "../score.cuh"
+
 // Copies the scores, making a row that only repeats an earlier one's score rank last.
 KERNEL demote_repeats(i32 row, const i64* scores, i64* demoted) {
   Score own = load_score(scores, row);

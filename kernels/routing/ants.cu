@@ -1,12 +1,12 @@
 // An ant builds a whole plan, a route at a time, and its warp's lanes weigh the candidates.
 // Pheromone and trails are laid out as population/pheromone.cu says.
 
+#include "keys.cuh"
+
 constexpr i32 WIDE_WINDOW = 256;  // visits looked at beyond the neighbours
 constexpr i32 SAMPLED_SLOTS = 64;
 constexpr i32 MOST_REFUSALS = 8;  // by terms, for one route
 constexpr i32 NOT_WAITING = -1;
-
-#define ASK_TERM(Feature, call) || plan.Feature::call
 
 // The least breach of rules wins, then the greatest desire, then the least `order`.
 struct Pick {

@@ -1,6 +1,9 @@
 // A brood is many children of one stock plan. Each improves its own copy, and their changes are
 // merged back into the stock. Child `row` belongs to stock `row % stocks`.
 
+#include "keys.cuh"
+#include "rewire.cuh"
+
 constexpr i32 NOBODY = -1;
 
 // Copies the stock, and marks the slots that the child may change: one of `parts` sectors.

@@ -1,6 +1,8 @@
 // Simulated annealing and local search, by small moves. `moves` has a SmallMove to a row, and
 // partners are the first `reach` ranks. Steps may be cut into any launches with the same result.
 
+#include "walk.cuh"
+
 struct Chain {
   i64 temperature, rejections, feasible_steps;
 };

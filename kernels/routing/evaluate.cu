@@ -1,5 +1,7 @@
 // Scores of whole rows of keys.
 
+#include "scoring.cuh"
+
 // One warp: the scratch memory that one plan takes.
 KERNEL measure_scratch(i32 row, const Problem& p, i64* bytes) {
   Arena arena = {(u8*)bytes, 0};

@@ -1,5 +1,7 @@
 // Fitness of rows of real keys, for optimisers outside this package.
 
+#include "scoring.cuh"
+
 constexpr f64 ABOVE_ANY_COST = 0x1p51;
 
 // NaN and keys below the range count as its start.

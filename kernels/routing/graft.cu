@@ -1,6 +1,8 @@
 // Crossover that inherits whole groups of routes. Where two parents serve the same customers with
 // the same set of slots, that group can come from either one, and the child takes the cheaper.
 
+#include "keys.cuh"
+
 // Gives every group its lowest slot as label. `homes` holds each visit's slot in both parents.
 HOT void label_groups(const Problem& p, const i32* homes, i32* labels) {
   FOR_LANES(slot, p.slots) labels[slot] = slot;

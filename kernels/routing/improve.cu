@@ -1,6 +1,11 @@
 // Ruin and recreate under simulated annealing. A row's whole state is its keys, so a generation's
 // steps may be cut into any number of launches with the same result.
 
+#include "keys.cuh"
+#include "moves.cuh"
+#include "recreate.cuh"
+#include "ruin.cuh"
+
 constexpr i32 SEED_DRAWS = 256;
 
 // A routed visit of one of the `focus` customers nearest to `centre`, or with no focus of any.

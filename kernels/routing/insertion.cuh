@@ -5,6 +5,10 @@
 // a share of the distance to the neighbour that offers the position. So most need no pricing, and a
 // lane stops once the share alone passes its best bid.
 
+#pragma once
+
+#include "plan.cuh"
+
 constexpr u64 NO_CHOICE = ~0ull;
 
 struct Offer {

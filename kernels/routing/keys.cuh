@@ -1,6 +1,11 @@
 // From keys to routes and back. A visit's key falls in the part of the range that belongs to one
 // vehicle, and orders the visits there. Further keys choose team, pattern, depot and destination.
 
+#pragma once
+
+#include "../sorting.cuh"
+#include "plan.cuh"
+
 constexpr i32 VISIT_BITS = 26;
 constexpr i32 CROWDED_BUCKET = 128;
 

@@ -1,5 +1,10 @@
 // Now and then a step opens with a change to whole routes, which the ruin then tidies up.
 
+#pragma once
+
+#include "plan.cuh"
+#include "rewire.cuh"
+
 enum Move {
   NO_MOVE,
   CROSS_ROUTES,
@@ -28,9 +33,7 @@ DEVICE void connect(const Problem& p, Plan& plan, Random& random, i32 seed, i32 
       before = plan.sentinel(p, plan.nodes[random.one_in(2) ? seed : other].slot);
       last = plan.nodes[before].prev;
     } else {
-      i32 node = seed;
-      while (node < p.visits && node != other) node = plan.nodes[node].next;
-      if (node != other) exchange(before, last);
+      put_in_order(p, plan, before, last);
     }
     reverse_run(p, plan, before, last);
   }

@@ -1,5 +1,7 @@
 // Mutations that go by the map. They work on the rows listed in `chosen`, and price nothing.
 
+#include "walk.cuh"
+
 // A random visit's nearest neighbour is put right after it.
 KERNEL pull_nearest(i32 nth, const Problem& p, Scratch scratch, u32* keys, const i32* chosen,
                     u64 seed) {

@@ -1,6 +1,11 @@
 // The classic small moves. Each acts on a visit and a partner, which is one of the visit's
 // neighbours or the start of a route. One lane calls these, and they say whether they applied.
 
+#pragma once
+
+#include "plan.cuh"
+#include "rewire.cuh"
+
 enum MoveKind {
   SHIFT,
   SWAP,
@@ -66,13 +71,10 @@ DEVICE bool swap_visits(const Problem& p, Routes& plan, i32 a, i32 b) {
 
 // 2-opt: reverses what it takes to make two nodes of a route adjacent.
 DEVICE bool reverse_between(const Problem& p, Routes& plan, bool before, i32 early, i32 late) {
-  i32 node = early;
-  while (node < p.visits && node != late) node = plan.nodes[node].next;
-  if (node >= p.visits) exchange(early, late);
+  put_in_order(p, plan, early, late);
   if (before && early < p.visits) early = plan.nodes[early].prev, late = plan.nodes[late].prev;
-  i32 head = plan.nodes[early].next;
-  if (head == late) return false;
-  while (plan.nodes[early].next != late) put_after(p, plan, plan.nodes[head].next, early);
+  if (plan.nodes[early].next == late) return false;
+  reverse_run(p, plan, early, late);
   return true;
 }
 

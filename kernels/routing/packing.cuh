@@ -1,5 +1,10 @@
 // Heuristics that lay unrotated rectangles on a floor. One lane runs one attempt.
 
+#pragma once
+
+#include "../random.cuh"
+#include "../score.cuh"
+
 struct Box {
   i32 x, y, width, length;
 

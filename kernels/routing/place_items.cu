@@ -1,3 +1,8 @@
+// Where the items of a finished plan lie.
+
+#include "../features/loading.cuh"
+#include "keys.cuh"
+
 // One warp: where each item of a plan lies. Corners stay as they were where no packing is found.
 KERNEL place_items(i32 row, const Problem& p, Scratch scratch, const u32* keys, i32* corners) {
   Arena arena = {scratch, 0};

@@ -1,6 +1,10 @@
 // Distances and driving times. Places are numbered customers, depots, destinations.
 // A node is a visit to a customer or, from p.visits on, the sentinel that closes a route's ring.
 
+#pragma once
+
+#include "../score.cuh"
+
 HOT i32 customer_of(const Problem& p, i32 visit) {
 #if HAS_DAYS
   return p.customer[visit];

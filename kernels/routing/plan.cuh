@@ -1,14 +1,14 @@
 // One individual at work: its routes, the instance's terms, and the lists that a step needs.
 
-#if !HAS_DAYS
-HOT u32 routed_day(const Problem&, const Routes&, i32) { return 1; }
+#pragma once
 
-HOT i32 visit_on(const Problem&, const Routes& plan, i32 customer, u32) {
-  return plan.nodes[customer].slot == UNROUTED ? UNROUTED : customer;
-}
-#endif
+#include "../features/days.cuh"
+#include "term.cuh"
+
+#include TERM_HEADERS  // those of the instance's features
 
 #define CALL_TERM(Feature, call) plan.Feature::call;
+#define ASK_TERM(Feature, call) || plan.Feature::call
 
 constexpr i32 MOST_STRINGS = 32;
 constexpr i32 MOST_REMOVED = 128;

@@ -1,9 +1,11 @@
 // Puts the queued visits back, each at its cheapest position.
 
+#pragma once
+
+#include "insertion.cuh"
+
 constexpr i32 WIDE_SEARCH_ODDS = 8;
 constexpr i32 NEW_ROUTE_ODDS = 128;
-
-#define ASK_TERM(Feature, call) || plan.Feature::call
 
 // Limits an insertion to one team where the customer admits it. Done for a whole step, this changes
 // the team of a run of stops, which no stop would do alone for the trips to the depot.

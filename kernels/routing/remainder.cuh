@@ -1,6 +1,10 @@
 // The rest of a route from one stop on, summed up so that an insertion before it is timed in O(1).
 // It holds while no rule changes the clock (after Vidal, Crainic, Gendreau and Prins, 2013).
 
+#pragma once
+
+#include "../score.cuh"
+
 struct Remainder {
   i64 earliest;  // an earlier arrival only waits
   i64 latest;    // a later arrival misses a deadline

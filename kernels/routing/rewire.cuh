@@ -1,6 +1,10 @@
 // Changes to whole routes, which inserting one visit at a time would seldom reach. One lane calls
 // each.
 
+#pragma once
+
+#include "routes.cuh"
+
 // Saves a route whole, since retracing it may change every node.
 DEVICE void edit_whole_route(const Problem& p, Routes& plan, i32 slot) {
   plan.edit_route(slot);
@@ -23,6 +27,14 @@ DEVICE void swap_tails(const Problem& p, Routes& plan, i32 a, i32 b) {
   plan.join(first_a != end_a ? last_a : b, end_b);
   plan.retrace(p, slots[0]);
   plan.retrace(p, slots[1]);
+}
+
+// Makes `early` the first of a visit and another node of its route. A sentinel is the route's
+// start.
+DEVICE void put_in_order(const Problem& p, const Routes& plan, i32& early, i32& late) {
+  i32 node = early;
+  while (node < p.visits && node != late) node = plan.nodes[node].next;
+  if (node >= p.visits) exchange(early, late);
 }
 
 // Reverses the visits from the one after `before` up to `last`.

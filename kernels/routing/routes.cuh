@@ -2,16 +2,14 @@
 // Each slot is one vehicle on one day. The members change one route and are called by one lane,
 // unless they say that the warp calls them.
 
+#pragma once
+
+#include "remainder.cuh"
+#include "trip.cuh"
+
 // Without windows or rules, a route's totals are sums over its arcs and stops, and need no walk.
 #define WALKS (HAS_WINDOWS || HAS_RULES)
 #define SUMS_REMAINDERS (HAS_WINDOWS && !HAS_RULES)
-
-// Inlining every walk along a timed route would take minutes to compile.
-#if TIMED || HAS_TERMS
-#define BULKY COLD
-#else
-#define BULKY DEVICE
-#endif
 
 constexpr i32 UNROUTED = -1;
 
@@ -155,7 +153,7 @@ struct Routes {
   }
 
   // Works out again all that follows from a route's order of nodes, which has changed only between
-  // `before` and `after`.
+  // `before` and `after`. The program defines BULKY as COLD or DEVICE.
   BULKY void retrace(const Problem& p, i32 slot, i32 before, i32 after) {
     Trip& whole = routes[slot].trip;
     Trip trip = depart(whole.type, whole.home, whole.exit);

@@ -1,6 +1,10 @@
 // Removes strings of neighbouring visits from nearby routes, and queues them for insertion
 // (after Christiaens and Vanden Berghe, 2020). The warp calls these unless they say otherwise.
 
+#pragma once
+
+#include "plan.cuh"
+
 constexpr i32 FAR_RUIN_ODDS = 6;
 
 // One lane calls this.

@@ -1,5 +1,9 @@
 // What a rule of a single route sees, and the hooks that it may replace.
 
+#pragma once
+
+#include "../score.cuh"
+
 struct Stop {
   i32 visit;
   i32 option;  // which of the customer's eligible teams serves it

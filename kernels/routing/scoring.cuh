@@ -1,5 +1,9 @@
 // The score of a row of keys, for kernels that go on to change nothing. The warp calls it.
 
+#pragma once
+
+#include "keys.cuh"
+
 #if TIMED || HAS_TERMS
 
 HOT Score score_keys(const Problem& p, Plan& plan, const u32* keys) {

@@ -1,6 +1,11 @@
 // The hooks of a term: a cost or rule that no single route decides, or that takes a whole warp.
 // A term keeps its own sums. Nothing undoes them, as each step starts with a new survey.
 
+#pragma once
+
+#include "../random.cuh"
+#include "routes.cuh"
+
 template <class Self>
 struct Term {
   HOT void carve(const Problem&, Arena&) {}

@@ -1,5 +1,12 @@
 // A vehicle's way along one route, under every rule that the instance uses.
 
+#pragma once
+
+#include "places.cuh"
+#include "rule.cuh"
+
+#include RULE_HEADERS  // those of the instance's features
+
 #define AS_BASE(Feature, unused) , Feature
 #define CALL_RULE(Feature, call) trip.Feature::call;
 

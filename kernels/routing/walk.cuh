@@ -1,6 +1,11 @@
 // A plan that changes by one small move at a time. The warp calls every member. They are not
 // inlined, so that the kernels of one program share them.
 
+#pragma once
+
+#include "keys.cuh"
+#include "neighbourhood.cuh"
+
 enum Outcome { NOT_APPLICABLE, REJECTED, ACCEPTED };
 
 // With no price on infeasibility, less of it always wins and more never does.

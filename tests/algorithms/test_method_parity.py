@@ -21,10 +21,10 @@ SEARCH = {"local_search_rate": 0.5, "neighbours": 1}
 METHODS = {
     "sa": ({"moves": 40}, "anneal"),
     "aco": ({"greed": 0.6}, "walk_ants trace_trails lay_pheromone"),
-    "skills-ga": ({}, "cross_separators reverse_part demote_repeats gather"),
+    "skills-ga": ({}, "vary_strings demote_repeats gather"),
     "skills-pso": ({}, "fly"),
     "balance-de": ({"strategy": "current-to-best/1"}, "differ"),
-    "traffic-ga": (SEARCH, "walk_ants cross_points swap_symbols descend"),
+    "traffic-ga": (SEARCH, "walk_ants vary_strings descend"),
     "traffic-sa": ({"moves": 60, "rejections": 50}, "walk_ants anneal"),
     "location-aco": ({"patience": 1}, "walk_ants lay_pheromone"),
     "relief-pso": ({}, "fly"),

@@ -24,7 +24,7 @@ from gpusolve.cpu_fallback.plan import Plan
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer, Depot, VehicleType
 from gpusolve.problem.keys import encode
-from gpusolve.problem.moves import REJECTIONS, TEMPERATURE
+from gpusolve.problem.moves import REJECTIONS, TEMPERATURE, StringOperator
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.randomness import Random
 from gpusolve.search import programs
@@ -52,8 +52,10 @@ def breed(backend, operator, *parents, teams=None, rows=200):
         keys[row, visits:] = teams[row] if teams else 0
     children = backend.zeros((rows, dimension), np.uint32)
     ranked = backend.upload(keys), backend.upload(np.arange(len(parents), dtype=np.int32))
-    sizes = len(parents), visits, vehicles, dimension, dimension
-    backend.load(programs.OPERATORS).launch(operator, rows, 1000, *ranked, children, *sizes, 1)
+    sizes = StringOperator[operator.upper()], len(parents), visits, vehicles, dimension, dimension
+    backend.load(programs.OPERATORS).launch(
+        "vary_strings", rows, 1000, *ranked, children, *sizes, 1
+    )
 
     def spell(child):
         order = [symbol - genome.separators for symbol in genome.read(child)]

@@ -55,6 +55,22 @@ def test_a_wrongly_typed_scalar_is_caught(backend, place, value, error):
         load(backend).launch("echo", 1, *arguments)
 
 
+def test_arguments_go_by_name_and_may_be_shared(backend):
+    visits, others = np.zeros((2, 3), np.int32)
+    kernels = load(backend).share(visits=visits, unused=1)
+    kernels.launch("count_visits", 3)
+    kernels.launch("count_visits", 2, visits=others)
+    kernels.launch("count_visits", 1, others)
+    assert (visits.tolist(), others.tolist()) == ([1, 1, 1], [2, 1, 0])
+
+
+@pytest.mark.parametrize(("in_order", "names"), [(0, ["visit"]), (1, ["visits"]), (0, [])])
+def test_a_misspelt_doubled_or_missing_name_is_caught(backend, in_order, names):
+    array = np.zeros(1, np.int32)
+    with pytest.raises(TypeError, match=r"takes 1 arguments after the rows \(visits\), not"):
+        load(backend).launch("count_visits", 1, *[array] * in_order, **dict.fromkeys(names, array))
+
+
 @pytest.mark.parametrize("rows", [-1, 2**31, range(0, 4, 2), range(-1, 2), range(3, 1)])
 def test_a_bad_grid_is_caught(backend, rows):
     with pytest.raises(ValueError, match="rows must"):

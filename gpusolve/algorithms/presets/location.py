@@ -102,7 +102,13 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
             self.colony.wear(keys, own.evaporation)
         self.improve_survivors(0)
         run.launch(
-            "keep_best", 1, *rows, self.best, self.best_score, self.population, run.dimension
+            "keep_best",
+            1,
+            keys=self.keys,
+            scores=self.scores,
+            champion=self.best,
+            champion_score=self.best_score,
+            population=self.population,
         )
         self.colony.reinforce(self.best, self.best_score, own.evaporation)
         self.stagnation.note(run.backend.download(self.best_score))

@@ -1,5 +1,8 @@
 """Saei, Tavakkoli-Moghaddam and Alinaghian: ambulances after a disaster."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from gpusolve.algorithms import small_moves as small
@@ -48,8 +51,8 @@ class ReliefIpso(ReliefPso):
 
     def score_positions(self) -> None:
         run = self.run
-        self._mutate("pull_nearest", VARIATION + 1, run.seed(VARIATION + 2))
-        self._mutate("move_outlier", VARIATION + 3, self.points)
+        self._mutate("pull_nearest", VARIATION + 1, seed=run.seed(VARIATION + 2))
+        self._mutate("move_outlier", VARIATION + 3, points=self.points)
         super().score_positions()
         rows = draw_rows(
             self.population, self.parameters.local_search_rate, run.seed(VARIATION + 4)
@@ -58,14 +61,15 @@ class ReliefIpso(ReliefPso):
             self.positions, self.position_scores, rows, run.seed(VARIATION + 5)
         )
 
-    def _mutate(self, kernel: str, purpose: int, argument: object) -> None:
+    def _mutate(self, kernel: str, purpose: int, **own: Any) -> None:
         run = self.run
         rows = draw_rows(self.population, self.parameters.mutation_rate, run.seed(purpose))
         if not len(rows):
             return
-        arguments = self.positions, run.backend.upload(rows), argument
+        chosen = run.backend.upload(rows)
         self.pacer.run(
-            len(rows), 1, lambda some, *_: run.engine.run(self.kernels, kernel, some, *arguments)
+            len(rows),
+            partial(self.kernels.launch, kernel, keys=self.positions, chosen=chosen, **own),
         )
 
 

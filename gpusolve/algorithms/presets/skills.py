@@ -4,14 +4,15 @@ from gpusolve.algorithms.base import Factor, Share
 from gpusolve.algorithms.presets.published import Published
 from gpusolve.algorithms.presets.string_ga import BreedingParameters, StringGa
 from gpusolve.algorithms.pso import ParticleSwarm, PsoParameters
+from gpusolve.problem.moves import StringOperator
 
 
 class SkillsGa(Published, StringGa[BreedingParameters]):
     parameters_type = BreedingParameters
     published_population = 150
     default_generations = 300
-    crossover = "cross_separators"
-    mutation = "reverse_part"
+    crossover = StringOperator.CROSS_SEPARATORS
+    mutation = StringOperator.REVERSE_PART
 
 
 class SkillsPsoParameters(PsoParameters, frozen=True, kw_only=True):

@@ -1,11 +1,13 @@
 """The genetic algorithm of two papers, on strings of routes with separators between them."""
 
+from functools import partial
 from typing import ClassVar, TypeVar
 
 import numpy as np
 
 from gpusolve.algorithms.base import VARIATION, Algorithm, Parameters, Share, Sizes
 from gpusolve.backends import Array
+from gpusolve.problem.moves import StringOperator
 from gpusolve.search import programs
 from gpusolve.search.run import Run
 
@@ -27,12 +29,12 @@ class StringGa(Algorithm[Own]):
 
     name = "ga"
     key_arrays = 8
-    crossover: ClassVar[str]  # the names of kernels
-    mutation: ClassVar[str]
+    crossover: ClassVar[StringOperator]
+    mutation: ClassVar[StringOperator]
 
     def __init__(self, run: Run, sizes: Sizes, parameters: Own) -> None:
         super().__init__(run, sizes, parameters)
-        self.operators, self.pacer = run.backend.load(programs.OPERATORS), run.new_pacer()
+        self.operators, self.pacer = run.engine.load(programs.OPERATORS), run.new_pacer()
         self.crossed = round(parameters.crossover_rate * self.population)
         rows = self.population + self.crossed + round(parameters.mutation_rate * self.population)
         self.spare = run.engine.new_keys(rows), run.engine.new_scores(rows)
@@ -61,19 +63,36 @@ class StringGa(Algorithm[Own]):
     def refine(self, children: Array, scores: Array) -> None:
         """For a local search."""
 
-    def _breed(self, operator: str, children: Array, seed: int) -> None:
+    def _breed(self, operator: StringOperator, children: Array, seed: int) -> None:
         p = self.run.problem.tables
-        scratch = _SCRATCH_BYTES_PER_SYMBOL * (p.visits + p.vehicles)
-        genome = p.visits, p.vehicles, p.pattern_keys, p.dimension
-        arguments = scratch, self.keys, self.ranking, children, self.population, *genome, seed
-        self.pacer.run(
-            len(children), 1, lambda some, *_: self.operators.launch(operator, some, *arguments)
+        launch = partial(
+            self.operators.launch,
+            "vary_strings",
+            scratch=_SCRATCH_BYTES_PER_SYMBOL * (p.visits + p.vehicles),
+            keys=self.keys,
+            ranking=self.ranking,
+            children=children,
+            string_operator=operator,
+            population=self.population,
+            visits=p.visits,
+            vehicles=p.vehicles,
+            teams_end=p.pattern_keys,
+            seed=seed,
         )
+        self.pacer.run(len(children), launch)
 
     def _survive(self) -> None:
         run, pool, ranking = self.run, self.pool, self.pool_ranking
-        self.operators.launch("demote_repeats", len(ranking), pool[1], self.demoted)
+        self.operators.launch("demote_repeats", len(ranking), scores=pool[1], demoted=self.demoted)
         run.rank(self.demoted, ranking, self.weight)
-        self.operators.launch("gather", self.population, *pool, ranking, *self.spare, run.dimension)
+        self.operators.launch(
+            "gather",
+            self.population,
+            keys=pool[0],
+            scores=pool[1],
+            ranking=ranking,
+            new_keys=self.spare[0],
+            new_scores=self.spare[1],
+        )
         self._adopt(self.spare)
         self.spare = pool

@@ -15,7 +15,7 @@ from gpusolve.algorithms.local_search import LocalSearch, draw_rows
 from gpusolve.algorithms.presets.published import Published, Stagnation
 from gpusolve.algorithms.presets.string_ga import BreedingParameters, StringGa
 from gpusolve.backends import Array
-from gpusolve.problem.moves import REJECTIONS
+from gpusolve.problem.moves import REJECTIONS, StringOperator
 from gpusolve.problem.problem import Problem
 from gpusolve.search.run import FEASIBILITY_FIRST, Run
 
@@ -53,8 +53,8 @@ class TrafficGaParameters(BreedingParameters, frozen=True, kw_only=True):
 
 class TrafficGa(TrafficPaper, StringGa[TrafficGaParameters]):
     parameters_type = TrafficGaParameters
-    crossover = "cross_points"
-    mutation = "swap_symbols"
+    crossover = StringOperator.CROSS_POINTS
+    mutation = StringOperator.SWAP_SYMBOLS
 
     def __init__(self, run: Run, sizes: Sizes, parameters: TrafficGaParameters) -> None:
         super().__init__(run, sizes, parameters)
