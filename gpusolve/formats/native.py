@@ -1,7 +1,6 @@
 """The native instance file: the model's fields as JSON."""
 
 from pathlib import Path
-from typing import Any
 
 import msgspec
 import numpy as np
@@ -10,6 +9,7 @@ from gpusolve.formats.documents import document_to_json, parse_document
 from gpusolve.model.collector import collector_paused
 from gpusolve.model.conforming import refuse_unknown_fields
 from gpusolve.model.errors import InputError, located
+from gpusolve.model.fields import stated_fields
 from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import Matrix
 from gpusolve.model.validation import refuse_large_matrix, refuse_many_customers
@@ -43,20 +43,10 @@ def parse_instance(text: str, source: PathLike) -> Instance:
 
 def instance_to_json(instance: Instance) -> str:
     """The text that `parse_instance` reads back as an equal instance. Defaults are left out."""
-    fields = {"name": instance.name} | _stated_fields(instance)
+    fields = {"name": instance.name} | stated_fields(instance)
     if instance.traffic is not None:
-        fields["traffic"] = _stated_fields(instance.traffic)
+        fields["traffic"] = stated_fields(instance.traffic)
     return document_to_json(fields)
-
-
-def _stated_fields(part: msgspec.Struct) -> dict[str, Any]:
-    names, defaults = part.__struct_fields__, part.__struct_defaults__
-    default = dict(zip(reversed(names), reversed(defaults), strict=False))
-    return {
-        name: value
-        for name, value in msgspec.structs.asdict(part).items()
-        if isinstance(value, np.ndarray) or name not in default or value != default[name]
-    }
 
 
 class _Unread(msgspec.Struct, gc=False):

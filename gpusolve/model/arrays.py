@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from gpusolve.model.errors import InputError
+from gpusolve.model.fields import limits
 from gpusolve.model.parts import Customer, Depot
-
-_LIMITS = ("deadline", "due", "max_ride")
 
 
 def places_from_arrays(
@@ -51,7 +50,5 @@ def _column(name: str, column: Any, depots: int, count: int) -> list[Any]:
             f"or of the {depots + count} places"
         )
     # An array of numbers cannot hold None, so infinity stands for no limit.
-    return [
-        None if name in _LIMITS and value == math.inf else value
-        for value in values[len(values) - count :]
-    ]
+    is_limit = name in limits(Customer)
+    return [None if is_limit and v == math.inf else v for v in values[len(values) - count :]]

@@ -8,7 +8,18 @@ from typing import Annotated
 import numpy as np
 from msgspec import Meta, Struct
 
-from gpusolve.model.quantities import Amount, Count, Id, Matrix, Number, Positive
+from gpusolve.model.quantities import (
+    Amount,
+    Cost,
+    Count,
+    Duration,
+    Id,
+    Load,
+    Matrix,
+    Moment,
+    Number,
+    Positive,
+)
 
 DISTANCE_RULES = ("euclidean", "round", "trunc1", "ceil100", "haversine")
 
@@ -37,8 +48,8 @@ class Depot(Part, frozen=True):
     id: Id
     x: Number | None = None
     y: Number | None = None
-    opening_cost: Amount = 0.0
-    capacity: Amount | None = None
+    opening_cost: Cost = 0.0
+    capacity: Load | None = None
 
 
 class Customer(Part, frozen=True):
@@ -48,16 +59,16 @@ class Customer(Part, frozen=True):
     id: Id
     x: Number | None = None
     y: Number | None = None
-    demand: Amount = 0.0
-    service: Amount = 0.0
-    ready: Amount = 0.0
-    deadline: Amount | None = None
-    due: Amount | None = None
-    late_cost: Amount = 0.0
+    demand: Load = 0.0
+    service: Duration = 0.0
+    ready: Moment = 0.0
+    deadline: Moment | None = None
+    due: Moment | None = None
+    late_cost: Cost = 0.0
     team_service: Annotated[dict[str, Amount], Meta(min_length=1)] | None = None
     vehicles: Annotated[tuple[str, ...], Meta(min_length=1)] | None = None
     items: tuple[Item, ...] = ()
-    max_ride: Amount | None = None
+    max_ride: Duration | None = None
     patterns: Annotated[tuple[tuple[int, ...], ...], Meta(min_length=1)] | None = None
 
 

@@ -19,3 +19,9 @@ Number = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, Meta(ge=0, le=LARGEST)]
 Positive = Annotated[float, Meta(ge=1 / LARGEST, le=LARGEST)]
 Count = Annotated[int, Meta(ge=0, le=int(LARGEST))]
+
+# A place's field of one of these types is also a column of a spreadsheet.
+Load = Annotated[Amount, "load"]
+Cost = Annotated[Amount, "cost"]
+Moment = Annotated[Amount, "moment"]
+Duration = Annotated[Amount, "duration"]

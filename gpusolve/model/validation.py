@@ -1,9 +1,8 @@
 """What makes an instance valid: each field's type, then the rules between fields."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
-from functools import cache
 from itertools import pairwise
-from typing import Any, get_type_hints
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from gpusolve.model.collector import collector_paused
 from gpusolve.model.conforming import conform, refuse_unknown_fields, shown
 from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.fields import definitions
 from gpusolve.model.parts import DISTANCE_RULES, Customer, Draft, Place, Team, Traffic, VehicleType
 from gpusolve.model.quantities import (
     LARGEST,
@@ -26,19 +26,14 @@ _PLACE_LISTS = ("depots", "customers", "destinations")
 _WITH_MATRICES = ("distance", "travel_time", "traffic")
 
 
-@cache
-def _annotations() -> dict[str, Any]:
-    return get_type_hints(Draft, include_extras=True)
-
-
 @collector_paused()
 def conformed_fields(instance: Draft) -> dict[str, Any]:
     """The fields of a new instance, each checked and in the type that the model declares."""
     if isinstance(instance.customers, Sized):
         refuse_many_customers(len(instance.customers))
     fields = {
-        name: conform(getattr(instance, name), _annotations()[name], name)
-        for name in Draft.__struct_fields__
+        name: conform(getattr(instance, name), field.type, name)
+        for name, field in definitions(Draft).items()
         if name not in _WITH_MATRICES
     }
     size = sum(len(fields[name]) for name in _PLACE_LISTS)

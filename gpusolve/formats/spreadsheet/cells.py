@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.columns import DURATIONS, MOMENTS, Column
-from gpusolve.formats.spreadsheet.synonyms import UNITS, key
+from gpusolve.formats.spreadsheet.synonyms import QUANTITIES, UNITS, key
 from gpusolve.formats.table import Numbers, Record
 
-_AMOUNTS = ("demand", "late_cost", "opening_cost", "capacity")
+_AMOUNTS = [name for name in QUANTITIES if name not in MOMENTS + DURATIONS]
 _NUMERIC = ("x", "y", "latitude", "longitude", "lat_lon", *_AMOUNTS, *MOMENTS, *DURATIONS)
 _HALVES = {"window": ("ready", "deadline"), "lat_lon": ("latitude", "longitude")}
 _BETWEEN = {"window": re.compile(r"-| to | bis | تا "), "lat_lon": re.compile(r", |;|,(?=[^,]*$)")}

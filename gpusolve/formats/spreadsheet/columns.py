@@ -7,16 +7,19 @@ from difflib import get_close_matches
 
 from gpusolve.formats.numerals import plain
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.synonyms import COLUMNS, FIELDS, UNITS, key
+from gpusolve.formats.spreadsheet.synonyms import COLUMNS, FIELDS, QUANTITIES, UNITS, key
 from gpusolve.formats.table import Record, Table, find_table
 from gpusolve.model.errors import InputError, listing, suggestion
+from gpusolve.model.fields import definitions, quantities
+from gpusolve.model.parts import Customer
 
-MOMENTS = ("ready", "deadline", "due", "window")
-DURATIONS = ("service", "max_ride")
+MOMENTS = (*(name for name, kind in QUANTITIES.items() if kind == "moment"), "window")
+DURATIONS = tuple(name for name, kind in QUANTITIES.items() if kind == "duration")
 IGNORE = "ignore"
 
 _PAIRS = (("x", "y"), ("latitude", "longitude"), ("lat_lon",))
-_ONLY_IN_JSON = ("vehicles", "items", "patterns", "teamservice")
+_ONLY_IN_JSON = {key(name) for name in definitions(Customer) if name not in FIELDS}
+_OPEN_TO_DOUBT = [name for name, kind in quantities(Customer).items() if kind != "cost"]
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]|(.+)[\s_/](\w+)", re.DOTALL)
 _FIGURE = re.compile(r"\W{0,2}\d[-+\d\s.,:/']*+(?:\S{0,5}|[ap]m\W+[\d:. ]+[ap]m)", re.IGNORECASE)
 _LONGEST_HEADING = 200
@@ -116,7 +119,7 @@ def _column(index: int, heading: str, choices: Mapping[str, str]) -> Column:
 
 def _is_guess(column: Column) -> bool:
     """Whether a heading such as Amount or Duration might have meant something else."""
-    open_to_doubt = column.field in ("demand", *MOMENTS, *DURATIONS) and not column.chosen
+    open_to_doubt = column.field in (*_OPEN_TO_DOUBT, "window") and not column.chosen
     return open_to_doubt and key(column.field or "") not in key(column.heading)
 
 

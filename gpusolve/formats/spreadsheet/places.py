@@ -11,22 +11,14 @@ from gpusolve.formats.spreadsheet.columns import Column
 from gpusolve.formats.spreadsheet.synonyms import DEPOT_NAMES, KINDS, YES_OR_NO, key
 from gpusolve.formats.table import Record
 from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.fields import quantities
+from gpusolve.model.parts import Customer, Depot, Destination
 
 _ON_THE_PLANE = {"longitude": "x", "latitude": "y"}
 _FIELDS_OF = {
-    "depot": ("x", "y", "opening_cost", "capacity", "ready", "deadline"),
-    "customer": (
-        "x",
-        "y",
-        "demand",
-        "service",
-        "ready",
-        "deadline",
-        "due",
-        "late_cost",
-        "max_ride",
-    ),
-    "destination": ("x", "y"),
+    "depot": ("x", "y", *quantities(Depot), "ready", "deadline"),  # the last two: its hours
+    "customer": ("x", "y", *quantities(Customer)),
+    "destination": ("x", "y", *quantities(Destination)),
 }
 
 

@@ -7,18 +7,19 @@ from typing import Any
 from gpusolve.formats.numerals import readings
 from gpusolve.formats.rows import MAX_DEPOTS, quoted
 from gpusolve.formats.spreadsheet.cells import Cells, clock_minutes, typed_minutes
-from gpusolve.formats.spreadsheet.columns import Column, assign_columns
+from gpusolve.formats.spreadsheet.columns import DURATIONS, MOMENTS, Column, assign_columns
 from gpusolve.formats.spreadsheet.places import Entry, read_entries
 from gpusolve.formats.spreadsheet.settings import DECIMAL_MARKS, Settings
 from gpusolve.formats.spreadsheet.synonyms import TOTALS, key
 from gpusolve.formats.table import Record, Table
 from gpusolve.model.errors import InputError, listing
+from gpusolve.model.fields import limits
 from gpusolve.model.instance import Instance
-from gpusolve.model.parts import VehicleType
+from gpusolve.model.parts import Customer, VehicleType
 from gpusolve.model.quantities import MAX_CUSTOMERS
 
 _MINUTES_PER_HOUR = 60
-_TIME_LIMITS = ("deadline", "due", "max_ride")
+_TIME_LIMITS = [name for name in limits(Customer) if name in MOMENTS + DURATIONS]
 _POSITIONS = ("x", "y", "latitude", "longitude", "lat_lon")
 
 _log = logging.getLogger("gpusolve")
@@ -118,8 +119,8 @@ def _working_hours(
         start = opens
     elif start < (opens or 0) or (closes is not None and start > closes):
         raise depots[0].at.error("--start-time is outside this depot's hours; change either")
-    limits = [longest, None if closes is None else closes - (start or 0)]
-    return start, min((limit for limit in limits if limit is not None), default=None)
+    spans = [longest, None if closes is None else closes - (start or 0)]
+    return start, min((span for span in spans if span is not None), default=None)
 
 
 def _option_minutes(word: str | None, option: str) -> float | None:

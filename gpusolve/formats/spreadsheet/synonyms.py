@@ -3,6 +3,8 @@
 import unicodedata
 
 from gpusolve.formats.numerals import plain
+from gpusolve.model.fields import quantities
+from gpusolve.model.parts import Customer, Depot, Destination
 
 _ARABIC_TO_PERSIAN = {0x64A: 0x6CC, 0x649: 0x6CC, 0x643: 0x6A9, 0x640: None}
 
@@ -20,6 +22,8 @@ def _by_key(words: dict[str, str]) -> dict[str, str]:
     return {key(word): name for name, text in words.items() for word in (name, *text.split())}
 
 
+QUANTITIES = quantities(Customer) | quantities(Depot) | quantities(Destination)
+# A quantity is a column under its own name, and needs an entry only for further headings.
 _FIELDS = {
     "id": "customer_id cust_id cust_no customer_no customer_number customer_code node node_id "
     "stop_id location_id order_id order_no code ref reference شناسه کد کد_مشتری",
@@ -33,7 +37,7 @@ _FIELDS = {
     "lat_lon": "lat_lng lat_long latitude_longitude",
     "demand": "demands quantity qty load weight volume amount units order_size pallets parcels "
     "boxes kg menge bedarf demande quantité demanda cantidad تقاضا مقدار وزن",
-    "service": "service_time service_duration duration stop_time unloading_time dwell_time "
+    "service": "service_duration duration stop_time unloading_time dwell_time "
     "زمان_سرویس زمان_خدمت مدت_سرویس مدت_خدمت",
     "ready": "ready_time earliest earliest_time earliest_arrival open opens opening opening_time "
     "open_time from time_from start start_time window_start time_window_start tw_start tw_early "
@@ -44,12 +48,12 @@ _FIELDS = {
     "window": "time_window delivery_window opening_hours zeitfenster پنجره_زمانی",
     "due": "موعد",
     "late_cost": "lateness_cost late_penalty جریمه_تاخیر",
-    "max_ride": "max_ride_time",
-    "opening_cost": "",
     "capacity": "depot_capacity ظرفیت",
 }
-FIELDS = tuple(_FIELDS)
-COLUMNS = _by_key(
+# Messages cut this list short, so a depot's fields, which are the rarest, come last.
+FIELDS = tuple(sorted(_FIELDS | QUANTITIES, key=quantities(Depot).__contains__))
+_OWN_NAMES = {name: f"{name}_time" * (kind == "duration") for name, kind in QUANTITIES.items()}
+COLUMNS = _by_key(_OWN_NAMES) | _by_key(
     _FIELDS
     | {
         # A running number is the id only where nothing better is.
