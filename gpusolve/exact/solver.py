@@ -12,6 +12,7 @@ from gpusolve.exact.labelling import list_routes
 from gpusolve.exact.loading import Loader
 from gpusolve.exact.partition import Goal
 from gpusolve.exact.program import load_highs
+from gpusolve.exact.scope import refuse_other_fields
 from gpusolve.exact.search import Search
 from gpusolve.model.errors import Interrupted
 from gpusolve.model.instance import Instance
@@ -29,6 +30,7 @@ def solve_exact(
     no feasible one. HiGHS searches on one thread, whatever `threads` allows.
     """
     began = time.monotonic()
+    refuse_other_fields(instance)
     load_highs()
     run = {"algorithm": "exact", "seed": seed, "threads": 1, "generations": 0, "evaluations": 0}
 

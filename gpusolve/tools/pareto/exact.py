@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from gpusolve.checking import obstacles
 from gpusolve.exact.partition import Goal
+from gpusolve.exact.scope import refuse_other_fields
 from gpusolve.exact.search import Search
 from gpusolve.exact.solver import prepare, solve_exact, why_no_plan, without_routes
 from gpusolve.tools.pareto.front import TERMS, Front
@@ -15,6 +16,7 @@ RESOLUTION = 2e-6  # points closer than this in the limited term count as one
 
 def trace_exactly(front: Front, deadline: float, seed: int) -> None:
     instance = front.instance
+    refuse_other_fields(instance, front.terms)
     if obstacles(instance) or not instance.customers:
         front.offer(solve_exact(instance, deadline))
         front.complete = True
