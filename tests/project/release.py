@@ -1,0 +1,101 @@
+"""What a release offers and stores. To record one: `python tests/project/release.py COMMIT`."""
+
+import inspect
+import json
+import os
+import pkgutil
+import sys
+from pathlib import Path
+
+import click
+
+import gpusolve
+from gpusolve.cli import main
+
+RELEASED = Path(__file__).resolve().parents[1] / "released"
+DOCUMENTED = [
+    "Instance.from_arrays",
+    "Evaluator.evaluate",
+    "Evaluator.decode",
+    "Evaluator.encode",
+    "instances.generate",
+    "instances.derive",
+    "backends.open_backend",
+    "backends.Program",
+    "backends.mirror.Mirror",
+]
+SEARCHES = {
+    "cvrp": {"algorithm": "ga"},
+    "windows": {"algorithm": "pso"},
+    "location": {"algorithm": "de"},
+    "relief": {"preset": "relief-ipso"},
+}
+SWEEP = """instances = ["cvrp.json"]
+seeds = [1, 2]
+[solve]
+generations = 3
+threads = 1
+[grid]
+algorithm = ["ga", "de"]
+"""
+
+
+def resolve(name):
+    return pkgutil.resolve_name(f"gpusolve.{name}")
+
+
+def parameters(name):
+    """In order. One that cannot be given both by position and by keyword ends in `=`."""
+    each = inspect.signature(resolve(name)).parameters.values()
+    return [p.name + "=" * (p.kind is not p.POSITIONAL_OR_KEYWORD) for p in each]
+
+
+def flags(command):
+    options = main.get_command(click.Context(main), command).params
+    return [f"{flag}=" for option in options for flag in option.opts if flag.startswith("-")]
+
+
+def surface():
+    errors = ("BackendError", "InputError", "Interrupted")
+    names = [name for name in (*gpusolve.__all__, *DOCUMENTED) if name not in errors]
+    commands = main.list_commands(click.Context(main))
+    return {name: parameters(name) for name in names} | {f"command {c}": flags(c) for c in commands}
+
+
+def record_search(family, options):
+    """Leave an instance, a checkpoint from halfway and its best plan. Returns the objective."""
+    main(["generate", family, "--customers", "30", "-o", f"{family}.json"], standalone_mode=False)
+    instance = gpusolve.read(f"{family}.json")
+    plan = gpusolve.solve(
+        instance,
+        **options,
+        generations=12,
+        population=4,
+        threads=1,
+        checkpoint=f"{family}.checkpoint",
+        callback=lambda progress: progress.generation >= 6,
+    )
+    for suffix in ("json", "csv", "sol") if family == "cvrp" else ("json", "csv"):
+        gpusolve.write_plan(plan, instance, f"{family}.plan.{suffix}")
+    return plan.objective
+
+
+def record_sweep():
+    Path("sweep.toml").write_text(SWEEP)
+    gpusolve.sweep("sweep.toml", "sweep", workers=1)
+    # The manifest holds an absolute path, which means nothing on another machine.
+    manifest = Path("sweep/sweep.json")
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"folder": "/study"}))
+
+
+def record(folder):
+    folder.mkdir()
+    os.chdir(folder)
+    objectives = {family: record_search(family, options) for family, options in SEARCHES.items()}
+    record_sweep()
+    stored = {"surface": surface(), "checkpoints": objectives}
+    Path("release.json").write_text(json.dumps(stored, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    record(RELEASED / sys.argv[1])
