@@ -2,13 +2,12 @@
 
 import json
 from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_type_hints
 
 import msgspec
 from msgspec import Meta, Struct
 
 from gpusolve.formats.documents import FORMAT
-from gpusolve.model.fields import definitions
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import DISTANCE_RULES, Customer, Depot, Traffic, VehicleType
 from gpusolve.model.plan import Plan
@@ -54,10 +53,11 @@ def schema_text(kind: str) -> str:
 
 def _retyped(kind: type[Struct], description: str | None, **types: Any) -> Any:
     """`kind` as its file holds it, with lists in place of arrays."""
-    fields = []
-    for name, field in definitions(kind).items():
-        default = msgspec.field(default=field.default, default_factory=field.default_factory)
-        fields.append((name, types.get(name, field.type), default))
+    hints = get_type_hints(kind, include_extras=True) | types
+    names, defaults = kind.__struct_fields__, kind.__struct_defaults__
+    required = len(names) - len(defaults)
+    fields: list[Any] = [(name, hints[name]) for name in names[:required]]
+    fields += [(name, hints[name], d) for name, d in zip(names[required:], defaults, strict=True)]
     namespace = {"__doc__": description}
     return msgspec.defstruct(kind.__name__, fields, namespace=namespace, forbid_unknown_fields=True)
 

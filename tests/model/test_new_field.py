@@ -22,7 +22,7 @@ NEW_FIELDS = {
     "Depot": ["rent: Cost = 0.0"],
     "Floor": ["height: Positive | None = None"],
     "Objective": ["noise: Amount = 0.0"],
-    "Draft": ["left_hand_traffic: bool = False"],
+    "Draft": ["left_hand_traffic: bool = False", "tolls: dict[str, Cost] = {}"],
 }
 PLAIN = {
     "depots": [{"id": "d", "x": 0, "y": 0}],
