@@ -41,7 +41,7 @@ class AntColony(Algorithm[AcoParameters]):
         cls, run: Run, population: int | None, steps: int | None, most_rows: int
     ) -> Sizes:
         if steps == 0 and population is None:
-            population = min(max(_PLAIN_ANTS, run.backend.concurrent_rows), most_rows)
+            population = min(max(_PLAIN_ANTS, run.wave), most_rows)
         return super().default_sizes(run, population, steps, most_rows)
 
     def step(self) -> None:

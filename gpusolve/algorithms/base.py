@@ -70,7 +70,7 @@ class Algorithm(ABC, Generic[Own]):
         cls, run: Run, population: int | None, steps: int | None, most_rows: int
     ) -> Sizes:
         """Fill in what the user left open, with at most `most_rows` individuals."""
-        width = run.backend.concurrent_rows
+        width = run.wave
         if population is None:
             wanted = (
                 max(width, _PLAIN_POPULATION)

@@ -41,7 +41,7 @@ class Annealing(Algorithm[SaParameters]):
         cls, run: Run, population: int | None, steps: int | None, most_rows: int
     ) -> Sizes:
         """As many chains as run at once, since a few long chains beat many short ones."""
-        chains = population or min(run.backend.concurrent_rows, most_rows)
+        chains = population or min(run.wave, most_rows)
         return super().default_sizes(run, chains, steps, most_rows)
 
     def start(self) -> None:

@@ -2,7 +2,7 @@
 
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import BACKEND_NAMES, open_backend
-from gpusolve.backends.driver import gpu_count
+from gpusolve.backends.driver import gpu_count, gpu_uuids, make_current
 from gpusolve.backends.launch import Kernels
 from gpusolve.backends.machine import core_count
 from gpusolve.backends.memory import Array
@@ -18,5 +18,7 @@ __all__ = [
     "Record",
     "core_count",
     "gpu_count",
+    "gpu_uuids",
+    "make_current",
     "open_backend",
 ]

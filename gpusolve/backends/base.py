@@ -4,6 +4,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 
 from gpusolve.backends.launch import Kernels, Runner
 from gpusolve.backends.memory import Memory
@@ -15,7 +16,7 @@ class Backend(Memory):
     name: str
     threads = 1
     lanes = 1
-    concurrent_rows = 1  # How many rows are worth running at once.
+    concurrent_rows = 1  # How many rows of a usual kernel run at once; see `wave`.
     compile_seconds = 0.0  # One-time work so far, which a time limit leaves out.
 
     @abstractmethod
@@ -34,7 +35,21 @@ class Backend(Memory):
 
     def load(self, program: Program) -> Kernels:
         """Compile the program, or take it from a cache."""
-        return Kernels(self, program, self._prepare(program))
+        return Kernels(self, program, self._prepare(program), partial(self.wave, program))
+
+    def load_soon(self, program: Program) -> Kernels:
+        """As `load`, but it may return at once, so that several programs compile side by side.
+
+        The first launch waits for them, and raises any error of the compiler.
+        """
+        return self.load(program)
+
+    def finish_loading(self) -> None:
+        """Wait for all that `load_soon` has started."""
+
+    def wave(self, program: Program, kernel: str) -> int:
+        """How many rows of that kernel run at once. `Kernels.wave` asks this."""
+        return self.concurrent_rows
 
     @abstractmethod
     def _prepare(self, program: Program) -> Runner: ...

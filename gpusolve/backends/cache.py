@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -15,6 +16,7 @@ if sys.platform != "win32":
     import fcntl
 
 _private_folders: list[Path] = []
+_announcing = threading.Lock()
 
 
 def cache_folder() -> Path:
@@ -44,9 +46,14 @@ def take_turns(entry: Path) -> Iterator[None]:
         yield
 
 
-@cache
 def announce(message: str) -> None:
     """Explain a wait to a person, once, and keep logs free of it."""
+    with _announcing:  # Builds start side by side.
+        _say_once(message)
+
+
+@cache
+def _say_once(message: str) -> None:
     if sys.stderr is not None and sys.stderr.isatty():
         print(message, file=sys.stderr, flush=True)
 

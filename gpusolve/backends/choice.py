@@ -9,7 +9,7 @@ from gpusolve.backends.base import Backend
 from gpusolve.backends.cache import announce, cache_folder, fingerprint
 from gpusolve.backends.cpu import CpuBackend
 from gpusolve.backends.cuda import CudaBackend
-from gpusolve.backends.driver import find_driver
+from gpusolve.backends.driver import find_driver, has_cupy, may_have_gpu
 from gpusolve.backends.emulated import EmulatedBackend
 from gpusolve.backends.reference import NumpyBackend
 from gpusolve.backends.self_test import run_self_test
@@ -52,11 +52,13 @@ def open_backend(
 
 
 def _first_usable(threads: int | None, trial: Trial) -> Backend:
-    if find_driver():
+    # CuPy starts the driver anyway, so asking first would only start it twice.
+    if (may_have_gpu() and has_cupy()) or find_driver():
         try:
             return _open_gpu(None, trial)
         except BackendError as error:
-            _log.warning("An NVIDIA GPU is present, but is not used: %s", error)
+            if find_driver():
+                _log.warning("An NVIDIA GPU is present, but is not used: %s", error)
     try:
         return CpuBackend(threads)
     except BackendError as error:

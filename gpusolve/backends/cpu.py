@@ -24,7 +24,8 @@ class CpuBackend(NativeBackend):
         self.threads = self.concurrent_rows = threads or machine.core_count()
         plural = "s" * (self.threads > 1)
         self.description = f"{self.threads} CPU thread{plural}, built by {self._compiler.version}"
-        self._library = self._build(read_sources("host/pool.cpp"), ("-O2", "-pthread"))
+        with self.one_time_work():
+            self._library = self._build(read_sources("host/pool.cpp"), ("-O2", "-pthread"))
         self._pool = _Pool(self._library, self.threads)
         self._scratch = self.empty(0, np.uint8)
         self._scratch_start = 0

@@ -1,92 +1,100 @@
 """The `cuda` backend: the kernel source through CuPy, one warp for each row."""
 
-import threading
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpusolve.backends.base import Backend
+from gpusolve.backends import foreign
+from gpusolve.backends.builds import CompilingBackend
 from gpusolve.backends.cache import announce, cache_folder, fingerprint
 from gpusolve.backends.driver import import_cupy
+from gpusolve.backends.faults import explain_absence, status_of
+from gpusolve.backends.gpu import gpu_numbered
 from gpusolve.backends.launch import Runner
-from gpusolve.backends.memory import Array, Shape
-from gpusolve.backends.nvrtc import OPTIONS, WARPS_PER_BLOCK, build_failure, cuda_source
+from gpusolve.backends.memory import SCRATCH_SHARE, Array, Shape
+from gpusolve.backends.nvrtc import (
+    OPTIONS,
+    THREADS_PER_BLOCK,
+    WARPS_PER_BLOCK,
+    build_failure,
+    cuda_source,
+)
+from gpusolve.backends.pieces import Launcher
 from gpusolve.backends.program import Program
 from gpusolve.backends.signatures import Kind, Signature
 from gpusolve.model.errors import BackendError
 
-# A running kernel cannot be interrupted, and a GPU that drives a display kills it after 2 s.
-LAUNCH_SECONDS = 0.1
-_MAX_GROWTH = 8
-_WARPS_PER_MULTIPROCESSOR = 16  # What its 65,536 registers hold at 128 for each thread.
+_USUAL_WARPS = 16  # What a multiprocessor's 65,536 registers hold at 128 for each thread.
 _SCRATCH_ALIGNMENT = 128
 _SPARE_SCRATCH_BYTES = 64 << 20  # Allowed for more than one wave of rows with little scratch.
-_OUT_OF_MEMORY, _WATCHDOG = 2, 702
+_FIRST_BUILD = 'extern "C" __global__ void nothing() {}'
+_UNUSABLE_CODE = (200, 209, 218, 221, 222)  # The driver refuses what this NVRTC makes.
 
 
-class CudaBackend(Backend):
-    """Every launch is waited for, so a fault is reported with the kernel that caused it."""
+class CudaBackend(CompilingBackend[dict[str, Any]]):
+    """Launches are queued. With no `device`, it takes the GPU that is current in this thread."""
 
     name = "cuda"
     lanes = 32
 
     def __init__(self, device: int | None = None) -> None:
+        super().__init__()
         self._cupy = import_cupy()
         runtime = self._cupy.cuda.runtime
-        self.device = device or 0
         try:
             count = runtime.getDeviceCount()
+            self.device: int = runtime.getDevice() if device is None else device
         except RuntimeError as error:
-            raise BackendError(
-                f"CUDA finds no usable GPU ({error}); it needs an NVIDIA GPU with driver 580 or "
-                "newer for the cuda13 extra, or 525 or newer for cuda12; --backend cpu needs no GPU"
-            ) from error
+            raise BackendError(explain_absence(error)) from error
         if self.device >= count:
             raise BackendError(
                 f"there is no GPU {self.device}; CUDA sees {count}, and --device counts from 0"
             )
-        self.description = f"GPU {self.device}"
-        if self.device:
-            self._leave_first_gpu_alone()
-        with self._on_device("starting"):
+        self._gpu = gpu_numbered(self.device)
+        self._gpu.retry()
+        with self._gpu.working("starting"):
             properties = runtime.getDeviceProperties(self.device)
             versions = runtime.driverGetVersion(), runtime.runtimeGetVersion()
         self.architecture: int = 10 * properties["major"] + properties["minor"]
-        self.concurrent_rows = properties["multiProcessorCount"] * _WARPS_PER_MULTIPROCESSOR
+        self.multiprocessors: int = properties["multiProcessorCount"]
+        self.concurrent_rows = self.multiprocessors * _USUAL_WARPS
         model = properties["name"].decode(errors="replace")
         self.description = f"{model} (GPU {self.device}, sm_{self.architecture})"
+        self._gpu.description = self.description
         self.software = (
             f"CuPy {self._cupy.__version__}, CUDA runtime {_dotted(versions[1])}, "
             f"driver for CUDA {_dotted(versions[0])}"
         )
-        self._modules: dict[str, Any] = {}
         self._scratch: Array | None = None
-        self._scratch_lock = threading.Lock()
+        # CuPy finds and loads NVRTC at its first build, in a way that is not safe among threads.
+        with self.one_time_work(), self._gpu.working("starting"):
+            self._compile(_FIRST_BUILD, ())
 
     def empty(self, shape: Shape, dtype: DTypeLike) -> Array:
-        with self._on_device("allocating an array"):
-            array: Array = self._cupy.empty(shape, dtype)
-        return array
+        return self._allocate(self._cupy.empty, shape, dtype)
 
     def zeros(self, shape: Shape, dtype: DTypeLike) -> Array:
-        with self._on_device("allocating an array"):
-            array: Array = self._cupy.zeros(shape, dtype)
-        return array
+        return self._allocate(self._cupy.zeros, shape, dtype)
 
     def write(self, array: Any, values: NDArray[Any]) -> None:
         values = np.asarray(np.broadcast_to(values, array.shape), array.dtype, order="C")
         if values.size:
-            with self._on_device("copying to it"):
-                array.set(values)
+            with self._gpu.working("copying to it"):
+                # On the launches' stream, so that it cannot overtake one that reads the array.
+                array.set(values, self._cupy.cuda.get_current_stream())
 
     def download(self, array: Any) -> NDArray[Any]:
-        with self._on_device("copying from it"):
+        with self._gpu.working("copying from it"):
+            self._gpu.wait_for_launches()
             values: NDArray[Any] = array.get()
         return values
+
+    def adopt(self, array: object, dtype: DTypeLike) -> Array | None:
+        adopted: Array | None = foreign.adopt(self._gpu, array, dtype)
+        return adopted
 
     def owns(self, array: object) -> bool:
         candidate: Any = array
@@ -98,62 +106,88 @@ class CudaBackend(Backend):
         return int(array.data.ptr)
 
     def free_bytes(self) -> int:
-        with self._on_device("measuring its memory"):
+        """Scratch counts as free, since it gives way to arrays."""
+        with self._gpu.working("measuring its memory"):
+            self._gpu.wait_for_launches()  # They hold on to their arrays.
             pool = self._cupy.get_default_memory_pool()
             free = self._cupy.cuda.runtime.memGetInfo()[0] + pool.free_bytes()
             if limit := pool.get_limit():  # CUPY_GPU_MEMORY_LIMIT
                 free = min(free, limit - pool.used_bytes())
-        return int(free)
+            return int(free) + (0 if self._scratch is None else self._scratch.size)
 
     def synchronize(self) -> None:
-        with self._on_device("finishing its work"):
-            self._cupy.cuda.get_current_stream().synchronize()
+        with self._gpu.working("finishing its work"):
+            self._gpu.wait()
 
-    def _leave_first_gpu_alone(self) -> None:
-        """Leaving a `with Device` block selects GPU 0 again, which makes a context there."""
-        with suppress(RuntimeError):  # The next call fails too, and explains.
-            if not self._cupy.cuda.driver.ctxGetCurrent():
-                self._cupy.cuda.Device(self.device).use()
+    def wave(self, program: Program, kernel: str) -> int:
+        return self._wave(self._built(program)[kernel])
+
+    def _wave(self, function: Any) -> int:
+        blocks_that_fit = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
+        with self._gpu.working("measuring a kernel"):
+            blocks: int = blocks_that_fit(function.kernel.ptr, THREADS_PER_BLOCK, 0)
+        return max(1, blocks) * WARPS_PER_BLOCK * self.multiprocessors
+
+    def _allocate(self, make: Callable[..., Array], shape: Shape, dtype: DTypeLike) -> Array:
+        with self._gpu.working("allocating an array"):
+            try:
+                array = make(shape, dtype)
+            except MemoryError:
+                self._release_scratch()
+                array = make(shape, dtype)
+        return array
 
     def _prepare(self, program: Program) -> Runner:
-        source = cuda_source(program)
-        with self.one_time_work(), self._on_device("loading the kernels"):
-            if source not in self._modules:
-                self._modules[source] = self._compile(source)
-            module = self._modules[source]
-            functions = {name: module.get_function(f"launch_{name}") for name in program.signatures}
+        launchers = {
+            name: Launcher(self._gpu, name, function, self._wave(function))
+            for name, function in self._built(program).items()
+        }
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
-            with self._scratch_lock, self._on_device(f"running kernel {signature.name}"):
-                packed, most_rows = self._pack(signature, len(rows), arguments)
-                self._run_in_pieces(functions[signature.name], rows, packed, most_rows)
+            launcher = launchers[signature.name]
+            with self._gpu.working(f"running kernel {signature.name}"):
+                packed, most_rows = self._pack(signature, len(rows), launcher.wave, arguments)
+                launcher.launch(rows, packed, most_rows)
+                self._gpu.hold(arguments)
 
         return run
 
-    def _compile(self, source: str) -> Any:
+    def _build_program(self, program: Program) -> dict[str, Any]:
+        source = cuda_source(program)
         seen = cache_folder() / f"{fingerprint(source, self.description, self.software)}.seen"
         if not seen.exists():  # CuPy does not tell whether its own cache has it.
             announce(f"Compiling kernels for {self.description} (first use only)...")
         try:
-            module = self._cupy.RawModule(code=source, options=OPTIONS)
-            module.compile()
-        except (self._cupy.cuda.compiler.CompileException, RuntimeError, OSError) as error:
-            if getattr(error, "status", None) == _OUT_OF_MEMORY:
+            # Not `with`: going back to this thread's first device would make a context on GPU 0.
+            self._cupy.cuda.Device(self.device).use()
+            functions = self._compile(source, program.signatures)
+        except self._gpu.errors:
+            with self._gpu.working("loading the kernels"):
                 raise
-            raise build_failure(self.description, error) from error
         with suppress(OSError):
             seen.touch()
-        return module
+        return functions
+
+    def _compile(self, source: str, kernels: Iterable[str]) -> dict[str, Any]:
+        try:
+            module = self._cupy.RawModule(code=source, options=OPTIONS)
+            module.compile()
+            return {name: module.get_function(f"launch_{name}") for name in kernels}
+        except (self._cupy.cuda.compiler.CompileException, RuntimeError, OSError) as error:
+            if isinstance(error, self._gpu.errors) and status_of(error) not in _UNUSABLE_CODE:
+                raise
+            raise build_failure(self.description, error) from error
 
     def _pack(
-        self, signature: Signature, rows: int, arguments: Sequence[Any]
+        self, signature: Signature, rows: int, wave: int, arguments: Sequence[Any]
     ) -> tuple[list[object], int]:
         """The arguments with their exact types, and the most rows that the scratch serves."""
         packed: list[object] = []
         for parameter, value in zip(signature.parameters, arguments, strict=True):
             if parameter.kind is Kind.SCRATCH:
                 stride = max(1, -(-value // _SCRATCH_ALIGNMENT)) * _SCRATCH_ALIGNMENT
-                scratch = self._reserve_scratch(rows, stride)
+                wanted = min(rows, max(wave, _SPARE_SCRATCH_BYTES // stride))
+                scratch = self._reserve_scratch(wanted, stride)
                 rows = min(rows, scratch.size // stride)
                 packed += [scratch, np.uint64(stride)]
             elif parameter.kind is Kind.RECORD:
@@ -165,57 +199,24 @@ class CudaBackend(Backend):
         return packed, rows
 
     def _reserve_scratch(self, rows: int, stride: int) -> Array:
-        """Scratch for as many rows as are worth running at once, or as memory allows."""
-        wanted = min(rows, max(self.concurrent_rows, _SPARE_SCRATCH_BYTES // stride))
+        """Scratch for that many rows, or for as many as memory allows."""
         held = 0 if self._scratch is None else self._scratch.size
-        if held < wanted * stride:
-            affordable = max(1, (self.free_bytes() + held) * 9 // 10 // stride)
-            if held < (size := min(wanted, affordable) * stride):
-                self._scratch = None  # Freed first, so that its memory can serve again.
-                self._scratch = self.empty(size, np.uint8)
-        assert self._scratch is not None
+        if held < rows * stride:
+            rows = min(rows, max(1, int(self.free_bytes() * SCRATCH_SHARE) // stride))
+        if held < rows * stride:
+            self._release_scratch()
+        while self._scratch is None:
+            try:
+                self._scratch = self._cupy.empty(rows * stride, np.uint8)
+            except MemoryError:  # Free memory may lie in several parts.
+                if rows == 1:
+                    raise
+                rows //= 2
         return self._scratch
 
-    def _run_in_pieces(
-        self, function: Any, rows: range, packed: Sequence[object], most_rows: int
-    ) -> None:
-        """Start with one wave of rows, and take more at a time while launches stay short.
-
-        Less than a wave would take as long, so a kernel with slow rows must be cut by its caller.
-        """
-        stream = self._cupy.cuda.get_current_stream()
-        first, waves = rows.start, 1
-        while first < rows.stop:
-            count = min(waves * self.concurrent_rows, most_rows, rows.stop - first)
-            grid, block = (-(-count // WARPS_PER_BLOCK),), (WARPS_PER_BLOCK * self.lanes,)
-            started = time.perf_counter()
-            function(grid, block, (np.int32(first), np.int32(count), *packed))
-            stream.synchronize()
-            seconds = max(time.perf_counter() - started, LAUNCH_SECONDS / _MAX_GROWTH)
-            waves = max(1, int(count / self.concurrent_rows * LAUNCH_SECONDS / seconds))
-            first += count
-
-    @contextmanager
-    def _on_device(self, doing: str) -> Iterator[None]:
-        """Select this GPU for the block, and turn CUDA's errors into advice."""
-        cuda = self._cupy.cuda
-        try:
-            with cuda.Device(self.device):
-                yield
-        except (MemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
-            status = getattr(error, "status", _OUT_OF_MEMORY)
-            if status == _OUT_OF_MEMORY:
-                what = "ran out of memory"
-                advice = "use a smaller --population, or close other programs that use the GPU"
-            elif status == _WATCHDOG:
-                what = "was stopped by its display's watchdog"
-                advice = "use fewer --improve-steps, or a GPU that drives no display"
-            else:
-                what = "failed"
-                advice = "use --backend cpu, and report this with the output of `gpusolve doctor`"
-            raise BackendError(
-                f"{self.description} {what} while {doing} ({str(error).rstrip('.')}); {advice}"
-            ) from error
+    def _release_scratch(self) -> None:
+        self._gpu.wait_for_launches()
+        self._scratch = None
 
 
 def _dotted(version: int) -> str:

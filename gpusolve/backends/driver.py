@@ -1,19 +1,23 @@
 """Whether there is a GPU and whether CuPy can use it, with advice where not."""
 
 import ctypes
+import json
 import os
+import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 
+from gpusolve.backends import probe
 from gpusolve.backends.cache import cache_folder
 from gpusolve.model.errors import BackendError
 from gpusolve.system.extras import install_advice as advice_for
 
-_CAPABILITY_MAJOR, _CAPABILITY_MINOR = 75, 76  # CUdevice_attribute
+_PROBE_SECONDS = 60
 _OLDEST_FOR_CUDA_13 = 75
 
 
@@ -21,36 +25,59 @@ _OLDEST_FOR_CUDA_13 = 75
 class Driver:
     cuda_version: int  # 12040 for 12.4
     architectures: tuple[int, ...]  # Of each GPU: 89 for sm_89.
+    uuids: tuple[str, ...] = ()
+
+
+def may_have_gpu() -> bool:
+    """Whether a driver is installed and no variable hides every GPU. This starts nothing."""
+    if os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1"):
+        return False
+    try:
+        ctypes.CDLL(probe.LIBRARY)
+    except OSError:
+        return False
+    return True
+
+
+def has_cupy() -> bool:
+    return find_spec("cupy") is not None
 
 
 @cache
 def find_driver() -> Driver | None:
-    """Ask NVIDIA's driver, if it has a GPU. This needs no CuPy and makes no context."""
+    """Ask NVIDIA's driver, if it has a GPU. This needs no CuPy.
+
+    Another process asks, since one that has started the driver leaves no GPU to those it forks.
+    """
+    if not may_have_gpu():
+        return None
     try:
-        library = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
-    except OSError:
+        answer = subprocess.run(
+            [sys.executable, "-I", "-S", probe.__file__],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_PROBE_SECONDS,
+        )
+        version, architectures, uuids = json.loads(answer.stdout)
+    except (OSError, ValueError, subprocess.TimeoutExpired):
         return None
+    return Driver(version, tuple(architectures), tuple(uuids)) if architectures else None
 
-    def ask(function: str, *arguments: int) -> int:
-        answer = ctypes.c_int()
-        failed = getattr(library, function)(ctypes.byref(answer), *arguments)
-        return 0 if failed else answer.value
 
-    if library.cuInit(0):
-        return None
-    devices = [ask("cuDeviceGet", index) for index in range(ask("cuDeviceGetCount"))]
-    architectures = tuple(
-        10 * ask("cuDeviceGetAttribute", _CAPABILITY_MAJOR, device)
-        + ask("cuDeviceGetAttribute", _CAPABILITY_MINOR, device)
-        for device in devices
-    )
-    return Driver(ask("cuDriverGetVersion"), architectures) if devices else None
+def gpu_uuids() -> tuple[str, ...]:
+    """Of the GPUs that `auto` can choose from: none without a driver or without CuPy."""
+    driver = find_driver() if has_cupy() else None
+    return driver.uuids if driver else ()
 
 
 def gpu_count() -> int:
-    """How many GPUs `auto` can choose from: none without a driver or without CuPy."""
-    driver = find_driver()
-    return len(driver.architectures) if driver and find_spec("cupy") else 0
+    return len(gpu_uuids())
+
+
+def make_current(device: int) -> None:
+    """For a process of our own: going back to GPU 0 after each call would take memory there."""
+    with suppress(RuntimeError, OverflowError):  # Opening the backend fails too, and explains.
+        import_cupy().cuda.Device(device).use()
 
 
 def install_advice() -> str:

@@ -62,7 +62,8 @@ class EmulatedBackend(NativeBackend):
             "host/warp_counts.h",
             "host/emulator.cpp",
         )
-        self._library = self._build(source, ("-O2",))
+        with self.one_time_work():
+            self._library = self._build(source, ("-O2",))
         self._library.get_emulator.restype = c_void_p
         self._library.run_warp.restype = c_char_p
         self._library.run_warp.argtypes = [c_void_p, c_int, c_char_p, c_void_p, c_size_t, c_uint64]

@@ -1,7 +1,7 @@
 """The one way to start a kernel. Neither CUDA nor ctypes checks arguments, so this does."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -16,25 +16,24 @@ Runner: TypeAlias = Callable[[Signature, range, Sequence[Any]], None]
 
 MAX_ROWS = 2**31 - 1
 _BOUNDS = {
-    **{
-        name: (int(np.iinfo(dtype).min), int(np.iinfo(dtype).max))
-        for name, dtype in DTYPES.items()
-        if dtype.kind != "f"
-    },
-    "Scratch": (0, 2**63 - 1),
+    name: (int(np.iinfo(dtype).min), int(np.iinfo(dtype).max))
+    for name, dtype in DTYPES.items()
+    if dtype.kind != "f"
 }
 
 
 class Kernels:
     """A program loaded on a backend."""
 
-    def __init__(self, backend: Memory, program: Program, run: Runner) -> None:
+    def __init__(
+        self, backend: Memory, program: Program, run: Runner, wave: Callable[[str], int]
+    ) -> None:
         self.signatures = program.signatures
         self._checks = {
             name: [_checker(backend, program, parameter) for parameter in signature.parameters]
             for name, signature in self.signatures.items()
         }
-        self._run = run
+        self._run, self._wave = run, cache(wave)
         self._shared: dict[str, object] = {}
 
     def share(self, **arguments: object) -> Self:
@@ -42,11 +41,16 @@ class Kernels:
         self._shared |= arguments
         return self
 
+    def wave(self, name: str) -> int:
+        """How many rows of kernel `name` run at once, if their scratch fits in memory."""
+        return self._wave(self._signature(name).name)
+
     def launch(self, name: str, rows: int | range, *in_order: object, **by_name: object) -> None:
-        """Run kernel `name` once for each row. For Scratch, pass the bytes that a row needs."""
-        signature = self.signatures.get(name)
-        if signature is None:
-            raise TypeError(f"no kernel is named {name}; there are {', '.join(self.signatures)}")
+        """Run kernel `name` once for each row, after all earlier launches.
+
+        For Scratch, pass the bytes that a row needs, or a function that returns them.
+        """
+        signature = self._signature(name)
         parameters, named = signature.parameters, self._shared | by_name
         rest = [parameter.name for parameter in parameters[len(in_order) :]]
         arguments = [*in_order, *(named[each] for each in rest if each in named)]
@@ -71,6 +75,11 @@ class Kernels:
         if rows:  # CuPy would turn an empty grid into one block.
             self._run(signature, rows, checked)
 
+    def _signature(self, name: str) -> Signature:
+        if name not in self.signatures:
+            raise TypeError(f"no kernel is named {name}; there are {', '.join(self.signatures)}")
+        return self.signatures[name]
+
 
 def _checker(backend: Memory, program: Program, parameter: Parameter) -> Callable[[Any], object]:
     """Chosen once for each parameter, because launches are frequent."""
@@ -79,6 +88,8 @@ def _checker(backend: Memory, program: Program, parameter: Parameter) -> Callabl
     if parameter.kind is Kind.RECORD:
         declarations = {record.name: record.declaration for record in program.records}
         return partial(_check_record, backend, declarations.get(parameter.type_name))
+    if parameter.kind is Kind.SCRATCH:
+        return _check_scratch
     if parameter.type_name == "f64":
         return _check_real
     return partial(_check_integer, *_BOUNDS[parameter.type_name])
@@ -108,6 +119,10 @@ def _check_record(backend: Memory, declaration: str | None, value: object) -> Re
     if value.declaration != declaration:
         raise TypeError(f"record {value.name} is not laid out as the program was built for")
     return value
+
+
+def _check_scratch(value: object) -> int:
+    return _check_integer(0, 2**63 - 1, value() if callable(value) else value)
 
 
 def _check_real(value: object) -> float:

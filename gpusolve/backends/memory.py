@@ -10,6 +10,8 @@ from numpy.typing import DTypeLike, NDArray
 Array: TypeAlias = NDArray[Any]
 Shape: TypeAlias = int | Sequence[int]
 
+SCRATCH_SHARE = 0.9  # Of free memory, the most that scratch takes.
+
 
 class Memory(ABC):
     description: str
@@ -25,6 +27,13 @@ class Memory(ABC):
         array = self.empty(values.shape, values.dtype)
         self.write(array, values)
         return array
+
+    def adopt(self, array: object, dtype: DTypeLike) -> Array | None:
+        """Any library's GPU array as one that kernels can use, with no trip to the host.
+
+        None if either the array or this backend is on the host. It may share `array`'s memory.
+        """
+        return None
 
     @abstractmethod
     def write(self, array: Array, values: NDArray[Any]) -> None:

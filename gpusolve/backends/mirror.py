@@ -11,6 +11,7 @@ fields of records are caches, and are not compared.
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -64,6 +65,9 @@ class Mirror(Backend):
     def download(self, array: Array) -> NDArray[Any]:
         return self.subject.download(array)
 
+    def adopt(self, array: object, dtype: DTypeLike) -> Array | None:
+        return self.subject.adopt(array, dtype)
+
     def owns(self, array: object) -> bool:
         return self.subject.owns(array)
 
@@ -88,14 +92,27 @@ class Mirror(Backend):
         return record
 
     def load(self, program: Program) -> Kernels:
+        kernels = self.load_soon(program)
+        self.finish_loading()
+        return kernels
+
+    def load_soon(self, program: Program) -> Kernels:
         # The arrays and records are the subject's, so the arguments are checked as its own.
-        return Kernels(self.subject, program, self._prepare(program))
+        return Kernels(self.subject, program, self._prepare(program), partial(self.wave, program))
+
+    def finish_loading(self) -> None:
+        with self.one_time_work():
+            self.subject.finish_loading()
+            self.reference.finish_loading()
+
+    def wave(self, program: Program, kernel: str) -> int:
+        return self.subject.wave(program, kernel)
 
     def _prepare(self, program: Program) -> Runner:
         reflected_records = tuple(self._reflections[record] for record in program.records)
         with self.one_time_work():
-            kernels = self.subject.load(program)
-            reference = self.reference.load(replace(program, records=reflected_records))
+            kernels = self.subject.load_soon(program)
+            reference = self.reference.load_soon(replace(program, records=reflected_records))
         self._loaded.update(program.signatures)
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:

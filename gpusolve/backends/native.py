@@ -6,6 +6,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
+from gpusolve.backends.builds import CompilingBackend
 from gpusolve.backends.compiler import build_library, find_compiler
 from gpusolve.backends.host import HostBackend
 from gpusolve.backends.launch import Runner
@@ -15,23 +16,20 @@ from gpusolve.backends.signatures import Kind, Signature
 _WORD_CODES = {"i32": "q", "i64": "q", "f64": "d"}
 
 
-class NativeBackend(HostBackend):
+class NativeBackend(HostBackend, CompilingBackend[ctypes.CDLL]):
     def __init__(self) -> None:
+        super().__init__()
         self._compiler = find_compiler()
 
     def _build(self, source: str, flags: tuple[str, ...]) -> ctypes.CDLL:
-        with self.one_time_work():
-            return build_library(self._compiler, read_sources("host/entry.h") + source, flags)
-
-    @abstractmethod
-    def _build_program(self, program: Program) -> ctypes.CDLL: ...
+        return build_library(self._compiler, read_sources("host/entry.h") + source, flags)
 
     @abstractmethod
     def _run(self, name: str, entry: int, rows: range, words: bytes, scratch_bytes: int) -> None:
         """Call the function at address `entry` for each row."""
 
     def _prepare(self, program: Program) -> Runner:
-        library = self._build_program(program)
+        library = self._built(program)
         entries = {name: entry_address(library, name) for name in program.signatures}
         packers = {name: _Packer(signature) for name, signature in program.signatures.items()}
 

@@ -11,6 +11,7 @@ from gpusolve.backends.signatures import Kind, Signature
 from gpusolve.model.errors import BackendError
 
 WARPS_PER_BLOCK = 4
+THREADS_PER_BLOCK = 32 * WARPS_PER_BLOCK
 OPTIONS = (
     "--fmad=false",  # A fused multiply-add would round differently from NumPy.
     "--diag-suppress=177",  # No program uses every function.
@@ -37,7 +38,7 @@ class Resources:
 
 
 def cuda_source(program: Program) -> str:
-    blocks = _REGISTERS_PER_MULTIPROCESSOR // (program.registers * WARPS_PER_BLOCK * 32)
+    blocks = _REGISTERS_PER_MULTIPROCESSOR // (program.registers * THREADS_PER_BLOCK)
     entries = (_entry_point(each, blocks, program.inlined) for each in program.signatures.values())
     return program.text("\n".join(entries))
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -32,6 +32,12 @@ class Program:
     @property
     def signatures(self) -> Mapping[str, Signature]:
         return _signatures(self.sources)
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for programs that compile alike, and far quicker to make than their text."""
+        declarations = tuple(record.declaration for record in self.records)
+        return self.sources, tuple(self.defines.items()), declarations, self.registers, self.inlined
 
     def text(self, entry_points: str) -> str:
         """One file with no includes, since CuPy's cache would not notice a change in one."""

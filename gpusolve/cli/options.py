@@ -32,6 +32,14 @@ def _pairs(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) 
     return values
 
 
+def _make_current(ctx: click.Context, option: click.Parameter, device: int | None) -> int | None:
+    if device:
+        from gpusolve.backends import make_current
+
+        make_current(device)
+    return device
+
+
 # Under the names that `read` takes. It validates them.
 _READING_OPTIONS: dict[str, dict[str, Any]] = {
     "distance": {
@@ -95,7 +103,12 @@ _SEARCH_OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--seed": {"type": int, "metavar": "S", "default": 1, "help": "The random seed; 1 by default."},
     "--threads": {"type": int, "metavar": "N", "help": "CPU threads; all cores by default."},
-    "--device": {"type": int, "metavar": "N", "help": "The GPU to use, counted from 0."},
+    "--device": {
+        "type": int,
+        "metavar": "N",
+        "callback": _make_current,
+        "help": "The GPU to use, counted from 0.",
+    },
 }
 
 

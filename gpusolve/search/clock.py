@@ -3,10 +3,13 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 
 from gpusolve.backends import Backend
 
 LAUNCH_SECONDS = 0.1  # short enough for Ctrl-C, and for a display driver's watchdog
+_SAFE_SHARE = 0.25  # of a launch's work, which needs no timing
+_MOST_UNTIMED = 16
 
 
 class Stopped(Exception):
@@ -40,8 +43,9 @@ class Clock:
 class Pacer:
     """Cuts one kernel's work into short launches. Results do not depend on where the cuts fall."""
 
-    def __init__(self, backend: Backend, clock: Clock) -> None:
-        self._backend, self._clock = backend, clock
+    def __init__(self, backend: Backend, clock: Clock, wave: int) -> None:
+        self._backend, self._clock, self._wave = backend, clock, wave
+        self._untimed = 0
         self._steps = 1  # that one wave of rows does in a launch
         self.rows_done = 0
 
@@ -51,7 +55,7 @@ class Pacer:
 
     def run_steps(self, rows: int, steps: int, launch: Callable[..., None]) -> None:
         """The same with launch(some_rows, first_step=, end_step=), for rows that take steps."""
-        wave = self._backend.concurrent_rows
+        wave = self._wave
         self.rows_done = 0
         while self.rows_done < rows:
             waves = max(1, self._steps // steps)
@@ -59,13 +63,24 @@ class Pacer:
             step = 0
             while step < steps:
                 end = min(steps, step + self._steps)
-                began = time.perf_counter()
-                launch(some, first_step=step, end_step=end)
-                self._backend.synchronize()
-                self._learn((end - step) * -(-len(some) // wave), time.perf_counter() - began)
+                work = (end - step) * -(-len(some) // wave)
+                self._launch(partial(launch, some, first_step=step, end_step=end), work)
                 step, self.rows_done = end, some.stop
                 if self._clock.expired and (step < steps or some.stop < rows):
                     raise Stopped
+
+    def _launch(self, launch: Callable[[], None], steps: int) -> None:
+        """Work that is known to be short stays in the backend's queue."""
+        if steps <= _SAFE_SHARE * self._steps and self._untimed < _MOST_UNTIMED:
+            self._untimed += 1
+            launch()
+            return
+        self._untimed = 0
+        self._backend.synchronize()  # Earlier launches must not count.
+        began = time.perf_counter()
+        launch()
+        self._backend.synchronize()
+        self._learn(steps, time.perf_counter() - began)
 
     def _learn(self, steps: int, seconds: float) -> None:
         fitting = int(steps * LAUNCH_SECONDS / max(seconds, 1e-6))

@@ -1,7 +1,7 @@
 """A problem loaded on a backend: its kernels, and the memory that they need."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -21,17 +21,35 @@ class Engine:
         self.problem, self.backend = problem, backend
         self.dimension = problem.dimension
         self.record = programs.upload(problem, backend)
-        self._shared: dict[str, object] = {"p": self.record, "dimension": self.dimension}
+        # Measured when first needed, so that its program compiles beside those loaded meanwhile.
+        measuring = backend.load_soon(programs.evaluation_program(problem, self.record))
+        self._scratch = cache(partial(_measure_scratch, backend, measuring, self.record))
+        self._loaded: list[Kernels] = []
         self.evaluation = self.load(programs.evaluation_program)
-        size = backend.zeros(2, np.int64)
-        self.evaluation.launch("measure_scratch", 1, bytes=size)
-        self._shared["scratch"] = self.scratch_bytes = int(backend.download(size)[0])
-        self.evaluation.share(**self._shared)
+
+    @property
+    def scratch_bytes(self) -> int:
+        return self._scratch()
 
     def load(self, program: Program | Callable[[Problem, Record], Program]) -> Kernels:
-        """Its launches need not name the problem, the dimension, or one plan's scratch."""
+        """Its launches need not name the problem, the dimension, or one plan's scratch.
+
+        Programs that are loaded with no launch between them compile side by side.
+        """
         made = program if isinstance(program, Program) else program(self.problem, self.record)
-        return self.backend.load(made).share(**self._shared)
+        kernels = self.backend.load_soon(made)
+        self._loaded.append(kernels)
+        return kernels.share(p=self.record, dimension=self.dimension, scratch=self._scratch)
+
+    def narrowest_wave(self, parameter: str) -> int | None:
+        """The least wave among the loaded kernels that have a parameter of this name."""
+        waves = (
+            kernels.wave(name)
+            for kernels in self._loaded
+            for name, signature in kernels.signatures.items()
+            if any(each.name == parameter for each in signature.parameters)
+        )
+        return min(waves, default=None)
 
     @cached_property
     def population(self) -> Kernels:
@@ -57,3 +75,9 @@ class Engine:
             engine.evaluation.launch("place_items", 1, keys=backend.upload(keys), corners=placed)
             corners = backend.download(placed)
         return check(self.problem.instance, plan_of(self.problem, keys, corners))
+
+
+def _measure_scratch(backend: Backend, kernels: Kernels, record: Record) -> int:
+    size = backend.zeros(2, np.int64)
+    kernels.launch("measure_scratch", 1, p=record, bytes=size)
+    return int(backend.download(size)[0])

@@ -21,6 +21,8 @@ class Run:
             engine.backend,
             engine.dimension,
         )
+        self._population_kernels = engine.population  # Now, to compile beside the others.
+        self.wave = self.backend.concurrent_rows  # of the main kernel, after `measure_wave`
         self.warm = start is not None
         self.generation = 0
         self.evaluations = 0
@@ -42,10 +44,16 @@ class Run:
 
     def launch(self, name: str, rows: int, **arguments: object) -> None:
         """Launch one of the kernels that see only keys and scores."""
-        self.engine.population.launch(name, rows, **arguments)
+        self._population_kernels.launch(name, rows, **arguments)
 
-    def new_pacer(self) -> Pacer:
-        return Pacer(self.backend, self.clock)
+    def measure_wave(self) -> None:
+        """Ask the loaded kernels that do most of the work: those that take steps, if any do."""
+        narrowest = self.engine.narrowest_wave
+        self.wave = narrowest("end_step") or narrowest("scratch") or self.wave
+
+    def new_pacer(self, wave: int | None = None) -> Pacer:
+        """For a kernel of that wave, or else for the main one."""
+        return Pacer(self.backend, self.clock, wave or self.wave)
 
     def initialise(self, keys: Array, guide: Ints | None = None) -> None:
         """Every row as `guide`. With none, random rows, after the starting plan if there is one."""
@@ -56,7 +64,7 @@ class Run:
 
     @cached_property
     def _evaluation_pacer(self) -> Pacer:
-        return self.new_pacer()
+        return self.new_pacer(self.engine.evaluation.wave("evaluate"))
 
     def evaluate(self, keys: Array, scores: Array) -> None:
         """Score every row, and keep the best."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve.backends import Array, Backend
 from gpusolve.checking import check
-from gpusolve.model.errors import InputError
+from gpusolve.model.errors import BackendError, InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.problem.keys import KEY_RANGE, whole_keys
@@ -40,16 +40,18 @@ class Evaluator:
         opened = open_tested(backend, threads, device)
         self._engine = Engine(Problem(instance), opened)
         self._kernels = self._engine.load(programs.fitness_program)
+        opened.finish_loading()
+        self._kernels.share(scratch=self._engine.scratch_bytes)  # So `evaluate` copies nothing.
 
     @property
     def dimension(self) -> int:
         return self._engine.dimension
 
     def evaluate(self, keys: Any) -> Any:
-        """One fitness per row, lower being better. A CuPy array stays on its device."""
+        """One fitness per row, lower being better. Keys on a GPU give a CuPy array."""
         engine, backend = self._engine, self._engine.backend
-        on_device = not isinstance(keys, np.ndarray) and backend.owns(keys)
-        rows = self._rows(keys, on_device, dimensions=2)
+        rows = self._rows(keys, dimensions=2)
+        on_device = not isinstance(rows, np.ndarray)
         if not backend.owns(rows):
             rows = backend.upload(rows)
         fitness = backend.empty(len(rows), np.float64)
@@ -57,13 +59,15 @@ class Evaluator:
         self._kernels.launch(
             "fitness_of", len(rows), real_keys=rows, fitness=fitness, cost_scale=scale
         )
+        backend.synchronize()  # The caller may go on to use both arrays on any stream.
         return fitness if on_device else backend.download(fitness)
 
     def decode(self, keys: Any) -> Plan:
         """The checked plan of one row."""
-        row = self._rows(
-            keys.get() if hasattr(keys, "device") and hasattr(keys, "get") else keys, False, 1
-        )
+        is_cupy = hasattr(keys, "device") and hasattr(keys, "get")  # Any backend can take this.
+        row = self._rows(keys.get() if is_cupy else keys, dimensions=1)
+        if not isinstance(row, np.ndarray):
+            row = self._engine.backend.download(row)
         return self._engine.plan(whole_keys(row))
 
     def encode(self, plan: Plan) -> Array:
@@ -73,13 +77,16 @@ class Evaluator:
         slots_needed(problem.instance, plan)
         return keys_of(problem, plan) / KEY_RANGE
 
-    def _rows(self, keys: Any, on_device: bool, dimensions: int) -> Array:
+    def _rows(self, keys: Any, dimensions: int) -> Array:
         try:
-            if on_device:
-                rows: Array = keys.astype(np.float64, order="C", copy=False)
-            else:
+            rows = self._engine.backend.adopt(keys, np.float64)
+            if rows is None:
+                if hasattr(keys, "__dlpack__") and not hasattr(keys, "__array__"):
+                    keys = np.from_dlpack(keys)
                 rows = np.require(keys, np.float64, ["C", "A", "E"])
-        except (TypeError, ValueError) as error:
+        except BackendError:
+            raise
+        except (TypeError, ValueError, BufferError, RuntimeError) as error:
             raise InputError(f"keys must be an array of numbers on this backend: {error}") from None
         if rows.ndim != dimensions or rows.shape[-1] != self.dimension:
             wanted = f"(rows, {self.dimension})" if dimensions == 2 else f"({self.dimension},)"

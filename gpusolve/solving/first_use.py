@@ -20,13 +20,22 @@ IMPROVING_GA: dict[str, Any] = SHORT_RUN | {"parameters": {"islands": 2, "crosso
 def open_tested(backend: str | Backend, threads: int | None, device: int | None) -> Backend:
     if isinstance(backend, Backend):
         return backend
-    return open_backend(backend, threads, device, trial=compare_quickly)
+    return open_backend(backend, threads, device, trial=compare_scoring)
+
+
+def compare_scoring(backend: Backend) -> Mirror:
+    """Only kernels that compile quickly, since a run has no use for another instance's."""
+    return _compare(backend, SHORT_RUN | {"improve_steps": 0})
 
 
 def compare_quickly(backend: Backend) -> Mirror:
     """Only the warp operations and the default method, with no optional feature."""
+    return _compare(backend, IMPROVING_GA)
+
+
+def _compare(backend: Backend, settings: dict[str, Any]) -> Mirror:
     mirror = run_self_test(backend)
     clock = Clock(mirror, time.monotonic(), 0.0, None)
     instance = generate("cvrp", CUSTOMERS, 1)
-    SearchLoop(instance, Options(**IMPROVING_GA), mirror, clock, None).search()
+    SearchLoop(instance, Options(**settings), mirror, clock, None).search()
     return mirror

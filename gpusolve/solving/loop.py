@@ -20,10 +20,12 @@ from gpusolve.search.engine import Engine
 from gpusolve.search.run import Run
 from gpusolve.solving.checkpoint import Checkpoint, fingerprint
 from gpusolve.solving.options import Options, Progress
+from gpusolve.solving.sizing import choose_sizes
 
 _CHECKPOINT_SECONDS = 30.0
 _FINISHING_SECONDS_PER_VISIT = 1.5e-5  # to build, check and write the plan
 _MOST_HISTORY = 500
+_REHEARSED_ROWS = 4
 
 
 class SearchLoop:
@@ -52,9 +54,10 @@ class SearchLoop:
         self.generations = options.generations
         if self.generations is None:
             self.generations = options.method.default_generations
-        self.sizes = self._choose_sizes(saved)
         self.parameters = options.parsed_parameters()
+        self.sizes = self._choose_sizes(saved)
         self.algorithm = options.method(self.run, self.sizes, self.parameters)
+        backend.finish_loading()
         self.history: list[list[float]] = []
         self._resumed = saved is not None
         self._began = 0.0  # the clock when the first generation started
@@ -68,16 +71,19 @@ class SearchLoop:
         steps = (
             earlier.get("improve_steps") if options.improve_steps is None else options.improve_steps
         )
-        row_bytes = options.method.bytes_per_row(run.problem)
-        free = run.backend.free_bytes() - run.engine.scratch_bytes * run.backend.concurrent_rows
-        sizes = options.method.default_sizes(run, population, steps, max(1, free // 2 // row_bytes))
-        if sizes.population * row_bytes > max(free, run.backend.free_bytes() // 2):
-            needed = sizes.population * row_bytes
-            raise InputError(
-                f"a population of {sizes.population:,} needs {needed / 1e9:,.1f} GB of memory, "
-                f"and {max(free, 0) / 1e9:,.1f} GB is free; lower population"
-            )
-        return sizes
+        self._load_kernels(steps)
+        return choose_sizes(run, options.method, population, steps)
+
+    def _load_kernels(self, steps: int | None) -> None:
+        """The sizes follow from the compiled kernels, and only the method knows which it needs.
+
+        So it is first set up with a few rows, which starts all of its builds side by side.
+        """
+        run, method = self.run, self.options.method
+        rows = max(method.least_population, _REHEARSED_ROWS)
+        method(run, method.default_sizes(run, rows, steps, rows), self.parameters)
+        run.backend.finish_loading()
+        run.measure_wave()
 
     def search(self) -> None:
         run, last_saved = self.run, time.monotonic()

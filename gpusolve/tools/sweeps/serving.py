@@ -10,6 +10,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, BinaryIO
 
+from gpusolve.backends import make_current
 from gpusolve.formats import read
 from gpusolve.formats.plans import plan_to_json
 from gpusolve.model.errors import BackendError, InputError
@@ -66,6 +67,8 @@ def _answer(job: Job, slot: Slot) -> Outcome | str:
 
 @cache
 def _probe(backend: str, device: int | None) -> None:
+    if device is not None:
+        make_current(device)
     open_tested(backend, 1, device)
 
 

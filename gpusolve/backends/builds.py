@@ -1,0 +1,79 @@
+"""Backends that compile their programs, and do so side by side."""
+
+import threading
+from abc import abstractmethod
+from collections.abc import Hashable, Sequence
+from concurrent.futures import Future, wait
+from functools import cache, partial
+from typing import Any, Generic, TypeVar
+
+from gpusolve.backends import machine
+from gpusolve.backends.base import Backend
+from gpusolve.backends.launch import Kernels, Runner
+from gpusolve.backends.program import Program
+from gpusolve.backends.signatures import Signature
+
+Built = TypeVar("Built")
+
+
+class CompilingBackend(Backend, Generic[Built]):
+    """Threads are enough: a host compiler is a process, and NVRTC runs without the GIL."""
+
+    def __init__(self) -> None:
+        self._builds: dict[Hashable, Future[Built]] = {}
+        self._builds_lock = threading.Lock()
+        self._cores = threading.Semaphore(machine.core_count())
+
+    @abstractmethod
+    def _build_program(self, program: Program) -> Built:
+        """Compile it, or take it from a cache. Each call has a thread of its own."""
+
+    def load_soon(self, program: Program) -> Kernels:
+        self._start(program)
+
+        @cache
+        def runner() -> Runner:
+            return self._prepare(program)
+
+        def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
+            runner()(signature, rows, arguments)
+
+        return Kernels(self, program, run, partial(self.wave, program))
+
+    def finish_loading(self) -> None:
+        with self._builds_lock:
+            builds = dict(self._builds)
+        try:
+            if unfinished := [build for build in builds.values() if not build.done()]:
+                with self.one_time_work():
+                    wait(unfinished)
+        finally:
+            with self._builds_lock:
+                for key, build in builds.items():
+                    # After Ctrl-C no further build starts. One that failed may be tried again.
+                    if build.cancel() or (build.done() and build.exception()):
+                        self._builds.pop(key, None)
+        for build in builds.values():
+            build.result()
+
+    def _built(self, program: Program) -> Built:
+        """Waits for the other builds too, which would take cores from a timed run."""
+        build = self._start(program)
+        self.finish_loading()
+        return build.result()
+
+    def _start(self, program: Program) -> Future[Built]:
+        key = program.key
+        with self._builds_lock:
+            if key not in self._builds:
+                self._builds[key] = Future()
+                threading.Thread(target=self._fulfil, args=(self._builds[key], program)).start()
+            return self._builds[key]
+
+    def _fulfil(self, build: Future[Built], program: Program) -> None:
+        with self._cores:
+            if build.set_running_or_notify_cancel():
+                try:
+                    build.set_result(self._build_program(program))
+                except BaseException as error:
+                    build.set_exception(error)
