@@ -17,7 +17,7 @@ _log = logging.getLogger("gpusolve")
 
 
 class ClusterPool:
-    """One run for each thread of each Dask worker. Workers may come and go."""
+    """One run for each thread of each Dask worker, or for each GPU. Workers may come and go."""
 
     def __init__(self, address: str) -> None:
         self._dask = require("distributed", "dask")
@@ -97,6 +97,8 @@ class ClusterPool:
             if future.status == "error":
                 return job, job.failed(f"{type(error).__name__}: {error}")
             return job, None  # Lost with its worker, or cancelled.
+        if reply is None:
+            return job, None  # That machine's GPUs were busy.
         if isinstance(reply, bytes):
             return job, pickle.loads(reply)
         if worker not in self._unusable:
@@ -124,11 +126,11 @@ class ClusterPool:
         )
 
 
-def _portable_task() -> Callable[[str, bytes], tuple[str, bytes | str]]:
+def _portable_task() -> Callable[[str, bytes], tuple[str, bytes | str | None]]:
     """An inner function is sent by value, so the scheduler needs no gpusolve, and a worker
     without it can say so."""
 
-    def gpusolve_run(version: str, job: bytes) -> tuple[str, bytes | str]:
+    def gpusolve_run(version: str, job: bytes) -> tuple[str, bytes | str | None]:
         from distributed import get_worker
 
         address = get_worker().address
