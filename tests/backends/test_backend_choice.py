@@ -1,6 +1,8 @@
 """Which backend opens, and what the user is told when one cannot."""
 
+import re
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -29,6 +31,14 @@ def test_auto_says_what_an_idle_gpu_needs(monkeypatch, caplog, found, advice):
     assert open_backend().name == "cpu"
     assert "GPU is present, but is not used: CuPy is not installed" in caplog.text
     assert advice in caplog.text
+
+
+def test_ci_builds_for_the_old_gpus_that_the_manual_names():
+    root = Path(__file__).parents[2]
+    manual = (root / "docs" / "backends.md").read_text(encoding="utf-8")
+    named = {number for card, number in (("GTX 10", "61"), ("V100", "70")) if card in manual}
+    builds = re.findall(r"cuda12/bin/gpusolve.*", (root / ".ci" / "cuda").read_text())
+    assert named <= set(re.findall(r"--arch (\d+)", " ".join(builds)))
 
 
 def test_auto_is_quiet_with_no_gpu(monkeypatch, caplog):
