@@ -2,7 +2,6 @@
 
 import json
 import platform
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict, astuple
 
 import click
@@ -15,6 +14,7 @@ from gpusolve.tools.doctor import parity
 from gpusolve.tools.doctor.compilation import ARCHITECTURES, Build, build_families
 from gpusolve.tools.doctor.examination import BACKENDS, Finding, examine
 from gpusolve.tools.doctor.speed import SECONDS
+from gpusolve.tools.doctor.tables import launch_table, markdown
 
 
 @click.command()
@@ -55,7 +55,8 @@ def doctor(
 ) -> None:
     """Say what each backend lacks, and test each usable one against numpy.
 
-    With a GPU, also time it beside the CPU. The exit code is 3 if a test or a build fails.
+    With a GPU, also time it beside the CPU, and each launch of one generation.
+    The exit code is 3 if a test or a build fails.
     """
     if compile_ and (backends or device is not None):
         raise click.UsageError("--compile runs no backend, so leave out --backend and --device.")
@@ -98,25 +99,14 @@ def _describe_finding(finding: Finding) -> str:
     if finding.speeds:
         header = ("customers", "backend", "population", "generations", "steps/s", "objective")
         lines += ["", f"Generated cvrp instances, {SECONDS:g} s each:"]
-        lines += [_table(header, map(astuple, finding.speeds)), ""]
+        lines += [markdown(header, map(astuple, finding.speeds)), ""]
+    if finding.generation:
+        lines += [f"Measured on cvrp:{finding.generation.customers}, waiting for each launch:"]
+        lines += [launch_table(finding.generation), ""]
     return "\n".join(lines)
 
 
 def _describe_build(build: Build) -> str:
     header = ("kernel", "registers", "spill stores", "spill loads", "stack", "shared")
-    body = build.error or _table(header, map(astuple, build.kernels))
+    body = build.error or markdown(header, map(astuple, build.kernels))
     return f"\n{build.family} for sm_{build.architecture} (memory in bytes)\n{body}"
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Markdown, which reads well both in a terminal and pasted into a report."""
-    cells = [list(header), *([_cell(value) for value in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * (width - 1) + ":" for width in widths])
-    return "\n".join(f"| {' | '.join(map(str.rjust, row, widths))} |" for row in cells)
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, int | float):
-        return f"{value:,.0f}"
-    return "infeasible" if value is None else str(value)

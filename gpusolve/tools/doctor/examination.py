@@ -7,8 +7,10 @@ from gpusolve.backends import Backend, open_backend
 from gpusolve.backends.cuda import CudaBackend
 from gpusolve.backends.mirror import Mismatch
 from gpusolve.model.errors import BackendError
+from gpusolve.tools.doctor.generation import Generation
 from gpusolve.tools.doctor.parity import compare_kernels
-from gpusolve.tools.doctor.speed import Speed, measure_speeds
+from gpusolve.tools.doctor.speed import Speed, measure_generation, measure_speeds
+from gpusolve.tools.doctor.stopwatch import TimedGpu
 
 BACKENDS = ("cuda", "cpu", "emulated", "numpy")
 
@@ -20,6 +22,7 @@ class Finding:
     detail: str
     kernels: list[str] = field(default_factory=list)  # Those that matched numpy.
     speeds: list[Speed] = field(default_factory=list)
+    generation: Generation | None = None
 
 
 def examine(name: str, device: int | None = None) -> Finding:
@@ -40,5 +43,6 @@ def _test(backend: Backend, finding: Finding) -> None:
         finding.detail += f", {backend.free_bytes() / 2**30:.1f} GiB free, {backend.software}"
     if backend.name != "numpy":
         finding.kernels = sorted(compare_kernels(backend).compared)
-    if backend.name == "cuda":
+    if isinstance(backend, CudaBackend):
         finding.speeds = measure_speeds(backend)
+        finding.generation = measure_generation(TimedGpu(backend.device))

@@ -6,7 +6,11 @@ from dataclasses import dataclass
 from gpusolve.backends import Backend, open_backend
 from gpusolve.instances import generate
 from gpusolve.model.errors import BackendError
+from gpusolve.solving.options import Options
 from gpusolve.solving.solver import solve
+from gpusolve.tools.doctor.generation import Generation, Line, grouped
+from gpusolve.tools.doctor.mid_run import GENERATIONS, run_to_the_middle
+from gpusolve.tools.doctor.stopwatch import Stopwatch
 
 SIZES = (100, 1000)
 SECONDS = 3.0
@@ -27,6 +31,18 @@ def measure_speeds(gpu: Backend) -> list[Speed]:
     with suppress(BackendError):  # A machine with a GPU needs no host compiler.
         backends.append(open_backend("cpu"))
     return [_measure(backend, customers) for customers in SIZES for backend in backends]
+
+
+def measure_generation(backend: Stopwatch) -> Generation | None:
+    """The default method's launches in the middle of a run. None if that is too slow to reach."""
+    instance = generate("cvrp", SIZES[-1], 1)
+    options = Options(generations=GENERATIONS, time_limit=SECONDS)
+    sizes = run_to_the_middle(instance, options, backend, backend.start)
+    if sizes is None:
+        return None
+    lines, seconds = backend.stop()
+    lines.append(Line("(host)", 0, 0, seconds - sum(line.seconds for line in lines)))
+    return Generation(SIZES[-1], sizes.population, sizes.improve_steps, 1, grouped(lines))
 
 
 def _measure(backend: Backend, customers: int) -> Speed:
