@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-KERNELS := $(shell find kernels -name '*.cu' -o -name '*.cuh' -o -name '*.h' -o -name '*.cpp')
+KERNELS := $(shell find kernels gpu_model -name '*.cu' -o -name '*.cuh' -o -name '*.h' -o -name '*.cpp')
 
 .PHONY: demo test lint typecheck format schemas
 
@@ -19,7 +19,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/python .ci/as_installed.py $(BIN)/lint-imports --no-cache
 
 typecheck: $(VENV)/.installed-dev
-	$(BIN)/python .ci/as_installed.py $(BIN)/mypy --cache-dir=$(abspath .mypy_cache) --package=gpusolve
+	$(BIN)/python .ci/as_installed.py $(BIN)/mypy --cache-dir=$(abspath .mypy_cache) \
+		--package=gpusolve --package=gpu_model
 
 format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix-only .

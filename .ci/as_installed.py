@@ -22,7 +22,8 @@ def main() -> int:
         package.mkdir()
         for name, path in parts.items():
             (package / name).symlink_to(path)
-        Path(layout, "pyproject.toml").symlink_to(ROOT / "pyproject.toml")
+        for name in ("pyproject.toml", "gpu_model"):
+            Path(layout, name).symlink_to(ROOT / name)
         return subprocess.run(sys.argv[1:], cwd=layout, check=False).returncode
 
 

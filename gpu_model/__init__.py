@@ -1,0 +1,1 @@
+"""Interprets the PTX that NVRTC makes of the kernels, and models its time on a GPU."""

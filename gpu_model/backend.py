@@ -1,0 +1,48 @@
+"""A backend that interprets every row of every launch from NVRTC's PTX."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gpu_model.assumptions import ARCHITECTURE
+from gpu_model.compilation import ptx_of
+from gpu_model.launch import Launch
+from gpu_model.library import LANES
+from gpu_model.module import GARBAGE, Module
+from gpusolve.backends import Array, Program
+from gpusolve.backends.host import HostBackend
+from gpusolve.backends.launch import Runner
+from gpusolve.backends.memory import Shape
+from gpusolve.backends.signatures import Signature
+
+load_module = cache(Module)
+
+
+class PtxBackend(HostBackend):
+    """Give it to `Mirror`, or to `solve` as its `backend`. It serves one thread."""
+
+    name = "ptx"
+    description = f"interpreted PTX for sm_{ARCHITECTURE}"
+    lanes = LANES
+
+    def empty(self, shape: Shape, dtype: DTypeLike) -> Array:
+        array = super().empty(shape, dtype)
+        array.reshape(-1).view(np.uint8).fill(GARBAGE)
+        return array
+
+    def ptx(self, program: Program) -> str:
+        return ptx_of(program)
+
+    def _prepare(self, program: Program) -> Runner:
+        with self.one_time_work():
+            module = load_module(self.ptx(program))
+
+        def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
+            launch = Launch(module, signature, rows, arguments)
+            for row in rows:
+                launch.run(row)
+
+        return run

@@ -1,0 +1,123 @@
+"""A backend with a GPU's width, which computes on the CPU and models the GPU's time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from gpu_model import assumptions, occupancy
+from gpu_model.backend import load_module
+from gpu_model.compilation import ptx_of, resources_of
+from gpu_model.launch import Launch
+from gpu_model.library import LANES
+from gpu_model.module import Module
+from gpu_model.sampling import INSTRUCTIONS, Sample, sample
+from gpu_model.schedule import Piece, schedule
+from gpu_model.timeline import Timeline
+from gpusolve.backends import Array, Program
+from gpusolve.backends.cpu import CpuBackend
+from gpusolve.backends.launch import Runner
+from gpusolve.backends.memory import Shape
+from gpusolve.backends.mirror import LAYOUT_KERNELS
+from gpusolve.backends.nvrtc import Resources
+from gpusolve.backends.signatures import Kind, Signature
+from gpusolve.tools.doctor.generation import DOWNLOAD, UPLOAD
+
+
+@dataclass(frozen=True)
+class ModelledLaunch:
+    kernel: Resources
+    module: Module
+    sample: Sample
+    pieces: list[Piece]
+
+
+class ModelledCard(CpuBackend):
+    """From `start` on, `timeline` and `launches` follow all that it is asked to do."""
+
+    name = "cuda"  # So that a run takes the defaults of a GPU.
+    lanes = LANES
+
+    def __init__(self, instructions: int = INSTRUCTIONS) -> None:
+        self.timeline: Timeline | None = None
+        self.launches: list[ModelledLaunch] = []
+        self._instructions = instructions
+        super().__init__()
+        self.concurrent_rows = assumptions.MULTIPROCESSORS * assumptions.USUAL_WARPS
+        self.description = (
+            f"a modelled sm_{assumptions.ARCHITECTURE} card "
+            f"of {assumptions.MULTIPROCESSORS} multiprocessors"
+        )
+
+    def start(self) -> None:
+        self.timeline, self.launches = Timeline(), []
+
+    def wave(self, program: Program, kernel: str) -> int:
+        return occupancy.wave(resources_of(program)[kernel])
+
+    def free_bytes(self) -> int:
+        return assumptions.FREE_BYTES
+
+    def zeros(self, shape: Shape, dtype: DTypeLike) -> Array:
+        array = super().zeros(shape, dtype)
+        if self.timeline:
+            self.timeline.clear(array.nbytes)
+        return array
+
+    def write(self, array: Array, values: NDArray[Any]) -> None:
+        if self.timeline:
+            self.timeline.copy(UPLOAD, array.nbytes)
+        super().write(array, values)
+
+    def download(self, array: Array) -> NDArray[Any]:
+        if self.timeline:
+            self.timeline.copy(DOWNLOAD, array.nbytes)
+        return super().download(array)
+
+    def synchronize(self) -> None:
+        if self.timeline:
+            self.timeline.wait()
+
+    def _prepare(self, program: Program) -> Runner:
+        native = super()._prepare(program)
+        module = cache(lambda: load_module(ptx_of(program)))
+        resources = cache(lambda: resources_of(program))
+
+        def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
+            if self.timeline:
+                launch = Launch(module(), signature, rows, arguments, trial=True)
+                self._model(launch, resources()[signature.name], self.timeline)
+            native(signature, rows, arguments)
+            if signature.name in LAYOUT_KERNELS:
+                _allow_for_lanes(module(), signature, rows, arguments)
+
+        return run
+
+    def _model(self, launch: Launch, kernel: Resources, timeline: Timeline) -> None:
+        rows, wave = len(launch.rows), occupancy.wave(kernel)
+        sampled = sample(launch, occupancy.caches_of_a_warp(kernel, rows), wave, self._instructions)
+        cycles, most = sampled.row_cycles(), rows
+        if launch.scratch.size:
+            most = max(wave, assumptions.SPARE_SCRATCH_BYTES // launch.scratch.size)
+        pieces = [schedule(cycles[first:][:most], wave, sampled) for first in range(0, rows, most)]
+        timeline.launch(launch.name, rows, [piece.seconds for piece in pieces])
+        self.launches.append(ModelledLaunch(kernel, launch.module, sampled, pieces))
+
+
+def _allow_for_lanes(
+    module: Module, signature: Signature, rows: range, arguments: Sequence[Any]
+) -> None:
+    """Raise the sizes that the CPU has reported to what a GPU needs, since both run here."""
+    sizes = [
+        (value, value.copy())
+        for parameter, value in zip(signature.parameters, arguments, strict=True)
+        if parameter.kind is Kind.ARRAY and not parameter.const
+    ]
+    launch = Launch(module, signature, rows, arguments)
+    for row in rows:
+        launch.run(row)
+    for on_gpu, on_cpu in sizes:
+        np.maximum(on_gpu, on_cpu, out=on_gpu)

@@ -1,0 +1,63 @@
+"""From a lone warp's cycles to a launch's time: waves of blocks, slowed by what they share."""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_model import assumptions as card
+from gpu_model.sampling import Sample
+from gpusolve.backends.nvrtc import WARPS_PER_BLOCK
+
+LATENCY = "latency"
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One grid on the card."""
+
+    seconds: float
+    busy_seconds: float  # The same, each moment weighted by the share of the slots that run.
+    limit: str  # What sets the pace while the most warps run.
+    loads: dict[str, float]  # What they then ask of each resource, as a share of it.
+
+
+def schedule(row_cycles: NDArray[np.float64], wave: int, sample: Sample) -> Piece:
+    """Where warps ask for more of a resource than there is, all slow down alike."""
+    cycles, warps = _running_warps(row_cycles, wave)
+    loads = _loads(warps, sample)
+    seconds = (
+        cycles * np.max([np.ones(len(warps)), *loads.values()], axis=0) / card.CYCLES_PER_SECOND
+    )
+    peak = {name: float(load.max()) for name, load in loads.items()}
+    limit = max(peak, key=peak.__getitem__) if max(peak.values()) > 1 else LATENCY
+    return Piece(float(seconds.sum()), float(seconds @ warps / wave), limit, peak)
+
+
+def _running_warps(
+    row_cycles: NDArray[np.float64], wave: int
+) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """Stretches of time, and the warps that run in each. A block stays until all its rows end."""
+    free = [0.0] * (wave // WARPS_PER_BLOCK)
+    block_cycles = np.maximum.reduceat(row_cycles, range(0, len(row_cycles), WARPS_PER_BLOCK))
+    block_starts = [heapq.heapreplace(free, free[0] + cycles) for cycles in block_cycles.tolist()]
+    starts = np.repeat(block_starts, WARPS_PER_BLOCK)[: len(row_cycles)]
+    moments = np.concatenate([starts + row_cycles, starts])
+    order = np.argsort(moments, kind="stable")
+    changes = np.repeat([-1, 1], len(row_cycles))[order]
+    return np.diff(moments[order]), np.cumsum(changes)[:-1]
+
+
+def _loads(warps: NDArray[np.int64], sample: Sample) -> dict[str, NDArray[np.float64]]:
+    together = warps / card.MULTIPROCESSORS
+    if sample.rows <= card.MULTIPROCESSORS * WARPS_PER_BLOCK:  # A block cannot be spread out.
+        together = warps / -(-sample.rows // WARPS_PER_BLOCK)
+    per_second = warps * card.CYCLES_PER_SECOND
+    return {
+        "issue": together * sample.per_cycle("issue") / card.SCHEDULERS,
+        "float64": together * sample.per_cycle("float64"),
+        "L1": together * sample.per_cycle("l1_passes"),
+        "L2": per_second * sample.per_cycle("l2_bytes") / card.L2_BYTES_PER_SECOND,
+        "DRAM": per_second * sample.per_cycle("dram_bytes") / card.DRAM_BYTES_PER_SECOND,
+    }
