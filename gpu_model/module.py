@@ -19,11 +19,7 @@ class Module:
         self.entries, self.statements = assembly.entries, assembly.statements
         self.code = (Instruction * len(assembly.code))(*assembly.code)
         self._numbers = assembly.symbols.registers
-        self._sizes = {
-            space: aligned(assembly.symbols.sizes[space])
-            for space in Space
-            if space != Space.GENERIC
-        }
+        self._sizes = {space: aligned(assembly.symbols.sizes[space]) for space in Space}
         self.memory = {
             space: garbage(size * (LANES if space in _OF_EACH_LANE else 1))
             for space, size in self._sizes.items()

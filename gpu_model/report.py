@@ -1,5 +1,6 @@
 """A study as JSON values and as text."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -37,7 +38,7 @@ def as_json(study: Study, profiled: bool) -> dict[str, Any]:
 
 def as_text(study: Study, profiled: bool) -> str:
     details = [_details(study, line) for line in study.generation.lines]
-    cells = {
+    cells: dict[str, Callable[[dict[str, Any]], object]] = {
         "idle": lambda found: f"{found['idle_share']:.0%}",
         "row ms": lambda found: f"{found['mean_row_seconds'] * 1e3:.3f}",
         "registers": lambda found: found["registers"],
