@@ -36,7 +36,7 @@ COPY_SECONDS = 15e-6
 COPY_BYTES_PER_SECOND = 12e9
 
 # What the `cuda` backend does.
-WAITS_FOR_EACH_LAUNCH = True
+WAITS_FOR_EACH_LAUNCH = False  # True under CUDA_LAUNCH_BLOCKING=1.
 USUAL_WARPS = 16  # For each multiprocessor, in `concurrent_rows`.
 SPARE_SCRATCH_BYTES = 64 << 20  # A launch is cut to this much scratch, but not below one wave.
 

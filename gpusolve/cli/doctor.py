@@ -6,6 +6,7 @@ from dataclasses import asdict, astuple
 
 import click
 
+from gpusolve.backends.driver import make_current
 from gpusolve.cli.console import Exit, fail, say
 from gpusolve.cli.options import json_option
 from gpusolve.instances import FAMILIES
@@ -72,6 +73,8 @@ def doctor(
             if not as_json:
                 say(_describe_build(build))
     else:
+        if device:
+            make_current(device)
         for name in backends or BACKENDS:
             findings.append(examine(name, device))
             if not as_json:

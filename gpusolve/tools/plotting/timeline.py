@@ -13,7 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from gpusolve.checking.trips import Trip
+from gpusolve.model.fields import quantities, stated_fields
 from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer
 from gpusolve.tools.plotting.canvas import ALARM, GREY, INK, Panel, Tip, colour, label
 from gpusolve.tools.plotting.scene import Scene, overrun, shown_of
 
@@ -28,6 +30,7 @@ _IN_LEGEND: dict[str, dict[str, Any]] = {
     "Late": {"lw": 3},
     "Due": {"marker": "|", "ls": ""},
 }
+_TIMES = {name for name, kind in quantities(Customer).items() if kind in ("moment", "duration")}
 
 Stretch = tuple[tuple[float, float], tuple[float, float]]
 
@@ -40,10 +43,7 @@ def time_matters(instance: Instance) -> bool:
         or instance.teams
         or instance.clock_times
         or any(vehicle.max_duration is not None for vehicle in instance.vehicles)
-        or any(
-            each.ready or each.service or (each.deadline, each.due, each.max_ride) != (None,) * 3
-            for each in instance.customers
-        )
+        or any(stated_fields(each).keys() & _TIMES for each in instance.customers)
     )
 
 
