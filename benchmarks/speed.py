@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import fmean, median
+from statistics import median
 from typing import Any
 
 import click
@@ -17,13 +17,15 @@ import harness
 import numpy as np
 
 import gpusolve
-from gpusolve.algorithms import ALGORITHMS
+from gpusolve.backends import open_backend
 from gpusolve.backends.emulated import EmulatedBackend
 from gpusolve.cli.console import say
 from gpusolve.instances import generate
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
-from gpusolve.problem.problem import Problem
+from gpusolve.search.clock import Clock
+from gpusolve.solving.loop import SearchLoop
+from gpusolve.solving.options import Options
 from gpusolve.system.extras import require
 
 
@@ -64,19 +66,6 @@ def _side_by_side(actions: dict[str, Callable[[], object]], rounds: int) -> list
 
 
 @main.command()
-@harness.paths_argument
-@click.option("--population", "populations", multiple=True, default=(256, 1024, 4096))
-@click.option("--generations", default=200, show_default=True)
-@click.option("--improve-steps", default=50, show_default=True)
-def width(paths: tuple[Path, ...], populations: tuple[int, ...], **work: int) -> None:
-    """The gap of a wide, shallow search on the files PATHS. It does not depend on the machine."""
-    for population in populations:
-        gaps = [_gap(_solve(gpusolve.read(p), population=population, **work), p) for p in paths]
-        each = ", ".join(f"{path.stem} {gap:.2f}%" for path, gap in zip(paths, gaps, strict=True))
-        say(f"population {population}: mean gap {fmean(gaps):.2f}% ({each})")
-
-
-@main.command()
 @click.option("--seconds", default=2.0, show_default=True)
 def steps(seconds: float) -> None:
     """Steps a second at 1,000 and 10,000 generated customers, on one thread and on two.
@@ -110,12 +99,21 @@ def size(source: str, seconds: float) -> None:
     instance = instance or gpusolve.read(source)
     plan = _solve(instance, time_limit=seconds, started=started)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    row_bytes = ALGORITHMS["ga"].bytes_per_row(Problem(instance))
+    row_bytes = _bytes_per_child(instance)
     say(
         f"{instance.name}: feasible {plan.feasible}, gap {_gap(plan, Path(source)):.2f}%, "
         f"first plan at {plan.run['history'][0][0]:.1f} s, done at {plan.run['seconds']:.1f} s, "
-        f"peak {peak:.0f} MB, {row_bytes:,} bytes per individual"
+        f"peak {peak:.0f} MB, {row_bytes:,} bytes for each row of a wide GA"
     )
+
+
+def _bytes_per_child(instance: Instance) -> int:
+    """Its arrays and its scratch, once a generation has shown how long the routes are."""
+    backend = open_backend("cpu")
+    options = Options(generations=2, population=2048, improve_steps=1)
+    loop = SearchLoop(instance, options, backend, Clock(backend, time.monotonic(), 0, None), None)
+    loop.search()
+    return sum(loop.algorithm.footprint())
 
 
 @main.command()

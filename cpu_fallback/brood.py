@@ -1,101 +1,140 @@
-"""A brood is many children of one stock plan, whose changes are merged back into the stock."""
+"""Many children of one stock each make a patch, and the patches bid to be merged into it."""
 
 import numpy as np
 
-from gpusolve.cpu_fallback.improvement import draw_threshold
-from gpusolve.cpu_fallback.plan import UNROUTED, Plan
+from gpusolve.cpu_fallback.links import RANK, SLOT, links_of, plan_of
+from gpusolve.cpu_fallback.patch import difference, fits, patched, read_patch, slots_of
 from gpusolve.cpu_fallback.pricing import survey
-from gpusolve.problem.arithmetic import Ints, energy, part_of
+from gpusolve.cpu_fallback.step import Aim, draw_threshold, take_step
+from gpusolve.problem.arithmetic import VIOLATION, Ints, energy, part_of
 from gpusolve.problem.keys import encode
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables
+from gpusolve.problem.tally import Tally, count_tries
 
-NOBODY = -1
+FAR_SLOTS = 8
 
 
-def spawn(
+def measure_scratch(rows: slice, p: Tables, size: Ints, room: int) -> None:
+    size[0] = 0
+
+
+def grow(
     rows: slice,
     p: Tables,
-    stock_keys: Ints,
-    children: Ints,
-    territories: Ints,
-    stocks: int,
-    parts: int,
-    seed: int,
-) -> None:
-    children[rows] = stock_keys[np.arange(rows.start, rows.stop) % stocks]
-    for row in range(rows.start, rows.stop if parts > 1 else 0):
-        turn = Random(seed).fork(row % stocks).below(p.visits)
-        slots = part_of(children[row, : p.visits], p.vehicles)
-        used, farthest = np.unique(slots[np.argsort(p.remoteness_rank)], return_index=True)
-        sectors = (p.slot_bit + turn) % parts
-        sectors[used] = (p.bearing[farthest] + turn) % p.visits * parts // p.visits
-        territories[row] = sectors == row // stocks % parts
-
-
-def compare(
-    rows: slice, p: Tables, stock_keys: Ints, children: Ints, patches: Ints, stocks: int
-) -> None:
-    patches[rows] = NOBODY
-    for row in range(rows.start, rows.stop):
-        old, new = Plan.of(p, stock_keys[row % stocks]), Plan.of(p, children[row])
-        old_rank = np.argsort(old.batch().visits)
-        kept = (old.slot_of == new.slot_of) & (old.options == new.options)
-        kept &= ((old.homes == new.homes) & (old.exits == new.exits))[new.slot_of]
-        for slot, route in enumerate(new.routes):
-            joins = [False, *(np.diff(old_rank[route]) == 1), False]
-            last_rank = -1
-            for index, visit in enumerate(route):
-                joined = joins[index] or joins[index + 1] or len(route) == 1
-                if kept[visit] and joined and old_rank[visit] > last_rank:
-                    last_rank = old_rank[visit]
-                else:
-                    patches[row, route[index - 1] if index else p.visits + slot] = visit
-
-
-def merge(
-    rows: slice,
-    p: Tables,
-    stock_keys: Ints,
+    links: Ints,
     stock_scores: Ints,
-    children: Ints,
-    child_scores: Ints,
-    patches: Ints,
-    ranking: Ints,
+    edits: Ints,
+    sizes: Ints,
+    changes: Ints,
+    waiting: Ints,
+    tally: Ints,
     stocks: int,
-    population: int,
+    room: int,
+    first_step: int,
+    end_step: int,
+    focus: int,
+    mean_removed: int,
     temperature: int,
+    cooling: int,
     weight: int,
     seed: int,
 ) -> None:
     for row in range(rows.start, rows.stop):
-        plan, random = Plan.of(p, stock_keys[row]), Random(seed).fork(row)
+        chain, stock = Random(seed).fork(row), links[row % stocks]
+        aim = Aim(Random(chain.state).below(p.customers), focus, mean_removed)
+        plan, slots = plan_of(p, stock), list(range(p.slots))
+        if first_step > 0:
+            plan = patched(plan, read_patch(edits[row], sizes[row]))
+        if p.has("IS_LARGE"):
+            slots = _slots_around(p, stock, plan.neighbours(aim.centre), chain, room)
+            plan.fence_in(np.isin(range(p.slots), slots))
         score, _ = survey(plan)
-        alone = energy(child_scores - score, weight)
-        brood = [c for c in ranking[:population] if c % stocks == row and alone[c]]
-        for child in brood:
-            trial = _patched(plan, patches[child].tolist(), Plan.of(p, children[child]))
-            trial_score, _ = survey(trial)
-            threshold = max(alone[child], 0) + draw_threshold(p, random, temperature)
-            if energy(trial_score - score, weight) <= threshold:
-                plan, score = trial, trial_score
-        stock_keys[row], stock_scores[row] = encode(p, plan.batch()), score
+        for step in range(first_step, end_step):
+            tally[Tally.FEASIBLE_STEPS] += score[VIOLATION] == 0
+            random, heat = chain.fork(step), temperature - step * cooling
+            plan, score = take_step(plan, score, weight, random, aim, heat, False) or (plan, score)
+        patch = difference(stock, plan, slots)
+        edits[row, : len(patch)] = np.reshape(patch, (-1, edits.shape[2]))
+        sizes[row], changes[row] = len(patch), score - stock_scores[row % stocks]
+        waiting[row] = energy(changes[row], weight) != 0
 
 
-def _patched(stock: Plan, patch: list[int], child: Plan) -> Plan:
-    plan, moved = stock.copy(), [visit for visit in patch if visit != NOBODY]
-    for visit in moved:
-        plan.remove(visit)
-    plan.options[moved] = child.options[moved]
-    for slot, staying in enumerate(plan.routes):
-        start = plan.p.visits + slot
-        if patch[start] != NOBODY:
-            plan.homes[slot], plan.exits[slot] = child.homes[slot], child.exits[slot]
-        route = []
-        for node in [start, *staying]:
-            route.append(node)
-            while patch[route[-1]] != NOBODY:
-                route.append(patch[route[-1]])
-        plan.assign(slot, route[1:])
-    assert UNROUTED not in plan.slot_of
-    return plan
+def _slots_around(p: Tables, stock: Ints, near: list[int], random: Random, room: int) -> list[int]:
+    far = part_of(random.at(len(near) + np.arange(FAR_SLOTS)), p.slots)
+    slots = []
+    for slot in dict.fromkeys([*stock[near, SLOT].tolist(), *far.tolist()]):
+        if (nodes := 1 + stock[p.visits + slot, RANK]) <= room:
+            slots.append(slot)
+            room -= nodes
+    return slots
+
+
+def _ticket(round_number: int, rank: int) -> int:
+    return round_number << 32 | 2**31 - 1 - rank
+
+
+def bid(
+    ranks: slice,
+    p: Tables,
+    links: Ints,
+    edits: Ints,
+    sizes: Ints,
+    changes: Ints,
+    ranking: Ints,
+    waiting: Ints,
+    bids: Ints,
+    stocks: int,
+    room: int,
+    round_number: int,
+    temperature: int,
+    weight: int,
+    seed: int,
+) -> None:
+    for rank in range(ranks.start, ranks.stop):
+        child = int(ranking[rank])
+        stock, patch = links[child % stocks], read_patch(edits[child], sizes[child])
+        nodes = sum(1 + stock[p.visits + slot, RANK] for slot in slots_of(p, patch))
+        waiting[child] = waiting[child] and fits(p, patch, stock) and nodes <= room
+        if waiting[child]:
+            plan = plan_of(p, stock)
+            harm = energy(survey(patched(plan, patch))[0] - survey(plan)[0], weight)
+            threshold = draw_threshold(p, Random(seed).fork(child), temperature)
+            alone = max(int(energy(changes[child], weight)), 0)
+            waiting[child] = harm != 0 and harm <= alone + threshold
+        if waiting[child]:
+            np.maximum.at(bids[child % stocks], slots_of(p, patch), _ticket(round_number, rank))
+
+
+def merge(
+    ranks: slice,
+    p: Tables,
+    links: Ints,
+    stock_keys: Ints,
+    stock_scores: Ints,
+    edits: Ints,
+    sizes: Ints,
+    ranking: Ints,
+    waiting: Ints,
+    bids: Ints,
+    tally: Ints,
+    stocks: int,
+    room: int,
+    round_number: int,
+    weight: int,
+) -> None:
+    for rank in range(ranks.start, ranks.stop):
+        child = int(ranking[rank])
+        own, patch = child % stocks, read_patch(edits[child], sizes[child])
+        slots = slots_of(p, patch)
+        if not waiting[child] or (bids[own, slots] != _ticket(round_number, rank)).any():
+            continue
+        stock = plan_of(p, links[own])
+        plan = patched(stock, patch)
+        change = (survey(plan)[1].scores - survey(stock)[1].scores).sum(axis=0)
+        links[own], stock_keys[own] = links_of(plan), encode(p, plan.batch())
+        stock_scores[own] += change
+        longest = [len(plan.routes[slot]) for slot in slots]
+        tally[Tally.LONGEST_ROUTE] = max([tally[Tally.LONGEST_ROUTE], *longest])
+        count_tries(tally, Tally.MERGES, 1, energy(change, weight) < 0)
+        waiting[child] = False

@@ -1,9 +1,9 @@
 """Simulated annealing and local search, by small moves. Each trial is priced whole."""
 
-from gpusolve.cpu_fallback.improvement import draw_threshold
 from gpusolve.cpu_fallback.neighbourhood import make_small_move
 from gpusolve.cpu_fallback.plan import Plan
 from gpusolve.cpu_fallback.pricing import survey
+from gpusolve.cpu_fallback.step import draw_threshold
 from gpusolve.problem.arithmetic import COST, TIEBREAK, VIOLATION, Ints, beats, energy, times
 from gpusolve.problem.keys import encode
 from gpusolve.problem.moves import FEASIBLE_STEPS, REJECTIONS, TEMPERATURE, SmallMove

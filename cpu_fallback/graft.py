@@ -1,4 +1,4 @@
-"""Crossover that inherits whole groups of routes, each from the parent where it is cheaper."""
+"""Crossover that inherits whole groups of routes."""
 
 import numpy as np
 
@@ -7,36 +7,54 @@ from gpusolve.cpu_fallback.pricing import survey
 from gpusolve.problem.arithmetic import Ints, energy
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables
+from gpusolve.problem.tally import Tally, count_tries
 
 
 def graft(
     rows: slice,
     p: Tables,
-    keys: Ints,
+    parents: Ints,
+    order: Ints,
+    mates: Ints,
     ranking: Ints,
     children: Ints,
-    elites: int,
+    tally: Ints,
+    choices: int,
+    tribes: int,
+    cheaper: int,
+    dearer: int,
     weight: int,
     seed: int,
 ) -> None:
     for row in range(rows.start, rows.stop):
-        children[row] = scion = keys[ranking[row]]
-        if row >= elites:
-            elite = keys[ranking[Random(seed).fork(row).below(elites)]]
-            children[row] = np.where(_gaining_genes(p, elite, scion, weight), scion, elite)
+        random, parent_keys = Random(seed).fork(row), parents[order[row]]
+        chosen = ranking[row % tribes :: tribes][random.below(choices)] if choices else row
+        mate_keys = np.atleast_2d(mates)[chosen]
+        if np.array_equal(parent_keys, mate_keys) or cheaper + dearer == 0:
+            children[row] = parent_keys
+            continue
+        parent, mate = Plan.of(p, parent_keys), Plan.of(p, mate_keys)
+        groups, changes = _groups(parent, mate), np.zeros((p.slots, 3), np.int64)
+        np.add.at(changes, groups, survey(mate)[1].scores - survey(parent)[1].scores)
+        chances = np.where(energy(changes, weight) <= 0, cheaper, dearer)
+        takes = random.at(np.arange(p.slots)) < chances
+        genes = takes[groups[slots_of_genes(p, parent.slot_of)]]
+        children[row] = np.where(genes, mate_keys, parent_keys)
+        taken, left = (energy(changes[some].sum(axis=0), weight) for some in (takes, ~takes))
+        count_tries(tally, Tally.GRAFTS, 1, taken < 0 < left)
 
 
-def _gaining_genes(p: Tables, elite_keys: Ints, scion_keys: Ints, weight: int) -> Ints:
-    elite, scion = Plan.of(p, elite_keys), Plan.of(p, scion_keys)
-    home = elite.slot_of[p.customer]  # a customer's visits go together
-    groups = np.arange(p.slots)
-    for parent in (elite, scion):
-        for a, b in set(zip(home.tolist(), parent.slot_of.tolist(), strict=True)):
+def slots_of_genes(p: Tables, slot_of: Ints) -> Ints:
+    """The slot that each key belongs to. A customer's visits go together."""
+    per_slot = np.arange(p.dimension - p.depot_keys) % p.slots
+    return np.concatenate([np.resize(slot_of[p.customer], p.depot_keys), per_slot])
+
+
+def _groups(parent: Plan, mate: Plan) -> Ints:
+    """For each slot, the lowest one that customers link it to in either plan."""
+    home, groups = parent.slot_of[parent.p.customer], np.arange(parent.p.slots)
+    for plan in (parent, mate):
+        for a, b in set(zip(home.tolist(), plan.slot_of.tolist(), strict=True)):
             if b != UNROUTED:
-                groups[groups == groups[a]] = groups[b]
-    changes = np.zeros((p.slots, 3), np.int64)
-    np.add.at(changes, groups, survey(scion)[1].scores - survey(elite)[1].scores)
-    slots = np.concatenate(
-        [np.resize(home, p.depot_keys), np.arange(p.dimension - p.depot_keys) % p.slots]
-    )
-    return np.asarray(energy(changes, weight)[groups[slots]] < 0)
+                groups[groups == max(groups[a], groups[b])] = min(groups[a], groups[b])
+    return groups

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from gpusolve.problem.arithmetic import Ints, beats, ranking_keys
-from gpusolve.problem.randomness import Streams
+from gpusolve.problem.arithmetic import COST, Ints, beats, ranking_keys
+from gpusolve.problem.randomness import Random, Streams
+from gpusolve.problem.tally import Tally, count_tries
 
 
 def initialise(
@@ -13,8 +14,13 @@ def initialise(
     keys[rows.start : min(rows.stop, guided)] = guide
 
 
-def rank_rows(rows: slice, scores: Ints, ranking: Ints, population: int, weight: int) -> None:
-    order = np.lexsort(ranking_keys(scores[:population], weight)[::-1])
+def rank_rows(
+    rows: slice, scores: Ints, ranking: Ints, population: int, weight: int, tribes: int
+) -> None:
+    order = np.arange(population)
+    for tribe in range(tribes):
+        members = order[tribe::tribes]
+        members[:] = members[np.lexsort(ranking_keys(scores[members], weight)[::-1])]
     ranks = np.flatnonzero((rows.start <= order) & (order < rows.stop))
     ranking[ranks] = order[ranks]
 
@@ -25,31 +31,30 @@ def replace(
     scores: Ints,
     trials: Ints,
     trial_scores: Ints,
+    tally: Ints,
     dimension: int,
+    tolerance: int,
     weight: int,
+    seed: int,
 ) -> None:
-    major, minor = ranking_keys(scores[rows], weight)
-    trial_major, trial_minor = ranking_keys(trial_scores[rows], weight)
-    wins = (trial_major < major) | (trial_major == major) & (trial_minor <= minor)
+    def prefers(first: Ints, second: Ints) -> Ints:
+        (a, minor_a), (b, minor_b) = ranking_keys(first, weight), ranking_keys(second, weight)
+        return np.asarray((a < b) | (a == b) & (minor_a < minor_b))
+
+    own, trial = scores[rows].copy(), trial_scores[rows]
+    count_tries(tally, Tally.TRIALS, len(own), prefers(trial, own).sum())
+    own[:, COST] += (tolerance >> 16) * (Random(seed).at(np.arange(rows.start, rows.stop)) >> 16)
+    wins = ~prefers(own, trial)
     keys[rows][wins] = trials[rows][wins]
     scores[rows][wins] = trial_scores[rows][wins]
 
 
 def cull(
-    rows: slice,
-    keys: Ints,
-    trials: Ints,
-    ranking: Ints,
-    survivors: int,
-    span: int,
-    dimension: int,
-    seed: int,
+    ranks: slice, keys: Ints, scores: Ints, ranking: Ints, survivors: int, dimension: int
 ) -> None:
-    culled = slice(max(rows.start, survivors), max(rows.stop, survivors))
-    winners = ranking[np.arange(culled.start, culled.stop) % survivors]
-    offsets = np.arange(dimension) - Streams.of_rows(seed, culled).below(dimension)[:, None]
-    varied = (offsets >= 0) & (offsets < span)
-    keys[ranking[culled]] = np.where(varied, trials[winners], keys[winners])
+    culled = np.arange(max(ranks.start, survivors), ranks.stop)
+    losers, winners = ranking[culled], ranking[culled % survivors]
+    keys[losers], scores[losers] = keys[winners], scores[winners]
 
 
 def keep_best(
@@ -64,8 +69,3 @@ def keep_best(
     best = np.lexsort(ranking_keys(scores[:population], 0)[::-1])[0]
     if beats(scores[best], champion_score):
         champion[:], champion_score[:] = keys[best], scores[best]
-
-
-def collect_counts(rows: slice, counts: Ints, total: Ints, population: int) -> None:
-    total[0] = counts[:population].sum()
-    counts[:population] = 0

@@ -9,6 +9,7 @@ using i32 = int;
 using u32 = unsigned int;
 using i64 = long long;
 using u64 = unsigned long long;
+using f32 = float;
 using f64 = double;
 using Scratch = u8*;  // The warp's own memory: aligned to 16 bytes, and not initialised.
 
@@ -24,6 +25,7 @@ using Scratch = u8*;  // The warp's own memory: aligned to 16 bytes, and not ini
 #define OFFSET_OF(type, field) ((u64)__INTADDR__(&((type*)0)->field))
 
 constexpr i32 LANES = 32;
+constexpr i32 WARPS_PER_BLOCK = 4;  // as in nvrtc.py
 constexpr u32 ALL_LANES = 0xffffffffu;
 struct Site {};
 HOT Site here() { return {}; }
@@ -48,14 +50,27 @@ HOT i64 atomic_add(i64* target, i64 value) { return i64(atomicAdd((u64*)target, 
 HOT i32 atomic_min(i32* target, i32 value) { return atomicMin(target, value); }
 HOT u32 atomic_or(u32* target, u32 value) { return atomicOr(target, value); }
 HOT u32 atomic_and(u32* target, u32 value) { return atomicAnd(target, value); }
+
+// For words that several rows use in one launch. The atomics above are for the lanes of one row.
 HOT u64 load_shared(const u64* word) { return *(const volatile u64*)word; }
 HOT void store_shared(u64* word, u64 value) { *(volatile u64*)word = value; }
+HOT void add_shared(i64* word, i64 value) { atomic_add(word, value); }
+HOT void max_shared(i64* word, i64 value) { atomicMax(word, value); }
+
+// The warp's one T in shared memory, where an atomic is ten times as quick. A host uses
+// `otherwise`.
+template <class T>
+HOT T* on_chip(T* otherwise) {
+  __shared__ T of_warps[WARPS_PER_BLOCK];
+  return of_warps + threadIdx.x / LANES;
+}
 
 HOT void prefetch(const void*) {}  // Other warps run while one waits for memory.
 
 HOT u64 mul_high(u64 a, u64 b) { return __umul64hi(a, b); }
 HOT i32 lowest_bit(u32 bits) { return __ffs(bits) - 1; }
 HOT i32 count_bits(u32 bits) { return __popc(bits); }
+HOT f32 square_root(f32 x) { return __fsqrt_rn(x); }
 HOT f64 square_root(f64 x) { return __dsqrt_rn(x); }
 HOT f64 round_down(f64 x) { return ::floor(x); }
 HOT f64 round_up(f64 x) { return ::ceil(x); }
@@ -166,12 +181,24 @@ HOT u32 atomic_and(u32* target, u32 value) {
 }
 HOT u64 load_shared(const u64* word) { return __atomic_load_n(word, __ATOMIC_RELAXED); }
 HOT void store_shared(u64* word, u64 value) { __atomic_store_n(word, value, __ATOMIC_RELAXED); }
+ATOMIC void add_shared(i64* word, i64 value) { __atomic_fetch_add(word, value, __ATOMIC_RELAXED); }
+ATOMIC void max_shared(i64* word, i64 value) {
+  i64 old = __atomic_load_n(word, __ATOMIC_RELAXED);
+  while (old < value &&
+         !__atomic_compare_exchange_n(word, &old, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED));
+}
+
+template <class T>
+HOT T* on_chip(T* otherwise) {
+  return otherwise;
+}
 
 HOT void prefetch(const void* address) { __builtin_prefetch(address); }
 
 HOT u64 mul_high(u64 a, u64 b) { return u64((unsigned __int128)a * b >> 64); }
 HOT i32 lowest_bit(u32 bits) { return __builtin_ffs(i32(bits)) - 1; }
 HOT i32 count_bits(u32 bits) { return __builtin_popcount(bits); }
+HOT f32 square_root(f32 x) { return __builtin_sqrtf(x); }
 HOT f64 square_root(f64 x) { return __builtin_sqrt(x); }
 HOT f64 round_down(f64 x) { return __builtin_floor(x); }
 HOT f64 round_up(f64 x) { return __builtin_ceil(x); }

@@ -1,7 +1,8 @@
 """What every algorithm has: parameters, a population, and a `step` that makes a generation."""
 
 from abc import ABC, abstractmethod
-from typing import Annotated, Any, ClassVar, Generic, TypeVar
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from msgspec import Meta, Struct
@@ -9,6 +10,7 @@ from msgspec import Meta, Struct
 from gpusolve.backends import Array
 from gpusolve.problem.first_plan import first_plan_keys
 from gpusolve.problem.problem import Problem
+from gpusolve.problem.tally import Tally
 from gpusolve.search.improver import Improver
 from gpusolve.search.run import FEASIBILITY_FIRST, Run
 
@@ -17,9 +19,10 @@ Factor = Annotated[float, Meta(ge=0, le=16)]
 Heat = Annotated[float, Meta(ge=1e-9, le=1e3)]
 
 VARIATION = 2  # the first purpose of a seed that is an algorithm's to use
-_CULLING = 99
+_SELECTION = 99
 _PLAIN_POPULATION = 128
-_VARIED_KEYS = 8
+_CARD_WIDE = 256
+_MIGRATION_INTERVAL, _MIGRATING_PART = 10, 0.2
 
 
 class Parameters(Struct, frozen=True, kw_only=True):
@@ -34,6 +37,13 @@ class Sizes(Struct, frozen=True):
     improve_steps: int
 
 
+class Footprint(NamedTuple):
+    """The bytes that an individual takes: always, and while its row runs."""
+
+    arrays: int
+    scratch: int
+
+
 Own = TypeVar("Own", bound=Parameters)
 
 
@@ -42,28 +52,39 @@ class Algorithm(ABC, Generic[Own]):
     parameters_type: ClassVar[type[Parameters]]
     least_population: ClassVar[int] = 1
     key_arrays: ClassVar[int] = 3  # rows of keys that it holds per individual
+    published_population: ClassVar[int | None] = None  # of a preset, on every backend
     # For a method with a stopping rule of its own, which then needs no time limit.
     stops_itself: ClassVar[bool] = False
     default_generations: ClassVar[int | None] = None
+    counted: ClassVar[Mapping[str, Tally]] = {}  # its names for the operators that it reports on
 
-    def __init__(self, run: Run, sizes: Sizes, parameters: Own) -> None:
+    def __init__(
+        self, run: Run, sizes: Sizes, parameters: Own, plans: int | None = None, chains: bool = True
+    ) -> None:
+        """It keeps `plans` rows, if not one for each individual. `chains` improve whole plans."""
         self.run, self.parameters, self.population = run, parameters, sizes.population
         self.improver = None
         if sizes.improve_steps:
             heat = parameters.first_temperature, parameters.last_temperature
-            self.improver = Improver(run, sizes.population, sizes.improve_steps, heat)
-        self.keys = run.engine.new_keys(self.population)
-        self.scores = run.engine.new_scores(self.population)
-        self.ranking = run.backend.zeros(self.population, np.int32)
+            self.improver = Improver(run, sizes.population, sizes.improve_steps, heat, chains)
+        plans = plans or self.population
+        self.keys, self.scores = run.engine.new_keys(plans), run.engine.new_scores(plans)
+        self.ranking = run.backend.zeros(plans, np.int32)
 
     @staticmethod
     def adapt(problem: Problem) -> None:
         """Change the problem's tables before they go to the backend."""
         return
 
-    @classmethod
-    def bytes_per_row(cls, problem: Problem) -> int:
-        return 4 * cls.key_arrays * (problem.dimension + problem.layout.fleet.slots) + 128
+    @staticmethod
+    def resuming(parameters: Own, arrays: Mapping[str, Array]) -> Own:
+        """The parameters under which it takes up a checkpoint's arrays."""
+        return parameters
+
+    def footprint(self) -> Footprint:
+        problem = self.run.problem
+        arrays = 4 * self.key_arrays * (problem.dimension + problem.layout.fleet.slots) + 128
+        return Footprint(arrays, self.run.engine.scratch_bytes)
 
     @classmethod
     def default_sizes(
@@ -101,8 +122,8 @@ class Algorithm(ABC, Generic[Own]):
     def has_converged(self) -> bool:
         return False
 
-    def select(self, trials: Array, trial_scores: Array) -> None:
-        """Each trial takes its row's place unless it is worse."""
+    def select(self, trials: Array, trial_scores: Array, tolerance: int = 0) -> None:
+        """Each trial takes its row's place, unless it is worse by more than `tolerance` allows."""
         self.run.launch(
             "replace",
             self.population,
@@ -110,29 +131,48 @@ class Algorithm(ABC, Generic[Own]):
             scores=self.scores,
             trials=trials,
             trial_scores=trial_scores,
+            tally=self.run.tally,
+            tolerance=tolerance,
             weight=self.weight,
+            seed=self.run.seed(_SELECTION),
         )
 
-    def improve_survivors(self, culled_share: float, trials: Array | None = None) -> None:
-        """If improvement is on, restart the worst rows from the best ones and improve them all.
-        A restarted row takes a few keys from its parent's trial, if there are `trials`."""
-        if self.improver is None:
+    def cull(self, share: float, tribes: int = 1) -> None:
+        """Make each tribe's worst rows copies of its best. `ranking` is left as they stood before.
+
+        Several tribes are culled only now and then, and first across all, so that good ones spread.
+        """
+        if tribes > 1 and self.run.generation % _MIGRATION_INTERVAL:
+            self.run.rank(self.scores, self.ranking, self.weight, tribes)
             return
-        run, rows = self.run, self.population
-        survivors = max(1, rows - int(culled_share * rows))
-        run.rank(self.scores, self.ranking, self.weight)
+        if tribes > 1:
+            self.cull(share * _MIGRATING_PART)
+        run, rows, members = self.run, self.population, -(-self.population // tribes)
+        run.rank(self.scores, self.ranking, self.weight, tribes)
         run.launch(
             "cull",
             rows,
             keys=self.keys,
-            trials=self.keys if trials is None else trials,
+            scores=self.scores,
             ranking=self.ranking,
-            survivors=survivors,
-            span=_VARIED_KEYS,
-            seed=run.seed(_CULLING),
+            survivors=max(1, members - int(share * members)) * tribes,
         )
-        self.improver.improve(self.keys, self.scores)
-        self.improver.adapt_penalty()
+
+    def improve_survivors(self, culled_share: float) -> None:
+        """If improvement is on, cull the rows and improve them all."""
+        if self.improver:
+            self.cull(culled_share)
+            self.improver.improve(self.keys, self.scores)
+            self.improver.adapt_penalty()
+
+    def gains(self) -> dict[str, dict[str, int]]:
+        """How often each operator was tried, and how often it gave a gain, as last read."""
+        counts = self.run.counts.tolist()
+        return {
+            name: {"tried": counts[at], "gained": counts[at + 1]}
+            for name, at in self.counted.items()
+            if counts[at]
+        }
 
     def arrays(self) -> dict[str, Array]:
         """What one generation leaves on the backend for the next. A checkpoint holds these."""
@@ -155,9 +195,10 @@ def _default_steps(run: Run, population: int) -> int:
     steps = max(2000, 4 * problem.layout.visits)
     if problem.features:
         steps //= 4 if problem.shakes and not problem.rules else 8
-    # A wide population makes up in rows for what it lacks in steps, where they can share a plan.
-    shared = 8 * steps // population if problem.merges else steps
-    return max(50, min(steps, shared))
+    # A wide population makes up in rows for what it lacks in steps. With fewer than these, a GPU
+    # would spend much of a generation on merging and on waiting for its slowest rows.
+    fewest = 200 + problem.layout.visits // 50 if population >= _CARD_WIDE else 50
+    return min(steps, max(fewest, 8 * steps // population))
 
 
 def chance(probability: float) -> int:

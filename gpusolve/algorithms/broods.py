@@ -1,89 +1,119 @@
 """Lets many rows work on one plan, so that a wide population does the work of a long chain."""
 
+import math
 from functools import partial
 
 import numpy as np
 
-from gpusolve.algorithms.base import VARIATION
-from gpusolve.backends import Array, Kernels
+from gpusolve.algorithms.base import Footprint
+from gpusolve.backends import Array
 from gpusolve.problem.problem import Problem
+from gpusolve.problem.tally import Tally
+from gpusolve.search import programs
 from gpusolve.search.improver import Improver
 from gpusolve.search.run import Run
 
-_ROUTES_PER_SECTOR = 8
-_VISITS_PER_SECTOR = 125
-_WIDE = 32  # from this many rows on, children overlap
-_CHILDREN_PER_VISIT = 4  # more than this would only find the same patches
-_EXTRA_HEAT = 3.0  # merging the best of overlapping patches first cools the search
-_MERGING_HEAT = 0.4  # lets in patches that clash a little
-_FOCUS = 12  # customers around which an overlapping child ruins
+WIDE = 32  # from this many rows on, they work in patches
+_LINK_WORDS, EDIT_WORDS = 6, 7  # as in stock.cuh and patch.cuh
+_LEAST_ROOM = 1024  # nodes that a child of a large instance can hold
+_GROWING, _BIDDING = 90, 91  # purposes of seeds
+_FOCUS, _MEAN_REMOVED = 6, 12
+_ROUNDS = 6
+_SMALLEST_TRIBE = 8
+# Taking the best of many patches cools a plan, so a wide search starts hotter than a chain.
+_EXTRA_HEAT = 2.5
+# Factors on the temperature: of a child's first and last steps, and of merging.
+_FIRST_HEAT, _LAST_HEAT, _MERGING_HEAT = 2.0, 0.75, 0.15
 
 
-def most_sectors(problem: Problem) -> int:
-    """Into how many parts the routes can be divided, each worth a search of its own."""
-    layout = problem.layout
-    if not all(term.sums_routes for term in problem.terms):
-        return 1
-    routes = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
-    return max(1, int(min(routes // _ROUTES_PER_SECTOR, layout.visits // _VISITS_PER_SECTOR)))
-
-
-def default_stocks(problem: Problem, population: int) -> int:
-    if not problem.merges:
-        return population
-    largest_brood = most_sectors(problem)
-    if population >= _WIDE:
-        largest_brood = max(_WIDE, _CHILDREN_PER_VISIT * problem.layout.visits)
-    return -(-population // largest_brood)
+def default_tribes(problem: Problem, rows: int) -> int:
+    """Into how many groups of relatives a wide population falls. A small plan has room for few
+    patches at once, and gains from rivals. A large one needs many, and its rivals differ little."""
+    size = math.isqrt(problem.layout.visits**3 * rows) // 11_000
+    return max(1, rows // max(size, _SMALLEST_TRIBE))
 
 
 class Broods:
-    """A few children of a stock each get a sector of its routes. Many overlap, in small patches."""
+    """`rows` children, shared out among the stocks. Their patches are ranked within `tribes`, and
+    merged back."""
 
-    def __init__(
-        self, run: Run, kernels: Kernels, stocks: int, children: Array, scores: Array
-    ) -> None:
-        self._run, self._kernels, self._stocks = run, kernels, stocks
-        self._children, self._scores = children, scores
-        rows, layout = len(children), run.problem.layout
-        brood = rows // stocks
-        self._parts = brood if brood <= most_sectors(run.problem) else 1
-        self._focus = min(_FOCUS, len(layout.customers)) if self._parts == 1 and brood > 1 else 0
-        slots = layout.fleet.slots
-        self._territories = run.backend.zeros((rows if self._parts > 1 else 1, slots), np.int32)
-        self._patches = run.backend.zeros((rows, layout.visits + slots), np.int32)
-        self._ranking = run.backend.zeros(rows, np.int32)
+    def __init__(self, run: Run, improver: Improver, stocks: int, rows: int, tribes: int) -> None:
+        self._run, self._improver, self._pacer = run, improver, run.new_pacer()
+        self._tribes = tribes
+        backend, layout = run.backend, run.problem.layout
+        self._rows, self._nodes = rows, layout.visits + layout.fleet.slots
+        self._changes, self._ranking = run.engine.new_scores(rows), backend.zeros(rows, np.int32)
+        self._links = backend.zeros((stocks, self._nodes, _LINK_WORDS), np.int32)
+        shared = {
+            "links": self._links,
+            "sizes": backend.zeros(rows, np.int32),
+            "changes": self._changes,
+            "ranking": self._ranking,
+            "waiting": backend.zeros(rows, np.int32),
+            "bids": backend.zeros((stocks, layout.fleet.slots), np.int64),
+            "tally": run.tally,
+            "stocks": stocks,
+        }
+        self._kernels = run.engine.load(programs.brood_program).share(**shared)
+        self.stock_kernels = run.engine.load(programs.stock_program).share(**shared)
+        self._room = self._scratch = 0
+        self._rounds = _ROUNDS if stocks < rows else 1
+        improver.rows_per_plan, improver.extra_heat = rows // tribes, _EXTRA_HEAT
 
-    def improve(self, improver: Improver, keys: Array, scores: Array) -> None:
-        """One generation of improvement on the stocks in `keys`."""
-        run, stocks = self._run, self._stocks
-        rows, weight = len(self._children), improver.penalty.ticks
+    def plant(self, keys: Array, scores: Array) -> None:
+        """Make stocks of these keys. Needed again whenever something else has changed them."""
+        self.stock_kernels.launch("plant", len(keys), stock_keys=keys, stock_scores=scores)
+
+    def grow(self, scores: Array) -> None:
+        """Let every child make its patch, and rank the patches."""
+        run, improver = self._run, self._improver
+        self._make_room()
+        first, last = (int(heat * improver.temperature) for heat in (_FIRST_HEAT, _LAST_HEAT))
         launch = partial(
-            self._kernels.launch, stock_keys=keys, children=self._children, stocks=stocks
-        )
-        launch(
-            "spawn",
-            rows,
-            territories=self._territories,
-            parts=self._parts,
-            seed=run.seed(VARIATION + 1),
-        )
-        improver.rows_per_plan = rows // stocks
-        improver.extra_heat = _EXTRA_HEAT if self._focus else 1.0
-        territories = self._territories if self._parts > 1 else None
-        improver.improve(self._children, self._scores, focus=self._focus, territories=territories)
-        launch("compare", rows, patches=self._patches)
-        run.rank(self._scores, self._ranking, weight)
-        launch(
-            "merge",
-            stocks,
+            self._kernels.launch,
+            "grow",
             stock_scores=scores,
-            child_scores=self._scores,
-            patches=self._patches,
-            ranking=self._ranking,
-            population=rows,
-            temperature=int(_MERGING_HEAT * improver.temperature),
-            weight=weight,
-            seed=run.seed(VARIATION + 2),
+            focus=min(_FOCUS, len(run.problem.layout.customers)),
+            mean_removed=_MEAN_REMOVED,
+            temperature=first,
+            cooling=(first - last) // improver.steps,
+            weight=improver.penalty.ticks,
+            seed=run.seed(_GROWING),
         )
-        run.keep_best(keys, scores, stocks)
+        try:
+            self._pacer.run_steps(self._rows, improver.steps, launch)
+        finally:
+            run.evaluations += self._pacer.rows_done
+        run.rank(self._changes, self._ranking, improver.penalty.ticks, self._tribes)
+
+    def merge(self, keys: Array, scores: Array) -> None:
+        run, improver, rows = self._run, self._improver, self._rows
+        heat, seed = int(_MERGING_HEAT * improver.temperature), run.seed(_BIDDING)
+        launch = partial(self._kernels.launch, weight=improver.penalty.ticks)
+        for number in range(run.generation * self._rounds, (run.generation + 1) * self._rounds):
+            launch("bid", rows, round=number, temperature=heat, seed=seed)
+            launch("merge", rows, round=number, stock_keys=keys, stock_scores=scores)
+        if run.problem.terms:
+            run.engine.evaluate(len(keys), keys, scores)
+        run.keep_best(keys, scores, len(keys))
+
+    def footprint(self) -> Footprint:
+        """Of a child, with its share of the stocks' links."""
+        self._make_room()
+        words = self._room * EDIT_WORDS + self._links.size // self._rows
+        return Footprint(4 * words, self._scratch)
+
+    def _make_room(self) -> None:
+        """A child of a large instance has room for at least eight of the longest routes so far."""
+        run, room = self._run, self._nodes
+        if run.problem.is_large:
+            longest = int(run.counts[Tally.LONGEST_ROUTE])
+            room = min(room, max(_LEAST_ROOM, 8 << longest.bit_length()))
+        if room == self._room:
+            return
+        self._room, size = room, run.backend.zeros(2, np.int64)
+        self._kernels.launch("measure_scratch", 1, bytes=size, room=room)
+        edits = run.backend.zeros((self._rows, room, EDIT_WORDS), np.int32)
+        self._scratch = int(run.backend.download(size)[0])
+        self._kernels.share(room=room, edits=edits, scratch=self._scratch)
+        self.stock_kernels.share(room=room, edits=edits)

@@ -1,17 +1,23 @@
 """Differential evolution: rand/1 or current-to-best/1, with binomial crossover."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from gpusolve.algorithms.base import (
     VARIATION,
     Algorithm,
     Factor,
+    Footprint,
     Parameters,
     Share,
     Sizes,
     chance,
     fixed_point,
 )
+from gpusolve.algorithms.broods import WIDE
+from gpusolve.algorithms.grafts import Grafts
+from gpusolve.algorithms.trials import Trials
+from gpusolve.backends import Array
+from gpusolve.problem.tally import Tally
 from gpusolve.search.run import Run
 
 
@@ -26,15 +32,32 @@ class DifferentialEvolution(Algorithm[DeParameters]):
     name = "de"
     parameters_type = DeParameters
     least_population = 4
+    counted: ClassVar = {
+        "crossover": Tally.GRAFTS,
+        "difference": Tally.ADDITIONS,
+        "selection": Tally.TRIALS,
+    }
 
     def __init__(self, run: Run, sizes: Sizes, parameters: DeParameters) -> None:
-        super().__init__(run, sizes, parameters)
+        super().__init__(run, sizes, parameters, chains=sizes.population < WIDE)
         self.trials = run.engine.new_keys(self.population)
         self.trial_scores = run.engine.new_scores(self.population)
+        if self.improver:
+            self.grafts = Grafts(run, self.population)
+            self.improved_trials = Trials(run, self.improver, self.population, ages=1)
 
     def step(self) -> None:
+        if self.improver is None:
+            self._differ_keys()
+            self.select(self.trials, self.trial_scores)
+            return
+        self._differ_plans()
+        self.select(self.trials, self.trial_scores, self.improved_trials.tolerance)
+        self.improver.adapt_penalty()
+
+    def _differ_keys(self) -> None:
         run, rows, own = self.run, self.population, self.parameters
-        run.rank(self.scores, self.ranking, self.weight)
+        run.rank(self.scores, self.ranking)
         run.launch(
             "differ",
             rows,
@@ -48,5 +71,30 @@ class DifferentialEvolution(Algorithm[DeParameters]):
             seed=run.seed(VARIATION),
         )
         run.evaluate(self.trials, self.trial_scores)
-        self.select(self.trials, self.trial_scores)
-        self.improve_survivors(own.culled_share, self.trials)
+
+    def _differ_plans(self) -> None:
+        """A row gets a share of its difference from a base row, and of its tribe's last patches."""
+        own, tribes = self.parameters, self.improved_trials.tribes
+        self.cull(own.culled_share, tribes)
+        bases = self.ranking[:tribes] if own.strategy == "current-to-best/1" else self.ranking
+        self.grafts.cross(
+            self.keys,
+            self.keys,
+            self.trials,
+            among=bases,
+            tribes=tribes,
+            cheaper=own.scale,
+            dearer=own.scale * own.crossover_rate,
+            weight=self.weight,
+            purpose=VARIATION,
+        )
+        self.improved_trials.improve(
+            self.trials, self.trial_scores, own=own.scale, others=own.scale
+        )
+
+    def footprint(self) -> Footprint:
+        own = super().footprint()
+        return self.improved_trials.add_footprint(own) if self.improver else own
+
+    def arrays(self) -> dict[str, Array]:
+        return super().arrays() | (self.improved_trials.arrays() if self.improver else {})

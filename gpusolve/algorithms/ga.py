@@ -1,12 +1,28 @@
 """A biased random-key genetic algorithm. With improvement on, its genes are groups of routes."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, ClassVar
 
 from msgspec import Meta
+from msgspec.structs import replace
 
-from gpusolve.algorithms.base import VARIATION, Algorithm, Parameters, Share, Sizes, chance
-from gpusolve.algorithms.broods import Broods, default_stocks
-from gpusolve.search import programs
+from gpusolve.algorithms.base import (
+    VARIATION,
+    Algorithm,
+    Footprint,
+    Parameters,
+    Share,
+    Sizes,
+    chance,
+)
+from gpusolve.algorithms.broods import WIDE, Broods, default_tribes
+from gpusolve.algorithms.grafts import Grafts
+from gpusolve.algorithms.sectors import Sectors, most_sectors
+from gpusolve.backends import Array
+from gpusolve.problem.problem import Problem
+from gpusolve.problem.tally import Tally
+from gpusolve.search.annealing import HEAVIEST_WEIGHT
+from gpusolve.search.improver import Improver
 from gpusolve.search.run import Run
 
 
@@ -25,21 +41,37 @@ class Genetic(Algorithm[GaParameters]):
     name = "ga"
     parameters_type = GaParameters
     key_arrays = 5
+    counted: ClassVar = {"crossover": Tally.GRAFTS, "merge": Tally.MERGES}
 
     def __init__(self, run: Run, sizes: Sizes, parameters: GaParameters) -> None:
-        super().__init__(run, sizes, parameters)
-        self.broods = None
+        rows = islands = sizes.population
+        if sizes.improve_steps:
+            islands = min(rows, parameters.islands or default_islands(run.problem, rows))
+        divides = islands < rows < WIDE and rows // islands <= most_sectors(run.problem)
+        overlaps = islands < rows and not divides
+        super().__init__(run, sizes, parameters, islands, chains=not overlaps or run.problem.shakes)
+        self.children, self.child_scores = run.engine.new_keys(islands), run.engine.new_scores(1)
+        self.elites = max(1, round(parameters.elite_share * islands))
+        self.sectors, self.broods, self._planted = None, None, False
         if self.improver:
-            self.recombination = run.engine.load(programs.recombination_program)
-            islands = parameters.islands or default_stocks(run.problem, self.population)
-            if islands < self.population and run.problem.instance.days == 1:
-                self.broods = Broods(run, self.recombination, islands, self.keys, self.scores)
-                self.keys, self.scores = (
-                    run.engine.new_keys(islands),
-                    run.engine.new_scores(islands),
-                )
-        self.children = run.engine.new_keys(len(self.keys))
-        self.elites = max(1, round(parameters.elite_share * len(self.keys)))
+            self.grafts = Grafts(run, islands)
+            if divides:
+                self.sectors = Sectors(run, self.improver, islands, rows)
+            elif overlaps:
+                self.broods = Broods(run, self.improver, islands, rows, islands)
+
+    @staticmethod
+    def resuming(parameters: GaParameters, arrays: Mapping[str, Array]) -> GaParameters:
+        """A run keeps its islands, whatever the default is now."""
+        return replace(parameters, islands=len(arrays.get("keys", ())) or parameters.islands)
+
+    def footprint(self) -> Footprint:
+        whole = super().footprint()
+        if self.broods is None:
+            return whole
+        child = self.broods.footprint()
+        stocks = len(self.keys) * whole.arrays + whole.scratch
+        return Footprint(child.arrays + stocks // self.population, child.scratch)
 
     def step(self) -> None:
         if self.improver is None:
@@ -47,15 +79,28 @@ class Genetic(Algorithm[GaParameters]):
             self.run.evaluate(self.keys, self.scores)
             return
         crosses = self.run.generation % self.parameters.crossover_interval == 0
-        if crosses and self.elites < len(self.keys):
-            self._graft()
-        if self.broods:
-            self.broods.improve(self.improver, self.keys, self.scores)
-        else:
-            self.improver.improve(
-                self.keys, self.scores, first_shaken=self.elites if crosses else None
-            )
+        grafted = crosses and self.elites < len(self.keys)
+        if grafted:
+            self._cross_islands()
+        self._improve(self.improver, crosses, grafted)
+        if crosses and not grafted:
+            self._cross_with_champion()
         self.improver.adapt_penalty()
+
+    def _improve(self, improver: Improver, crosses: bool, grafted: bool) -> None:
+        keys, scores, first_shaken = self.keys, self.scores, self.elites if crosses else None
+        if self.sectors:
+            self.sectors.improve(keys, scores)
+        elif self.broods:
+            if grafted and self.run.problem.shakes:
+                improver.improve(keys, scores, steps=1, first_shaken=first_shaken)
+            if grafted or not self._planted:
+                self.broods.plant(keys, scores)
+            self._planted = True
+            self.broods.grow(scores)
+            self.broods.merge(keys, scores)
+        else:
+            improver.improve(keys, scores, first_shaken=first_shaken)
 
     def _breed(self) -> None:
         run, rows, own = self.run, self.population, self.parameters
@@ -77,16 +122,36 @@ class Genetic(Algorithm[GaParameters]):
         )
         self.keys, self.children = self.children, self.keys
 
-    def _graft(self) -> None:
+    def _cross_islands(self) -> None:
+        """Sort the islands, and give each outside the elite the cheaper groups of a mate."""
         self.run.rank(self.scores, self.ranking, self.weight)
-        self.recombination.launch(
-            "graft",
-            len(self.keys),
-            keys=self.keys,
-            ranking=self.ranking,
-            children=self.children,
-            elites=self.elites,
-            weight=self.weight,
-            seed=self.run.seed(VARIATION),
-        )
+        # Broods are there to differ, and with elite mates alone they would soon be copies.
+        mates = self.ranking if self.broods else self.ranking[: self.elites]
+        for rows, share in (range(self.elites), 0), (range(self.elites, len(self.keys)), 1):
+            self.grafts.cross(
+                self.keys,
+                self.keys,
+                self.children,
+                rows=rows,
+                order=self.ranking,
+                among=mates,
+                cheaper=share,
+                weight=self.weight,
+                purpose=VARIATION,
+            )
         self.keys, self.children = self.children, self.keys
+
+    def _cross_with_champion(self) -> None:
+        """A lone island's child can only become the champion, since annealing must go on."""
+        run, children, scores = self.run, self.children[:1], self.child_scores
+        self.grafts.cross(
+            self.keys, run.champion, children, weight=HEAVIEST_WEIGHT, purpose=VARIATION
+        )
+        run.engine.evaluate(1, children, scores)
+        run.keep_best(children, scores, 1)
+
+
+def default_islands(problem: Problem, population: int) -> int:
+    if population < WIDE:
+        return -(-population // most_sectors(problem))
+    return default_tribes(problem, population)

@@ -1,18 +1,29 @@
 """Particle swarm optimisation. The population's rows are the particles' own best positions."""
 
+import math
+from functools import partial
+from typing import ClassVar
+
 import numpy as np
 
 from gpusolve.algorithms.base import (
     VARIATION,
     Algorithm,
     Factor,
+    Footprint,
     Parameters,
     Share,
     Sizes,
     fixed_point,
 )
+from gpusolve.algorithms.broods import WIDE
+from gpusolve.algorithms.grafts import Grafts
+from gpusolve.algorithms.trials import Trials
 from gpusolve.backends import Array
+from gpusolve.problem.tally import Tally
 from gpusolve.search.run import Run
+
+_REMEMBERED = 3  # generations for which a patch can stay in a velocity
 
 
 class PsoParameters(Parameters, frozen=True, kw_only=True):
@@ -28,25 +39,45 @@ class ParticleSwarm(Algorithm[PsoParameters]):
     name = "pso"
     parameters_type = PsoParameters
     key_arrays = 4
+    counted: ClassVar = {
+        "pull": Tally.GRAFTS,
+        "velocity": Tally.ADDITIONS,
+        "selection": Tally.TRIALS,
+    }
 
     def __init__(self, run: Run, sizes: Sizes, parameters: PsoParameters) -> None:
-        super().__init__(run, sizes, parameters)
+        super().__init__(run, sizes, parameters, chains=sizes.population < WIDE)
         self.positions = run.engine.new_keys(self.population)
         self.position_scores = run.engine.new_scores(self.population)
-        self.velocities = run.backend.zeros(self.positions.shape, np.int32)
+        if self.improver:
+            self.grafts = Grafts(run, self.population)
+            self.improved_trials = Trials(run, self.improver, self.population, _REMEMBERED)
+        else:
+            self.velocities = run.backend.zeros(self.positions.shape, np.int32)
 
     def start(self) -> None:
         super().start()
-        self.run.initialise(self.positions)
+        guide = self.run.backend.download(self.keys[0]) if self.improver else None
+        self.run.initialise(self.positions, guide)
 
     def step(self) -> None:
-        run, rows, own = self.run, self.population, self.parameters
+        own = self.parameters
         last = own.inertia if own.last_inertia is None else own.last_inertia
-        inertia = own.inertia + (last - own.inertia) * run.fraction
-        run.rank(self.scores, self.ranking, self.weight)
+        inertia = own.inertia + (last - own.inertia) * self.run.fraction
+        if self.improver is None:
+            self._fly_keys(inertia)
+            self.select(self.positions, self.position_scores)
+            return
+        self._fly_plans(inertia)
+        self.select(self.positions, self.position_scores, self.improved_trials.tolerance)
+        self.improver.adapt_penalty()
+
+    def _fly_keys(self, inertia: float) -> None:
+        run, own = self.run, self.parameters
+        run.rank(self.scores, self.ranking)
         run.launch(
             "fly",
-            rows,
+            self.population,
             positions=self.positions,
             velocities=self.velocities,
             bests=self.keys,
@@ -58,11 +89,33 @@ class ParticleSwarm(Algorithm[PsoParameters]):
             seed=run.seed(VARIATION),
         )
         self.score_positions()
-        self.select(self.positions, self.position_scores)
-        self.improve_survivors(own.culled_share, self.positions)
+
+    def _fly_plans(self, inertia: float) -> None:
+        """A position takes routes from its own best and its tribe's, and then its velocity."""
+        own, positions = self.parameters, self.positions
+        # A pull is its coefficient times a random number, so on average half of that.
+        cognitive, social = own.cognitive / 2, own.social / 2
+        tribes = self.improved_trials.tribes
+        self.cull(own.culled_share, tribes)
+        pull = partial(self.grafts.cross, positions, self.keys, positions, weight=self.weight)
+        pull(cheaper=cognitive, purpose=VARIATION)
+        pull(cheaper=social, among=self.ranking[:tribes], tribes=tribes, purpose=VARIATION + 1)
+        self.improved_trials.improve(
+            positions,
+            self.position_scores,
+            own=cognitive,
+            others=social,
+            lasting=inertia,
+            most=math.ceil(own.top_speed * self.run.problem.layout.visits),
+        )
 
     def score_positions(self) -> None:
         self.run.evaluate(self.positions, self.position_scores)
 
+    def footprint(self) -> Footprint:
+        own = super().footprint()
+        return self.improved_trials.add_footprint(own) if self.improver else own
+
     def arrays(self) -> dict[str, Array]:
-        return super().arrays() | {"positions": self.positions, "velocities": self.velocities}
+        motion = self.improved_trials.arrays() if self.improver else {"velocities": self.velocities}
+        return super().arrays() | {"positions": self.positions} | motion

@@ -3,10 +3,13 @@
 import numpy as np
 
 from gpusolve.model.distances import EARTH_RADIUS_KM
+from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import BREACH, Fields, Ints
 from gpusolve.problem.geography import index_points
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
+
+_WIDEST_WHOLE_SPAN = 2**20  # A float32 root of this is still within a half.
 
 
 def size_tables(layout: Layout, exits: int) -> Fields:
@@ -39,8 +42,9 @@ def size_tables(layout: Layout, exits: int) -> Fields:
 
 def distance_tables(layout: Layout, units: Units) -> Fields:
     if layout.matrix is None:
-        return {
-            "points": index_points(layout.instance, layout.source_places),
+        points = index_points(layout.instance, layout.source_places)
+        return _whole_points(layout, points, units.distance.scale) | {
+            "points": points,
             "diameter": np.float64(2 * EARTH_RADIUS_KM),
             "distance_scale": np.float64(units.distance.scale),
         }
@@ -51,6 +55,16 @@ def distance_tables(layout: Layout, units: Units) -> Fields:
         "matrix_step": np.int64(step),
         "transpose_offset": np.int32(0 if symmetric else matrix.size),
     }
+
+
+def _whole_points(layout: Layout, points: Matrix, scale: float) -> Fields:
+    """Both coordinates in one word, where distances are rounded and all is in whole numbers."""
+    offsets = points - points.min(axis=0)
+    whole = not (points % 1).any() and offsets.max() < _WIDEST_WHOLE_SPAN and scale % 2 == 0
+    if layout.instance.distance != "round" or not whole:
+        return {}
+    x, y = offsets.astype(np.uint64).T
+    return {"whole_points": x | y << np.uint64(32), "whole_step": np.int64(scale)}
 
 
 def _compact(ticks: Ints, scale: int) -> tuple[Ints, int]:

@@ -16,6 +16,8 @@ from gpusolve.problem.step_tables import step_tables
 from gpusolve.problem.tables import Tables
 from gpusolve.problem.units import Units
 
+MOST_VISITS_HELD_WHOLE = 2000
+
 
 class Problem:
     """The instance must have customers. `least_slots` makes room for a given plan's routes."""
@@ -30,9 +32,10 @@ class Problem:
         self.timed = self._needs_clock()
         self.units = Units.choose(layout, [f.largest_cost for f in self.features], self.timed)
         self.shakes = any(t.shakes for t in self.terms) and bool((layout.type_homes < 0).any())
-        # Whether rows gain by working on one plan. Patches know nothing of visit patterns, and a
-        # shake needs a plan to itself.
-        self.merges = instance.days == 1 and not self.shakes
+        # Whether a child holds only the routes around it. Terms and patterns need all of them.
+        self.is_large = (
+            layout.visits > MOST_VISITS_HELD_WHOLE and instance.days == 1 and not self.terms
+        )
         self.fields = self._fields()
         self.defines = self._defines()
         self.tables = Tables(self.fields, self.defines, [f.__name__ for f in self.features])
@@ -74,6 +77,7 @@ class Problem:
         instance, has_matrix = self.instance, self.layout.matrix is not None
         return {
             "HAS_MATRIX": has_matrix,
+            "HAS_WHOLE_POINTS": "whole_points" in self.fields,
             "DISTANCE_RULE": 0 if has_matrix else DISTANCE_RULES.index(str(instance.distance)),
             "UNIT_RATE": self.units.unit_rate,
             "TIMED": self.timed,
@@ -88,6 +92,7 @@ class Problem:
             "BOUNDS_PRICES": all(term.quotes_only_add for term in self.terms),
             # Inlining every walk along a timed route would take minutes to compile.
             "BULKY": "COLD" if self.timed or self.terms else "DEVICE",
+            "IS_LARGE": self.is_large,
             "RULE_HEADERS": _headers(self.rules),
             "TERM_HEADERS": _headers(self.terms),
             "EACH_RULE(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.rules),

@@ -9,9 +9,9 @@ from gpusolve.problem.arithmetic import BREACH, Ints
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.problem import Problem
 
-_HEAVIEST = 2.0**37
+HEAVIEST_WEIGHT = 2**37
 _FEASIBLE_SHARE = 0.45
-_RISE = 1.1
+_RISE, _STEEP_RISE = 1.1, 1.3
 _SAMPLED_CUSTOMERS = 2000
 _WIDEST_SPREAD = 8
 
@@ -91,11 +91,9 @@ class PenaltyWeight:
     def adapt(self, feasible_share: float, found_feasible: bool) -> None:
         if feasible_share >= _FEASIBLE_SHARE:
             self.value = max(self.value / _RISE, 1.0)
-        elif self.value >= _HEAVIEST:
+        elif self.value >= HEAVIEST_WEIGHT:
             # Stuck: so high a price forbids every detour through worse plans.
             self.value = self._usual
         else:
-            self.value = min(
-                self.value * (_RISE if found_feasible and feasible_share else 1.3),
-                _HEAVIEST,
-            )
+            rise = _RISE if found_feasible and feasible_share else _STEEP_RISE
+            self.value = min(self.value * rise, HEAVIEST_WEIGHT)

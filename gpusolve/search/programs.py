@@ -52,15 +52,26 @@ def fitness_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, ("fitness",), ("evaluation",))
 
 
-def improvement_program(problem: Problem, record: Record) -> Program:
-    program = routing_program(problem, record, ("improve",), ("improvement",))
-    # The plainest kernel fits this many registers with no spills, which lets more warps run.
+def _stepping(problem: Problem, program: Program) -> Program:
+    """The plainest steps fit 96 registers with no spills, which lets more warps run."""
     is_plain = not (problem.timed or problem.features or problem.instance.days > 1)
     return replace(program, registers=96) if is_plain else program
 
 
+def improvement_program(problem: Problem, record: Record) -> Program:
+    return _stepping(problem, routing_program(problem, record, ("improve",), ("improvement",)))
+
+
+def brood_program(problem: Problem, record: Record) -> Program:
+    return _stepping(problem, routing_program(problem, record, ("brood",), ("brood",)))
+
+
+def stock_program(problem: Problem, record: Record) -> Program:
+    return routing_program(problem, record, ("stocks",), ("stocks",))
+
+
 def recombination_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, ("graft", "brood"), ("graft", "brood"))
+    return routing_program(problem, record, ("graft", "sectors"), ("graft", "sectors"))
 
 
 def small_moves_program(problem: Problem, record: Record) -> Program:
@@ -77,5 +88,5 @@ def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     problem = Problem(instance)
     record = upload(problem, backend)
     makers = (evaluation_program, fitness_program, improvement_program, recombination_program)
-    others = (small_moves_program, ant_program)
+    others = (brood_program, stock_program, small_moves_program, ant_program)
     return [POPULATION, OPERATORS, *(make(problem, record) for make in (*makers, *others))]

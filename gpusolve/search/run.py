@@ -7,6 +7,7 @@ import numpy as np
 from gpusolve.backends import Array
 from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, beats
 from gpusolve.problem.randomness import Random
+from gpusolve.problem.tally import TALLY_SIZE
 from gpusolve.search.clock import Clock, Pacer
 from gpusolve.search.engine import Engine
 
@@ -32,6 +33,8 @@ class Run:
         # On the host too, so that a device's fault does not lose it.
         self.best_keys: Ints | None = None
         self.best_score: Ints = np.full(3, NEVER, np.int64)
+        self.tally = self.backend.zeros(TALLY_SIZE, np.int64)
+        self.counts: Ints = np.zeros(TALLY_SIZE, np.int64)  # the tally, as last read
         self._random = Random(seed)
 
     @property
@@ -41,6 +44,13 @@ class Run:
     def seed(self, purpose: int) -> int:
         """For one launch of this generation. Each use in a generation has its own `purpose`."""
         return self._random.fork(self.generation).fork(purpose).state
+
+    def lasting_seed(self) -> int:
+        """For draws that must be the same in every generation."""
+        return self._random.fork(-1).state
+
+    def read_tally(self) -> None:
+        self.counts = self.backend.download(self.tally)
 
     def launch(self, name: str, rows: int, **arguments: object) -> None:
         """Launch one of the kernels that see only keys and scores."""
@@ -75,10 +85,19 @@ class Run:
             self.evaluations += pacer.rows_done
             self.keep_best(keys, scores, pacer.rows_done)
 
-    def rank(self, scores: Array, ranking: Array, weight: int = FEASIBILITY_FIRST) -> None:
+    def rank(
+        self, scores: Array, ranking: Array, weight: int = FEASIBILITY_FIRST, tribes: int = 1
+    ) -> None:
+        """Best first. Rows and ranks are dealt out to the tribes in turn."""
         rows = len(scores)
         self.launch(
-            "rank_rows", rows, scores=scores, ranking=ranking, population=rows, weight=weight
+            "rank_rows",
+            rows,
+            scores=scores,
+            ranking=ranking,
+            population=rows,
+            weight=weight,
+            tribes=tribes,
         )
 
     def keep_best(self, keys: Array, scores: Array, rows: int) -> None:

@@ -19,7 +19,7 @@ from gpusolve.model.instance import Instance, replace
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.system.files import PathLike, write_atomically
 
-FORMAT = 1
+FORMAT = 2
 _FIX = "delete it or name another file"
 
 
@@ -30,6 +30,7 @@ class Checkpoint:
     identity: dict[str, Any]
     progress: dict[str, Any]
     arrays: dict[str, Ints]
+    unsaved: tuple[str, ...] = ()  # arrays that its format lacked, which start empty
 
     def save(self, path: PathLike) -> None:
         header = {"format": FORMAT, "identity": self.identity, "progress": self.progress}
@@ -55,7 +56,8 @@ class Checkpoint:
             header = json.loads(arrays.pop("header").tobytes())
             version = int(header["format"])
             if version <= FORMAT:
-                return cls(dict(header["identity"]), dict(header["progress"]), arrays)
+                saved = cls(dict(header["identity"]), dict(header["progress"]), arrays)
+                return _from_format_1(saved) if version == 1 else saved
         except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile, zlib.error):
             raise InputError(f"{path}: this is not a whole gpusolve checkpoint; {_FIX}") from None
         raise InputError(
@@ -68,6 +70,15 @@ class Checkpoint:
             if saved != value:
                 detail = "" if name in ("instance", "layout") else f" ({saved}, not {value})"
                 raise InputError(f"{path}: the checkpoint is of another {name}{detail}; {_FIX}")
+
+
+def _from_format_1(saved: Checkpoint) -> Checkpoint:
+    """It kept no counters and no patches. With improvement, its particles' positions were never
+    improved, so they start again from their own bests."""
+    arrays = saved.arrays
+    if "positions" in arrays and saved.identity["improve_steps"]:
+        arrays = arrays | {"positions": arrays["keys"]}
+    return Checkpoint(saved.identity, saved.progress, arrays, unsaved=("tally", "pool"))
 
 
 def fingerprint(instance: Instance) -> str:

@@ -1,12 +1,17 @@
 """Opens a backend for routing. A GPU is trusted once a short search on it has matched NumPy."""
 
+import logging
 import time
+from contextlib import suppress
 from typing import Any
 
 from gpusolve.backends import Backend, open_backend
+from gpusolve.backends.driver import gpu_count
+from gpusolve.backends.machine import core_count
 from gpusolve.backends.mirror import Mirror
 from gpusolve.backends.self_test import run_self_test
 from gpusolve.instances import generate
+from gpusolve.model.errors import BackendError
 from gpusolve.search.clock import Clock
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import Options
@@ -15,11 +20,31 @@ CUSTOMERS = 37  # More than a warp has lanes, and no multiple of that.
 SHORT_RUN: dict[str, Any] = {"generations": 2, "population": 5, "improve_steps": 3}
 # Islands that cross at once bring in the kernels that a long or a wide run would reach.
 IMPROVING_GA: dict[str, Any] = SHORT_RUN | {"parameters": {"islands": 2, "crossover_interval": 1}}
+# By the model in docs/gpu-model.md, a core takes steps about as fast as this many warps.
+_WARPS_TO_A_CORE = 10
+_FEWEST_ROWS_ON_GPU = 256  # With fewer, starting it and launching outweigh the gain.
+
+_log = logging.getLogger("gpusolve")
 
 
-def open_tested(backend: str | Backend, threads: int | None, device: int | None) -> Backend:
+def open_tested(
+    backend: str | Backend, threads: int | None, device: int | None, rows: int | None = None
+) -> Backend:
+    """`rows` is the run's population, where that does not depend on the backend."""
     if isinstance(backend, Backend):
         return backend
+    if backend == "auto" and device is None and rows and gpu_count():
+        least = max(_FEWEST_ROWS_ON_GPU, _WARPS_TO_A_CORE * (threads or core_count()))
+        if rows < least:
+            with suppress(BackendError):  # With no compiler, the GPU is still the best.
+                cpu = open_backend("cpu", threads)
+                _log.warning(
+                    "Using the CPU, since a population of %s is too narrow to gain from a GPU; "
+                    "that takes about %s here. --backend cuda uses the GPU anyway.",
+                    f"{rows:,}",
+                    f"{least:,}",
+                )
+                return cpu
     return open_backend(backend, threads, device, trial=compare_scoring)
 
 

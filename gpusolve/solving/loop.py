@@ -25,7 +25,6 @@ from gpusolve.solving.sizing import choose_sizes
 _CHECKPOINT_SECONDS = 30.0
 _FINISHING_SECONDS_PER_VISIT = 1.5e-5  # to build, check and write the plan
 _MOST_HISTORY = 500
-_REHEARSED_ROWS = 4
 
 
 class SearchLoop:
@@ -56,7 +55,8 @@ class SearchLoop:
             self.generations = options.method.default_generations
         self.parameters = options.parsed_parameters()
         self.sizes = self._choose_sizes(saved)
-        self.algorithm = options.method(self.run, self.sizes, self.parameters)
+        own = options.method.resuming(self.parameters, saved.arrays) if saved else self.parameters
+        self.algorithm = options.method(self.run, self.sizes, own)
         backend.finish_loading()
         self.history: list[list[float]] = []
         self._resumed = saved is not None
@@ -71,19 +71,7 @@ class SearchLoop:
         steps = (
             earlier.get("improve_steps") if options.improve_steps is None else options.improve_steps
         )
-        self._load_kernels(steps)
-        return choose_sizes(run, options.method, population, steps)
-
-    def _load_kernels(self, steps: int | None) -> None:
-        """The sizes follow from the compiled kernels, and only the method knows which it needs.
-
-        So it is first set up with a few rows, which starts all of its builds side by side.
-        """
-        run, method = self.run, self.options.method
-        rows = max(method.least_population, _REHEARSED_ROWS)
-        method(run, method.default_sizes(run, rows, steps, rows), self.parameters)
-        run.backend.finish_loading()
-        run.measure_wave()
+        return choose_sizes(run, options.method, self.parameters, population, steps)
 
     def search(self) -> None:
         run, last_saved = self.run, time.monotonic()
@@ -150,8 +138,9 @@ class SearchLoop:
         }
 
     def _arrays(self) -> dict[str, Any]:
-        champion = {"champion": self.run.champion, "champion_score": self.run.champion_score}
-        return champion | self.algorithm.arrays()
+        run = self.run
+        own = {"champion": run.champion, "champion_score": run.champion_score, "tally": run.tally}
+        return own | self.algorithm.arrays()
 
     def _save(self) -> None:
         if self.options.checkpoint is None:
@@ -174,6 +163,8 @@ class SearchLoop:
         saved.require_same(self._identity(), path)
         try:
             for name, array in self._arrays().items():
+                if name in saved.unsaved:
+                    continue
                 values = saved.arrays[name]
                 if (values.shape, values.dtype) != (array.shape, array.dtype):
                     raise ValueError(name)
@@ -192,4 +183,5 @@ class SearchLoop:
             raise InputError(
                 f"{path}: the checkpoint is damaged; delete it or name another file"
             ) from None
+        run.read_tally()
         run.fetch_best()

@@ -4,6 +4,7 @@ import logging
 from typing import Any
 
 from gpusolve.algorithms.base import Algorithm, Sizes
+from gpusolve.algorithms.broods import WIDE
 from gpusolve.backends.launch import MAX_ROWS
 from gpusolve.backends.memory import SCRATCH_SHARE
 from gpusolve.model.errors import InputError
@@ -13,10 +14,21 @@ _log = logging.getLogger("gpusolve")
 
 
 def choose_sizes(
-    run: Run, method: type[Algorithm[Any]], population: int | None, steps: int | None
+    run: Run,
+    method: type[Algorithm[Any]],
+    parameters: Any,
+    population: int | None,
+    steps: int | None,
 ) -> Sizes:
     """Fill in what is None. A default population falls to what fits; a given one must fit."""
-    row_bytes, scratch_bytes = method.bytes_per_row(run.problem), run.engine.scratch_bytes
+    # Only the method knows which kernels and arrays it needs. So it is first set up with a few
+    # rows, which also starts all of its builds side by side.
+    rehearsed = min(method.default_sizes(run, population, steps, MAX_ROWS).population, 2 * WIDE)
+    rehearsal = method(run, method.default_sizes(run, rehearsed, steps, rehearsed), parameters)
+    run.backend.finish_loading()
+    run.measure_wave()
+    row_bytes, scratch_bytes = rehearsal.footprint()
+    del rehearsal
     free = run.backend.free_bytes()
     most_rows = rows_that_fit(free, row_bytes, scratch_bytes, run.wave)
     sizes = method.default_sizes(run, population, steps, most_rows)

@@ -72,7 +72,9 @@ def solve(
     if checkpoint is not None:
         require_writable(checkpoint)
     compiled = backend.compile_seconds if isinstance(backend, Backend) else 0.0
-    opened = open_tested(backend, threads, device)
+    opened = open_tested(
+        backend, threads, device, population or options.method.published_population
+    )
     settings |= {"backend": opened.name, "device": opened.description, "threads": opened.threads}
     return _search(instance, options, opened, Clock(opened, began, compiled, time_limit), settings)
 
@@ -95,6 +97,7 @@ def _search(
                 "generations": loop.run.generation,
                 "evaluations": loop.run.evaluations,
                 "history": loop.history,
+                "operators": loop.algorithm.gains(),
             }
         times = {"seconds": clock.seconds, "compile_seconds": clock.compile_seconds}
         return _with_run(plan, settings | counts | times)
@@ -108,6 +111,7 @@ def _search(
     try:
         with _deferred_interrupt(clock):
             loop.search()
+        run.read_tally()
         assert run.best_keys is not None
         plan = finished(run.engine.plan(run.best_keys), loop)
     except (KeyboardInterrupt, BackendError) as error:

@@ -3,6 +3,7 @@
 #include "../random.cuh"
 #include "../rows.cuh"
 #include "../score.cuh"
+#include "../tally.cuh"
 
 // The first `guided` rows start as `guide`, and the others at random.
 KERNEL initialise(i32 row, u32* keys, const u32* guide, i32 guided, i32 dimension, u64 seed) {
@@ -11,40 +12,40 @@ KERNEL initialise(i32 row, u32* keys, const u32* guide, i32 guided, i32 dimensio
   FOR_LANES(gene, dimension) own[gene] = row < guided ? guide[gene] : random.at(gene);
 }
 
-// Lists the rows in `ranking`, best first.
-KERNEL rank_rows(i32 row, const i64* scores, i32* ranking, i32 population, i64 weight) {
+// Lists the rows in `ranking`, best first. Rows and ranks are dealt out to the tribes in turn, and
+// each tribe is ranked apart.
+KERNEL rank_rows(i32 row, const i64* scores, i32* ranking, i32 population, i64 weight, i32 tribes) {
   Penalty penalty = Penalty::of(weight);
   Score own = load_score(scores, row);
-  i32 ahead = 0;
-  FOR_LANES(other, population) {
+  i32 ahead = 0, tribe = row % tribes;
+  FOR_LANES(member, (population - tribe + tribes - 1) / tribes) {
+    i32 other = member * tribes + tribe;
     Score score = load_score(scores, other);
     ahead += other < row ? !penalty.prefers(own, score) : penalty.prefers(score, own);
   }
   ahead = warp_sum(ahead);
-  if (leader()) ranking[ahead] = row;
+  if (leader()) ranking[ahead * tribes + tribe] = row;
 }
 
-// A trial takes the place of its row unless it is worse.
+// A trial takes the place of its row unless it is worse by more than a random share of `tolerance`.
 KERNEL replace(i32 row, u32* keys, i64* scores, const u32* trials, const i64* trial_scores,
-               i32 dimension, i64 weight) {
-  Score trial = load_score(trial_scores, row);
-  if (Penalty::of(weight).prefers(load_score(scores, row), trial)) return;
+               i64* tally, i32 dimension, i64 tolerance, i64 weight, u64 seed) {
+  Penalty penalty = Penalty::of(weight);
+  Score own = load_score(scores, row), trial = load_score(trial_scores, row);
+  if (leader()) count_tries(tally, TRIALS, 1, penalty.prefers(trial, own));
+  own.cost += (tolerance >> 16) * (Random{seed}.at(row) >> 16);
+  if (penalty.prefers(own, trial)) return;
   sync();
   copy_row(keys + (i64)row * dimension, trials + (i64)row * dimension, dimension);
   if (leader()) store_score(scores, row, trial);
 }
 
-// Each rank from `survivors` on starts again as a survivor's child: the survivor's keys, with a run
-// of `span` from its trial. A whole trial would undo more than improvement could mend.
-KERNEL cull(i32 rank, u32* keys, const u32* trials, const i32* ranking, i32 survivors, i32 span,
-            i32 dimension, u64 seed) {
+// Each rank from `survivors` on becomes a copy of a survivor.
+KERNEL cull(i32 rank, u32* keys, i64* scores, const i32* ranking, i32 survivors, i32 dimension) {
   if (rank < survivors) return;
-  i64 loser = (i64)ranking[rank] * dimension, winner = (i64)ranking[rank % survivors] * dimension;
-  i32 first = Random{seed}.fork(rank).below(dimension);
-  FOR_LANES(gene, dimension) {
-    bool varied = first <= gene && gene - first < span;
-    keys[loser + gene] = varied ? trials[winner + gene] : keys[winner + gene];
-  }
+  i64 loser = ranking[rank], winner = ranking[rank % survivors];
+  copy_row(keys + loser * dimension, keys + winner * dimension, dimension);
+  if (leader()) store_score(scores, loser, load_score(scores, winner));
 }
 
 // One warp: the best row becomes the champion if it beats it.
@@ -63,15 +64,4 @@ KERNEL keep_best(i32 row, const u32* keys, const i64* scores, u32* champion, i64
   sync();
   copy_row(champion, keys + (i64)winner * dimension, dimension);
   if (leader()) store_score(champion_score, 0, load_score(scores, winner));
-}
-
-// One warp: moves the sum of the rows' counts into `total`.
-KERNEL collect_counts(i32 row, i64* counts, i64* total, i32 population) {
-  i64 sum = 0;
-  FOR_LANES(other, population) {
-    sum += counts[other];
-    counts[other] = 0;
-  }
-  sum = warp_sum(sum);
-  if (leader()) total[0] = sum;
 }

@@ -1,126 +1,146 @@
-// A brood is many children of one stock plan. Each improves its own copy, and their changes are
-// merged back into the stock. Child `row` belongs to stock `row % stocks`.
+// A brood is many children of one stock. Each improves the routes around one customer, and keeps
+// what it changed as a patch. Then, in rounds, the patches bid for their routes, and those that win
+// them all are merged into the stock together. Child `row` belongs to stock `row % stocks`.
 
-#include "keys.cuh"
-#include "rewire.cuh"
+#define PAGED IS_LARGE
 
-constexpr i32 NOBODY = -1;
+#include "../tally.cuh"
+#include "patch.cuh"
+#include "step.cuh"
 
-// Copies the stock, and marks the slots that the child may change: one of `parts` sectors.
-KERNEL spawn(i32 row, const Problem& p, const u32* stock_keys, u32* children, i32* territories,
-             i32 stocks, i32 parts, u64 seed) {
-  const u32* stock = stock_keys + (i64)(row % stocks) * p.dimension;
-  FOR_LANES(gene, p.dimension) children[(i64)row * p.dimension + gene] = stock[gene];
-  if (parts == 1) return;
-
-  // A route lies in the sector of its farthest customer. Empty slots are dealt out in turn.
-  i32* territory = territories + (i64)row * p.slots;
-  FOR_LANES(slot, p.slots) territory[slot] = NO_INDEX;
-  sync();
-  FOR_LANES(visit, p.visits) {
-    atomic_min(territory + part_of(stock[visit], p.vehicles), p.remoteness_rank[visit]);
-  }
-  sync();
-  i32 turn = Random{seed}.fork(row % stocks).below(p.visits);
-  FOR_LANES(slot, p.slots) {
-    i32 farthest = territory[slot], sector = (p.slot_bit[slot] + turn) % parts;
-    if (farthest != NO_INDEX)
-      sector = (i64)((p.bearing[farthest] + turn) % p.visits) * parts / p.visits;
-    territory[slot] = sector == row / stocks % parts;
-  }
+// One warp: the scratch memory that a child takes.
+KERNEL measure_scratch(i32 row, const Problem& p, i64* bytes, i32 room) {
+  Arena arena = {(u8*)bytes, 0};
+  Excerpt::carve(p, arena, room);
+  if (leader()) bytes[0] = arena.used;
 }
 
-// What a child has changed, as a patch: for each node, the visit that it has put after that node.
-// A visit stays if it keeps its vehicle, its team, its order among those that stay, and a
-// neighbour.
-KERNEL compare(i32 row, const Problem& p, Scratch scratch, const u32* stock_keys,
-               const u32* children, i32* patches, i32 stocks) {
+// Runs steps `first_step` to `end_step`, and counts those that start feasible. A child's whole
+// state is its patch, so its steps may be cut into any number of launches with the same result.
+KERNEL grow(i32 row, const Problem& p, Scratch scratch, const i32* links, const i64* stock_scores,
+            i32* edits, i32* sizes, i64* changes, i32* waiting, i64* tally, i32 stocks, i32 room,
+            i32 first_step, i32 end_step, i32 focus, i32 mean_removed, i64 temperature, i64 cooling,
+            i64 weight, u64 seed) {
   Arena arena = {scratch, 0};
-  Plan plan = carve_plan(p, arena);
-  const u32* stock = stock_keys + (i64)(row % stocks) * p.dimension;
-  i32* patch = patches + (i64)row * (p.visits + p.slots);
-  i32* old_rank = plan.workspace;
-  FOR_LANES(node, p.visits + p.slots) patch[node] = NOBODY;
-  const u64* sorted = sort_visits(p, plan.sorting, stock);
-  FOR_LANES(at, p.visits) old_rank[entry_visit(sorted[at])] = at;
-  link_keys(p, plan, children + (i64)row * p.dimension);
-
-  FOR_LANES(slot, p.slots) {
-    const Trip& trip = plan.routes[slot].trip;
-    Trip old = decode_vehicle(p, stock, slot);
-    i32 last_rank = -1;
-    for (i32 visit = plan.first_visit(p, slot); visit < p.visits; visit = plan.nodes[visit].next) {
-      const Node& node = plan.nodes[visit];
-      i32 rank = old_rank[visit];
-      bool stays =
-          part_of(stock[visit], p.vehicles) == slot && old.home == trip.home &&
-          old.exit == trip.exit && rank > last_rank &&
-          plan.stop_at(visit).option == decode_option(p, stock, visit) &&
-          ((node.prev < p.visits && old_rank[node.prev] == rank - 1) ||
-           (node.next < p.visits && old_rank[node.next] == rank + 1) || node.prev == node.next);
-      if (stays)
-        last_rank = rank;
-      else
-        patch[node.prev] = visit;
-    }
-  }
-}
-
-// Takes out the visits that a patch moves, and puts each back after its node, wherever that now is.
-HOT void apply_patch(const Problem& p, Plan& plan, const i32* patch, const u32* child) {
-  i32* leaders = plan.workspace;
-  i32 count = 0;
-  for (i32 first = 0; first < p.visits + p.slots; first += LANES) {
-    i32 node = first + lane();
-    i32 leads = node < p.visits + p.slots && patch[node] != NOBODY;
-    i32 at = count + warp_prefix_sum(leads);
-    if (leads) leaders[at] = node;
-    count = broadcast(at + leads, LANES - 1);
-  }
-  sync();
-  if (leader()) {
-    for (i32 at = 0; at < count; ++at) plan.unlink(p, patch[leaders[at]]);
-    for (i32 at = 0; at < count; ++at) {
-      i32 node = leaders[at], slot = plan.nodes[node].slot;
-      if (slot == UNROUTED) continue;
-      if (node >= p.visits) change_vehicle(p, plan, slot, decode_vehicle(p, child, slot));
-      for (; patch[node] != NOBODY && plan.nodes[patch[node]].slot == UNROUTED; node = patch[node])
-        plan.link(p, {patch[node], decode_option(p, child, patch[node])}, node);
-    }
-  }
-  sync();
-  FOR_LANES(entry, plan.saved->routes) plan.settle(p, plan.saved_routes[entry].index);
-  sync();
-}
-
-// Tries a brood's patches on its stock, the best child's first. One stays if, beside those before
-// it, the harm that it did not do alone is within an annealing threshold.
-KERNEL merge(i32 row, const Problem& p, Scratch scratch, u32* stock_keys, i64* stock_scores,
-             const u32* children, const i64* child_scores, const i32* patches, const i32* ranking,
-             i32 stocks, i32 population, i64 temperature, i64 weight, u64 seed) {
-  Arena arena = {scratch, 0};
-  Plan plan = carve_plan(p, arena);
+  Excerpt excerpt = Excerpt::carve(p, arena, room);
+  Plan& plan = excerpt.plan;
   Penalty penalty = Penalty::of(weight);
-  decode(p, plan, stock_keys + (i64)row * p.dimension);
-  Score route_sum = route_total(p, plan);
-  Random random = Random{seed}.fork(row);
-  Score start = route_sum + survey(p, plan), score = start;
-  for (i32 rank = 0; rank < population; ++rank) {
-    i64 child = ranking[rank];
-    if (child % stocks != row) continue;
-    i64 alone = penalty.energy(load_score(child_scores, child) - start);
-    if (alone == 0) continue;
-    plan.begin_step();
-    apply_patch(p, plan, patches + child * (p.visits + p.slots), children + child * p.dimension);
-    Score trial_route_sum = route_sum + plan.step_change();
-    Score trial = trial_route_sum + survey(p, plan);
-    if (penalty.energy(trial - score) <=
-        greatest<i64>(alone, 0) + draw_threshold(p, random, temperature))
-      route_sum = trial_route_sum, score = trial;
+  Random chain = Random{seed}.fork(row);
+  Aim aim = {part_of(chain.at(0), p.customers), focus, mean_removed};
+
+  if (PAGED)
+    excerpt.load_around(p, links_of(p, links, row % stocks), aim.centre, chain);
+  else
+    excerpt.load_all(p, links_of(p, links, row % stocks));
+  Score score = load_score(stock_scores, row % stocks), terms = survey(p, plan);
+  if (first_step > 0) {
+    Patch::of(edits, sizes, room, row).apply(p, plan);
+    score = score + load_score(changes, row), terms = survey(p, plan);
+  }
+  Standing standing = {score - terms, terms};
+  i32 feasible = 0;
+  for (i32 step = first_step; step < end_step; ++step) {
+    feasible += standing.total().violation == 0;
+    take_step(p, plan, penalty, chain.fork(step), aim, temperature - step * cooling, false,
+              standing);
+  }
+
+  sync();
+  i32 size =
+      write_patch(p, excerpt, links_of(p, links, row % stocks), (Edit*)edits + (i64)row * room);
+  if (leader()) {
+    Score change = standing.total() - load_score(stock_scores, row % stocks);
+    store_score(changes, row, change);
+    sizes[row] = size;
+    waiting[row] = penalty.energy(change) != 0;
+    add_shared(tally + FEASIBLE_STEPS, feasible);
+  }
+}
+
+// Higher in each later round, so that old bids need no clearing, and then for a better patch.
+HOT i64 ticket(i64 round, i32 rank) { return round << 32 | (NO_INDEX - rank); }
+
+// A patch goes on bidding while it fits the stock, still changes its score, and the harm that it
+// did not do alone is within an annealing threshold.
+KERNEL bid(i32 rank, const Problem& p, Scratch scratch, const i32* links, const i32* edits,
+           const i32* sizes, const i64* changes, const i32* ranking, i32* waiting, i64* bids,
+           i32 stocks, i32 room, i64 round, i64 temperature, i64 weight, u64 seed) {
+  i32 child = ranking[rank];
+  if (!waiting[child]) return;
+  const Link* stock = links_of(p, links, child % stocks);
+  Patch patch = Patch::of(edits, sizes, room, child);
+  bool wanted = patch.fits(p, stock, room);
+  if (wanted) {
+    Arena arena = {scratch, 0};
+    Excerpt excerpt = Excerpt::carve(p, arena, room);
+    if (HAS_TERMS)
+      excerpt.load_all(p, stock);
     else
-      plan.toggle_step(p);
+      patch.load_routes(p, excerpt, stock);
+    Standing standing = {{}, survey(p, excerpt.plan)};
+    Score before = standing.total();
+    patch.apply(p, excerpt.plan);
+    Penalty penalty = Penalty::of(weight);
+    Random random = Random{seed}.fork(child);
+    i64 alone = greatest<i64>(penalty.energy(load_score(changes, child)), 0);
+    wanted = judge_step(p, excerpt.plan, penalty, alone + draw_threshold(p, random, temperature),
+                        standing);
+    wanted = wanted && penalty.energy(standing.total() - before) != 0;
   }
   sync();
-  encode(p, plan, stock_keys + (i64)row * p.dimension);
-  if (leader()) store_score(stock_scores, row, score);
+  if (leader()) waiting[child] = wanted;
+  FOR_LANES(nth, wanted ? patch.size : 0) {
+    if (patch.edits[nth].node >= p.visits)
+      max_shared(bids + (i64)(child % stocks) * p.slots + patch.edits[nth].slot,
+                 ticket(round, rank));
+  }
+}
+
+// Writes a patch that has won all its routes into the stock's links and keys. Winners share no
+// route. The stock's score follows, apart from its terms.
+KERNEL merge(i32 rank, const Problem& p, Scratch scratch, i32* links, u32* stock_keys,
+             i64* stock_scores, const i32* edits, const i32* sizes, const i32* ranking,
+             i32* waiting, const i64* bids, i64* tally, i32 stocks, i32 room, i64 round,
+             i64 weight) {
+  i32 child = ranking[rank];
+  if (!waiting[child]) return;
+  i64 own = child % stocks;
+  Patch patch = Patch::of(edits, sizes, room, child);
+  bool outbid = false;
+  FOR_LANES(nth, patch.size) {
+    const Edit& edit = patch.edits[nth];
+    outbid |= edit.node >= p.visits && bids[own * p.slots + edit.slot] != ticket(round, rank);
+  }
+  if (warp_any(outbid)) return;
+
+  Arena arena = {scratch, 0};
+  Excerpt excerpt = Excerpt::carve(p, arena, room);
+  Link* stock = links_of(p, links, own);
+  u32* keys = stock_keys + own * p.dimension;
+  patch.load_routes(p, excerpt, stock);
+  patch.apply(p, excerpt.plan);
+  FOR_LANES(nth, excerpt.count) {
+    i32 slot = excerpt.slots[nth];
+    store_route(p, excerpt.plan, slot, stock);
+    encode_route(p, excerpt.plan, slot, keys);
+    max_shared(tally + LONGEST_ROUTE, excerpt.plan.routes[slot].trip.stops);
+  }
+#if HAS_DAYS
+  FOR_LANES(nth, patch.size) {
+    const Edit& edit = patch.edits[nth];
+    if (edit.pattern != SAME_PATTERN && edit.node < p.customers)
+      keys[p.pattern_keys + edit.node] = key_of(edit.pattern, pattern_count(p, edit.node));
+    if (edit.slot != UNROUTED) continue;
+    stock[edit.node] = unrouted_link(edit.node);
+    keys[edit.node] = 0;
+    if (HAS_TEAMS) keys[p.team_keys + edit.node] = 0;
+  }
+#endif
+  Score change = excerpt.plan.step_change();
+  if (leader()) {
+    add_shared(stock_scores + 3 * own, change.cost);
+    add_shared(stock_scores + 3 * own + 1, change.violation);
+    count_tries(tally, MERGES, 1, Penalty::of(weight).energy(change) < 0);
+    waiting[child] = false;
+  }
 }

@@ -1,6 +1,8 @@
 // Crossover that inherits whole groups of routes. Where two parents serve the same customers with
-// the same set of slots, that group can come from either one, and the child takes the cheaper.
+// the same set of slots, that group can come from either one. Chances are out of 2^32.
 
+#include "../rows.cuh"
+#include "../tally.cuh"
 #include "keys.cuh"
 
 // Gives every group its lowest slot as label. `homes` holds each visit's slot in both parents.
@@ -29,28 +31,31 @@ HOT i32 slot_of_gene(const Problem& p, const i32* homes, i32 gene) {
   return homes[2 * customer_of(p, gene % p.visits)];
 }
 
-// Children are the elites, then for each other row its graft onto a random elite.
-KERNEL graft(i32 row, const Problem& p, Scratch scratch, const u32* keys, const i32* ranking,
-             u32* children, i32 elites, i64 weight, u64 seed) {
-  i32 stock_rank = row < elites ? row : Random{seed}.fork(row).below(elites);
-  const u32* stock = keys + (i64)ranking[stock_rank] * p.dimension;
-  const u32* scion = keys + (i64)ranking[row] * p.dimension;
+// Child `row` is the parent `order[row]` with groups from a mate: one of the first `choices` of
+// its tribe in `ranking` or, with no choices, the mate in the same row. Its chance to take a group
+// is `cheaper`, or `dearer` where the mate's costs more. It counts as a gain if it beats both.
+KERNEL graft(i32 row, const Problem& p, Scratch scratch, const u32* parents, const i32* order,
+             const u32* mates, const i32* ranking, u32* children, i64* tally, i32 choices,
+             i32 tribes, i64 cheaper, i64 dearer, i64 weight, u64 seed) {
+  Random random = Random{seed}.fork(row);
+  const u32* parent = parents + (i64)order[row] * p.dimension;
+  i64 chosen = choices ? ranking[random.below(choices) * tribes + row % tribes] : row;
+  const u32* mate = mates + chosen * p.dimension;
   u32* child = children + (i64)row * p.dimension;
-  if (row < elites) {
-    FOR_LANES(gene, p.dimension) child[gene] = stock[gene];
-    return;
-  }
+  bool differs = false;
+  FOR_LANES(gene, p.dimension) differs |= parent[gene] != mate[gene];
+  if (!warp_any(differs) || cheaper + dearer == 0) return copy_row(child, parent, p.dimension);
 
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
   i32 *homes = plan.workspace, *labels = homes + 2 * p.visits;
   Score* changes = (Score*)plan.saved_routes;  // no step is taken, so the journal is free
-  for (i32 parent = 0; parent < 2; ++parent) {
-    decode(p, plan, parent == 0 ? stock : scion);
-    FOR_LANES(visit, p.visits) homes[2 * visit + parent] = plan.nodes[visit].slot;
+  for (i32 side = 0; side < 2; ++side) {
+    decode(p, plan, side == 0 ? parent : mate);
+    FOR_LANES(visit, p.visits) homes[2 * visit + side] = plan.nodes[visit].slot;
     FOR_LANES(slot, p.slots) {
       Score score = plan.routes[slot].score();
-      changes[slot] = parent == 0 ? score : score - changes[slot];
+      changes[slot] = side == 0 ? score : score - changes[slot];
     }
   }
   label_groups(p, homes, labels);
@@ -60,9 +65,23 @@ KERNEL graft(i32 row, const Problem& p, Scratch scratch, const u32* keys, const 
     atomic_add(&changes[labels[slot]].violation, changes[slot].violation);
   }
   sync();
+
   Penalty penalty = Penalty::of(weight);
-  FOR_LANES(gene, p.dimension) {
-    bool gains = penalty.energy(changes[labels[slot_of_gene(p, homes, gene)]]) < 0;
-    child[gene] = gains ? scion[gene] : stock[gene];
+  i32* takes = labels + p.slots;
+  Score taken = {}, left = {};
+  FOR_LANES(group, p.slots) {
+    if (labels[group] != group) continue;
+    takes[group] = random.at(group) < (penalty.energy(changes[group]) <= 0 ? cheaper : dearer);
+    if (takes[group])
+      taken = taken + changes[group];
+    else
+      left = left + changes[group];
   }
+  sync();
+  FOR_LANES(gene, p.dimension) {
+    child[gene] = takes[labels[slot_of_gene(p, homes, gene)]] ? mate[gene] : parent[gene];
+  }
+  i64 over_parent = penalty.energy({warp_sum(taken.cost), warp_sum(taken.violation), 0});
+  i64 under_mate = penalty.energy({warp_sum(left.cost), warp_sum(left.violation), 0});
+  if (leader()) count_tries(tally, GRAFTS, 1, over_parent < 0 && under_mate > 0);
 }

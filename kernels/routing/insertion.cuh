@@ -120,7 +120,7 @@ struct Insertion {
   // The arcs that this step has made. They may be long, and so beside no neighbour.
   HOT void price_gaps() {
     floor = -NEVER;
-    FOR_LANES(entry, plan.lists->gap_count) {
+    FOR_LANES(entry, plan.counts->gaps) {
       i32 node = plan.lists->gaps[entry];
       const Node& at = plan.nodes[node];
       if (at.next == node || (HAS_DAYS && !(days >> p.slot_day[at.slot] & 1))) continue;
@@ -199,7 +199,7 @@ struct Insertion {
       if (!route.used()) route.trip = depart(route.trip.type, p.customers + offer.depot(), exit);
       plan.link(p, {visit, offer.option()}, offer.prev());
       plan.settle(p, slot, offer.prev(), plan.nodes[visit].next);
-      plan.lists->note_gap(visit);
+      plan.note_gap(visit);
     }
     sync();
     EACH_TERM(CALL_TERM, note(p, plan, slot, visit))

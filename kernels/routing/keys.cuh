@@ -129,27 +129,31 @@ HOT void decode(const Problem& p, Plan& plan, const u32* keys) {
 // The key in the middle of part `index` of `count`.
 HOT u32 key_of(i32 index, i32 count) { return (u32)(((u64)(2 * index + 1) << 31) / count); }
 
-// The warp calls this. Equal plans give equal keys: one that decides nothing is zero.
+// One lane calls this. Equal plans give equal keys: one that decides nothing is zero.
+HOT void encode_route(const Problem& p, const Plan& plan, i32 slot, u32* keys) {
+  const Trip& trip = plan.routes[slot].trip;
+  bool used = trip.stops > 0;
+  if (p.type_home[trip.type] < 0)
+    keys[p.depot_keys + slot] = used ? key_of(trip.home - p.customers, p.depots) : 0;
+  if (p.exits > 1) keys[p.exit_keys + slot] = used ? key_of(trip.exit, p.exits) : 0;
+  if (!used) return;
+  u64 vehicle = slot % p.vehicles;
+  u64 gap = (1ull << 32) / p.vehicles / trip.stops;
+  u64 key = ((vehicle << 32) + p.vehicles - 1) / p.vehicles + gap / 2;
+  for (i32 visit = plan.first_visit(p, slot); visit < p.visits; visit = plan.nodes[visit].next) {
+    keys[visit] = (u32)key;
+    key += gap;
+#if HAS_TEAMS
+    keys[p.team_keys + visit] = key_of(plan.nodes[visit].option, p.options[visit]);
+#endif
+  }
+}
+
+// The warp calls this.
 HOT void encode(const Problem& p, const Plan& plan, u32* keys) {
   FOR_LANES(gene, p.dimension) keys[gene] = 0;
   sync();
-  FOR_LANES(slot, p.slots) {
-    const Trip& trip = plan.routes[slot].trip;
-    if (trip.stops == 0) continue;
-    u64 vehicle = slot % p.vehicles;
-    u64 gap = (1ull << 32) / p.vehicles / trip.stops;
-    u64 key = ((vehicle << 32) + p.vehicles - 1) / p.vehicles + gap / 2;
-    for (i32 visit = plan.first_visit(p, slot); visit < p.visits; visit = plan.nodes[visit].next) {
-      keys[visit] = (u32)key;
-      key += gap;
-#if HAS_TEAMS
-      keys[p.team_keys + visit] = key_of(plan.nodes[visit].option, p.options[visit]);
-#endif
-    }
-    if (p.type_home[trip.type] < 0)
-      keys[p.depot_keys + slot] = key_of(trip.home - p.customers, p.depots);
-    if (p.exits > 1) keys[p.exit_keys + slot] = key_of(trip.exit, p.exits);
-  }
+  FOR_LANES(slot, p.slots) encode_route(p, plan, slot, keys);
 #if HAS_DAYS
   FOR_LANES(customer, p.customers) {
     keys[p.pattern_keys + customer] =

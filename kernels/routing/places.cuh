@@ -28,6 +28,18 @@ HOT void prefetch_distance(const Problem& p, i32 from, i32 to) {
   prefetch(p.matrix + from * p.places + to);
 }
 
+#elif HAS_WHOLE_POINTS
+
+// Rounded to the nearest whole number, with no float64, at which most GPUs are slow. The float32
+// root is off by at most one, and the remainder, which is small however the squares wrap, mends it.
+HOT i64 distance(const Problem& p, i32 from, i32 to) {
+  u64 a = p.whole_points[from], b = p.whole_points[to];
+  i32 x = (i32)a - (i32)b, y = (i32)(a >> 32) - (i32)(b >> 32);
+  i32 root = (i32)(square_root((f32)x * (f32)x + (f32)y * (f32)y) + 0.5f);
+  i32 rest = (i32)((u32)x * (u32)x + (u32)y * (u32)y - (u32)root * (u32)root);
+  return (root + (rest > root) - (root > 0 && rest <= -root)) * p.whole_step;
+}
+
 #else
 
 enum DistanceRule { EUCLIDEAN, ROUND, TRUNC1, CEIL100, HAVERSINE };
@@ -60,9 +72,11 @@ HOT i64 distance(const Problem& p, i32 from, i32 to) {
   return (i64)(length * p.distance_scale + 0.5);
 }
 
+#endif
+
+#if !HAS_MATRIX
 HOT i64 distance_into(const Problem& p, i32 to, i32 from) { return distance(p, from, to); }
 HOT void prefetch_distance(const Problem&, i32, i32) {}
-
 #endif
 
 #if TIMED

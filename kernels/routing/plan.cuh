@@ -27,15 +27,17 @@ struct Removed {
   HOT i32 visit() const { return (i32)(u32)turn; }
 };
 
+// The lengths of a step's lists.
+struct StepCounts {
+  i32 removed, gaps;
+};
+
 struct StepLists {
   Score record;  // the score to match; seldom read, so kept out of registers
-  i32 removed_count, gap_count;
   i32 anchors[MOST_STRINGS];
   Removed removed[MOST_REMOVED];
   Removed queue[MOST_REMOVED];
   i32 gaps[2 * MOST_STRINGS + MOST_REMOVED];  // nodes left by an arc that a cut or insertion made
-
-  HOT void note_gap(i32 node) { gaps[atomic_add(&gap_count, 1)] = node; }
 };
 
 struct SortSpace {
@@ -49,17 +51,28 @@ struct SortSpace {
 
 struct Plan : Routes EACH_TERM(AS_BASE, ) {
   StepLists* lists;
-  i32* claims;  // per slot, the last step that chose to ruin it
+  StepCounts* counts;
+  PlanArray<i32> claims;  // per slot, the last step that chose to ruin it
   SortSpace sorting;
   i32* workspace;  // a row of keys or two numbers per node, for a kernel's own use
+
+  HOT void note_gap(i32 node) { lists->gaps[atomic_add(&counts->gaps, 1)] = node; }
 };
 
-HOT Plan carve_plan(const Problem& p, Arena& arena) {
+// All that steps need.
+HOT Plan carve_plan(const Problem& p, Arena& arena, const Room& room) {
   Plan plan;
   plan.lists = arena.take<StepLists>(1);
-  plan.Routes::carve(p, arena);
-  plan.claims = arena.take<i32>(p.slots);
+  plan.counts = on_chip(arena.take<StepCounts>(1));
+  plan.Routes::carve(p, arena, room);
+  plan.claims = room.per_slot<i32>(p, arena);
   EACH_TERM(CALL_TERM, carve(p, arena))
+  return plan;
+}
+
+// A whole plan, which can also be decoded from keys.
+HOT Plan carve_plan(const Problem& p, Arena& arena) {
+  Plan plan = carve_plan(p, arena, Room::carve(p, arena, p.visits + p.slots, p.slots));
   plan.sorting.entries = arena.take<u64>(p.visits + SortSpace::FEW);
   plan.sorting.sorted = arena.take<u64>(p.visits);
   plan.sorting.bucket_ends = arena.take<i32>(SortSpace::buckets(p));
@@ -79,4 +92,20 @@ HOT Score route_total(const Problem& p, const Plan& plan) {
   Score total = {};
   FOR_LANES(slot, p.slots) total = total + plan.routes[slot].score();
   return {warp_sum(total.cost), warp_sum(total.violation), 0};
+}
+
+// A plan's score in two parts, since routes are priced by their changes and terms afresh.
+struct Standing {
+  Score routes, terms;
+
+  HOT Score total() const { return routes + terms; }
+};
+
+// The warp calls this. If the step's harm is within `threshold`, it enters the standing.
+HOT bool judge_step(const Problem& p, Plan& plan, const Penalty& penalty, i64 threshold,
+                    Standing& standing) {
+  Score change = plan.step_change(), terms = survey(p, plan);
+  if (penalty.energy(change + terms - standing.terms) > threshold) return false;
+  standing = {standing.routes + change, terms};
+  return true;
 }

@@ -77,12 +77,11 @@ DEVICE void rehome(const Problem& p, Routes& plan, i32 slot, i32 home) {
   plan.retrace(p, slot);
 }
 
-// Gives a route the depot and exit of `vehicle`.
-DEVICE void change_vehicle(const Problem& p, Routes& plan, i32 slot, const Progress& vehicle) {
+DEVICE void change_vehicle(const Problem& p, Routes& plan, i32 slot, i32 home, i32 exit) {
   Trip& trip = plan.routes[slot].trip;
-  if (trip.home == vehicle.home && trip.exit == vehicle.exit) return;
+  if (trip.home == home && trip.exit == exit) return;
   edit_whole_route(p, plan, slot);
-  trip.home = vehicle.home;
-  trip.exit = vehicle.exit;
+  trip.home = home;
+  trip.exit = exit;
   plan.retrace(p, slot);
 }

@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include "memory.cuh"
 #include "remainder.cuh"
 #include "trip.cuh"
 
@@ -12,19 +13,6 @@
 #define SUMS_REMAINDERS (HAS_WINDOWS && !HAS_RULES)
 
 constexpr i32 UNROUTED = -1;
-
-// Hands out parts of a warp's scratch memory.
-struct Arena {
-  u8* base;
-  i64 used;
-
-  template <class T>
-  HOT T* take(i64 count) {
-    T* part = (T*)(base + used);
-    used += (count * (i64)sizeof(T) + 15) & ~15ll;
-    return part;
-  }
-};
 
 struct Node {
   i32 prev, next, slot;
@@ -55,33 +43,32 @@ struct JournalSize {
 };
 
 struct Routes {
-  Node* nodes;
-  Route* routes;
+  PlanArray<Node> nodes;
+  PlanArray<Route> routes;
   u32* vacant;  // a bit per empty slot, grouped by type and day
   JournalSize* saved;
   Saved<Node>* saved_nodes;
   Saved<Route>* saved_routes;
 #if WALKS
-  Trip* leaving;  // per node, the trip as it leaves there
+  PlanArray<Trip> leaving;  // per node, the trip as it leaves there
 #endif
 #if SUMS_REMAINDERS
-  Remainder* remainders;
+  PlanArray<Remainder> remainders;
 #endif
   i32 stamp;
 
-  HOT void carve(const Problem& p, Arena& arena) {
-    i32 node_count = p.visits + p.slots;
-    saved = arena.take<JournalSize>(1);
-    nodes = arena.take<Node>(node_count);
-    routes = arena.take<Route>(p.slots);
+  HOT void carve(const Problem& p, Arena& arena, const Room& room) {
+    saved = on_chip(arena.take<JournalSize>(1));
+    nodes = room.per_node<Node>(p, arena);
+    routes = room.per_slot<Route>(p, arena);
     vacant = arena.take<u32>(p.vacancy_words);
-    saved_nodes = arena.take<Saved<Node>>(node_count);
-    saved_routes = arena.take<Saved<Route>>(p.slots);
+    saved_nodes = arena.take<Saved<Node>>(room.nodes);
+    saved_routes = arena.take<Saved<Route>>(room.slots);
 #if WALKS
-    leaving = arena.take<Trip>(node_count);
+    leaving = room.per_node<Trip>(p, arena);
 #endif
 #if SUMS_REMAINDERS
-    remainders = arena.take<Remainder>(p.visits);
+    remainders = room.per_node<Remainder>(p, arena);
 #endif
   }
 

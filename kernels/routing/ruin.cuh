@@ -9,7 +9,7 @@ constexpr i32 FAR_RUIN_ODDS = 6;
 
 // One lane calls this.
 HOT void set_aside(const Problem& p, Plan& plan, i32 visit, u32 days) {
-  plan.lists->removed[atomic_add(&plan.lists->removed_count, 1)] = {(u64)visit, days};
+  plan.lists->removed[atomic_add(&plan.counts->removed, 1)] = {(u64)visit, days};
 }
 
 // One lane calls this.
@@ -46,11 +46,11 @@ HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Rando
   for (; covered < span; ++covered) first = plan.nodes[first].prev;
 
   i32 before = plan.nodes[first].prev, after = plan.nodes[last].next;
-  plan.lists->note_gap(before);
+  plan.note_gap(before);
   for (i32 at = 0, visit = first; at < span; ++at) {
     i32 next = plan.nodes[visit].next;
     if (at < kept_from || at >= kept_from + kept) take_out(p, plan, visit);
-    if (at + 1 == kept_from + kept) plan.lists->note_gap(visit);
+    if (at + 1 == kept_from + kept) plan.note_gap(visit);
     visit = next;
   }
   plan.settle(p, slot, before, after);
@@ -98,7 +98,7 @@ HOT u32 change_pattern(const Problem& p, Plan& plan, i32 customer, i32 pattern) 
 // Orders the removed visits at random or by one of the instance's rankings. Returns their number.
 HOT i32 queue_removed(const Problem& p, Plan& plan, Random& random) {
   StepLists& lists = *plan.lists;
-  i32 count = lists.removed_count, ranking = p.ranking_odds[random.below(p.ranking_odds_count)];
+  i32 count = plan.counts->removed, ranking = p.ranking_odds[random.below(p.ranking_odds_count)];
   Random shuffle = random.fork(0);
   FOR_LANES(at, count) {
     i32 visit = lists.removed[at].visit();

@@ -110,7 +110,7 @@ def test_the_best_distinct_rows_survive():
     demoted, ranking = np.zeros_like(scores), np.zeros(5, np.int32)
     keys, kept = np.arange(5, dtype=np.uint32)[:, None], np.zeros((4, 1), np.uint32)
     operators.launch("demote_repeats", 5, scores, demoted)
-    common.launch("rank_rows", 5, demoted, ranking, 5, 0)
+    common.launch("rank_rows", 5, demoted, ranking, 5, 0, 1)
     operators.launch("gather", 4, keys, scores, ranking, kept, demoted, 1)
     assert kept.ravel().tolist() == [1, 4, 0, 3]
 

@@ -55,7 +55,7 @@ def test_the_plain_algorithms_learn_and_improvement_does_better(algorithm):
 
 
 def test_a_wide_population_does_the_work_of_a_longer_chain():
-    instance = generate("cvrp", 400, 1)
+    instance = generate("cvrp", 1000, 1)
     narrow, longer, wide = (
         solve(instance, backend="cpu", generations=20, population=rows, improve_steps=steps)
         for rows, steps in ((1, 20), (1, 160), (64, 20))

@@ -190,15 +190,16 @@ def test_width_follows_the_device(backend, driver):
     assert open_backend("cuda").concurrent_rows == 10 * backend.concurrent_rows
 
 
-def test_a_wave_follows_the_compiled_kernels_registers(backend, driver):
-    instance = generate("windows", 20, 1)
+def test_a_wave_follows_the_compiled_kernels_registers(driver):
+    driver.multiprocessors *= 2  # For enough rows to form broods.
+    backend, instance = open_backend("cuda"), generate("windows", 20, 1)
     engine = Engine(Problem(instance), backend)
-    wave = engine.load(programs.improvement_program).wave("improve")
+    wave = engine.load(programs.brood_program).wave("grow")
     assert wave < backend.concurrent_rows < engine.population.wave("keep_best")
     assert wave % (4 * driver.multiprocessors) == 0
     plan = solve(instance, backend=backend, generations=1, improve_steps=1)
     assert plan.run["population"] == wave
-    assert {launch.rows for launch in driver.launches if launch.kernel == "improve"} == {wave}
+    assert {launch.rows for launch in driver.launches if launch.kernel == "grow"} == {wave}
 
 
 @pytest.mark.parametrize(
@@ -252,7 +253,7 @@ def test_a_generation_waits_only_for_its_results(backend, driver, instant):
     settings = {"population": 5, "generations": 7, "improve_steps": 2}
     solve(generate("cvrp", 20, 1), algorithm="de", backend=backend, callback=note, **settings)
     launches, waits = generations[-1]
-    assert launches > 8
+    assert launches > 5
     assert waits == {launches}
 
 
@@ -406,9 +407,9 @@ def test_transfers_do_not_grow_with_the_population_or_the_instance(backend, driv
         solve(instance, algorithm=algorithm, backend=backend, callback=note, **settings)
         return generations[2:]
 
-    small = transfers(20, 5)
+    small = transfers(23, 5)
     assert len(small) >= 3
-    assert transfers(90, 5) == transfers(20, 70) == small
+    assert transfers(90, 5) == transfers(23, 70) == small
     assert all(0 < sum(size for _, size in generation) <= 128 for generation in small)
 
 

@@ -4,6 +4,7 @@
 #define __CUDA_ARCH__ 860
 #define __device__
 #define __global__
+#define __shared__ static  // Blocks take turns.
 #define __forceinline__ inline
 #define __noinline__ __attribute__((noinline))
 #define __grid_constant__
@@ -81,11 +82,14 @@ inline int __reduce_add_sync(unsigned mask, int value) {
 #define atomicAdd(target, value) stand_in::exchange(target, *(target) + (value))
 #define atomicMin(target, value) \
   stand_in::exchange(target, *(target) < (value) ? *(target) : (value))
+#define atomicMax(target, value) \
+  stand_in::exchange(target, *(target) > (value) ? *(target) : (value))
 #define atomicOr(target, value) stand_in::exchange(target, *(target) | (value))
 #define atomicAnd(target, value) stand_in::exchange(target, *(target) & (value))
 #define __umul64hi(a, b) stand_in::Word((unsigned __int128)(a) * (b) >> 64)
 #define __ffs __builtin_ffs
 #define __popc __builtin_popcount
+#define __fsqrt_rn __builtin_sqrtf
 #define __dsqrt_rn __builtin_sqrt
 extern "C" double floor(double), ceil(double);
 

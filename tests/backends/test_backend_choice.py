@@ -6,9 +6,12 @@ from pathlib import Path
 
 import pytest
 
+from gpusolve import solve
 from gpusolve.backends import choice, compiler, driver, open_backend
 from gpusolve.backends.driver import Driver
+from gpusolve.instances import generate
 from gpusolve.model.errors import BackendError, InputError
+from gpusolve.solving import first_use
 
 
 def pretend_gpu(monkeypatch, found):
@@ -39,6 +42,18 @@ def test_ci_builds_for_the_old_gpus_that_the_manual_names():
     named = {number for card, number in (("GTX 10", "61"), ("V100", "70")) if card in manual}
     builds = re.findall(r"cuda12/bin/gpusolve.*", (root / ".ci" / "cuda").read_text())
     assert named <= set(re.findall(r"--arch (\d+)", " ".join(builds)))
+
+
+@pytest.mark.parametrize(
+    ("settings", "narrow"),
+    [({"preset": "relief-pso"}, True), ({"population": 8}, True), ({"population": 4096}, False)],
+)
+def test_auto_takes_the_cpu_for_a_narrow_run_and_says_why(monkeypatch, caplog, settings, narrow):
+    pretend_gpu(monkeypatch, Driver(13000, (89,)))
+    monkeypatch.setattr(first_use, "gpu_count", lambda: 1)
+    solve(generate("cvrp", 5, 1), generations=0, threads=2, **settings)
+    assert ("too narrow to gain from a GPU" in caplog.text) == narrow
+    assert ("CuPy is not installed" in caplog.text) != narrow
 
 
 def test_auto_is_quiet_with_no_gpu(monkeypatch, caplog):

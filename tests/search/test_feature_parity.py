@@ -46,7 +46,7 @@ def test_patches_carry_teams_depots_and_destinations():
 @pytest.mark.parametrize("backend", ["cpu", "emulated"])
 def test_children_in_sectors(backend):
     instance = generate("cvrp", 400, 1)
-    assert compared(instance, backend, population=2, improve_steps=10)["merge"]
+    assert compared(instance, backend, population=2, improve_steps=10)["reunite"]
 
 
 @pytest.mark.parametrize("rule", DISTANCE_RULES)

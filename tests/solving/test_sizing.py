@@ -4,10 +4,13 @@ import pytest
 
 from gpusolve import InputError, solve
 from gpusolve.algorithms import ALGORITHMS
+from gpusolve.algorithms.base import Sizes
 from gpusolve.backends.cpu import CpuBackend
 from gpusolve.instances import generate
 from gpusolve.problem.problem import Problem
+from gpusolve.search.clock import Clock
 from gpusolve.search.engine import Engine
+from gpusolve.search.run import Run
 
 INSTANCE = generate("cvrp", 30, 1)
 WAVE = 240
@@ -19,7 +22,7 @@ class Modelled(CpuBackend):
         self.concurrent_rows, self._free = 320, free
 
     def wave(self, program, kernel):
-        return WAVE if kernel in ("improve", "anneal") else 4 * WAVE
+        return WAVE if kernel in ("improve", "grow", "anneal") else 4 * WAVE
 
     def free_bytes(self):
         return self._free
@@ -30,17 +33,22 @@ def population(backend, **settings):
     return plan.run["population"]
 
 
+def footprint(instance, algorithm, rows):
+    backend, method = CpuBackend(1), ALGORITHMS[algorithm]
+    run = Run(Engine(Problem(instance), backend), Clock(backend, 0, 0, None), 1, None)
+    return method(run, Sizes(rows, 1), method.parameters_type()).footprint()
+
+
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_the_default_is_a_wave_of_the_main_kernel(algorithm, caplog):
     assert population(Modelled(), algorithm=algorithm) == WAVE
     assert not caplog.text
 
 
-@pytest.mark.parametrize("rows", [10, 100, 200])
+@pytest.mark.parametrize("rows", [40, 100, 200])
 def test_the_default_falls_to_what_fits_and_says_so(rows, caplog):
-    engine = Engine(Problem(INSTANCE), CpuBackend(1))
-    each = engine.scratch_bytes + ALGORITHMS["ga"].bytes_per_row(engine.problem)
-    assert rows // 2 <= population(Modelled(rows * each)) <= rows
+    each = sum(footprint(INSTANCE, "de", WAVE))
+    assert rows // 2 <= population(Modelled(rows * each), algorithm="de") <= rows
     assert f"instead of {WAVE}" in caplog.text
 
 
@@ -48,3 +56,8 @@ def test_a_given_population_is_never_lowered():
     assert population(Modelled(1 << 20), population=WAVE) == WAVE
     with pytest.raises(InputError, match="lower population"):
         population(Modelled(1 << 20), population=100 * WAVE)
+
+
+def test_a_childs_memory_hardly_follows_the_instances_size():
+    small, large = (sum(footprint(generate("cvrp", n, 1), "ga", 512)) for n in (2500, 20_000))
+    assert large < 4 * small

@@ -13,13 +13,13 @@ class Published:
     """Comes before an algorithm among a preset's bases."""
 
     stops_itself: ClassVar[bool] = True
-    published_population: ClassVar[int]
+    published_population: ClassVar[int | None]
 
     @classmethod
     def default_sizes(
         cls, run: Run, population: int | None, steps: int | None, most_rows: int
     ) -> Sizes:
-        return Sizes(int(population or cls.published_population), int(steps or 0))
+        return Sizes(int(population or cls.published_population or 1), int(steps or 0))
 
 
 class Stagnation(Struct):

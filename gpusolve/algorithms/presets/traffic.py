@@ -1,6 +1,6 @@
 """Time-dependent routing with two-dimensional loading: a genetic algorithm, and annealing."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import msgspec
 import numpy as np
@@ -24,7 +24,7 @@ _ANNEALING_MOVES = 6 * small.SWAP + 3 * small.TWO_OPT + small.OR_OPT
 
 
 class TrafficPaper(Published):
-    published_population = 30
+    published_population: ClassVar[int | None] = 30
 
     @staticmethod
     def adapt(problem: Problem) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpusolve.algorithms import ALGORITHMS
+from gpusolve.algorithms.broods import WIDE
 from gpusolve.backends import Backend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.instances import generate
@@ -23,6 +24,9 @@ _PRESETS: dict[str, dict[str, int]] = {
     "relief-ipso": _SEARCHING,
 }
 _PRESET_CUSTOMERS = 6
+_WIDE_RUN: dict[str, Any] = {"generations": 2, "population": WIDE + 1, "improve_steps": 1}
+_SECTOR_RUN: dict[str, Any] = SHORT_RUN | {"population": 2}
+_SECTOR_CUSTOMERS = 300
 
 
 def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mirror:
@@ -31,6 +35,7 @@ def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mir
     instance = generate("cvrp", CUSTOMERS, 2)
     for settings in _other_runs():
         solve(instance, backend=mirror, **settings)
+    solve(generate("cvrp", _SECTOR_CUSTOMERS, 2), backend=mirror, **_SECTOR_RUN)
     instance = generate("cvrp", _PRESET_CUSTOMERS, 2)
     for preset, own in _PRESETS.items():
         solve(instance, backend=mirror, preset=preset, generations=1, population=3, parameters=own)
@@ -43,7 +48,8 @@ def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mir
 
 
 def _other_runs() -> Iterator[dict[str, Any]]:
-    """Every algorithm, with and without improvement."""
+    """Every algorithm, with and without improvement, and one whose rows share patches."""
+    yield _WIDE_RUN | {"algorithm": "pso"}
     for algorithm in ALGORITHMS:
         for steps in (0, SHORT_RUN["improve_steps"]):
             own = _FEW_MOVES if algorithm == "sa" else {}

@@ -1,0 +1,82 @@
+"""Improves the trials of PSO and DE. Many rows also move by each other's patches."""
+
+import math
+
+import numpy as np
+
+from gpusolve.algorithms.base import Footprint, chance
+from gpusolve.algorithms.broods import EDIT_WORDS, WIDE, Broods, default_tribes
+from gpusolve.backends import Array
+from gpusolve.search.improver import Improver
+from gpusolve.search.run import Run
+
+_POOLED_PATCH = 64, EDIT_WORDS  # as in stocks.cu
+# Selection among the rows undoes most harm, so both of these factors on the temperature are high.
+_ADDING_HEAT, _SELECTING_HEAT = 8, 4
+
+
+class Trials:
+    """The patches of the last `ages` generations are kept in a pool."""
+
+    def __init__(self, run: Run, improver: Improver, rows: int, ages: int) -> None:
+        self._run, self._improver, self._rows, self._ages = run, improver, rows, ages
+        self._broods, self.tribes = None, 1
+        if rows >= WIDE:
+            self.tribes = default_tribes(run.problem, rows)
+            self._broods = Broods(run, improver, rows, rows, self.tribes)
+            self._pool = run.backend.zeros((ages, rows, *_POOLED_PATCH), np.int32)
+
+    @property
+    def tolerance(self) -> int:
+        """How much worse than its row a trial may be, so that selection does not stop annealing."""
+        spread = math.sqrt(self._run.problem.layout.visits) * self._improver.temperature
+        return int(min(_SELECTING_HEAT * spread, 2**56))
+
+    def improve(
+        self,
+        keys: Array,
+        scores: Array,
+        *,
+        own: float,
+        others: float,
+        lasting: float = 0.0,
+        most: int = 2**31 - 1,
+    ) -> None:
+        """A row draws its `own` patch and those of `others` in its tribe with these chances, and
+        keeps one for another generation with the chance `lasting`. It adds at most `most`."""
+        run, broods, rows = self._run, self._broods, self._rows
+        if broods is None:
+            self._improver.improve(keys, scores)
+            return
+        broods.stock_kernels.launch(
+            "add_patches",
+            rows,
+            stock_keys=keys,
+            stock_scores=scores,
+            pool=self._pool,
+            population=rows,
+            tribes=self.tribes,
+            ages=self._ages,
+            generation=run.generation,
+            own=chance(min(own, 1.0)),
+            others=chance(min(others, 1.0)),
+            lasting=chance(lasting),
+            most=most,
+            temperature=_ADDING_HEAT * self._improver.temperature,
+            weight=self._improver.penalty.ticks,
+            seed=run.lasting_seed(),
+        )
+        broods.grow(scores)
+        newest = self._pool[run.generation % self._ages]
+        broods.stock_kernels.launch("pool_patches", rows, pool=newest)
+        broods.merge(keys, scores)
+
+    def add_footprint(self, own: Footprint) -> Footprint:
+        if self._broods is None:
+            return own
+        child = self._broods.footprint()
+        arrays = own.arrays + child.arrays + self._pool.nbytes // self._rows
+        return Footprint(arrays, max(own.scratch, child.scratch))
+
+    def arrays(self) -> dict[str, Array]:
+        return {"pool": self._pool} if self._broods else {}

@@ -1,0 +1,160 @@
+"""Wide populations: patches, their merging, and the operators of GA, PSO and DE that use them."""
+
+import pytest
+from test_method_parity import state
+
+from gpusolve import solve
+from gpusolve.algorithms.broods import WIDE, default_tribes
+from gpusolve.backends import open_backend
+from gpusolve.backends.compiler import find_compiler
+from gpusolve.backends.emulated import EmulatedBackend, under_sanitizer
+from gpusolve.backends.mirror import Mirror
+from gpusolve.instances import generate
+from gpusolve.model.instance import replace
+from gpusolve.problem import layout, problem
+from gpusolve.search import clock
+
+METHODS = ["ga", "pso", "de"]
+KERNELS = {
+    "ga": {"plant", "grow", "bid", "merge"},
+    "pso": {"graft", "add_patches", "grow", "pool_patches", "bid", "merge", "replace"},
+}
+KERNELS["de"] = KERNELS["pso"]
+OPERATORS = {
+    "ga": {"crossover", "merge"},
+    "pso": {"pull", "velocity", "selection"},
+    "de": {"crossover", "difference", "selection"},
+}
+
+
+def run(instance, algorithm, backend="cpu", **options):
+    # Three rows more than WIDE leave tribes of unequal size.
+    sizes = {"generations": 3, "population": WIDE + 3, "improve_steps": 2}
+    return solve(instance, algorithm=algorithm, backend=backend, **sizes | options)
+
+
+def warps():
+    return EmulatedBackend(
+        1, check_races="g++" in find_compiler().version and not under_sanitizer()
+    )
+
+
+@pytest.fixture
+def large(monkeypatch):
+    """An instance of which a child holds only a part."""
+    monkeypatch.setattr(problem, "MOST_VISITS_HELD_WHOLE", 0)
+    monkeypatch.setattr("gpusolve.algorithms.broods._LEAST_ROOM", 0)
+    instance = generate("cvrp", 200, 1)
+    small_vans = [replace(v, capacity=v.capacity / 3, count=None) for v in instance.vehicles]
+    return replace(instance, vehicles=small_vans)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "family"),
+    [*((method, "cvrp") for method in METHODS), ("ga", "periodic"), ("de", "periodic")],
+)
+def test_each_launch_matches_its_twin(algorithm, family):
+    mirror = Mirror(open_backend("cpu", threads=3))
+    run(generate(family, 14, 1), algorithm, mirror)
+    assert set(mirror.compared) >= KERNELS[algorithm]
+
+
+def test_islands_with_a_choice_of_depots_match_their_twins():
+    mirror = Mirror(open_backend("cpu", threads=3))
+    run(generate("location", 10, 1), "ga", mirror, parameters={"crossover_interval": 2})
+    assert set(mirror.compared) >= KERNELS["ga"] | {"graft", "improve"}
+
+
+def test_patches_match_their_twins_under_every_feature():
+    mirror = Mirror(open_backend("cpu", threads=3))
+    run(generate("mixed", 5, 1), "de", mirror, generations=2, improve_steps=1)
+    assert set(mirror.compared) >= KERNELS["de"]
+
+
+@pytest.mark.parametrize(("algorithm", "family"), [("ga", "cvrp"), ("pso", "mixed")])
+def test_32_lanes_match_one(algorithm, family):
+    mirror = Mirror(warps(), open_backend("cpu", threads=1))
+    run(generate(family, 35, 1), algorithm, mirror)
+    assert set(mirror.compared) >= KERNELS[algorithm]
+
+
+def test_children_that_hold_only_some_routes_match_their_twins(large):
+    mirror = Mirror(open_backend("cpu", threads=3))
+    run(large, "ga", mirror, generations=2)
+    assert set(mirror.compared) >= KERNELS["ga"]
+
+
+def test_children_that_hold_only_some_routes_on_emulated_warps(large):
+    mirror = Mirror(warps(), open_backend("cpu", threads=1))
+    run(large, "ga", mirror, improve_steps=5)
+    assert set(mirror.compared) >= KERNELS["ga"]
+
+
+@pytest.mark.parametrize("spread", [1, 10_000, 40_000])  # the last is too wide for float32
+def test_rounded_distances_between_whole_points_are_exact(monkeypatch, spread):
+    instance = generate("cvrp", 40, 1)
+
+    def whole(places):
+        return [replace(at, x=round(at.x) * spread, y=round(at.y) * spread) for at in places]
+
+    instance = replace(
+        instance,
+        customers=whole(instance.customers),
+        depots=whole(instance.depots),
+        distance="round",
+    )
+    monkeypatch.setattr(layout, "LARGEST_COMPUTED_MATRIX", 0)
+    assert problem.Problem(instance).defines["HAS_WHOLE_POINTS"] == (spread < 40_000)
+    plan = run(instance, "ga", Mirror(open_backend("cpu")), generations=1)
+    assert plan.run["history"][-1][2] == pytest.approx(plan.objective, rel=1e-9)
+
+
+@pytest.mark.parametrize("algorithm", METHODS)
+@pytest.mark.parametrize("family", ["cvrp", "mixed"])
+def test_neither_cut_launches_nor_resuming_change_a_run(algorithm, family, monkeypatch, tmp_path):
+    def go(name, **options):
+        sizes = {"generations": 12, "improve_steps": 4}
+        plan = run(
+            generate(family, 30, 1), algorithm, checkpoint=tmp_path / name, **sizes | options
+        )
+        return state(tmp_path / name), plan.run["operators"]
+
+    whole = go("whole")
+    for stop in (1, 9):
+        go("parts", callback=lambda progress, stop=stop: progress.generation >= stop)
+    assert go("parts") == whole
+    monkeypatch.setattr(clock, "LAUNCH_SECONDS", 0)
+    assert go("cut") == whole
+
+
+@pytest.mark.parametrize("algorithm", METHODS)
+def test_the_plan_reports_each_operators_gains(algorithm):
+    plan = run(generate("cvrp", 100, 1), algorithm, generations=60, improve_steps=10)
+    counts = plan.run["operators"]
+    assert set(counts) == OPERATORS[algorithm]
+    assert all(0 < count["gained"] < count["tried"] for count in counts.values())
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "nothing"),
+    [("pso", {"inertia": 0, "cognitive": 0, "social": 0}), ("de", {"scale": 0})],
+)
+def test_the_usual_parameters_steer_the_moves(algorithm, nothing):
+    instance, sizes = generate("cvrp", 400, 1), {"generations": 30, "improve_steps": 20}
+    moving, still = (run(instance, algorithm, parameters=own, **sizes) for own in ({}, nothing))
+    assert moving.objective < still.objective
+    assert not {"pull", "velocity", "difference"} & set(still.run["operators"])
+
+
+@pytest.mark.parametrize("family", ["periodic", "location"])
+def test_width_pays_with_days_and_with_depots(family):
+    instance, sizes = generate(family, 100, 1), {"generations": 20, "improve_steps": 10}
+    narrow, wide = (run(instance, "ga", population=rows, **sizes) for rows in (2, 64))
+    assert wide.feasible and wide.objective < narrow.objective
+    assert wide.run["operators"]["merge"]["gained"]
+
+
+def test_a_small_instance_spends_its_width_on_rivals():
+    small, large = (problem.Problem(generate("cvrp", customers, 1)) for customers in (100, 8000))
+    assert default_tribes(small, 2048) == 256
+    assert default_tribes(large, 2048) == 1
