@@ -37,6 +37,18 @@ def test_compare_reports_the_gap_to_the_best_known_value(rows, tmp_path):
     assert float(found[0]["gap"]) == pytest.approx(20)
 
 
+def test_width_reports_a_method_with_and_without_its_operators(tmp_path):
+    path = shutil.copy(SAMPLES / "capacity.vrp", tmp_path)
+    (tmp_path / "best_known.csv").write_text("instance,value\ncapacity,40\n")
+    options = ["--algorithm", "de", "--generations", "3", "--improve-steps", "5"]
+    command = [sys.executable, SCRIPTS / "width.py", "operators", path, *options]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    assert lines == [
+        f"{label}: mean gap 20.00% (capacity 20.00%)"
+        for label in ("de", "de without difference", "de without culling")
+    ]
+
+
 def test_pyvrp_gets_fleet_costs_windows_and_matrices(rows):
     pytest.importorskip("pyvrp")
     files = [SAMPLES / name for name in ("fleet.vrp", "windows.vrp", "solomon.txt")]
