@@ -90,8 +90,8 @@ class Problem:
             "HAS_TERMS": bool(self.terms),
             # Whether distance and load alone give a floor under the price of an insertion.
             "BOUNDS_PRICES": all(term.quotes_only_add for term in self.terms),
-            # Inlining every walk along a timed route would take minutes to compile.
-            "BULKY": "COLD" if self.timed or self.terms else "DEVICE",
+            # Inlining every walk along a route with features would take minutes to compile.
+            "BULKY": "COLD" if self.features else "DEVICE",
             "IS_LARGE": self.is_large,
             "RULE_HEADERS": _headers(self.rules),
             "TERM_HEADERS": _headers(self.terms),
