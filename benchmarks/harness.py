@@ -142,6 +142,12 @@ def published(path: Path, table: str = "best_known.csv", column: str = "value") 
     return next((float(value) for value in values if value), None)
 
 
+def gap(plan: Plan, path: Path) -> float:
+    """Percent above the best-known value of the instance at `path`, or NaN."""
+    best = published(path)
+    return 100 * (plan.objective / best - 1) if best and plan.feasible else float("nan")
+
+
 def ours(job: Job) -> tuple[Plan, float]:
     settings = job.settings
     options = {"backend": settings.backend, "threads": settings.threads, **job.options}

@@ -38,11 +38,6 @@ def _solve(instance: Instance, **options: Any) -> Plan:
     return gpusolve.solve(instance, **{"backend": "cpu"} | options)
 
 
-def _gap(plan: Plan, path: Path) -> float:
-    best = harness.published(path)
-    return 100 * (plan.objective / best - 1) if best and plan.feasible else float("nan")
-
-
 def _steps_per_second(plan: Plan) -> float:
     """From the first plan on, which leaves out the set-up."""
     run = plan.run
@@ -101,7 +96,8 @@ def size(source: str, seconds: float) -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     row_bytes = _bytes_per_child(instance)
     say(
-        f"{instance.name}: feasible {plan.feasible}, gap {_gap(plan, Path(source)):.2f}%, "
+        f"{instance.name}: feasible {plan.feasible}, "
+        f"gap {harness.gap(plan, Path(source)):.2f}%, "
         f"first plan at {plan.run['history'][0][0]:.1f} s, done at {plan.run['seconds']:.1f} s, "
         f"peak {peak:.0f} MB, {row_bytes:,} bytes for each row of a wide GA"
     )

@@ -80,8 +80,7 @@ def _report(label: str, paths: tuple[Path, ...], seeds: int, jobs: int, **option
 
 def _gap(path: Path, **options: Any) -> float:
     plan = gpusolve.solve(gpusolve.read(path), backend="cpu", threads=1, **options)
-    best = harness.published(path)
-    return 100 * (plan.objective / best - 1) if best and plan.feasible else float("nan")
+    return harness.gap(plan, path)
 
 
 if __name__ == "__main__":

@@ -142,13 +142,13 @@ class Algorithm(ABC, Generic[Own]):
 
         Several tribes are culled only now and then, and first across all, so that good ones spread.
         """
-        if tribes > 1 and self.run.generation % _MIGRATION_INTERVAL:
-            self.run.rank(self.scores, self.ranking, self.weight, tribes)
-            return
-        if tribes > 1:
-            self.cull(share * _MIGRATING_PART)
         run, rows, members = self.run, self.population, -(-self.population // tribes)
+        is_due = tribes == 1 or run.generation % _MIGRATION_INTERVAL == 0
+        if is_due and tribes > 1:
+            self.cull(share * _MIGRATING_PART)
         run.rank(self.scores, self.ranking, self.weight, tribes)
+        if not is_due:
+            return
         run.launch(
             "cull",
             rows,
@@ -195,8 +195,8 @@ def _default_steps(run: Run, population: int) -> int:
     steps = max(2000, 4 * problem.layout.visits)
     if problem.features:
         steps //= 4 if problem.shakes and not problem.rules else 8
-    # A wide population makes up in rows for what it lacks in steps. With fewer than these, a GPU
-    # would spend much of a generation on merging and on waiting for its slowest rows.
+    # A wide population makes up in rows for what it lacks in steps. With fewer, a modelled GPU
+    # spends much of a generation on merging and on waiting for its slowest rows.
     fewest = 200 + problem.layout.visits // 50 if population >= _CARD_WIDE else 50
     return min(steps, max(fewest, 8 * steps // population))
 

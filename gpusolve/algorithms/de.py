@@ -4,19 +4,14 @@ from typing import ClassVar, Literal
 
 from gpusolve.algorithms.base import (
     VARIATION,
-    Algorithm,
     Factor,
-    Footprint,
     Parameters,
     Share,
     Sizes,
     chance,
     fixed_point,
 )
-from gpusolve.algorithms.broods import WIDE
-from gpusolve.algorithms.grafts import Grafts
-from gpusolve.algorithms.trials import Trials
-from gpusolve.backends import Array
+from gpusolve.algorithms.trials import TrialMethod
 from gpusolve.problem.tally import Tally
 from gpusolve.search.run import Run
 
@@ -28,10 +23,11 @@ class DeParameters(Parameters, frozen=True, kw_only=True):
     culled_share: Share = 0.5
 
 
-class DifferentialEvolution(Algorithm[DeParameters]):
+class DifferentialEvolution(TrialMethod[DeParameters]):
     name = "de"
     parameters_type = DeParameters
     least_population = 4
+    patch_ages = 1
     counted: ClassVar = {
         "crossover": Tally.GRAFTS,
         "difference": Tally.ADDITIONS,
@@ -39,12 +35,9 @@ class DifferentialEvolution(Algorithm[DeParameters]):
     }
 
     def __init__(self, run: Run, sizes: Sizes, parameters: DeParameters) -> None:
-        super().__init__(run, sizes, parameters, chains=sizes.population < WIDE)
+        super().__init__(run, sizes, parameters)
         self.trials = run.engine.new_keys(self.population)
         self.trial_scores = run.engine.new_scores(self.population)
-        if self.improver:
-            self.grafts = Grafts(run, self.population)
-            self.improved_trials = Trials(run, self.improver, self.population, ages=1)
 
     def step(self) -> None:
         if self.improver is None:
@@ -91,10 +84,3 @@ class DifferentialEvolution(Algorithm[DeParameters]):
         self.improved_trials.improve(
             self.trials, self.trial_scores, own=own.scale, others=own.scale
         )
-
-    def footprint(self) -> Footprint:
-        own = super().footprint()
-        return self.improved_trials.add_footprint(own) if self.improver else own
-
-    def arrays(self) -> dict[str, Array]:
-        return super().arrays() | (self.improved_trials.arrays() if self.improver else {})

@@ -8,22 +8,16 @@ import numpy as np
 
 from gpusolve.algorithms.base import (
     VARIATION,
-    Algorithm,
     Factor,
-    Footprint,
     Parameters,
     Share,
     Sizes,
     fixed_point,
 )
-from gpusolve.algorithms.broods import WIDE
-from gpusolve.algorithms.grafts import Grafts
-from gpusolve.algorithms.trials import Trials
+from gpusolve.algorithms.trials import TrialMethod
 from gpusolve.backends import Array
 from gpusolve.problem.tally import Tally
 from gpusolve.search.run import Run
-
-_REMEMBERED = 3  # generations for which a patch can stay in a velocity
 
 
 class PsoParameters(Parameters, frozen=True, kw_only=True):
@@ -35,10 +29,11 @@ class PsoParameters(Parameters, frozen=True, kw_only=True):
     culled_share: Share = 0.5
 
 
-class ParticleSwarm(Algorithm[PsoParameters]):
+class ParticleSwarm(TrialMethod[PsoParameters]):
     name = "pso"
     parameters_type = PsoParameters
     key_arrays = 4
+    patch_ages = 3
     counted: ClassVar = {
         "pull": Tally.GRAFTS,
         "velocity": Tally.ADDITIONS,
@@ -46,13 +41,10 @@ class ParticleSwarm(Algorithm[PsoParameters]):
     }
 
     def __init__(self, run: Run, sizes: Sizes, parameters: PsoParameters) -> None:
-        super().__init__(run, sizes, parameters, chains=sizes.population < WIDE)
+        super().__init__(run, sizes, parameters)
         self.positions = run.engine.new_keys(self.population)
         self.position_scores = run.engine.new_scores(self.population)
-        if self.improver:
-            self.grafts = Grafts(run, self.population)
-            self.improved_trials = Trials(run, self.improver, self.population, _REMEMBERED)
-        else:
+        if self.improver is None:
             self.velocities = run.backend.zeros(self.positions.shape, np.int32)
 
     def start(self) -> None:
@@ -112,10 +104,6 @@ class ParticleSwarm(Algorithm[PsoParameters]):
     def score_positions(self) -> None:
         self.run.evaluate(self.positions, self.position_scores)
 
-    def footprint(self) -> Footprint:
-        own = super().footprint()
-        return self.improved_trials.add_footprint(own) if self.improver else own
-
     def arrays(self) -> dict[str, Array]:
-        motion = self.improved_trials.arrays() if self.improver else {"velocities": self.velocities}
+        motion = {} if self.improver else {"velocities": self.velocities}
         return super().arrays() | {"positions": self.positions} | motion

@@ -1,11 +1,13 @@
 """Improves the trials of PSO and DE. Many rows also move by each other's patches."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
-from gpusolve.algorithms.base import Footprint, chance
+from gpusolve.algorithms.base import Algorithm, Footprint, Own, Sizes, chance
 from gpusolve.algorithms.broods import EDIT_WORDS, WIDE, Broods, default_tribes
+from gpusolve.algorithms.grafts import Grafts
 from gpusolve.backends import Array
 from gpusolve.search.improver import Improver
 from gpusolve.search.run import Run
@@ -80,3 +82,22 @@ class Trials:
 
     def arrays(self) -> dict[str, Array]:
         return {"pool": self._pool} if self._broods else {}
+
+
+class TrialMethod(Algorithm[Own]):
+    """It makes a trial for each row. With improvement, a trial moves by grafts and patches."""
+
+    patch_ages: ClassVar[int]  # generations for which a patch can be drawn
+
+    def __init__(self, run: Run, sizes: Sizes, parameters: Own) -> None:
+        super().__init__(run, sizes, parameters, chains=sizes.population < WIDE)
+        if self.improver:
+            self.grafts = Grafts(run, self.population)
+            self.improved_trials = Trials(run, self.improver, self.population, self.patch_ages)
+
+    def footprint(self) -> Footprint:
+        own = super().footprint()
+        return self.improved_trials.add_footprint(own) if self.improver else own
+
+    def arrays(self) -> dict[str, Array]:
+        return super().arrays() | (self.improved_trials.arrays() if self.improver else {})

@@ -107,6 +107,7 @@ def _entry_point(signature: Signature, blocks: int, inlined: bool) -> str:
     return (
         f'extern "C" __global__ void __launch_bounds__({WARPS_PER_BLOCK} * LANES, {blocks})\n'
         f"launch_{signature.name}({', '.join(declared)}) {{\n"
+        f"  static_assert(gpusolve::WARPS_PER_BLOCK == {WARPS_PER_BLOCK});\n"
         # The shuffle shows the compiler that all lanes hold one value, which saves registers.
         f"  const i32 warp = blockIdx.x * {WARPS_PER_BLOCK} + broadcast(threadIdx.x / LANES, 0);\n"
         f"  if (warp < rows) gpusolve::{signature.name}({', '.join(passed)});\n"

@@ -22,7 +22,7 @@ SHORT_RUN: dict[str, Any] = {"generations": 2, "population": 5, "improve_steps":
 IMPROVING_GA: dict[str, Any] = SHORT_RUN | {"parameters": {"islands": 2, "crossover_interval": 1}}
 # By the model in docs/gpu-model.md, a core takes steps about as fast as this many warps.
 _WARPS_TO_A_CORE = 10
-_FEWEST_ROWS_ON_GPU = 256  # With fewer, starting it and launching outweigh the gain.
+_FEWEST_ROWS_ON_GPU = 256  # With fewer, starting it is assumed to outweigh the gain.
 
 _log = logging.getLogger("gpusolve")
 
