@@ -31,20 +31,21 @@ def price_routes(p: Tables, batch: Batch) -> Totals:
         p.fixed_cost[batch.types] + times(length, p.distance_rate[batch.types]),
         overload(loads - p.capacity[batch.types], p.load_shift),
     )
-    durations = np.zeros_like(loads)
     if p.has("TIMED"):
         schedule, missed = _drive(p, batch, legs, origins, targets, stop_legs)
-        durations = schedule.durations
+        overtime = np.maximum(schedule.durations - p.max_duration[batch.types], 0)
         scores += scores_of(
             times(schedule.total(schedule.leg_times), p.driving_rate[batch.types])
-            + times(durations, p.duration_rate),
-            overrun(missed, p.time_shift)
-            + overrun(durations - p.max_duration[batch.types], p.time_shift),
+            + times(schedule.durations, p.duration_rate),
+            overrun(missed + overtime, p.time_shift),
         )
-        for rule in rules(p):
-            scores += rule.price(batch, schedule)
+    else:
+        clockless = map(np.zeros_like, (targets, stop_legs, stop_legs, loads))
+        schedule = Schedule(legs, origins, targets, *clockless)
+    for rule in rules(p):
+        scores += rule.price(batch, schedule)
     scores[batch.sizes == 0] = (0, p.idle_violation, 0)
-    return Totals(scores, loads, durations, batch.sizes, batch.homes)
+    return Totals(scores, loads, schedule.durations, batch.sizes, batch.homes)
 
 
 def price_plans(p: Tables, batch: Batch, totals: Totals) -> Ints:

@@ -8,6 +8,8 @@ from gpusolve.cpu_fallback.totals import Totals
 from gpusolve.problem.arithmetic import Ints, scores_of, times
 from gpusolve.problem.batch import Batch
 
+MEAN_STEP = 256
+
 
 class Imbalance(Term):
     def _use(self, loads: Ints, slots: Ints | slice) -> Ints:
@@ -15,7 +17,7 @@ class Imbalance(Term):
 
     def price(self, batch: Batch, plans: Totals) -> Ints:
         p, use = self.p, self._use(plans.loads, slice(None))
-        mean = use.sum(axis=1) // p.vehicle_days
+        mean = use.sum(axis=1) // p.vehicle_days & -MEAN_STEP
         spread = np.abs(use - mean[:, None]).sum(axis=1)
         return scores_of(cost=spread + (p.vehicle_days - p.slots) * mean)
 

@@ -24,4 +24,4 @@ class Traffic(Rule):
             on = np.flatnonzero((first <= period) & (left > 0))
             share = left[on] / whole[period, on]
             legs[on] += (share * whole[period + 1, on]).astype(np.int64) - left[on]
-        return np.asarray(legs)
+        return np.asarray(np.maximum(legs, usual))

@@ -113,11 +113,11 @@ def clock_tables(layout: Layout, units: Units) -> Fields:
     return fields
 
 
-def exit_places(layout: Layout, timed: bool) -> Ints:
+def exit_places(layout: Layout, by_distance: bool) -> Ints:
     """For each customer as a last stop, the destinations worth trying, the nearest first."""
     instance, places = layout.instance, len(layout.source_places)
     ends = np.arange(places - len(instance.destinations), places)
-    nearest_is_best = not timed or not (
+    nearest_is_best = by_distance or not (
         instance.travel_time is not None
         or (instance.traffic and instance.traffic.matrices)
         or any(kind.banned_arcs for kind in layout.types)

@@ -9,7 +9,7 @@ from gpusolve.model.parts import DISTANCE_RULES
 from gpusolve.problem import model_tables
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features import days
-from gpusolve.problem.features.base import Feature
+from gpusolve.problem.features.base import Feature, Pricing
 from gpusolve.problem.features.registry import RULES, TERMS
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.step_tables import step_tables
@@ -30,7 +30,9 @@ class Problem:
         split = any(feature.splits_routes for feature in self.features)
         self.layout = layout = Layout(instance, least_slots, split)
         self.timed = self._needs_clock()
-        self.units = Units.choose(layout, [f.largest_cost for f in self.features], self.timed)
+        self._by_distance = not (self.timed or self.rules)  # which alone decides a leg's price
+        bounds = [feature.largest_cost for feature in self.features]
+        self.units = Units.choose(layout, bounds, self._by_distance)
         self.shakes = any(t.shakes for t in self.terms) and bool((layout.type_homes < 0).any())
         # Whether a child holds only the routes around it. Terms and patterns need all of them.
         self.is_large = (
@@ -59,7 +61,7 @@ class Problem:
         instance, layout, units = self.instance, self.layout, self.units
         fields, exits = layout.fleet.tables(), 1
         if instance.destinations:
-            fields["exit_place"] = model_tables.exit_places(layout, self.timed)
+            fields["exit_place"] = model_tables.exit_places(layout, self._by_distance)
             exits = fields["exit_place"].shape[1]
         fields |= model_tables.size_tables(layout, exits)
         fields |= model_tables.distance_tables(layout, units)
@@ -75,29 +77,47 @@ class Problem:
 
     def _defines(self) -> dict[str, str | int]:
         instance, has_matrix = self.instance, self.layout.matrix is not None
-        return {
+        return self._rule_defines() | {
             "HAS_MATRIX": has_matrix,
             "HAS_WHOLE_POINTS": "whole_points" in self.fields,
             "DISTANCE_RULE": 0 if has_matrix else DISTANCE_RULES.index(str(instance.distance)),
             "UNIT_RATE": self.units.unit_rate,
             "TIMED": self.timed,
-            "HAS_WINDOWS": self.timed and self._has_windows(),
-            "HAS_TIME_MATRIX": self.timed and instance.travel_time is not None,
+            "HAS_TIME_MATRIX": "time_matrix" in self.fields,
             "HAS_DESTINATIONS": bool(instance.destinations),
             "HAS_TEAMS": bool(instance.teams),
             "HAS_DAYS": instance.days > 1,
-            "HAS_RULES": bool(self.rules),
             "HAS_TERMS": bool(self.terms),
             # Whether distance and load alone give a floor under the price of an insertion.
             "BOUNDS_PRICES": all(term.quotes_only_add for term in self.terms),
             # Inlining every walk along a route with features would take minutes to compile.
             "BULKY": "COLD" if self.features else "DEVICE",
             "IS_LARGE": self.is_large,
-            "RULE_HEADERS": _headers(self.rules),
             "TERM_HEADERS": _headers(self.terms),
-            "EACH_RULE(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.rules),
-            "EACH_TERM(X, argument)": " ".join(f"X({f.__name__}, argument)" for f in self.terms),
+            "EACH_TERM(X, argument)": _calls(self.terms),
         }
+
+    def _rule_defines(self) -> dict[str, str | int]:
+        has_windows = self.timed and self._has_windows()
+        times_legs = any(rule.times_legs for rule in self.rules)
+        pricing = {rule: rule.pricing(has_windows, times_legs) for rule in self.rules}
+        walked = [rule for rule in self.rules if pricing[rule] is not Pricing.SUMMED]
+        reads_duration = any(feature.reads_duration for feature in self.features)
+        return {
+            "HAS_RULES": bool(self.rules),
+            "HAS_WINDOWS": has_windows,
+            "WALKS": has_windows or bool(walked),
+            "TIMES_LEGS": times_legs,
+            "JOINS_EXACTLY": Pricing.DRIVEN not in pricing.values(),
+            "READS_DURATION": reads_duration or self.instance.objective.duration > 0,
+            "RULE_HEADERS": _headers(self.rules),
+            "EACH_SUMMED(X, argument)": _calls([r for r in self.rules if r not in walked]),
+            "EACH_WALKED(X, argument)": _calls(walked),
+        }
+
+
+def _calls(features: Sequence[type[Feature]]) -> str:
+    return " ".join(f"X({feature.__name__}, argument)" for feature in features)
 
 
 def _headers(features: Sequence[type[Feature]]) -> str:

@@ -63,9 +63,12 @@ class Units:
 
     @classmethod
     def choose(
-        cls, layout: Layout, cost_bounds: Sequence[Callable[[Layout, float], float]], timed: bool
+        cls,
+        layout: Layout,
+        cost_bounds: Sequence[Callable[[Layout, float], float]],
+        by_distance: bool,
     ) -> Units:
-        """`cost_bounds` are the features' `largest_cost`."""
+        """`cost_bounds` are the features' `largest_cost`. `by_distance` means no clock or rule."""
         instance, weights = layout.instance, layout.instance.objective
         legs = 2 * layout.visits
         length = legs * layout.longest_distance
@@ -91,7 +94,7 @@ class Units:
         largest += sum(bound(layout, horizon) for bound in cost_bounds)
 
         rate = float(distance_rates[0])
-        unit_rate = not timed and rate > 0 and bool((distance_rates == rate).all())
+        unit_rate = by_distance and rate > 0 and bool((distance_rates == rate).all())
         if unit_rate:
             distance = Unit.holding(largest / rate, COST_TICKS)
             cost = Unit(distance.scale / rate)

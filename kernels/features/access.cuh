@@ -5,13 +5,13 @@
 #include "../routing/rule.cuh"
 
 struct Access : Rule<Access> {
-  i32 refusals;
+  i64 refusals;
 
-  HOT void on_stop(const Problem& p, const Progress& trip, Stop stop, i64) {
-    refusals += p.refuses_type[(i64)stop.visit * p.types + trip.type];
+  HOT void on_stop(const Problem& p, i32 type, Stop stop, i64, i64) {
+    refusals += p.refuses_type[(i64)stop.visit * p.types + type];
   }
 
-  HOT void on_finish(const Problem&, const Progress&, Score& score) const {
+  HOT void on_finish(const Problem&, i32, i64, Score& score) const {
     score.violation += refusals * BREACH;
   }
 };

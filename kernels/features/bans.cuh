@@ -5,22 +5,23 @@
 #include "../routing/rule.cuh"
 
 struct Bans : Rule<Bans> {
-  i32 banned_legs;
+  i64 banned_legs;
 
-  HOT void on_leg(const Problem& p, const Progress& trip, i32 to, i64) {
-    i64 list = (i64)trip.type * p.places + trip.place;
+  HOT void on_leg(const Problem& p, i32 type, const Leg& leg) {
+    i64 list = (i64)type * p.places + leg.from;
+    if (!(p.ban_sieve[list] >> (leg.to & 63) & 1)) return;
     i32 low = p.ban_start[list], end = p.ban_start[list + 1];
     for (i32 high = end; low < high;) {
       i32 middle = low + (high - low) / 2;
-      if (p.ban_target[middle] < to)
+      if (p.ban_target[middle] < leg.to)
         low = middle + 1;
       else
         high = middle;
     }
-    banned_legs += low < end && p.ban_target[low] == to;
+    banned_legs += low < end && p.ban_target[low] == leg.to;
   }
 
-  HOT void on_finish(const Problem&, const Progress&, Score& score) const {
+  HOT void on_finish(const Problem&, i32, i64, Score& score) const {
     score.violation += banned_legs * BREACH;
   }
 };

@@ -6,12 +6,16 @@
 #include "../routing/term.cuh"
 
 struct Depots : Term<Depots> {
-  i32* depot_visits;
-  i64* depot_loads;  // per depot and day
+  i64* depot_visits;  // and after them in memory, the loads
+  i64* depot_loads;   // per depot and day
+  i64* standing_sums;
+
+  HOT static i32 sums(const Problem& p) { return p.depots * (1 + p.days); }
 
   HOT void carve(const Problem& p, Arena& arena) {
-    depot_visits = arena.take<i32>(p.depots);
-    depot_loads = arena.take<i64>(p.depots * p.days);
+    depot_visits = arena.take<i64>(sums(p));
+    depot_loads = depot_visits + p.depots;
+    standing_sums = arena.take<i64>(sums(p));
   }
 
   HOT i64& load_at(const Problem& p, i32 depot, i32 slot) const {
@@ -24,22 +28,20 @@ struct Depots : Term<Depots> {
     return overrun(excess + extra, p.load_shift) - overrun(excess, p.load_shift);
   }
 
-  HOT void count(const Problem& p, const Routes& plan) {
+  HOT void count(const Problem& p, i32 slot, const Trip& trip, i64 sign) {
+    if (trip.stops == 0) return;
+    atomic_add(depot_visits + (trip.home - p.customers), sign * trip.stops);
+    atomic_add(&load_at(p, trip.home - p.customers, slot), sign * trip.load);
+  }
+
+  HOT void restore(const Problem& p) {
     sync();
-    FOR_LANES(depot, p.depots) depot_visits[depot] = 0;
-    FOR_LANES(entry, p.depots * p.days) depot_loads[entry] = 0;
-    sync();
-    FOR_LANES(slot, p.slots) {
-      const Trip& trip = plan.routes[slot].trip;
-      if (trip.stops == 0) continue;
-      atomic_add(depot_visits + (trip.home - p.customers), trip.stops);
-      atomic_add(&load_at(p, trip.home - p.customers, slot), trip.load);
-    }
+    FOR_LANES(entry, sums(p)) depot_visits[entry] = standing_sums[entry];
     sync();
   }
 
-  HOT void survey(const Problem& p, const Routes& plan, Score& score) {
-    count(p, plan);
+  HOT void add_to(const Problem& p, Score& score) const {
+    sync();
     i64 cost = 0, violation = 0;
     FOR_LANES(depot, p.depots) {
       if (depot_visits[depot] == 0) continue;
@@ -49,6 +51,29 @@ struct Depots : Term<Depots> {
     }
     score.cost += warp_sum(cost);
     score.violation += warp_sum(violation);
+  }
+
+  HOT void survey(const Problem& p, const Routes& plan, Score& score) {
+    sync();
+    FOR_LANES(entry, sums(p)) depot_visits[entry] = 0;
+    sync();
+    FOR_LANES(slot, p.slots) count(p, slot, plan.routes[slot].trip, 1);
+    add_to(p, score);
+  }
+
+  HOT void revise(const Problem& p, const Routes& plan, Score& score) {
+    restore(p);
+    FOR_LANES(entry, plan.saved->routes) {
+      const Saved<Route>& old = plan.saved_routes[entry];
+      count(p, old.index, old.value.trip, -1);
+      count(p, old.index, plan.routes[old.index].trip, 1);
+    }
+    add_to(p, score);
+  }
+
+  HOT void keep(const Problem& p) {
+    FOR_LANES(entry, sums(p)) standing_sums[entry] = depot_visits[entry];
+    sync();
   }
 
   HOT void quote(const Problem& p, i32 slot, i32 visit, const Trip&, const Trip& after,
@@ -97,7 +122,7 @@ struct Depots : Term<Depots> {
   // Closes the depot of `visit`, opens another, or both. Routes move whole, and so stay good.
   COLD void shake(const Problem& p, Routes& plan, const Penalty& penalty, Random& random,
                   i32 visit) {
-    count(p, plan);
+    restore(p);
     i32 kind = random.below(4);
     i32 closing =
         kind == 0 ? NO_INDEX : plan.routes[plan.nodes[visit].slot].trip.home - p.customers;

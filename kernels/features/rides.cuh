@@ -5,14 +5,36 @@
 #include "../routing/rule.cuh"
 
 struct Rides : Rule<Rides> {
-  i64 latest_end;
+  i64 urgency;  // how long before NO_LIMIT the route must end
 
-  HOT void on_stop(const Problem& p, const Progress& trip, Stop stop, i64 arrival) {
-    i64 limit = arrival + p.max_ride[stop.visit];
-    latest_end = trip.stops == 1 ? limit : least(latest_end, limit);
+  HOT void on_stop(const Problem& p, i32, Stop stop, i64 arrival, i64) {
+    urgency = greatest(urgency, NO_LIMIT - arrival - p.max_ride[stop.visit]);
   }
 
-  HOT void on_finish(const Problem& p, const Progress& trip, Score& score) const {
-    score.violation += overrun(trip.time - latest_end, p.time_shift);
+  HOT void on_finish(const Problem& p, i32, i64 duration, Score& score) const {
+    score.violation += overrun(duration + urgency - NO_LIMIT, p.time_shift);
   }
+
+#if HAS_WINDOWS
+  // The rides ahead depend on the waiting, so only those so far are known.
+  HOT void on_join(const Problem& p, const Seam& seam, const Rest&, const Rides&, const Rides&,
+                   Score& score) const {
+    on_finish(p, 0, seam.duration, score);
+  }
+#else
+  struct Rest {
+    i64 ride, worst_excess;
+
+    HOT void put_behind(const Problem& p, Stop stop, i64 delay) {
+      ride += delay;
+      worst_excess = greatest(worst_excess, ride - p.max_ride[stop.visit]);
+    }
+  };
+
+  HOT void on_join(const Problem& p, const Seam& seam, const Rest& rest, const Rides&, const Rides&,
+                   Score& score) const {
+    i64 excess = greatest(seam.duration + urgency - NO_LIMIT, rest.worst_excess);
+    score.violation += overrun(excess, p.time_shift);
+  }
+#endif
 };

@@ -5,21 +5,21 @@
 #include "../routing/rule.cuh"
 
 struct Teams : Rule<Teams> {
-  i32 team;
   i64 labour;
 
   HOT static i32 entry(const Problem& p, Stop stop) { return stop.visit * p.teams + stop.option; }
 
-  HOT void approach(const Problem& p, const Progress& trip, Stop stop, bool& via_depot) {
-    i32 next_team = p.option_team[entry(p, stop)];
-    via_depot |= trip.stops > 0 && next_team != team;
-    team = next_team;
+  HOT static bool goes_by_depot(const Problem& p, Stop from, Stop to) {
+    return p.option_team[entry(p, from)] != p.option_team[entry(p, to)];
   }
 
-  HOT void time_service(const Problem& p, Stop stop, i64& service) {
+  HOT static void time_service(const Problem& p, Stop stop, i64& service) {
     service = p.option_service[entry(p, stop)];
+  }
+
+  HOT void on_stop(const Problem& p, i32, Stop stop, i64, i64) {
     labour += p.option_labour[entry(p, stop)];
   }
 
-  HOT void on_finish(const Problem&, const Progress&, Score& score) const { score.cost += labour; }
+  HOT void on_finish(const Problem&, i32, i64, Score& score) const { score.cost += labour; }
 };

@@ -6,26 +6,26 @@
 #include "../routing/rule.cuh"
 
 struct Traffic : Rule<Traffic> {
-  HOT static i64 whole_leg(const Problem& p, const Progress& trip, i32 to, i64 length, i32 period) {
+  HOT static i64 whole_leg(const Problem& p, i32 type, const Leg& leg, i32 period) {
     i64 base = p.period_matrices
-                   ? p.period_time[((i64)period * p.places + trip.place) * p.places + to]
-                   : travel_time(p, trip.place, to, length);
-    return times(base, p.period_pace[trip.type * p.periods + period]);
+                   ? p.period_time[((i64)period * p.places + leg.from) * p.places + leg.to]
+                   : travel_time(p, leg.from, leg.to, leg.length);
+    return times(base, p.period_pace[type * p.periods + period]);
   }
 
-  HOT void time_leg(const Problem& p, const Progress& trip, i32 to, i64 length, i64& leg) {
+  HOT static void time_leg(const Problem& p, i32 type, i64 departure, Leg& leg) {
     i32 period = 0;
-    while (period < p.periods - 1 && p.period_end[period] <= trip.time) ++period;
-    leg = whole_leg(p, trip, to, length, period);
-    if (!p.fifo) return;
+    for (i32 nth = 0; nth < p.periods - 1; ++nth) period += p.period_end[nth] <= departure;
+    i64 time = whole_leg(p, type, leg, period);
 
     // What is left of the leg at a period's end is driven at the next period's pace.
-    for (i64 whole = leg; period < p.periods - 1; ++period) {
-      i64 left = trip.time + leg - p.period_end[period];
+    for (i64 whole = time; p.fifo && period < p.periods - 1; ++period) {
+      i64 left = departure + time - p.period_end[period];
       if (left <= 0) break;
-      i64 next_whole = whole_leg(p, trip, to, length, period + 1);
-      leg += (i64)((f64)left / (f64)whole * (f64)next_whole) - left;
+      i64 next_whole = whole_leg(p, type, leg, period + 1);
+      time += (i64)((f64)left / (f64)whole * (f64)next_whole) - left;
       whole = next_whole;
     }
+    leg.time = greatest(leg.time, time);  // Rounding must not beat the quickest period.
   }
 };

@@ -5,17 +5,20 @@
 #include "../routing/rule.cuh"
 
 struct Uncertainty : Rule<Uncertainty> {
-  // Squares of ticks overflow integers. One lane adds them in route order, so the sum is
-  // repeatable.
-  f64 squared_legs;
+  i64 squared_legs;  // rounded up, in a unit that lets them add up
 
-  HOT void on_leg(const Problem&, const Progress&, i32, i64 leg) {
-    squared_legs = squared_legs + (f64)leg * (f64)leg;
+  // A leg beyond the limit breaks it whatever its length.
+  HOT void on_leg(const Problem& p, i32 type, const Leg& leg) {
+    u64 scaled = (u64)least(leg.time, p.longest_leg[type]) << p.leg_shift[type];
+    squared_legs += mul_high(scaled, scaled) + (scaled > 0);
   }
 
-  HOT void on_finish(const Problem& p, const Progress& trip, Score& score) const {
-    i64 excess = trip.time - p.max_duration[trip.type];
-    i64 margin = (i64)least(p.deviations * square_root(squared_legs), 0x1p58);
-    score.violation += overrun(excess + margin, p.time_shift) - overrun(excess, p.time_shift);
+  HOT void on_finish(const Problem& p, i32 type, i64 duration, Score& score) const {
+    i64 room = p.max_duration[type] - duration;
+    f64 squares = (f64)squared_legs, rate = p.margin_rate[type];
+    // The root is slow, and most routes are well within their limit.
+    if (room > 0 && 1.001 * rate * rate * squares < (f64)room * (f64)room) return;
+    score.violation +=
+        overrun((i64)least(rate * square_root(squares), 0x1p58) - room, p.time_shift);
   }
 };

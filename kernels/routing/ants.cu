@@ -2,6 +2,7 @@
 // Pheromone and trails are laid out as population/pheromone.cu says.
 
 #include "keys.cuh"
+#include "splice.cuh"
 
 constexpr i32 WIDE_WINDOW = 256;  // visits looked at beyond the neighbours
 constexpr i32 SAMPLED_SLOTS = 64;
@@ -80,19 +81,12 @@ struct Ant {
   // The violation added if `visit` ended the route, which starts at `home` if it is new.
   COLD i64 breach(i32 slot, i32 home, i32 visit) const {
     const Route& route = plan.routes[slot];
-#if WALKS
-    Trip trip = plan.leaving[last_of(slot)];
-#else
-    Trip trip = route.trip;
-    plan.count_arc(p, trip, last_of(slot), -1);
-    trip.place = plan.origin(p, trip, last_of(slot));
-#endif
-    if (!route.used()) trip = depart(p.slot_type[slot], home, 0);
-    serve(p, trip, stop_of(visit));
-    finish(p, trip);
-    Score change = trip_score(p, trip);
+    Trip trip = route.used() ? route.trip : depart(p.slot_type[slot], home, 0);
+    Splice splice =
+        Splice::of(p, plan, trip, last_of(slot), stop_of(visit), plan.sentinel(p, slot));
+    Score change = splice.score();
     if (route.used()) change.violation -= route.violation;
-    EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, trip, change))
+    EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, splice.trip, change))
     return greatest<i64>(change.violation, 0);
   }
 

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "plan.cuh"
+#include "splice.cuh"
 
 constexpr u64 NO_CHOICE = ~0ull;
 
@@ -41,59 +42,53 @@ struct Insertion {
   Offer best;
   i64 floor;
 
-  HOT void consider(i32 slot, i32 prev, i32 option, const Trip& after) {
+  HOT Score change_to(i32 slot, const Trip& after, const Score& score) const {
     const Route& route = plan.routes[slot];
-    Score change = trip_score(p, after) - route.score();
+    Score change = score - route.score();
     EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, after, change))
+    return change;
+  }
+
+  HOT void consider(i32 slot, const Splice& splice, const Score& score) {
+    Score change = change_to(slot, splice.trip, score);
     i64 price = penalty.energy(change), bid = greatest(price, floor);
     if (bid > best.bid) return;
-    u64 choice = Offer::pack(prev, after.home - p.customers, option, change.violation > 0);
+    u64 choice = Offer::pack(splice.from.visit, splice.trip.home - p.customers, splice.stop.option,
+                             change.violation > 0);
     if (bid < best.bid || choice < best.choice) best = {bid, choice, price};
   }
 
-#if HAS_RULES
-  // Rules may tie every later stop to this one, so the rest of the route is driven again.
-  COLD void price_between(i32 slot, i32 prev, i32 next) {
-    for (i32 option = first_option; option < end_option; ++option) {
-      Trip trip = plan.leaving[prev];
-      serve(p, trip, {visit, option});
-      for (i32 node = next; node < p.visits; node = plan.nodes[node].next)
-        serve(p, trip, plan.stop_at(node));
-      finish(p, trip);
-      consider(slot, prev, option, trip);
-    }
-  }
+  // Ever closer bounds on the price, each tried only if the last leaves a chance.
+  HOT void price_stop(i32 slot, i32 prev, Stop stop, i32 next) {
+    const Route& route = plan.routes[slot];
+    Splice splice = Splice::of(p, plan, route.trip, prev, stop, next);
+#if BOUNDS_PRICES && !TIMED && !HAS_RULES
+    i64 detour = splice.trip.distance - route.trip.distance;
+    if (detour >= 0 && travel_cost(p, route.trip.type, detour) > best.bid) return;
+#elif BOUNDS_PRICES
+    if (penalty.energy(untimed_score(p, splice.trip) - route.score()) > best.bid) return;
+#endif
+#if WALKS
+    Clock arrival = splice.run_up();
+    Score score = splice.join(arrival, route.trip);
+#if !JOINS_EXACTLY
+    if (penalty.energy(change_to(slot, splice.trip, score)) > best.bid) return;
+    score = splice.drive_on(arrival, route.trip);
+#endif
+    consider(slot, splice, score);
 #else
-  // In O(1).
+    consider(slot, splice, splice.score());
+#endif
+  }
+
   HOT void price_between(i32 slot, i32 prev, i32 next) {
-    Trip trip = plan.routes[slot].trip;
-    Detour detour = plan.detour_to(p, trip, visit, prev, next);
-#if BOUNDS_PRICES && !TIMED
-    if (detour.length >= 0 && travel_cost(p, trip.type, detour.length) > best.bid) return;
-#endif
-    trip.distance += detour.length;
-    trip.load += p.demand[visit];
-#if TIMED
-#if BOUNDS_PRICES
-    if (penalty.energy(untimed_score(p, trip) - plan.routes[slot].score()) > best.bid) return;
-#endif
-    DetourTimes legs = time_detour(p, trip, detour);
-    trip.driving += legs.driving;
-#if HAS_WINDOWS
-    trip.time = plan.leaving[prev].time + legs.in;
-    trip.missed = plan.leaving[prev].missed;
-    await_window(p, trip, visit);
-    i64 arrival = trip.time + p.service[visit] + legs.out;
-    Remainder rest = next < p.visits ? plan.remainders[next] : Remainder::none();
-    trip.time = rest.end_time(arrival);
-    trip.missed += rest.missed_time(arrival);
+#if HAS_TEAMS
+    ROLLED for (i32 option = first_option; option < end_option; ++option)
+        price_stop(slot, prev, {visit, option}, next);
 #else
-    trip.time += legs.driving + p.service[visit];
+    price_stop(slot, prev, {visit, 0}, next);
 #endif
-#endif
-    consider(slot, prev, 0, trip);
   }
-#endif
 
   // Before and after a node of a used route.
   HOT void price_beside(i32 node) {
@@ -159,10 +154,10 @@ struct Insertion {
       if (slot == UNROUTED || !(days >> p.slot_day[slot] & 1)) continue;
       if (alone && p.slot_type[slot] != blink % p.types) continue;
       for (i32 option = first_option; option < end_option; ++option) {
-        Trip trip = depart(p.slot_type[slot], p.start_home[start], exit);
-        serve(p, trip, {visit, option});
-        finish(p, trip);
-        consider(slot, plan.sentinel(p, slot), option, trip);
+        Trip idle = depart(p.slot_type[slot], p.start_home[start], exit);
+        i32 end = plan.sentinel(p, slot);
+        Splice splice = Splice::of(p, plan, idle, end, {visit, option}, end);
+        consider(slot, splice, splice.score());
       }
     }
   }

@@ -81,10 +81,12 @@ DEVICE bool reverse_between(const Problem& p, Routes& plan, bool before, i32 ear
 #if HAS_TEAMS
 // One team takes over a run of stops, wherever it is admitted.
 DEVICE void change_team(const Problem& p, Routes& plan, i32 visit, i32 length, i32 team) {
-  plan.edit_route(plan.nodes[visit].slot);
+  i32 slot = plan.nodes[visit].slot;
+  edit_whole_route(p, plan, slot);
   for (; length > 0 && visit < p.visits; --length, visit = plan.nodes[visit].next)
     for (i32 option = 0; option < p.options[visit]; ++option)
-      if (p.option_team[visit * p.teams + option] == team) plan.edit_node(visit).option = option;
+      if (p.option_team[visit * p.teams + option] == team) plan.nodes[visit].option = option;
+  plan.retrace(p, slot);
 }
 #endif
 

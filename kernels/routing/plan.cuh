@@ -84,6 +84,14 @@ HOT Plan carve_plan(const Problem& p, Arena& arena) {
 HOT Score survey(const Problem& p, Plan& plan) {
   Score score = {};
   EACH_TERM(CALL_TERM, survey(p, plan, score))
+  EACH_TERM(CALL_TERM, keep(p))
+  return score;
+}
+
+// The same in the middle of a step, from the routes that it has changed.
+HOT Score revise(const Problem& p, Plan& plan) {
+  Score score = {};
+  EACH_TERM(CALL_TERM, revise(p, plan, score))
   return score;
 }
 
@@ -94,7 +102,7 @@ HOT Score route_total(const Problem& p, const Plan& plan) {
   return {warp_sum(total.cost), warp_sum(total.violation), 0};
 }
 
-// A plan's score in two parts, since routes are priced by their changes and terms afresh.
+// A plan's score in two parts, since routes are priced by their changes and terms as a whole.
 struct Standing {
   Score routes, terms;
 
@@ -104,8 +112,9 @@ struct Standing {
 // The warp calls this. If the step's harm is within `threshold`, it enters the standing.
 HOT bool judge_step(const Problem& p, Plan& plan, const Penalty& penalty, i64 threshold,
                     Standing& standing) {
-  Score change = plan.step_change(), terms = survey(p, plan);
+  Score change = plan.step_change(), terms = revise(p, plan);
   if (penalty.energy(change + terms - standing.terms) > threshold) return false;
   standing = {standing.routes + change, terms};
+  EACH_TERM(CALL_TERM, keep(p))
   return true;
 }

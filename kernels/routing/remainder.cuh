@@ -1,25 +1,62 @@
-// The rest of a route from one stop on, summed up so that an insertion before it is timed in O(1).
-// It holds while no rule changes the clock (after Vidal, Crainic, Gendreau and Prins, 2013).
+// The rest of a route from one stop on, summed up so that an insertion before it is priced in O(1).
 
 #pragma once
 
-#include "../score.cuh"
+#include "clock.cuh"
 
-struct Remainder {
+#if WALKS
+
+// After Vidal, Crainic, Gendreau and Prins, 2013. Where nothing reads the route's duration, its
+// limit is one more deadline, and a change then reaches back only to the first window that binds.
+struct WindowsAhead {
+#if HAS_WINDOWS
+  i64 latest;  // a later arrival misses a deadline
+  i64 missed;  // time past deadlines that no arrival avoids
+#if READS_DURATION
   i64 earliest;  // an earlier arrival only waits
-  i64 latest;    // a later arrival misses a deadline
   i64 span;      // from an arrival between the two, to the route's end
-  i64 missed;    // time past deadlines that no arrival avoids
-
-  HOT static Remainder none() { return {0, NEVER, 0, 0}; }
 
   HOT i64 end_time(i64 arrival) const { return clamp(arrival, earliest, latest) + span; }
+#else
+  HOT i64 end_time(i64) const { return 0; }
+#endif
+
   HOT i64 missed_time(i64 arrival) const { return missed + greatest<i64>(arrival - latest, 0); }
 
-  // With one more stop in front, whose service and onward leg take `delay`.
-  HOT Remainder behind(i64 ready, i64 deadline, i64 delay) const {
+  HOT void put_behind(i64 ready, i64 deadline, i64 delay) {
+#if READS_DURATION
     i64 start = clamp(earliest - delay, ready, deadline);
-    return {start, clamp(latest - delay, ready, deadline), end_time(start + delay) - start,
-            missed_time(ready + delay)};
+    span = end_time(start + delay) - start;
+    earliest = start;
+#endif
+    missed = missed_time(ready + delay);
+    latest = clamp(latest - delay, ready, deadline);
   }
+#endif
 };
+
+#define AS_REST(Feature, unused) , Feature::Rest
+#define CALL_REST(Feature, call) static_cast<Feature::Rest&>(rest).call;
+
+struct Remainder : WindowsAhead EACH_WALKED(AS_REST, ) {};
+
+constexpr bool KEEPS_REMAINDERS = sizeof(Remainder) >= sizeof(i64);
+
+HOT Remainder nothing_ahead(const Problem& p, i32 type) {
+  Remainder rest = {};
+#if HAS_WINDOWS
+  rest.latest = READS_DURATION ? NEVER : p.max_duration[type];
+#endif
+  return rest;
+}
+
+// With one more stop in front, whose service and onward legs take at least `delay`.
+HOT Remainder behind(const Problem& p, Stop stop, i64 delay, Remainder rest) {
+#if HAS_WINDOWS
+  rest.WindowsAhead::put_behind(p.ready[stop.visit], p.deadline[stop.visit], delay);
+#endif
+  EACH_WALKED(CALL_REST, put_behind(p, stop, delay))
+  return rest;
+}
+
+#endif

@@ -6,18 +6,17 @@
 
 #include "memory.cuh"
 #include "remainder.cuh"
-#include "trip.cuh"
-
-// Without windows or rules, a route's totals are sums over its arcs and stops, and need no walk.
-#define WALKS (HAS_WINDOWS || HAS_RULES)
-#define SUMS_REMAINDERS (HAS_WINDOWS && !HAS_RULES)
 
 constexpr i32 UNROUTED = -1;
 
 struct Node {
   i32 prev, next, slot;
-  i32 stamp;  // the last step that saved it in the journal
-  i64 arc;    // the distance on to the next node
+  i32 stamp;    // the last step that saved it in the journal
+  Sums onward;  // the way to the next node, and the service there
+#if WALKS
+  Clock leaving;
+  Remainder rest;  // from the arrival here
+#endif
 #if HAS_TEAMS
   i32 option;
 #endif
@@ -49,12 +48,6 @@ struct Routes {
   JournalSize* saved;
   Saved<Node>* saved_nodes;
   Saved<Route>* saved_routes;
-#if WALKS
-  PlanArray<Trip> leaving;  // per node, the trip as it leaves there
-#endif
-#if SUMS_REMAINDERS
-  PlanArray<Remainder> remainders;
-#endif
   i32 stamp;
 
   HOT void carve(const Problem& p, Arena& arena, const Room& room) {
@@ -64,12 +57,6 @@ struct Routes {
     vacant = arena.take<u32>(p.vacancy_words);
     saved_nodes = arena.take<Saved<Node>>(room.nodes);
     saved_routes = arena.take<Saved<Route>>(room.slots);
-#if WALKS
-    leaving = room.per_node<Trip>(p, arena);
-#endif
-#if SUMS_REMAINDERS
-    remainders = room.per_node<Remainder>(p, arena);
-#endif
   }
 
   HOT static i32 sentinel(const Problem& p, i32 slot) { return p.visits + slot; }
@@ -81,23 +68,6 @@ struct Routes {
 #else
     return {visit, 0};
 #endif
-  }
-
-  HOT static i32 origin(const Problem& p, const Progress& trip, i32 node) {
-    return node < p.visits ? customer_of(p, node) : trip.home;
-  }
-
-  // The place of `node` when it is reached from the place `from`.
-  HOT static i32 target(const Problem& p, const Progress& trip, i32 from, i32 node) {
-    return node < p.visits ? customer_of(p, node) : end_place(p, trip, from);
-  }
-
-  HOT Detour detour_to(const Problem& p, const Progress& trip, i32 visit, i32 prev,
-                       i32 next) const {
-    i32 from = origin(p, trip, prev), here = customer_of(p, visit);
-    i32 to = target(p, trip, here, next);
-    i64 in = distance_into(p, here, from), out = distance(p, here, to);
-    return {from, here, to, next >= p.visits, in, out, in + out - nodes[prev].arc};
   }
 
   // The lowest empty slot of a type and day, or UNROUTED.
@@ -139,57 +109,82 @@ struct Routes {
     set_vacant(p, slot, !route.used());
   }
 
-  // Works out again all that follows from a route's order of nodes, which has changed only between
-  // `before` and `after`. The program defines BULKY as COLD or DEVICE.
-  BULKY void retrace(const Problem& p, i32 slot, i32 before, i32 after) {
-    Trip& whole = routes[slot].trip;
-    Trip trip = depart(whole.type, whole.home, whole.exit);
 #if WALKS
-    if (before < p.visits) trip = leaving[before];
-#endif
-    i32 node = before;
-    do {
-#if WALKS
-      leaving[node] = trip;
-#endif
-      i32 next = nodes[node].next;
-      i64 driven = trip.distance;
-      if (next < p.visits)
-        serve(p, trip, stop_at(next));
-      else if (trip.stops > 0)
-        finish(p, trip);
-      nodes[node].arc = trip.distance - driven;
-      nodes[node].slot = slot;
-      node = next;
-    } while (node < p.visits);
-    whole = trip;
-    rescore(p, slot);
-#if SUMS_REMAINDERS
-    Remainder rest = after < p.visits ? remainders[after] : Remainder::none();
-    i64 driving = after < p.visits ? leaving[after].driving : trip.driving;
-    for (node = nodes[after].prev; node < p.visits; node = nodes[node].prev) {
-      i64 delay = p.service[node] + driving - leaving[node].driving;
-      driving = leaving[node].driving;
-      remainders[node] = rest = rest.behind(p.ready[node], p.deadline[node], delay);
+  // The clock at the end of a route whose vehicle has arrived at `node`. It ends as `whole` once it
+  // leaves a stop as it did before.
+  HOT Clock clock_at_end(const Problem& p, const Vehicle& vehicle, i32 node, i64 service,
+                         Clock clock, const Clock& whole) const {
+    while (node < p.visits) {
+      const Node& at = nodes[node];
+      serve(p, vehicle.type, stop_at(node), service, clock);
+      if (HAS_WINDOWS && same_words(clock, at.leaving)) return whole;
+      drive(p, vehicle, stop_at(node), stop_at(at.next), at.onward, clock);
+      node = at.next, service = at.onward.service;
     }
+    return clock;
+  }
+
+  // Times the stops after `node`. From `after` on, that ends where the clock is as it was.
+  HOT void time_forwards(const Problem& p, Trip& trip, i32 node, i32 after) {
+    Clock clock = nodes[node].leaving;
+    for (bool passed = false; trip.stops > 0;) {
+      const Node& at = nodes[node];
+      drive(p, trip, stop_at(node), stop_at(at.next), at.onward, clock);
+      if ((node = at.next) >= p.visits) break;
+      serve(p, trip.type, stop_at(node), at.onward.service, clock);
+      passed |= node == after;
+      if (HAS_WINDOWS && passed && same_words(clock, nodes[node].leaving)) return;
+      edit_node(node).leaving = clock;
+    }
+    static_cast<Clock&>(trip) = clock;
+  }
+
+  // The same for the remainders, from `after` back to `before` and beyond.
+  HOT void time_backwards(const Problem& p, i32 before, i32 after) {
+    Remainder rest = nodes[after].rest;
+    bool passed = false;
+    for (i32 node = nodes[after].prev; node < p.visits; node = nodes[node].prev) {
+      const Node& at = nodes[node];
+      rest = behind(p, stop_at(node), nodes[at.prev].onward.service + at.onward.driving, rest);
+      passed |= node == before;
+      if (passed && same_words(rest, at.rest)) return;
+      edit_node(node).rest = rest;
+    }
+  }
 #endif
-  }
 
-  HOT void retrace(const Problem& p, i32 slot) {
-    retrace(p, slot, sentinel(p, slot), sentinel(p, slot));
-  }
-
-  // Brings a route up to date after link and unlink.
-  HOT void settle(const Problem& p, i32 slot, i32 before, i32 after) {
+  // Brings a route up to date after link and unlink, which changed it only between `before` and
+  // `after`. The program defines BULKY as COLD or DEVICE.
 #if WALKS
-    retrace(p, slot, before, after);
-#else
+  BULKY void settle(const Problem& p, i32 slot, i32 before, i32 after) {
+    time_forwards(p, routes[slot].trip, before, after);
+    if (KEEPS_REMAINDERS) time_backwards(p, before, after);
     rescore(p, slot);
-#endif
   }
+#else
+  HOT void settle(const Problem& p, i32 slot, i32, i32) { rescore(p, slot); }
+#endif
 
   HOT void settle(const Problem& p, i32 slot) {
     settle(p, slot, sentinel(p, slot), sentinel(p, slot));
+  }
+
+  // Works out all that follows from a route's vehicle and order of nodes, which must be saved.
+  BULKY void retrace(const Problem& p, i32 slot) {
+    Trip& whole = routes[slot].trip;
+    Trip trip = depart(whole.type, whole.home, whole.exit);
+    i32 node = sentinel(p, slot);
+#if WALKS
+    nodes[node].rest = nothing_ahead(p, trip.type);
+#endif
+    do {
+      nodes[node].slot = slot;
+      trip.add(nodes[node].onward = way_on(p, trip, node));
+      node = nodes[node].next;
+      if (node < p.visits) count_stop(p, trip, node, 1);
+    } while (node < p.visits);
+    whole = trip;
+    settle(p, slot);
   }
 
   HOT void join(i32 from, i32 to) {
@@ -197,31 +192,15 @@ struct Routes {
     edit_node(to).prev = from;
   }
 
-  // Adds the arc that leaves `node` to the totals, or with a sign of -1 takes it off.
-  HOT void count_arc(const Problem& p, Trip& trip, i32 node, i32 sign) const {
-#if !WALKS
-    Node& at = nodes[node];
-    if (at.next == node) {
-      if (sign > 0) at.arc = 0;
-      return;
-    }
-    i32 from = origin(p, trip, node), to = target(p, trip, from, at.next);
-    if (sign > 0) at.arc = distance(p, from, to);
-    trip.distance += sign * at.arc;
-#if TIMED
-    i64 leg = sign * leg_time(p, trip.type, from, to, at.arc);
-    trip.driving += leg;
-    trip.time += leg;
-#endif
-#endif
+  // An empty route goes nowhere.
+  HOT Sums way_on(const Problem& p, const Vehicle& vehicle, i32 node) const {
+    i32 next = nodes[node].next;
+    return next == node ? Sums{} : reach(p, vehicle, stop_at(node), stop_at(next));
   }
 
   HOT static void count_stop(const Problem& p, Trip& trip, i32 visit, i32 sign) {
     trip.stops += sign;
     trip.load += sign * p.demand[visit];
-#if TIMED
-    trip.time += sign * p.service[visit];
-#endif
   }
 
   HOT void link(const Problem& p, Stop stop, i32 prev) {
@@ -229,16 +208,10 @@ struct Routes {
     Node &before = edit_node(prev), &node = edit_node(visit);
     i32 next = before.next, slot = before.slot;
     Trip& trip = edit_route(slot).trip;
-#if !WALKS
-    Detour detour = detour_to(p, trip, visit, prev, next);
-    before.arc = detour.in, node.arc = detour.out;
-    trip.distance += detour.length;
-#if TIMED
-    i64 driving = time_detour(p, trip, detour).driving;
-    trip.driving += driving;
-    trip.time += driving;
-#endif
-#endif
+    Sums in = reach(p, trip, stop_at(prev), stop, true), out = reach(p, trip, stop, stop_at(next));
+    trip.add(before.onward, -1);
+    trip.add(before.onward = in);
+    trip.add(node.onward = out);
     count_stop(p, trip, visit, 1);
     edit_node(next).prev = before.next = visit;
     node.prev = prev, node.next = next, node.slot = slot;
@@ -250,12 +223,12 @@ struct Routes {
   HOT void unlink(const Problem& p, i32 visit) {
     Node& node = edit_node(visit);
     Trip& trip = edit_route(node.slot).trip;
-    count_arc(p, trip, node.prev, -1);
-    count_arc(p, trip, visit, -1);
+    trip.add(node.onward, -1);
     count_stop(p, trip, visit, -1);
     join(node.prev, node.next);
     node.slot = UNROUTED;
-    count_arc(p, trip, node.prev, 1);
+    trip.add(nodes[node.prev].onward, -1);
+    trip.add(nodes[node.prev].onward = way_on(p, trip, node.prev));
   }
 
   // The warp calls this to open a step with an empty journal.
@@ -281,15 +254,10 @@ struct Routes {
     sync();
     FOR_LANES(entry, saved->nodes)
       exchange(saved_nodes[entry].value, nodes[saved_nodes[entry].index]);
-    if (WALKS) sync();
     FOR_LANES(entry, saved->routes) {
       i32 slot = saved_routes[entry].index;
       exchange(saved_routes[entry].value, routes[slot]);
-#if WALKS
-      retrace(p, slot);
-#else
       set_vacant(p, slot, !routes[slot].used());
-#endif
     }
     sync();
   }

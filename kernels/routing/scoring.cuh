@@ -4,7 +4,7 @@
 
 #include "keys.cuh"
 
-#if TIMED || HAS_TERMS
+#if TIMED || HAS_RULES || HAS_TERMS
 
 HOT Score score_keys(const Problem& p, Plan& plan, const u32* keys) {
   decode(p, plan, keys);
@@ -44,8 +44,8 @@ HOT Score score_keys(const Problem& p, Plan& plan, const u32* keys) {
       total.violation += p.idle_violation;
       continue;
     }
-    trip.place = customer_of(p, entry_visit(sorted[firsts[slot] + trip.stops - 1]));
-    finish(p, trip);
+    i32 last = customer_of(p, entry_visit(sorted[firsts[slot] + trip.stops - 1]));
+    trip.distance += distance(p, last, end_place(p, trip, last));
     total = total + trip_score(p, trip);
   }
   return {warp_sum(total.cost), warp_sum(total.violation), 0};

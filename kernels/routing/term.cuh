@@ -1,5 +1,5 @@
 // The hooks of a term: a cost or rule that no single route decides, or that takes a whole warp.
-// A term keeps its own sums. Nothing undoes them, as each step starts with a new survey.
+// A term keeps the sums of the plan as it stands, and a step works on a copy, so nothing is undone.
 
 #pragma once
 
@@ -9,8 +9,14 @@
 template <class Self>
 struct Term {
   HOT void carve(const Problem&, Arena&) {}
-  // The warp works out the sums from the routes, and adds the term to `score`.
+  // The warp works out the step's sums from all routes, and adds the term to `score`.
   HOT void survey(const Problem&, const Routes&, Score& score) {}
+  // The same, from the standing sums and the routes in the journal.
+  HOT void revise(const Problem& p, const Routes& plan, Score& score) {
+    static_cast<Self*>(this)->survey(p, plan, score);
+  }
+  // The warp makes the step's sums the standing ones.
+  HOT void keep(const Problem&) {}
   // One lane adds what putting `visit` in `slot` would change. It may be an estimate.
   HOT void quote(const Problem&, i32 slot, i32 visit, const Trip& before, const Trip& after,
                  Score& change) const {}

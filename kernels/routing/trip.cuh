@@ -1,4 +1,4 @@
-// A vehicle's way along one route, under every rule that the instance uses.
+// One route's totals and score, under every rule that the instance uses.
 
 #pragma once
 
@@ -8,89 +8,137 @@
 #include RULE_HEADERS  // those of the instance's features
 
 #define AS_BASE(Feature, unused) , Feature
-#define CALL_RULE(Feature, call) trip.Feature::call;
+#define CALL_RULE(Feature, call) rules.Feature::call;
+#define APPLY_RULE(Feature, call) Feature::call;
+#define ASK_RULE(Feature, call) || Feature::call
+#define EACH_RULE(X, argument) EACH_SUMMED(X, argument) EACH_WALKED(X, argument)
 
-struct Trip : Progress EACH_RULE(AS_BASE, ) {};
+struct Vehicle {
+  i32 type;
+  i32 home;  // the place of its start depot
+  i32 exit;  // 0 ends at the destination nearest to the last stop, 1 at the next, and so on
+  i32 stops;
+  i64 load;
+};
+
+struct Work {
+  i64 distance;
+#if TIMED
+  i64 driving;  // where a rule times the legs, the least that they can take
+  i64 service;
+#endif
+};
+
+// All that adds up over a run of legs and stops, whenever it is driven.
+struct Sums : Work EACH_SUMMED(AS_BASE, ) {
+  HOT void add(const Sums& run, i32 sign = 1) {
+    for (u32 word = 0; word < sizeof(Sums) / sizeof(i64); ++word)
+      ((i64*)this)[word] += sign * ((const i64*)&run)[word];
+  }
+};
+
+struct Times {
+#if WALKS
+  i64 time;
+#endif
+#if HAS_WINDOWS
+  i64 missed;  // time past deadlines; the clock is put back, so one delay is counted once
+#endif
+#if TIMES_LEGS
+  i64 held_up;  // driving beyond the least
+#endif
+};
+
+// All that depends on the stops before.
+struct Clock : Times EACH_WALKED(AS_BASE, ) {};
+
+struct Trip : Vehicle, Sums, Clock {
+#if TIMED
+  HOT i64 driving_time() const {
+#if TIMES_LEGS
+    return driving + held_up;
+#else
+    return driving;
+#endif
+  }
+
+  HOT i64 duration() const {
+#if HAS_WINDOWS
+    return time;
+#else
+    return driving_time() + service;
+#endif
+  }
+#else
+  HOT i64 duration() const { return 0; }
+#endif
+};
 
 HOT Trip depart(i32 type, i32 home, i32 exit) {
   Trip trip = {};
   trip.type = type;
-  trip.home = trip.place = home;
+  trip.home = home;
   trip.exit = exit;
   return trip;
 }
 
 // Where a route ends if `last` is the place of its last stop.
-HOT i32 end_place(const Problem& p, const Progress& trip, i32 last) {
+HOT i32 end_place(const Problem& p, const Vehicle& vehicle, i32 last) {
 #if HAS_DESTINATIONS
-  return p.exit_place[last * p.exits + trip.exit];
+  return p.exit_place[last * p.exits + vehicle.exit];
 #else
-  return trip.home;
+  return vehicle.home;
 #endif
 }
 
-HOT void drive(const Problem& p, Trip& trip, i32 to) {
-  i64 length = distance(p, trip.place, to);
+HOT i32 origin(const Problem& p, const Vehicle& vehicle, Stop stop) {
+  return stop.visit < p.visits ? customer_of(p, stop.visit) : vehicle.home;
+}
+
+// The place of `stop` when it is reached from the place `from`.
+HOT i32 target(const Problem& p, const Vehicle& vehicle, i32 from, Stop stop) {
+  return stop.visit < p.visits ? customer_of(p, stop.visit) : end_place(p, vehicle, from);
+}
+
+HOT bool goes_by_depot(const Problem& p, Stop from, Stop to) {
+  return from.visit < p.visits && to.visit < p.visits &&
+         (false EACH_RULE(ASK_RULE, goes_by_depot(p, from, to)));
+}
+
+HOT Leg leg_of(const Problem& p, i32 type, i32 from, i32 to, i64 length) {
 #if TIMED
-  i64 leg = leg_time(p, trip.type, trip.place, to, length);
-  EACH_RULE(CALL_RULE, time_leg(p, trip, to, length, leg))
-  EACH_RULE(CALL_RULE, on_leg(p, trip, to, leg))
-  trip.time += leg;
-  trip.driving += leg;
+  return {from, to, length, leg_time(p, type, from, to, length)};
+#else
+  return {from, to, length, 0};
 #endif
-  trip.distance += length;
-  trip.place = to;
 }
 
+HOT void add_leg(const Problem& p, i32 type, const Leg& leg, Sums& rules) {
+  rules.distance += leg.length;
 #if TIMED
-HOT void await_window(const Problem& p, Progress& trip, i32 visit) {
-#if HAS_WINDOWS
-  trip.missed += greatest<i64>(trip.time - p.deadline[visit], 0);
-  trip.time = clamp(trip.time, p.ready[visit], p.deadline[visit]);
+  rules.driving += leg.time;
 #endif
+  EACH_SUMMED(CALL_RULE, on_leg(p, type, leg))
 }
-#endif
 
-HOT void serve(const Problem& p, Trip& trip, Stop stop) {
-  bool via_depot = false;
-  EACH_RULE(CALL_RULE, approach(p, trip, stop, via_depot))
-  if (via_depot) drive(p, trip, trip.home);
-  drive(p, trip, customer_of(p, stop.visit));
-  trip.load += p.demand[stop.visit];
-  trip.stops += 1;
+// The way from one stop to the next, and the service there. `inward` reads the row of `to`.
+HOT Sums reach(const Problem& p, const Vehicle& vehicle, Stop from, Stop to, bool inward = false) {
+  Sums rules = {};
+  i32 type = vehicle.type, start = origin(p, vehicle, from), end = target(p, vehicle, start, to);
+  if (goes_by_depot(p, from, to)) {
+    add_leg(p, type, leg_of(p, type, start, vehicle.home, distance(p, start, vehicle.home)), rules);
+    start = vehicle.home;
+  }
+  i64 length = inward ? distance_into(p, end, start) : distance(p, start, end);
+  add_leg(p, type, leg_of(p, type, start, end, length), rules);
+  if (to.visit >= p.visits) return rules;
 #if TIMED
-  [[maybe_unused]] i64 arrival = trip.time;
-  i64 service = p.service[stop.visit];
-  await_window(p, trip, stop.visit);
-  EACH_RULE(CALL_RULE, time_service(p, stop, service))
-  trip.time += service;
-  EACH_RULE(CALL_RULE, on_stop(p, trip, stop, arrival))
+  rules.service = p.service[to.visit];
+  EACH_RULE(APPLY_RULE, time_service(p, to, rules.service))
 #endif
+  EACH_SUMMED(CALL_RULE, on_stop(p, type, to, 0, 0))
+  return rules;
 }
-
-HOT void finish(const Problem& p, Trip& trip) { drive(p, trip, end_place(p, trip, trip.place)); }
-
-// One arc gives way to two, by way of the place `here`.
-struct Detour {
-  i32 from, here, to;
-  bool ends_route;
-  i64 in, out, length;
-};
-
-#if TIMED
-struct DetourTimes {
-  i64 in, out, driving;
-};
-
-HOT DetourTimes time_detour(const Problem& p, const Progress& trip, const Detour& way) {
-  i64 in = leg_time(p, trip.type, way.from, way.here, way.in);
-  i64 out = leg_time(p, trip.type, way.here, way.to, way.out);
-  if (trip.stops == 0) return {in, out, in + out};
-  i32 old_target = way.ends_route ? end_place(p, trip, way.from) : way.to;
-  i64 old = leg_time(p, trip.type, way.from, old_target, way.in + way.out - way.length);
-  return {in, out, in + out - old};
-}
-#endif
 
 HOT i64 travel_cost(const Problem& p, i32 type, i64 length) {
 #if UNIT_RATE
@@ -100,20 +148,33 @@ HOT i64 travel_cost(const Problem& p, i32 type, i64 length) {
 #endif
 }
 
-// The part of a route's score that needs no clock. The rest is never negative.
-HOT Score untimed_score(const Problem& p, const Progress& trip) {
+// The part of a route's score that needs no clock and no rule. The rest is never negative.
+HOT Score untimed_score(const Problem& p, const Trip& trip) {
   return {p.fixed_cost[trip.type] + travel_cost(p, trip.type, trip.distance),
           overload(trip.load - p.capacity[trip.type], p.load_shift), 0};
 }
 
-// The score of a finished trip that has stops.
-HOT Score trip_score(const Problem& p, const Trip& trip) {
-  Score score = untimed_score(p, trip);
+// All of a route's score but the walked rules' part.
+HOT Score summed_score(const Problem& p, const Trip& rules) {
+  Score score = untimed_score(p, rules);
+  [[maybe_unused]] i32 type = rules.type;
+  [[maybe_unused]] i64 duration = rules.duration();
 #if TIMED
-  score.cost += times(trip.driving, p.driving_rate[trip.type]) + times(trip.time, p.duration_rate);
-  score.violation += overrun(trip.missed, p.time_shift) +
-                     overrun(trip.time - p.max_duration[trip.type], p.time_shift);
-  EACH_RULE(CALL_RULE, on_finish(p, trip, score))
+  score.cost +=
+      times(rules.driving_time(), p.driving_rate[type]) + times(duration, p.duration_rate);
+  i64 late = greatest<i64>(duration - p.max_duration[type], 0);
+#if HAS_WINDOWS
+  late += rules.missed;
 #endif
+  score.violation += overrun(late, p.time_shift);
+#endif
+  EACH_SUMMED(CALL_RULE, on_finish(p, type, duration, score))
+  return score;
+}
+
+// The score of a finished trip that has stops.
+HOT Score trip_score(const Problem& p, const Trip& rules) {
+  Score score = summed_score(p, rules);
+  EACH_WALKED(CALL_RULE, on_finish(p, rules.type, rules.duration(), score))
   return score;
 }

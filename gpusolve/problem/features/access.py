@@ -4,17 +4,22 @@ import numpy as np
 
 from gpusolve.model.instance import Instance
 from gpusolve.problem.arithmetic import Fields
-from gpusolve.problem.features.base import Rule
+from gpusolve.problem.features.base import Pricing, Rule
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
 
 
 class Access(Rule):
     splits_routes = False
+    needs_clock = False
 
     @staticmethod
     def applies_to(instance: Instance) -> bool:
         return any(customer.vehicles is not None for customer in instance.customers)
+
+    @staticmethod
+    def pricing(has_windows: bool, times_legs: bool) -> Pricing:
+        return Pricing.SUMMED
 
     @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:

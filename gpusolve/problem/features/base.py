@@ -1,6 +1,7 @@
 """What a feature tells the search. Its header, its struct and its twin all take its name."""
 
 from abc import ABC, abstractmethod
+from enum import Enum, auto
 from typing import ClassVar
 
 from gpusolve.model.instance import Instance
@@ -9,10 +10,19 @@ from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
 
 
+class Pricing(Enum):
+    """How an insertion is priced under a rule. kernels/routing/rule.cuh has the hooks."""
+
+    SUMMED = auto()  # by adding and subtracting the fields of legs and stops
+    JOINED = auto()  # by `on_join`
+    DRIVEN = auto()  # by driving the rest of the route, where `on_join` leaves it a chance
+
+
 class Feature(ABC):
     # False where one more stop can lower a route's score, so a costly step must not be cut short.
     prices_only_rise: ClassVar[bool] = True
     needs_clock: ClassVar[bool] = False
+    reads_duration: ClassVar[bool] = False  # of a candidate route that is not driven to its end
     # Whether two routes can be better than one that takes the load of both.
     splits_routes: ClassVar[bool] = True
     caches: ClassVar[tuple[str, ...]] = ()  # tables that kernels write, with no effect on results
@@ -32,9 +42,15 @@ class Feature(ABC):
 
 
 class Rule(Feature):
-    """Something that one route decides."""
+    """Something that one route decides. By default, every candidate route is driven for it."""
 
     needs_clock = True
+    times_legs: ClassVar[bool] = False  # `pace` and `time_matrix` must then give the least times
+
+    @staticmethod
+    def pricing(has_windows: bool, times_legs: bool) -> Pricing:
+        """`times_legs` says whether any of the instance's rules does."""
+        return Pricing.DRIVEN
 
 
 class Term(Feature):

@@ -13,6 +13,7 @@ from gpusolve.problem.units import Units
 
 class Makespan(Term):
     needs_clock = True
+    reads_duration = True
 
     @staticmethod
     def applies_to(instance: Instance) -> bool:

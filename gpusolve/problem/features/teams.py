@@ -4,7 +4,7 @@ import numpy as np
 
 from gpusolve.model.instance import Instance
 from gpusolve.problem.arithmetic import Fields
-from gpusolve.problem.features.base import Rule
+from gpusolve.problem.features.base import Pricing, Rule
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
 
@@ -21,6 +21,10 @@ class Teams(Rule):
         instance = layout.instance
         wage = max(team.cost_per_time for team in instance.teams)
         return instance.objective.cost * wage * float(layout.longest_services.sum())
+
+    @staticmethod
+    def pricing(has_windows: bool, times_legs: bool) -> Pricing:
+        return Pricing.SUMMED
 
     @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:

@@ -12,6 +12,7 @@ from gpusolve.problem.units import Units
 
 class Traffic(Rule):
     prices_only_rise = False
+    times_legs = True
 
     @staticmethod
     def applies_to(instance: Instance) -> bool:
@@ -25,7 +26,10 @@ class Traffic(Rule):
         ends = np.array(traffic.ends) - layout.instance.start_time
         paces = np.outer(1 / layout.per_type("speed"), traffic.factors or np.ones(periods))
         matrices = [units.travel.ticks(layout.reorder(m)) for m in traffic.matrices or ()]
-        return {
+        quickest: Fields = {"pace": units.time.rate(paces.min(axis=1), per=units.travel)}
+        if matrices:
+            quickest["time_matrix"] = np.min(matrices, axis=0)
+        return quickest | {
             "periods": np.int32(periods),
             "fifo": np.int32(traffic.fifo),
             # Under FIFO the time is continuous at a period's end, so no tolerance is needed.
