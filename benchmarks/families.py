@@ -11,20 +11,18 @@ from typing import Any
 import click
 import harness
 import ortools_peer
-from harness import Job, Result, Settings
+from harness import OURS, Job, Result, Settings, verdict
 
 import gpusolve
 from gpusolve.checking import simulate
 from gpusolve.cli.console import say
 from gpusolve.formats.plans import read_plan
 from gpusolve.instances import FAMILIES, derive, generate
-from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.plan import Plan
 from gpusolve.model.quantities import TOLERANCE
 from gpusolve.system.extras import require
 
-_OURS = "gpusolve"
 _STANDARD_ERRORS = 4
 
 
@@ -34,17 +32,12 @@ def main() -> None:
 
 
 def _job(instance: Instance, settings: Settings, reference: float | None = None) -> Job:
-    return Job(instance, _OURS, harness.ours, settings, reference)
-
-
-def _verdict(target: str, misses: Sequence[object]) -> bool:
-    say(f"MISSED: {target}: {listing(misses)}" if misses else f"Met: {target}")
-    return not misses
+    return Job(instance, OURS, harness.ours, settings, reference)
 
 
 def _feasible(results: Sequence[Result]) -> bool:
     misses = [result.job.instance.name for result in results if not result.plan.feasible]
-    return _verdict("every plan is feasible", misses)
+    return verdict("every plan is feasible", misses)
 
 
 def _derived(paths: Sequence[Path], family: str, settings: Settings) -> list[Instance]:
@@ -58,9 +51,9 @@ def _mean_gap_at_most(percent: float, paths: Sequence[Path], settings: Settings)
     found = harness.read_instances(paths, settings)
     jobs = [_job(instance, settings, harness.published(path)) for path, instance in found]
     results = harness.run(jobs, settings)
-    mean = harness.mean_gaps(results).get(_OURS, inf)
+    mean = harness.mean_gaps(results).get(OURS, inf)
     misses = [f"{mean:.3f}%"] if mean > percent else []
-    return _feasible(results) & _verdict(f"mean gap at most {percent}%", misses)
+    return _feasible(results) & verdict(f"mean gap at most {percent}%", misses)
 
 
 optional_paths = click.argument("paths", nargs=-1, type=click.Path(exists=True, path_type=Path))
@@ -80,7 +73,7 @@ def optima(paths: tuple[Path, ...], settings: Settings) -> bool:
         for result in harness.run(jobs, settings)
         if result.gap is None or not isclose(result.gap, 0, abs_tol=100 * TOLERANCE)
     ]
-    return _verdict("every optimum is reached", misses)
+    return verdict("every optimum is reached", misses)
 
 
 @main.command()
@@ -104,18 +97,18 @@ def relief(paths: tuple[Path, ...], ortools: bool, settings: Settings) -> bool:
             jobs.append(Job(relaxed, "ortools", ortools_peer.solve, settings, ipso))
     results = harness.run(jobs, settings)
     harness.mean_gaps(results)
-    own = {each.job.instance.name: each for each in results if each.job.solver == _OURS}
+    own = {each.job.instance.name: each for each in results if each.job.solver == OURS}
     behind_paper = [
         name for name, each in own.items() if each.job.reference and (each.gap or 0) >= 0
     ]
     behind_peer = [
         each.job.instance.name
         for each in results
-        if each.job.solver != _OURS and each.plan.feasible
+        if each.job.solver != OURS and each.plan.feasible
         if each.plan.objective < own[each.job.instance.name].plan.objective - TOLERANCE
     ]
-    met = _feasible(list(own.values())) & _verdict("better than the published IPSO", behind_paper)
-    return met & (not ortools or _verdict("never behind OR-Tools", behind_peer))
+    met = _feasible(list(own.values())) & verdict("better than the published IPSO", behind_paper)
+    return met & (not ortools or verdict("never behind OR-Tools", behind_peer))
 
 
 @main.command()
@@ -153,7 +146,7 @@ def skills(paths: tuple[Path, ...], seeds: int, settings: Settings) -> bool:
     for name, spread in spreads.items():
         say(f"{name}: the mean is {spread:.3f}% above the best")
     misses = [name for name, spread in spreads.items() if spread > 0.3]
-    return _feasible(results) & _verdict("the mean is within 0.3% of the best", misses)
+    return _feasible(results) & verdict("the mean is within 0.3% of the best", misses)
 
 
 @main.command()
@@ -173,7 +166,7 @@ def balance(paths: tuple[Path, ...], samples: int, settings: Settings) -> bool:
         say(f"{instance.name}: lowest on-time share {lowest:.4f}, confidence {promised}")
         if lowest < promised - _STANDARD_ERRORS * sqrt(promised * (1 - promised) / samples):
             misses.append(instance.name)
-    return _feasible(results) & _verdict("each share reaches the confidence", misses)
+    return _feasible(results) & verdict("each share reaches the confidence", misses)
 
 
 def _ours_noting_first_plan(job: Job) -> tuple[Plan, float]:
@@ -204,13 +197,9 @@ def _ours_noting_first_plan(job: Job) -> tuple[Plan, float]:
 def scale(customers: int, stop_at_first: bool, settings: Settings) -> bool:
     """Every generated family gets a feasible plan. `seconds` is the time to the first one."""
     options = {"stop_at_first": stop_at_first}
-    chosen = [family for family in FAMILIES if harness.is_chosen(family, settings)]
-    if not chosen:
-        raise click.UsageError(f"no family passes --match; they are {', '.join(FAMILIES)}")
+    chosen = harness.chosen_families(FAMILIES, settings)
     instances = [generate(family, customers, settings.seed) for family in chosen]
-    jobs = [
-        Job(each, _OURS, _ours_noting_first_plan, settings, None, options) for each in instances
-    ]
+    jobs = [Job(each, OURS, _ours_noting_first_plan, settings, None, options) for each in instances]
     return _feasible(harness.run(jobs, settings))
 
 

@@ -19,10 +19,12 @@ import click
 import gpusolve
 from gpusolve.cli.console import exit_codes, say
 from gpusolve.formats.text import read_text
+from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.system.files import require_writable, write_atomically
 
+OURS = "gpusolve"
 _NOT_INSTANCES = (".sol", ".res", ".csv", ".md", ".plan.json")
 _COLUMNS = ("instance", "solver", "seed", "feasible", "objective", "reference", "gap", "seconds")
 
@@ -115,6 +117,12 @@ def is_chosen(name: str, settings: Settings) -> bool:
     return any(fnmatch(name, pattern) for pattern in settings.match or ["*"])
 
 
+def chosen_families(families: Sequence[str], settings: Settings) -> list[str]:
+    if chosen := [family for family in families if is_chosen(family, settings)]:
+        return chosen
+    raise click.UsageError(f"no family passes --match; they are {', '.join(families)}")
+
+
 def read_instances(paths: Iterable[Path], settings: Settings) -> list[tuple[Path, Instance]]:
     """The instances in some files and folders that pass the filters, smallest first."""
     files = (
@@ -156,6 +164,13 @@ def ours(job: Job) -> tuple[Plan, float]:
     started = time.monotonic()
     plan = gpusolve.solve(job.instance, time_limit=settings.seconds, seed=settings.seed, **options)
     return plan, time.monotonic() - started
+
+
+def steps_per_second(plan: Plan) -> float:
+    """From the first plan on, which leaves out the set-up."""
+    run = plan.run
+    steps = run["generations"] * run["population"] * run["improve_steps"]
+    return float(steps / (run["seconds"] - run["history"][0][0]))
 
 
 def process_pool(workers: int) -> ProcessPoolExecutor:
@@ -200,6 +215,11 @@ def mean_gaps(results: Sequence[Result]) -> dict[str, float]:
             line += f"; over {len(gaps)}, mean gap {means[solver]:.3f}%, worst {max(gaps):.3f}%"
         say(line)
     return means
+
+
+def verdict(target: str, misses: Sequence[object]) -> bool:
+    say(f"MISSED: {target}: {listing(misses)}" if misses else f"Met: {target}")
+    return not misses
 
 
 def all_feasible(results: Iterable[Result]) -> bool:

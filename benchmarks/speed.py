@@ -38,13 +38,6 @@ def _solve(instance: Instance, **options: Any) -> Plan:
     return gpusolve.solve(instance, **{"backend": "cpu"} | options)
 
 
-def _steps_per_second(plan: Plan) -> float:
-    """From the first plan on, which leaves out the set-up."""
-    run = plan.run
-    steps = run["generations"] * run["population"] * run["improve_steps"]
-    return float(steps / (run["seconds"] - run["history"][0][0]))
-
-
 def _seconds(action: Callable[[], object]) -> float:
     started = time.perf_counter()
     action()
@@ -70,7 +63,7 @@ def steps(seconds: float) -> None:
     instances = [generate("cvrp", customers, 1) for customers in (1000, 10_000)]
 
     def rate(instance: Instance, threads: int = 1) -> float:
-        return _steps_per_second(_solve(instance, threads=threads, time_limit=seconds))
+        return harness.steps_per_second(_solve(instance, threads=threads, time_limit=seconds))
 
     with ThreadPoolExecutor(2) as pool:
         rounds = [
