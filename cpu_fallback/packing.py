@@ -1,4 +1,4 @@
-"""Heuristics that lay unrotated rectangles on a floor. Each gives the corners, or None."""
+"""Heuristics that lay unrotated rectangles on a floor. A packing is a list of corners."""
 
 from collections.abc import Sequence
 from enum import IntEnum
@@ -11,6 +11,7 @@ Pair: TypeAlias = tuple[int, int]  # a corner (x, y) or a size (width, length)
 Box: TypeAlias = tuple[int, int, int, int]  # left, bottom, right, top
 
 NOISELESS_ATTEMPTS = 8
+FIRST_STAGE, STAGE_GROWTH = 8, 4
 
 
 class CornerRule(IntEnum):
@@ -21,11 +22,28 @@ class CornerRule(IntEnum):
     TIGHTEST_SPACE = 4
 
 
+def pack_aimed(floor: Pair, sizes: Sequence[Pair], near_misses: Sequence[int]) -> list[Pair] | None:
+    """Ever more skyline attempts, for as long as they come close."""
+    first, end = 0, FIRST_STAGE
+    for near_miss in near_misses:
+        left_out = 0
+        for attempt in range(first, end):
+            corners, area = try_skyline(floor, sizes, attempt)
+            if not area:
+                return corners
+            left_out += area
+        if left_out // (end - first) >= (floor[0] * floor[1] >> 8) * near_miss:
+            break
+        first, end = end, end * STAGE_GROWTH
+    return None
+
+
 def pack(floor: Pair, sizes: Sequence[Pair], skylines: int) -> list[Pair] | None:
     """The first packing found by `skylines` skyline attempts and then the corner rules."""
     for attempt in range(skylines):
-        if (corners := try_skyline(floor, sizes, attempt)) is not None:
-            return corners
+        skyline, left_out = try_skyline(floor, sizes, attempt)
+        if not left_out:
+            return skyline
     for rule in CornerRule:
         if (corners := fill_corners(floor, sizes, rule)) is not None:
             return corners
@@ -77,8 +95,9 @@ def _rating(floor: Pair, boxes: list[Box], spot: Box, rule: CornerRule) -> tuple
     return (-contact,)
 
 
-def try_skyline(floor: Pair, sizes: Sequence[Pair], attempt: int) -> list[Pair] | None:
-    """Odd attempts build from the side wall. Each favours one measure of size, with noise."""
+def try_skyline(floor: Pair, sizes: Sequence[Pair], attempt: int) -> tuple[list[Pair], int]:
+    """The corners, and the area left out. Odd attempts build from the side wall. Each favours one
+    measure of size, with noise."""
     sideways = attempt % 2
     if sideways:
         floor, sizes = floor[::-1], [size[::-1] for size in sizes]
@@ -86,11 +105,13 @@ def try_skyline(floor: Pair, sizes: Sequence[Pair], attempt: int) -> list[Pair] 
     if attempt >= NOISELESS_ATTEMPTS:
         noise = Random(0).fork(attempt)
         priorities = [priority * (64 + (noise.next() >> 24)) for priority in priorities]
-    corners = _fill_skyline(floor, sizes, priorities)
-    return [corner[::-1] for corner in corners] if corners and sideways else corners
+    corners, left_out = _fill_skyline(floor, sizes, priorities)
+    return [corner[::-1] for corner in corners] if sideways else corners, left_out
 
 
-def _fill_skyline(floor: Pair, sizes: Sequence[Pair], priorities: list[int]) -> list[Pair] | None:
+def _fill_skyline(
+    floor: Pair, sizes: Sequence[Pair], priorities: list[int]
+) -> tuple[list[Pair], int]:
     skyline = [(floor[0], 0)]  # the width and height of each step, from left to right
     waiting = dict(enumerate(sizes))
     corners = [(0, 0)] * len(sizes)
@@ -102,7 +123,7 @@ def _fill_skyline(floor: Pair, sizes: Sequence[Pair], priorities: list[int]) -> 
         left_wall, right_wall = heights[low] - y, heights[low + 2] - y
         low_wall, high_wall = sorted((left_wall, right_wall))
         if any(y + length > floor[1] for _, length in waiting.values()):
-            return None
+            break
         ratings = [
             ((length == high_wall) + (width == gap) * (2 + (length == low_wall)), priorities[i], -i)
             for i, (width, length) in waiting.items()
@@ -117,9 +138,9 @@ def _fill_skyline(floor: Pair, sizes: Sequence[Pair], priorities: list[int]) -> 
         else:
             spare_area -= gap * low_wall
             if spare_area < 0 or len(skyline) == 1:
-                return None
+                break
             steps = [(gap, y + low_wall)]
         skyline[low : low + 1] = [step for step in steps if step[0]]
         level = groupby(skyline, key=lambda step: step[1])
         skyline = [(sum(width for width, _ in run), height) for height, run in level]
-    return corners
+    return corners, sum(width * length for width, length in waiting.values())

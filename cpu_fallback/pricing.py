@@ -18,6 +18,17 @@ def survey(plan: Plan) -> tuple[Ints, Totals]:
     return price_plans(plan.p, batch, totals)[0], totals
 
 
+def survey_ruined(plan: Plan, standing: Plan) -> tuple[Ints, Totals]:
+    """The same for a plan that a step has made from `standing` by taking visits out."""
+    p, batch = plan.p, plan.batch()
+    totals = price_routes(p, batch)
+    score = totals.scores.sum(axis=0)
+    if terms(p):
+        before = price_routes(p, standing.batch())
+        score += sum(term.price_ruined(batch, totals, standing, before) for term in terms(p))
+    return score, totals
+
+
 def route_score(plan: Plan, slot: int) -> Ints:
     route = plan.batch_of([plan.routes[slot]], np.array([slot]))
     return np.asarray(price_routes(plan.p, route).scores[0])
@@ -40,12 +51,14 @@ def price_routes(p: Tables, batch: Batch) -> Totals:
             overrun(missed + overtime, p.time_shift),
         )
     else:
-        clockless = map(np.zeros_like, (targets, stop_legs, stop_legs, loads))
+        clockless = map(np.zeros_like, (targets, stop_legs, stop_legs, loads, loads))
         schedule = Schedule(legs, origins, targets, *clockless)
     for rule in rules(p):
         scores += rule.price(batch, schedule)
     scores[batch.sizes == 0] = (0, p.idle_violation, 0)
-    return Totals(scores, loads, schedule.durations, batch.sizes, batch.homes)
+    return Totals(
+        scores, loads, schedule.durations, schedule.least_driving, batch.sizes, batch.homes
+    )
 
 
 def price_plans(p: Tables, batch: Batch, totals: Totals) -> Ints:
@@ -83,6 +96,7 @@ def _drive(
     """Run the clock along all routes at once. Also gives each route's time past deadlines."""
     types = np.repeat(batch.types, legs)
     leg_times = times(travel_time(p, origins, targets), p.pace[types])
+    least_driving = sum_by_route(leg_times, legs)
     services = p.service[batch.visits]
     for rule in rules(p):
         services = rule.service_times(batch, services)
@@ -104,4 +118,4 @@ def _drive(
         finishes[leg] = clocks[routes] = start + service[leg]
     missed = sum_by_route(np.maximum(arrivals - deadline, 0), legs)
     stops = arrivals[stop_legs], finishes[stop_legs]
-    return Schedule(legs, origins, targets, leg_times, *stops, clocks), missed
+    return Schedule(legs, origins, targets, leg_times, *stops, clocks, least_driving), missed

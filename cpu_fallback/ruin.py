@@ -11,6 +11,8 @@ from gpusolve.problem.randomness import Random
 
 MOST_STRINGS = 32
 FAR_RUIN_ODDS = 6
+EVERY_DAY_ODDS = FREE_PATTERN_ODDS = 3
+ANY_PATTERN = 0  # as the days of a customer with all its visits out
 
 
 class Ruin(NamedTuple):
@@ -27,35 +29,43 @@ def ruin(plan: Plan, random: Random, seed: int, mean_removed: int) -> Ruin:
     elsewhere = customer
     if route_score(plan, plan.slot_of[seed])[VIOLATION] > 0 and random.one_in(FAR_RUIN_ODDS):
         elsewhere, wanted = random.below(p.customers), wanted + 1
-    removed: dict[int, int] = {}
-    choices = patterns.patterns_of(p, customer) if p.has("HAS_DAYS") else []
-    if len(choices) > 1 and random.one_in(3):
-        pattern = choices[random.below(len(choices))]
-        days |= pattern
-        visits = plan.visits_of(customer)
-        for visit in filter(plan.day_of, visits):
-            plan.remove(visit)
-        removed.update(zip(visits, patterns.single_days(pattern), strict=False))
+    has_days = p.has("HAS_DAYS")
+    if has_days and random.one_in(EVERY_DAY_ODDS):
+        days = ~0
 
     anchors: dict[int, int] = {}
     for centre, most in ((customer, 1), (elsewhere, min(wanted, MOST_STRINGS))):
         for neighbour in plan.neighbours(centre):
             if len(anchors) < most and (visit := plan.visit_on(neighbour, days)) != UNROUTED:
                 anchors.setdefault(plan.slot_of[visit], visit)
-    gaps = []
+    removed, gaps = {}, []
     for nth, (slot, anchor) in enumerate(anchors.items()):
         string = _string(plan.routes[slot], anchor, longest, p.most_kept, random.fork(1 + nth))
         arcs = pairwise([p.visits + slot, *plan.routes[slot]])
         gaps += [node for node, visit in arcs if visit in string and node not in string]
         for visit in string:
-            removed[visit] = plan.day_of(visit) | (int(p.free_days[visit]) if choices else 0)
+            removed[visit] = plan.day_of(visit) | (int(p.free_days[visit]) if has_days else 0)
             plan.remove(visit)
+    if has_days and random.one_in(FREE_PATTERN_ODDS):
+        _free_patterns(plan, removed)
 
     ranking = p.ranking_odds[random.below(p.ranking_odds_count)]
     visits = list(removed)
     turns = random.fork(0).at(visits) if ranking < 0 else p.rankings[ranking * p.visits :][visits]
     queue = [(visit, removed[visit]) for _, visit in sorted(zip(turns, visits, strict=True))]
     return Ruin(queue, gaps)
+
+
+def _free_patterns(plan: Plan, removed: dict[int, int]) -> None:
+    """Those with a choice of patterns are taken out on their other days too, and wait as one."""
+    for customer in set(plan.p.customer[list(removed)].tolist()):
+        visits = plan.visits_of(customer)
+        if len(visits) > 1 and len(patterns.patterns_of(plan.p, customer)) > 1:
+            for visit in visits:
+                removed.pop(visit, None)
+                if plan.day_of(visit):
+                    plan.remove(visit)
+            removed[customer] = ANY_PATTERN
 
 
 def _string(

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from gpusolve.cpu_fallback.moves import make_move
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.pricing import survey
+from gpusolve.cpu_fallback.pricing import survey, survey_ruined
 from gpusolve.cpu_fallback.recreate import recreate
 from gpusolve.cpu_fallback.ruin import ruin
-from gpusolve.problem.arithmetic import NEVER, Ints, energy, times
+from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, energy, times
 from gpusolve.problem.moves import ODDS_TABLE, Move
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables
@@ -41,7 +41,8 @@ def take_step(
     trial = plan.copy()
     make_move(trial, weight, random.fork(0), Move.SHAKE if shakes else move, seed)
     removed = ruin(trial, random, seed, aim.mean_removed)
-    ruined, totals = survey(trial)
+    ruined, totals = survey_ruined(trial, plan)
+    ruined[VIOLATION] = min(ruined[VIOLATION], score[VIOLATION])
     allowance = threshold - int(energy(ruined - score, weight))
     if not recreate(trial, totals, weight, random, removed, allowance):
         return None

@@ -19,6 +19,7 @@ class Schedule:
     arrivals: Ints  # per stop
     finishes: Ints
     durations: Ints  # per route
+    least_driving: Ints  # before any rule has timed the legs
 
     def total(self, per_leg: Ints) -> Ints:
         return sum_by_route(per_leg, self.legs)
@@ -31,9 +32,10 @@ class Totals:
     scores: Ints
     loads: Ints
     durations: Ints
+    least_driving: Ints
     sizes: Ints
     homes: Ints
 
     def by_plan(self, slots: int) -> Totals:
-        rest = (self.loads, self.durations, self.sizes, self.homes)
+        rest = (self.loads, self.durations, self.least_driving, self.sizes, self.homes)
         return Totals(self.scores.reshape(-1, slots, 3), *(a.reshape(-1, slots) for a in rest))

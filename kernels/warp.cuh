@@ -19,6 +19,7 @@ using Scratch = u8*;  // The warp's own memory: aligned to 16 bytes, and not ini
 #ifdef __CUDACC__
 
 #define ROLLED _Pragma("unroll 1")  // A lane has few turns, and unrolling costs registers.
+#define UNROLLED _Pragma("unroll")
 #define DEVICE __device__ inline
 #define HOT __device__ __forceinline__
 #define COLD __device__ __noinline__
@@ -101,6 +102,7 @@ HOT const T& untraced(const T& record) {
 #else  // A host compiler.
 
 #define ROLLED
+#define UNROLLED _Pragma("GCC unroll 64")
 #define DEVICE inline
 #define COLD __attribute__((noinline))
 #define OFFSET_OF(type, field) __builtin_offsetof(type, field)

@@ -46,6 +46,11 @@ class Term:
         """What it adds to each plan's score. Quotes go on from the last plan priced."""
         raise NotImplementedError
 
+    def price_ruined(self, batch: Batch, ruined: Totals, standing: Plan, before: Totals) -> Ints:
+        """The same for one plan with visits out, as its quotes will measure it. The step began
+        from the plan `standing`, which had the totals `before`."""
+        return np.asarray(self.price(batch, ruined.by_plan(self.p.slots))[0])
+
     def quote(self, plan: Plan, totals: Totals, slots: Ints, visit: int, after: Totals) -> Ints:
         """Per candidate, the change if `visit` joined its slot to give the route `after`."""
         raise NotImplementedError

@@ -21,6 +21,14 @@ class Imbalance(Term):
         spread = np.abs(use - mean[:, None]).sum(axis=1)
         return scores_of(cost=spread + (p.vehicle_days - p.slots) * mean)
 
+    def price_ruined(self, batch: Batch, ruined: Totals, standing: Plan, before: Totals) -> Ints:
+        added = self._added_spread(ruined.loads, before.loads, slice(None)).sum()
+        whole = self.price(standing.batch(), before.by_plan(self.p.slots))[0]
+        return np.asarray(whole + scores_of(cost=added))
+
     def quote(self, plan: Plan, totals: Totals, slots: Ints, visit: int, after: Totals) -> Ints:
-        new, old = (self._use(loads, slots) for loads in (after.loads, totals.loads[slots]))
-        return scores_of(cost=np.abs(new - self.p.even_use) - np.abs(old - self.p.even_use))
+        return scores_of(cost=self._added_spread(after.loads, totals.loads[slots], slots))
+
+    def _added_spread(self, after: Ints, before: Ints, slots: Ints | slice) -> Ints:
+        new, old = (np.abs(self._use(loads, slots) - self.p.even_use) for loads in (after, before))
+        return np.asarray(new - old)

@@ -1,11 +1,11 @@
 """The twin of kernels/features/loading.cuh."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from gpusolve.cpu_fallback.features.base import Term
-from gpusolve.cpu_fallback.packing import Pair, pack
+from gpusolve.cpu_fallback.packing import Pair, pack, pack_aimed
 from gpusolve.cpu_fallback.plan import Plan
 from gpusolve.cpu_fallback.totals import Totals
 from gpusolve.problem.arithmetic import BREACH, Ints, scores_of
@@ -13,24 +13,28 @@ from gpusolve.problem.batch import Batch
 from gpusolve.problem.keys import decode
 from gpusolve.problem.tables import Tables
 
-_pack = lru_cache(maxsize=1 << 16)(pack)
+_pack, _pack_aimed = (lru_cache(maxsize=1 << 16)(each) for each in (pack, pack_aimed))
 
 
 class Loading(Term):
-    misfits: Ints  # per slot, since the last survey
+    forced: Ints  # per slot, whether the step has put in a visit that was refused
     refusals: set[tuple[int, int]]
+    trusts_room: bool
 
-    def corners(self, kind: int, visits: Ints, in_visit_order: bool) -> dict[int, Pair] | None:
-        """Each item's corner, packed by falling area and then, if allowed, in visit order."""
+    def corners(self, kind: int, visits: Ints, every_test: bool) -> dict[int, Pair] | None:
+        """Each item's corner, by the aimed test and then, if asked, by area and as visited."""
         p = self.p
         spans = ((p.item_start[c], p.item_start[c + 1]) for c in p.customer[visits])
         listed = [int(item) for start, end in spans for item in p.item_number[start:end]]
         if len(listed) > p.most_items:
             return None
-        floor = int(p.floor_width[kind]), int(p.floor_length[kind])
-        for order, skylines in [(sorted(listed), p.skylines), (listed, 0)][: 1 + in_visit_order]:
+        floor, by_area = (int(p.floor_width[kind]), int(p.floor_length[kind])), sorted(listed)
+        aimed = partial(_pack_aimed, near_misses=tuple(p.near_misses.tolist()))
+        fixed, as_visited = partial(_pack, skylines=p.skylines), partial(_pack, skylines=0)
+        tests = [(by_area, aimed if p.skylines else fixed), (by_area, fixed), (listed, as_visited)]
+        for order, test in tests if every_test else tests[:1]:
             sizes = zip(p.item_width[order].tolist(), p.item_length[order].tolist(), strict=True)
-            if (found := _pack(floor, tuple(sizes), skylines)) is not None:
+            if (found := test(floor, tuple(sizes))) is not None:
                 return dict(zip(order, found, strict=True))
         return None
 
@@ -49,12 +53,17 @@ class Loading(Term):
             self.must_pack(batch.types, areas) & (batch.sizes > 0)
         ).tolist():
             misfits[route] = self.corners(batch.types[route], batch.stops_of(route), True) is None
-        self.misfits, self.refusals = misfits[-self.p.slots :], set()
+        self.forced, self.refusals, self.trusts_room = np.zeros(self.p.slots, bool), set(), False
         violations = self._violation(batch.types, areas, misfits)
         return scores_of(violation=violations.reshape(-1, self.p.slots).sum(axis=1))
 
+    def price_ruined(self, batch: Batch, ruined: Totals, standing: Plan, before: Totals) -> Ints:
+        self.trusts_room = not self.price(standing.batch(), before.by_plan(self.p.slots)).any()
+        areas = batch.total(self.p.cargo_area[batch.visits])
+        return scores_of(violation=self._violation(batch.types, areas, self.forced).sum())
+
     def quote(self, plan: Plan, totals: Totals, slots: Ints, visit: int, after: Totals) -> Ints:
-        p, kinds, misfits = self.p, self.p.slot_type[slots], self.misfits[slots]
+        p, kinds, misfits = self.p, self.p.slot_type[slots], self.forced[slots]
         areas = np.array([p.cargo_area[plan.routes[slot]].sum() for slot in slots])
         refused = np.array([(slot, visit) in self.refusals for slot in slots])
         loaded = self._violation(kinds, areas + p.cargo_area[visit], misfits | refused)
@@ -62,8 +71,10 @@ class Loading(Term):
 
     def objects(self, plan: Plan, slot: int, visit: int) -> bool:
         kind, visits = self.p.slot_type[slot], np.array([*plan.routes[slot], visit])
-        charged = self.misfits[slot] or (slot, visit) in self.refusals
-        if charged or not self.must_pack(kind, self.p.cargo_area[visits].sum()):
+        area = self.p.cargo_area[visits].sum()
+        charged = self.forced[slot] or (slot, visit) in self.refusals
+        roomy = self.trusts_room and area <= self.p.roomy_area[kind]
+        if charged or roomy or not self.must_pack(kind, area):
             return False
         if self.corners(kind, visits, False) is not None:
             return False
@@ -71,7 +82,7 @@ class Loading(Term):
         return True
 
     def note(self, totals: Totals, slot: int, visit: int) -> None:
-        self.misfits[slot] |= (slot, visit) in self.refusals
+        self.forced[slot] |= (slot, visit) in self.refusals
 
 
 def place_items(rows: slice, p: Tables, keys: Ints, corners: Ints) -> None:

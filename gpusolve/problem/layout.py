@@ -108,17 +108,49 @@ class Layout:
         return np.asarray(np.array(services)[self.customer_of_visit])
 
     @cached_property
+    def shortest_services(self) -> Matrix:
+        services = [
+            min(c.team_service.values()) if c.team_service else c.service for c in self.customers
+        ]
+        return np.asarray(np.array(services)[self.customer_of_visit])
+
+    @property
+    def has_time_matrix(self) -> bool:
+        traffic = self.instance.traffic
+        return self.instance.travel_time is not None or bool(traffic and traffic.matrices)
+
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self.per_visit("ready").max() > self.instance.start_time)
+
+    def least_travel_times(self, origins: Ints, targets: Ints) -> Matrix:
+        """At speed 1, in the quickest period."""
+        ends = self.source_places[origins], self.source_places[targets]
+        traffic = self.instance.traffic
+        if traffic and traffic.matrices:
+            return np.asarray(np.min([matrix[ends] for matrix in traffic.matrices], axis=0))
+        return travel_times(self.instance, *ends) * min((traffic and traffic.factors) or [1])
+
+    @cached_property
     def neighbours(self) -> Ints:
         """Each customer, then its nearest others."""
         customers = len(self.customers)
         count = min(NEIGHBOURS, customers) - 1
-        if self.matrix is None:
+        if self._only_time_counts():
+            places = np.arange(customers)
+            gaps = self.least_travel_times(places[:, None], places)
+            others = geography.nearest_by_matrix(gaps + gaps.T, count)
+        elif self.matrix is None:
             points = geography.index_points(self.instance, self.source_places[:customers])
             others = geography.nearest_by_index(points, count)
         else:
             gaps = self.matrix[:customers, :customers]
             others = geography.nearest_by_matrix(np.minimum(gaps, gaps.T), count)
         return np.column_stack([np.arange(customers), others]).astype(np.int32)
+
+    def _only_time_counts(self) -> bool:
+        weight = self.instance.objective.cost
+        return self.has_time_matrix and not (weight and self.per_type("cost_per_distance").any())
 
     @cached_property
     def depot_distances(self) -> tuple[Ints, Matrix]:

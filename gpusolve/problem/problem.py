@@ -54,8 +54,7 @@ class Problem:
         )
 
     def _has_windows(self) -> bool:
-        waits = self.layout.per_visit("ready").max() > self.instance.start_time
-        return bool(waits or np.isfinite(self.layout.per_visit("deadline")).any())
+        return self.layout.has_waiting or bool(np.isfinite(self.layout.per_visit("deadline")).any())
 
     def _fields(self) -> Fields:
         instance, layout, units = self.instance, self.layout, self.units
@@ -87,6 +86,7 @@ class Problem:
             "HAS_DESTINATIONS": bool(instance.destinations),
             "HAS_TEAMS": bool(instance.teams),
             "HAS_DAYS": instance.days > 1,
+            "HAS_LEAST_PRICES": bool(self.fields["least_prices"].any()),
             "HAS_TERMS": bool(self.terms),
             # Whether distance and load alone give a floor under the price of an insertion.
             "BOUNDS_PRICES": all(term.quotes_only_add for term in self.terms),

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import RATE_BITS, Fields, Ints
 from gpusolve.problem.features.base import Feature
+from gpusolve.problem.floors import floor_tables
 from gpusolve.problem.geography import bearing_ranks
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.moves import ODDS_TABLE, Move
@@ -16,9 +16,8 @@ from gpusolve.problem.units import Units
 LONGEST_STRING = 9
 MOST_KEPT = 10
 MOST_SAMPLED_ROUTES = 32
-BID_FLOOR = 0.3
 _FEW_VISITS = 12
-_UNBOUNDED_NEIGHBOURS = 12  # tried for an insertion where no floor ends the scan
+_TEAM_NEIGHBOURS = 12  # tried for an insertion, since each is priced for every team
 
 
 def step_tables(
@@ -32,16 +31,11 @@ def step_tables(
     rankings, ranking_odds = _rankings(layout)
     groups, homes = _starts(layout)
     far_to_near = np.argsort(-layout.depot_distances[1], kind="stable")
-    # An idle vehicle gains by a stop, and a matrix may break the triangle inequality.
-    has_floors = not (tiny or instance.use_all_vehicles) and all(
-        f.prices_only_rise for f in features
-    )
-    is_metric = isinstance(instance.distance, str) and instance.travel_time is None
     others = layout.neighbours.shape[1] - 1
     numbers = {
         "neighbours": layout.neighbours,
         "neighbour_count": layout.neighbours.shape[1],
-        "insertion_neighbours": others if has_floors else min(others, _UNBOUNDED_NEIGHBOURS),
+        "insertion_neighbours": min(others, _TEAM_NEIGHBOURS) if instance.teams else others,
         "fewest_strings": 1 if tiny else 2,
         "longest_string": LONGEST_STRING,
         "most_kept": MOST_KEPT,
@@ -58,36 +52,11 @@ def step_tables(
         "ranking_odds": ranking_odds,
         "ranking_odds_count": len(ranking_odds),
         "move_odds": _move_odds(layout, exits, shakes),
-        "has_floors": has_floors,
-        "prices_only_rise": has_floors and is_metric,
+        "has_floors": not tiny,
     }
     fields: Fields = {name: np.int32(value) for name, value in numbers.items()}
     fields |= {"local_heat": _local_heat(layout), "exponential": _exponential_quantiles()}
-    return fields | _least_detours(layout, units)
-
-
-def _least_detours(layout: Layout, units: Units) -> Fields:
-    """Per customer and neighbour, a share of the cost of two arcs: to that neighbour, and as far
-    again or to a depot. The first column is for a depot and the nearest customer."""
-    customers = np.arange(len(layout.customers))[:, None]
-
-    def either_way(places: Ints) -> Matrix:
-        there = layout.distances(customers, places)
-        if isinstance(layout.instance.distance, str):
-            return there
-        return np.minimum(there, layout.distances(places, customers))
-
-    ends = np.full((len(customers), 1), np.inf)
-    for place in range(len(customers), len(layout.source_places)):
-        ends = np.minimum(ends, either_way(np.array(place)))
-    near = either_way(layout.neighbours)
-    arcs = near + np.minimum(near, ends)
-    arcs[:, :1] = ends + near[:, 1:2] if len(customers) > 1 else 0
-    ticks = units.money.ticks(BID_FLOOR * layout.per_type("cost_per_distance").min() * arcs)
-    # Neighbours are ranked in less precision than this, and a scan relies on a rising row.
-    ticks[:, :0:-1] = np.minimum.accumulate(ticks[:, :0:-1], axis=1)
-    shift = max(0, int(ticks.max()).bit_length() - 31)
-    return {"least_detours": (ticks >> shift).astype(np.int32), "detour_shift": np.int32(shift)}
+    return fields | floor_tables(layout, units, features)
 
 
 def _local_heat(layout: Layout) -> Ints:

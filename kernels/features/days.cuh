@@ -29,8 +29,8 @@ HOT u32 day_in_pattern(const Problem& p, i32 visit, i32 pattern) {
   return days & (0u - days);
 }
 
-HOT u32 routed_day(const Problem& p, const Routes& plan, i32 visit) {
-  i32 slot = plan.nodes[visit].slot;
+HOT u32 routed_day(const Problem& p, const Routes& plan, i32 node) {
+  i32 slot = plan.nodes[node].slot;
   return slot == UNROUTED ? 0 : 1u << p.slot_day[slot];
 }
 

@@ -61,7 +61,7 @@ struct Depots : Term<Depots> {
     add_to(p, score);
   }
 
-  HOT void revise(const Problem& p, const Routes& plan, Score& score) {
+  HOT void revise(const Problem& p, const Routes& plan, bool, Score& score) {
     restore(p);
     FOR_LANES(entry, plan.saved->routes) {
       const Saved<Route>& old = plan.saved_routes[entry];

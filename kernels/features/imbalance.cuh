@@ -33,8 +33,8 @@ struct Imbalance : Term<Imbalance> {
   }
 
   // The mean moves only with load that changes between vehicles of different sizes, or with days.
-  HOT void revise(const Problem& p, const Routes& plan, Score& score) {
-    i64 mean = mean_of(p, standing_total);
+  HOT void revise(const Problem& p, const Routes& plan, bool whole, Score& score) {
+    i64 mean = whole ? mean_of(p, standing_total) : p.even_use;
     total = spread = 0;
     FOR_LANES(entry, plan.saved->routes) {
       const Saved<Route>& old = plan.saved_routes[entry];
@@ -43,7 +43,7 @@ struct Imbalance : Term<Imbalance> {
       spread += magnitude(is - mean) - magnitude(was - mean);
     }
     total = standing_total + warp_sum(total), spread = standing_spread + warp_sum(spread);
-    if (mean_of(p, total) != mean) spread_about(p, plan, mean_of(p, total));
+    if (whole && mean_of(p, total) != mean) spread_about(p, plan, mean_of(p, total));
     score.cost += spread;
   }
 

@@ -9,8 +9,8 @@
 template <class T>
 HOT bool same_words(const T& a, const T& b) {
   i64 differs = 0;
-  for (u32 word = 0; word < sizeof(T) / sizeof(i64); ++word)
-    differs |= ((const i64*)&a)[word] ^ ((const i64*)&b)[word];
+  UNROLLED for (u32 word = 0; word < sizeof(T) / sizeof(i64); ++word) differs |=
+      ((const i64*)&a)[word] ^ ((const i64*)&b)[word];
   return differs == 0;
 }
 

@@ -1,9 +1,9 @@
 // Finds the cheapest position for a visit. Each lane prices its own positions, and a warp minimum
 // picks. Ties go to the lowest node, depot and team, so the order of pricing does not matter.
 //
-// Positions compete by bid: the price, but at least a floor. That is the price of any overload, and
-// a share of the distance to the neighbour that offers the position. So most need no pricing, and a
-// lane stops once the share alone passes its best bid.
+// Positions compete by bid: the price, but at least a floor. That is the visit's least price, the
+// price of any overload, and a share of the way to the neighbour that offers the position. So most
+// need no pricing, and a lane stops once the floor alone passes its best bid.
 
 #pragma once
 
@@ -30,6 +30,10 @@ struct Offer {
   HOT i32 holder() const { return choice % LANES; }
 };
 
+HOT i64 least_price(const Problem& p, i32 visit) {
+  return HAS_LEAST_PRICES ? p.least_prices[visit] : 0;
+}
+
 struct Insertion {
   const Problem& p;
   Plan& plan;
@@ -37,10 +41,11 @@ struct Insertion {
   i32 visit;
   u32 days;
   i32 first_option, end_option;
-  i32 blink;  // positions after nodes with these low bits are overlooked, which varies the search
-  i32 exit;   // for a new route
+  i32 blink;    // positions after nodes with these low bits are overlooked, which varies the search
+  i32 exit;     // for a new route
+  i32 offset;   // of the sample of routes whose ends are tried
+  bool widely;  // tries those and new routes even where a neighbour will do
   Offer best;
-  i64 floor;
 
   HOT Score change_to(i32 slot, const Trip& after, const Score& score) const {
     const Route& route = plan.routes[slot];
@@ -49,7 +54,7 @@ struct Insertion {
     return change;
   }
 
-  HOT void consider(i32 slot, const Splice& splice, const Score& score) {
+  HOT void consider(i32 slot, const Splice& splice, const Score& score, i64 floor) {
     Score change = change_to(slot, splice.trip, score);
     i64 price = penalty.energy(change), bid = greatest(price, floor);
     if (bid > best.bid) return;
@@ -59,7 +64,7 @@ struct Insertion {
   }
 
   // Ever closer bounds on the price, each tried only if the last leaves a chance.
-  HOT void price_stop(i32 slot, i32 prev, Stop stop, i32 next) {
+  HOT void price_stop(i32 slot, i32 prev, Stop stop, i32 next, i64 floor) {
     const Route& route = plan.routes[slot];
     Splice splice = Splice::of(p, plan, route.trip, prev, stop, next);
 #if BOUNDS_PRICES && !TIMED && !HAS_RULES
@@ -68,6 +73,14 @@ struct Insertion {
 #elif BOUNDS_PRICES
     if (penalty.energy(untimed_score(p, splice.trip) - route.score()) > best.bid) return;
 #endif
+#if TIMES_LEGS
+    // The rest of the route is seldom held up less than it was.
+    i64 longer = splice.trip.driving - route.trip.driving;
+    if (longer > 0 && route.violation == 0 && p.has_floors)
+      floor = greatest(
+          floor, least_price(p, visit) + times(longer, p.least_driving_rate[route.trip.type]));
+    if (floor > best.bid) return;
+#endif
 #if WALKS
     Clock arrival = splice.run_up();
     Score score = splice.join(arrival, route.trip);
@@ -75,26 +88,28 @@ struct Insertion {
     if (penalty.energy(change_to(slot, splice.trip, score)) > best.bid) return;
     score = splice.drive_on(arrival, route.trip);
 #endif
-    consider(slot, splice, score);
+    consider(slot, splice, score, floor);
 #else
-    consider(slot, splice, splice.score());
+    consider(slot, splice, splice.score(), floor);
 #endif
   }
 
-  HOT void price_between(i32 slot, i32 prev, i32 next) {
+  HOT void price_between(i32 slot, i32 prev, i32 next, i64 floor) {
 #if HAS_TEAMS
-    ROLLED for (i32 option = first_option; option < end_option; ++option)
-        price_stop(slot, prev, {visit, option}, next);
+    ROLLED for (i32 option = first_option; option < end_option; ++option) {
+      i64 own_floor = floor + p.option_surcharge[visit * p.teams + option];
+      if (own_floor <= best.bid) price_stop(slot, prev, {visit, option}, next, own_floor);
+    }
 #else
-    price_stop(slot, prev, {visit, 0}, next);
+    price_stop(slot, prev, {visit, 0}, next, floor);
 #endif
   }
 
   // Before and after a node of a used route.
-  HOT void price_beside(i32 node) {
+  HOT void price_beside(i32 node, i64 floor) {
     const Node& at = plan.nodes[node];
-    if ((at.prev & p.blink_mask) != blink) price_between(at.slot, at.prev, node);
-    if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next);
+    if ((at.prev & p.blink_mask) != blink) price_between(at.slot, at.prev, node, floor);
+    if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next, floor);
   }
 
   // The same, unless the floor and the price of overloading the route already pass the best bid.
@@ -102,24 +117,25 @@ struct Insertion {
     const Trip& trip = plan.routes[plan.nodes[node].slot].trip;
     i64 excess = trip.load - p.capacity[trip.type];
     i64 added = overload(excess + p.demand[visit], p.load_shift) - overload(excess, p.load_shift);
-    floor = least_detour + penalty.energy({0, added, 0});
-    if (floor <= best.bid) price_beside(node);
+    i64 floor = least_detour + penalty.energy({0, added, 0});
+    if (floor <= best.bid) price_beside(node, floor);
   }
 
   // For the neighbour of this rank or, at rank 0, for a position beside a depot.
   HOT i64 least_detour(i32 rank) const {
     i64 row = (i64)customer_of(p, visit) * p.neighbour_count;
-    return p.has_floors ? (i64)p.least_detours[row + rank] << p.detour_shift : -NEVER;
+    if (!p.has_floors) return -NEVER;
+    return least_price(p, visit) + ((i64)p.least_detours[row + rank] << p.detour_shift);
   }
 
   // The arcs that this step has made. They may be long, and so beside no neighbour.
   HOT void price_gaps() {
-    floor = -NEVER;
+    i64 floor = HAS_TEAMS && p.has_floors ? least_price(p, visit) : -NEVER;
     FOR_LANES(entry, plan.counts->gaps) {
       i32 node = plan.lists->gaps[entry];
       const Node& at = plan.nodes[node];
-      if (at.next == node || (HAS_DAYS && !(days >> p.slot_day[at.slot] & 1))) continue;
-      if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next);
+      if (at.next == node || (HAS_DAYS && !(routed_day(p, plan, node) & days))) continue;
+      if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next, floor);
     }
   }
 
@@ -134,7 +150,7 @@ struct Insertion {
   }
 
   // Both ends of a sample of routes. Customers are numbered along a curve, so it covers the map.
-  HOT void price_route_ends(i32 offset) {
+  HOT void price_route_ends() {
     i64 detour = least_detour(0);
     FOR_LANES(sample, p.sampled_routes) {
       if (detour > best.bid) break;
@@ -147,7 +163,7 @@ struct Insertion {
   // A route of its own, for each type, day and depot. One that is asked for takes a random type,
   // since the cheapest for one visit would never be a large one.
   HOT void price_new_routes(bool alone) {
-    floor = least_detour(0);
+    i64 floor = p.idle_violation ? -NEVER : least_detour(0);
     FOR_LANES(start, p.starts) {
       if (floor > best.bid) break;
       i32 slot = plan.spare_slot(p, p.start_group[start]);
@@ -157,7 +173,7 @@ struct Insertion {
         Trip idle = depart(p.slot_type[slot], p.start_home[start], exit);
         i32 end = plan.sentinel(p, slot);
         Splice splice = Splice::of(p, plan, idle, end, {visit, option}, end);
-        consider(slot, splice, splice.score());
+        consider(slot, splice, splice.score(), floor);
       }
     }
   }
@@ -172,14 +188,14 @@ struct Insertion {
 
   // The warp calls this for the best offer that bids at most `ceiling`. `alone` asks for a new
   // route.
-  HOT Offer cheapest(i64 ceiling, bool alone, bool widely, i32 offset) {
+  HOT Offer cheapest(i64 ceiling, bool alone) {
     best = {ceiling, NO_CHOICE, 0};
     if (!alone) {
       price_gaps();
       price_neighbours();
       agree();
       if (best.exists() && !best.breaks_rule() && !widely) return best;
-      price_route_ends(offset);
+      price_route_ends();
     }
     price_new_routes(alone);
     agree();
@@ -194,7 +210,7 @@ struct Insertion {
       if (!route.used()) route.trip = depart(route.trip.type, p.customers + offer.depot(), exit);
       plan.link(p, {visit, offer.option()}, offer.prev());
       plan.settle(p, slot, offer.prev(), plan.nodes[visit].next);
-      plan.note_gap(visit);
+      if (!HAS_DAYS || plan.counts->gaps < MOST_GAPS) plan.note_gap(visit);
     }
     sync();
     EACH_TERM(CALL_TERM, note(p, plan, slot, visit))

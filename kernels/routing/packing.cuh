@@ -10,6 +10,7 @@ struct Box {
 
   HOT i32 right() const { return x + width; }
   HOT i32 top() const { return y + length; }
+  HOT i64 area() const { return (i64)width * length; }
 };
 
 // Shared length of two intervals; negative where they are apart.
@@ -19,6 +20,17 @@ HOT i32 overlap(i32 low_a, i32 high_a, i32 low_b, i32 high_b) {
 
 struct Point {
   i32 x, y;
+};
+
+// A box that the skyline has still to place.
+struct Waiting {
+  static constexpr i32 INDEX_MASK = 0xffff;
+
+  i32 width, length;
+  i64 priority;  // the lowest bits break ties, in favour of the first box
+
+  HOT static i64 priority_of(i32 box, i64 size) { return size << 16 | (INDEX_MASK - box); }
+  HOT i32 box() const { return INDEX_MASK - (priority & INDEX_MASK); }
 };
 
 // The five placement rules of the time-dependent 2L-CVRP paper, over a list of corner positions.
@@ -34,8 +46,8 @@ enum CornerRule {
 struct Packing {
   Box floor;
   i32 count;
-  Box* boxes;     // in the order of loading; an attempt fills in x and y
-  i64* priority;  // per box, for the skyline; negative once it is placed
+  Box* boxes;  // in the order of loading; an attempt fills in x and y
+  Waiting* waiting;
   Point* points;  // room for 4 * count + 1: the skyline's steps, or the corner positions
 
   // How good a free position is for box `next` under `rule`: lower is better, NEVER is taken.
@@ -101,82 +113,83 @@ struct Packing {
 
   // Merges steps of equal height; returns how many are left. Step i ends where step i + 1 starts.
   HOT i32 merge_steps(i32 steps) {
-    i32 kept = 1;
-    for (i32 step = 1; step < steps; ++step)
-      if (points[step].y != points[kept - 1].y) points[kept++] = points[step];
-    points[kept].x = floor.width;
+    i32 kept = 1, height = points[0].y;
+    for (i32 step = 1; step < steps; ++step) {
+      Point point = points[kept] = points[step];
+      kept += point.y != height;
+      height = point.y;
+    }
+    points[kept] = points[steps];
     return kept;
   }
 
   // Fills the lowest step of the skyline with the box that suits it best, again and again.
-  DEVICE bool fill_skyline() {
-    i64 spare_area = (i64)floor.width * floor.length;
-    for (i32 box = 0; box < count; ++box) spare_area -= (i64)boxes[box].width * boxes[box].length;
-    i32 steps = 1;
+  // Returns the area of the boxes that are left when it is clear that they cannot all fit.
+  HOT i64 fill_skyline(Point size, i64 left, bool sideways) {
+    i64 spare_area = floor.area() - left;
     points[0] = {0, 0};
-    points[1].x = floor.width;
-    for (i32 placed = 0; placed < count; steps = merge_steps(steps)) {
-      i32 low = 0;
-      for (i32 step = 1; step < steps; ++step)
-        if (points[step].y < points[low].y) low = step;
-      i32 y = points[low].y, gap = points[low + 1].x - points[low].x;
-      i32 left_wall = (low > 0 ? points[low - 1].y : floor.length) - y;
-      i32 right_wall = (low + 1 < steps ? points[low + 1].y : floor.length) - y;
+    points[1] = {size.x, size.y};
+    for (i32 steps = 1, unplaced = count; unplaced > 0; steps = merge_steps(steps)) {
+      i32 low = 0, y = points[0].y;
+      for (i32 step = 1; step < steps; ++step) {
+        low = points[step].y < y ? step : low;
+        y = least(y, points[step].y);
+      }
+      i32 gap = points[low + 1].x - points[low].x;
+      i32 left_wall = (low > 0 ? points[low - 1].y : size.y) - y;
+      i32 right_wall = points[low + 1].y - y;
       i32 high_wall = greatest(left_wall, right_wall), low_wall = least(left_wall, right_wall);
 
       i64 highest = -1;
-      i32 best = 0;
-      for (i32 box = 0; box < count; ++box) {
-        if (priority[box] < 0) continue;
-        i32 width = boxes[box].width, length = boxes[box].length;
-        if (y + length > floor.length) return false;
+      i32 best = 0, longest = 0;
+      for (i32 at = 0; at < unplaced; ++at) {
+        i32 width = waiting[at].width, length = waiting[at].length;
         i64 fit = (length == high_wall) + (width == gap) * (2 + (length == low_wall));
-        i64 rating = width > gap ? -1 : fit << 56 | priority[box];
-        if (rating > highest) highest = rating, best = box;
+        i64 rating = fit << 56 | waiting[at].priority | -(i64)(width > gap);
+        best = rating > highest ? at : best;
+        highest = greatest(highest, rating), longest = greatest(longest, length);
       }
+      if (y + longest > size.y) return left;
       if (highest < 0) {
         spare_area -= (i64)gap * low_wall;
-        if (spare_area < 0 || steps == 1) return false;
+        if (spare_area < 0 || steps == 1) return left;
         points[low].y += low_wall;
         continue;
       }
 
-      Box& box = boxes[best];
-      priority[best] = -1;
-      placed += 1;
-      bool at_left = left_wall >= right_wall || box.width == gap;
-      box.x = at_left ? points[low].x : points[low + 1].x - box.width;
-      box.y = y;
-      if (box.width < gap) {
-        for (i32 step = steps++; step > low + 1; --step) points[step] = points[step - 1];
-        points[low + 1] = {at_left ? box.right() : box.x, y};
+      Waiting chosen = waiting[best];
+      waiting[best] = waiting[--unplaced];
+      left -= (i64)chosen.width * chosen.length;
+      bool at_left = left_wall >= right_wall || chosen.width == gap;
+      i32 x = at_left ? points[low].x : points[low + 1].x - chosen.width;
+      boxes[chosen.box()].x = sideways ? y : x;
+      boxes[chosen.box()].y = sideways ? x : y;
+      if (chosen.width < gap) {
+        for (i32 step = ++steps; step > low + 1; --step) points[step] = points[step - 1];
+        points[low + 1] = {at_left ? x + chosen.width : x, y};
       }
-      points[at_left ? low : low + 1].y = box.top();
+      points[at_left ? low : low + 1].y = y + chosen.length;
     }
-    return true;
-  }
-
-  HOT void transpose() {
-    exchange(floor.width, floor.length);
-    for (i32 box = 0; box < count; ++box) {
-      exchange(boxes[box].x, boxes[box].y);
-      exchange(boxes[box].width, boxes[box].length);
-    }
+    return 0;
   }
 
   // Attempts differ in the wall that they build from, the size that they favour, and by noise.
-  DEVICE bool try_skyline(i32 attempt) {
-    if (attempt & 1) transpose();
+  DEVICE i64 try_skyline(i32 attempt) {
+    bool sideways = attempt & 1;
+    Point room = {floor.width, floor.length};
+    if (sideways) exchange(room.x, room.y);
     Random noise = Random{0}.fork(attempt);
     i32 measure = attempt >> 1 & 3;
+    i64 area = 0;
     for (i32 box = 0; box < count; ++box) {
-      i64 width = boxes[box].width, length = boxes[box].length;
-      i64 size = measure == 0 ? width * length / floor.length : measure == 1 ? width : length;
+      i32 width = boxes[box].width, length = boxes[box].length;
+      if (sideways) exchange(width, length);
+      i64 size = measure == 0 ? boxes[box].area() / room.y : measure == 1 ? width : length;
       if (measure == 3) size = width + length;
-      priority[box] = size * (attempt < 8 ? 1 : 64 + (noise.at(box) >> 24));
+      if (attempt >= 8) size *= 64 + (noise.at(box) >> 24);
+      waiting[box] = {width, length, Waiting::priority_of(box, size)};
+      area += boxes[box].area();
     }
-    bool filled = fill_skyline();
-    if (attempt & 1) transpose();
-    return filled;
+    return fill_skyline(room, area, sideways);
   }
 };

@@ -11,5 +11,5 @@ KERNEL place_items(i32 row, const Problem& p, Scratch scratch, const u32* keys, 
   FOR_LANES(slot, p.slots) plan.weigh(p, plan, slot);
   sync();
   for (i32 slot = 0; slot < p.slots; ++slot)
-    if (plan.routes[slot].used()) plan.write_corners(p, plan, slot, corners);
+    if (plan.cargoes[slot].misfit) plan.stowage.write_corners(p, plan, slot, corners);
 }

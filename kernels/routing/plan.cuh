@@ -12,6 +12,7 @@
 
 constexpr i32 MOST_STRINGS = 32;
 constexpr i32 MOST_REMOVED = 128;
+constexpr i32 MOST_GAPS = 2 * MOST_STRINGS + MOST_REMOVED;
 constexpr i32 ODDS_TABLE = 1024;  // entries in p.exponential and p.move_odds
 
 // How much harm annealing accepts this time.
@@ -19,10 +20,12 @@ HOT i64 draw_threshold(const Problem& p, Random& random, i64 temperature) {
   return times(temperature, p.exponential[random.below(ODDS_TABLE)]);
 }
 
+constexpr u32 ANY_PATTERN = 0;
+
 // A visit that waits to be put back.
 struct Removed {
   u64 turn;  // lower goes first; the low half is the visit
-  u32 days;  // on which it may go back
+  u32 days;  // on which it may go back, or ANY_PATTERN for a customer with all its visits out
 
   HOT i32 visit() const { return (i32)(u32)turn; }
 };
@@ -37,7 +40,10 @@ struct StepLists {
   i32 anchors[MOST_STRINGS];
   Removed removed[MOST_REMOVED];
   Removed queue[MOST_REMOVED];
-  i32 gaps[2 * MOST_STRINGS + MOST_REMOVED];  // nodes left by an arc that a cut or insertion made
+  i32 gaps[MOST_GAPS];  // nodes left by an arc that a cut or insertion made
+#if HAS_DAYS
+  i64 day_prices[32];
+#endif
 };
 
 struct SortSpace {
@@ -89,9 +95,9 @@ HOT Score survey(const Problem& p, Plan& plan) {
 }
 
 // The same in the middle of a step, from the routes that it has changed.
-HOT Score revise(const Problem& p, Plan& plan) {
+HOT Score revise(const Problem& p, Plan& plan, bool whole) {
   Score score = {};
-  EACH_TERM(CALL_TERM, revise(p, plan, score))
+  EACH_TERM(CALL_TERM, revise(p, plan, whole, score))
   return score;
 }
 
@@ -112,7 +118,7 @@ struct Standing {
 // The warp calls this. If the step's harm is within `threshold`, it enters the standing.
 HOT bool judge_step(const Problem& p, Plan& plan, const Penalty& penalty, i64 threshold,
                     Standing& standing) {
-  Score change = plan.step_change(), terms = revise(p, plan);
+  Score change = plan.step_change(), terms = revise(p, plan, true);
   if (penalty.energy(change + terms - standing.terms) > threshold) return false;
   standing = {standing.routes + change, terms};
   EACH_TERM(CALL_TERM, keep(p))

@@ -6,6 +6,7 @@
 #include "plan.cuh"
 
 constexpr i32 FAR_RUIN_ODDS = 6;
+constexpr i32 EVERY_DAY_ODDS = 3, FREE_PATTERN_ODDS = 3;
 
 // One lane calls this.
 HOT void set_aside(const Problem& p, Plan& plan, i32 visit, u32 days) {
@@ -79,19 +80,35 @@ HOT i32 choose_anchors(const Problem& p, Plan& plan, i32 customer, u32 days, i32
 }
 
 #if HAS_DAYS
-// Takes out all of a customer's visits, and sets aside those of a pattern. Returns its days.
-HOT u32 change_pattern(const Problem& p, Plan& plan, i32 customer, i32 pattern) {
-  sync();
-  FOR_LANES(nth, visit_count(p, customer)) {
-    i32 visit = nth_visit(p, customer, nth), slot = plan.nodes[visit].slot;
-    if (slot != UNROUTED) {
-      plan.unlink(p, visit);
-      plan.settle(p, slot);
+// One lane calls this, for a visit that may be on no day.
+DEVICE void lift(const Problem& p, Plan& plan, i32 visit) {
+  const Node& node = plan.nodes[visit];
+  i32 slot = node.slot;
+  if (slot == UNROUTED) return;
+  plan.unlink(p, visit);
+  plan.settle(p, slot, node.prev, node.next);
+}
+
+// One lane calls this. Of the removed, those who have a choice of patterns are taken out on their
+// other days too, and then wait as one.
+DEVICE void free_patterns(const Problem& p, Plan& plan) {
+  Removed* removed = plan.lists->removed;
+  i32 count = 0;
+  for (i32 at = 0; at < plan.counts->removed; ++at) {
+    i32 customer = p.customer[removed[at].visit()];
+    if (visit_count(p, customer) == 1 || pattern_count(p, customer) == 1) {
+      removed[count++] = removed[at];
+      continue;
     }
-    if (u32 day = day_in_pattern(p, visit, pattern)) set_aside(p, plan, visit, day);
+    bool listed = false;
+    for (i32 earlier = 0; earlier < count; ++earlier)
+      listed |= p.customer[removed[earlier].visit()] == customer;
+    if (listed) continue;
+    removed[count++] = {(u64)customer, ANY_PATTERN};
+    for (i32 nth = 0; nth < visit_count(p, customer); ++nth)
+      lift(p, plan, nth_visit(p, customer, nth));
   }
-  sync();
-  return p.pattern_days[p.pattern_start[customer] + pattern];
+  plan.counts->removed = count;
 }
 #endif
 
@@ -127,15 +144,16 @@ HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_re
   i32 elsewhere = customer;
   if (plan.routes[plan.nodes[seed].slot].violation > 0 && random.one_in(FAR_RUIN_ODDS))
     elsewhere = random.below(p.customers), wanted += 1;
-#if HAS_DAYS
-  if (pattern_count(p, customer) > 1 && random.one_in(3))
-    days |= change_pattern(p, plan, customer, random.below(pattern_count(p, customer)));
-#endif
+  if (HAS_DAYS && random.one_in(EVERY_DAY_ODDS)) days = ~0u;
   i32 strings = choose_anchors(p, plan, customer, days, 0, 1);
   strings = choose_anchors(p, plan, elsewhere, days, strings, least(wanted, MOST_STRINGS));
   FOR_LANES(string, strings) {
     cut_string(p, plan, plan.lists->anchors[string], longest, random.fork(1 + string));
   }
   sync();
+#if HAS_DAYS
+  if (random.one_in(FREE_PATTERN_ODDS) && leader()) free_patterns(p, plan);
+  sync();
+#endif
   return queue_removed(p, plan, random);
 }

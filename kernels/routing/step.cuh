@@ -40,7 +40,9 @@ HOT bool take_step(const Problem& p, Plan& plan, const Penalty& penalty, Random 
   plan.begin_step();
   make_move(p, plan, penalty, random.fork(0), shakes ? SHAKE : move, visit);
   i32 count = ruin(p, plan, random, visit, aim.mean_removed);
-  Score ruined = plan.step_change() + revise(p, plan) - standing.terms;
+  Score ruined = plan.step_change() + revise(p, plan, false) - standing.terms;
+  // A rule that the ruin broke, as by a banned arc or an idle vehicle, may well be mended again.
+  ruined.violation = least<i64>(ruined.violation, 0);
   bool stands = recreate(p, plan, penalty, random, count, threshold - penalty.energy(ruined)) &&
                 judge_step(p, plan, penalty, threshold, standing);
   if (!stands) plan.toggle_step(p);

@@ -11,8 +11,9 @@ struct Term {
   HOT void carve(const Problem&, Arena&) {}
   // The warp works out the step's sums from all routes, and adds the term to `score`.
   HOT void survey(const Problem&, const Routes&, Score& score) {}
-  // The same, from the standing sums and the routes in the journal.
-  HOT void revise(const Problem& p, const Routes& plan, Score& score) {
+  // The same, from the standing sums and the routes in the journal. Unless the plan is `whole`,
+  // visits are still out, and the term is only to be measured as its quotes will measure it.
+  HOT void revise(const Problem& p, const Routes& plan, bool, Score& score) {
     static_cast<Self*>(this)->survey(p, plan, score);
   }
   // The warp makes the step's sums the standing ones.

@@ -32,8 +32,8 @@ struct Work {
 // All that adds up over a run of legs and stops, whenever it is driven.
 struct Sums : Work EACH_SUMMED(AS_BASE, ) {
   HOT void add(const Sums& run, i32 sign = 1) {
-    for (u32 word = 0; word < sizeof(Sums) / sizeof(i64); ++word)
-      ((i64*)this)[word] += sign * ((const i64*)&run)[word];
+    UNROLLED for (u32 word = 0; word < sizeof(Sums) / sizeof(i64); ++word)((i64*)this)[word] +=
+        sign * ((const i64*)&run)[word];
   }
 };
 

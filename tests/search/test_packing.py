@@ -21,7 +21,8 @@ def assert_lawful(sizes, corners):
 
 @given(loads, st.integers(0, 30), st.sampled_from(CornerRule))
 def test_a_packing_stays_on_the_floor_with_no_overlap(sizes, attempt, rule):
-    for corners in (try_skyline(FLOOR, sizes, attempt), fill_corners(FLOOR, sizes, rule)):
+    skyline, left_out = try_skyline(FLOOR, sizes, attempt)
+    for corners in (None if left_out else skyline, fill_corners(FLOOR, sizes, rule)):
         assert corners is not None or len(sizes) > 1
         if corners is not None:
             assert_lawful(sizes, corners)
@@ -50,3 +51,7 @@ def test_a_pinwheel_fills_the_floor():
 
 def test_area_alone_is_not_enough():
     assert pack(FLOOR, [(11, 21), (11, 21)], skylines=59) is None
+
+
+def test_a_skyline_tells_how_much_it_left_out():
+    assert try_skyline(FLOOR, [(11, 21), (11, 21), (2, 2)], 0)[1] == 11 * 21

@@ -10,7 +10,6 @@ from gpusolve.problem.units import Units
 
 
 class Bans(Rule):
-    prices_only_rise = False
     needs_clock = False
 
     @staticmethod

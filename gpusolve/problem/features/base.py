@@ -5,6 +5,7 @@ from enum import Enum, auto
 from typing import ClassVar
 
 from gpusolve.model.instance import Instance
+from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
@@ -19,8 +20,6 @@ class Pricing(Enum):
 
 
 class Feature(ABC):
-    # False where one more stop can lower a route's score, so a costly step must not be cut short.
-    prices_only_rise: ClassVar[bool] = True
     needs_clock: ClassVar[bool] = False
     reads_duration: ClassVar[bool] = False  # of a candidate route that is not driven to its end
     # Whether two routes can be better than one that takes the load of both.
@@ -34,6 +33,17 @@ class Feature(ABC):
     @staticmethod
     def largest_cost(layout: Layout, horizon: float) -> float:
         """A bound on what it adds to the objective, given one on the sum of all durations."""
+        return 0.0
+
+    @staticmethod
+    def least_prices(layout: Layout) -> Matrix | float:
+        """Per visit, about the least that it adds to the objective wherever the visit goes. It may
+        be negative. A step gives up once even these prices are too much."""
+        return 0.0
+
+    @staticmethod
+    def least_time_price(layout: Layout) -> float:
+        """About the least that it adds to the objective for each unit of a route's duration."""
         return 0.0
 
     @staticmethod

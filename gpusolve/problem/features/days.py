@@ -1,5 +1,8 @@
 """Visit patterns over several days. A set of days is a bit mask."""
 
+from functools import reduce
+from operator import or_
+
 import numpy as np
 
 from gpusolve.problem.arithmetic import Fields, Ints, key_of, part_of, ranks_within
@@ -15,6 +18,7 @@ def tables(layout: Layout) -> Fields:
     return {
         "pattern_start": np.cumsum([0, *map(len, patterns)]).astype(np.int32),
         "pattern_days": np.array([mask for masks in patterns for mask in masks], np.uint32),
+        "possible_days": np.array([reduce(or_, masks) for masks in patterns], np.uint32),
         "free_days": np.array(free, np.uint32)[layout.customer_of_visit],
     }
 

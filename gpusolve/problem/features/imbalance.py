@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpusolve.model.instance import Instance
+from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features.base import Term
 from gpusolve.problem.layout import Layout
@@ -10,8 +11,6 @@ from gpusolve.problem.units import Units
 
 
 class Imbalance(Term):
-    prices_only_rise = False
-
     @staticmethod
     def applies_to(instance: Instance) -> bool:
         return instance.objective.imbalance > 0
@@ -20,6 +19,11 @@ class Imbalance(Term):
     def largest_cost(layout: Layout, horizon: float) -> float:
         fullest = float(layout.per_visit("demand").sum() / layout.per_type("capacity").min())
         return 2 * _weight_per_vehicle(layout) * fullest
+
+    @staticmethod
+    def least_prices(layout: Layout) -> Matrix:
+        shares = layout.per_visit("demand") / layout.per_type("capacity").min()
+        return -_weight_per_vehicle(layout) * shares
 
     @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import MAX_ROUTE_ITEMS, TOLERANCE
-from gpusolve.problem.arithmetic import BREACH, Fields
+from gpusolve.problem.arithmetic import BREACH, Fields, Ints
 from gpusolve.problem.batch import sum_by_route
 from gpusolve.problem.features.base import Term
 from gpusolve.problem.layout import Layout
@@ -16,6 +16,9 @@ from gpusolve.problem.units import Units
 SKYLINE_ATTEMPTS = 59  # with the five corner rules, two rounds of a warp
 VERDICT_BITS = 21
 _LONGEST_SIDE = 1 << 26
+_ROOMY_SHARE = 0.82  # of a floor; smaller loads nearly always pack
+# Where verdicts are few enough to recur, a deeper search for each one pays.
+_SETS_FOR_DEEPER_STAGES = (1 << 14, 1 << 12)
 
 
 class Loading(Term):
@@ -58,6 +61,7 @@ class Loading(Term):
             "items": np.int32(len(areas)),
             "most_items": np.int32(np.clip(fit_by_area.sum(), 1, MAX_ROUTE_ITEMS)),
             "skylines": np.int32(SKYLINE_ATTEMPTS),
+            "near_misses": _near_misses(layout, cargo_areas[rows].sum() / floor_areas.max()),
             "item_scale": np.float64(scale),
             "item_start": np.concatenate([[0], np.cumsum(counts)]).astype(np.int32),
             "item_number": numbers[np.lexsort((numbers, owners))].astype(np.int32),
@@ -70,7 +74,18 @@ class Loading(Term):
             "floor_width": floors[:, 0].astype(np.int32),
             "floor_length": floors[:, 1].astype(np.int32),
             "floor_area": floor_areas,
+            "roomy_area": (floor_areas * _ROOMY_SHARE).astype(np.int64),
             "floor_hash": scramble((floors[:, 0] << 32 ^ floors[:, 1]).astype(np.uint64)),
             "packing_verdicts": np.zeros(1 << VERDICT_BITS, np.uint64),
             "verdict_shift": np.int32(64 - VERDICT_BITS),
         }
+
+
+def _near_misses(layout: Layout, floors_filled: float) -> Ints:
+    """Per stage of the aimed test, the 256ths of a floor that its attempts may leave out, on
+    average, for the next stage to run."""
+    loads_filled = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
+    stops = layout.visits / max(floors_filled, loads_filled, 1)
+    sets = len(layout.customers) << min(round(stops), 32)
+    deeper = sum(sets <= most for most in _SETS_FOR_DEEPER_STAGES)
+    return np.array([*(77 + 13 * deeper - 8 * stage for stage in range(2 + deeper)), 0], np.int32)

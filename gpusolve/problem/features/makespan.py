@@ -2,13 +2,13 @@
 
 import math
 
-import numpy as np
-
 from gpusolve.model.instance import Instance
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features.base import Term
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
+
+_TIEBREAK_SHARE = 0.4
 
 
 class Makespan(Term):
@@ -24,16 +24,17 @@ class Makespan(Term):
         return layout.instance.objective.makespan * horizon
 
     @staticmethod
+    def least_time_price(layout: Layout) -> float:
+        routes = min(layout.fleet.slots, layout.visits)
+        return 0.5 * _TIEBREAK_SHARE * layout.instance.objective.makespan / math.sqrt(routes)
+
+    @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:
-        """A typical route's time counts 1 / sqrt(routes) as much as the longest route's."""
+        """Among equal routes, one's time counts _TIEBREAK_SHARE / sqrt(routes) in the tiebreak."""
         weight = layout.instance.objective.makespan
         routes = min(layout.fleet.slots, layout.visits)
-        typical = layout.typical_duration(routes)
-        shift = max(0, round(math.log2(typical * units.time.scale)) - 24)
-        share = typical * units.time.scale / 2**shift
-        strain = weight * typical * units.cost.scale / (2 * share * share * math.sqrt(routes))
+        strain = _TIEBREAK_SHARE * weight * math.sqrt(math.sqrt(math.sqrt(routes**3)))
         return {
             "makespan_rate": units.cost.rate(weight, per=units.time),
-            "strain_shift": np.int32(shift),
-            "strain_rate": np.uint64(min(strain, 4) * 2**60),
+            "strain_rate": units.cost.rate(strain, per=units.time),
         }

@@ -1,8 +1,12 @@
 """Each stop has a team with its own time and wage. A change of team is a trip to the depot."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Customer
+from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features.base import Pricing, Rule
 from gpusolve.problem.layout import Layout
@@ -10,8 +14,6 @@ from gpusolve.problem.units import Units
 
 
 class Teams(Rule):
-    prices_only_rise = False
-
     @staticmethod
     def applies_to(instance: Instance) -> bool:
         return bool(instance.teams)
@@ -21,6 +23,16 @@ class Teams(Rule):
         instance = layout.instance
         wage = max(team.cost_per_time for team in instance.teams)
         return instance.objective.cost * wage * float(layout.longest_services.sum())
+
+    @staticmethod
+    def least_prices(layout: Layout) -> Matrix:
+        instance = layout.instance
+        wages = {team.id: team.cost_per_time for team in instance.teams}
+        labour = [
+            min(wages[team] * time for team, time in _services(c, instance).items())
+            for c in layout.customers
+        ]
+        return np.asarray(instance.objective.cost * np.array(labour)[layout.customer_of_visit])
 
     @staticmethod
     def pricing(has_windows: bool, times_legs: bool) -> Pricing:
@@ -34,16 +46,24 @@ class Teams(Rule):
         options = np.zeros(shape[0], np.int32)
         team_of, service = np.zeros(shape, np.int32), np.zeros(shape)
         for row, customer in enumerate(layout.customers):
+            named = _services(customer, layout.instance)
             for index, team in enumerate(teams):
-                named = customer.team_service or {team.id: customer.service}
                 if team.id in named:
                     team_of[row, options[row]], service[row, options[row]] = index, named[team.id]
                     options[row] += 1
         wages = np.array([team.cost_per_time for team in teams])
         rows = layout.customer_of_visit
+        labour = units.money.ticks((service * wages[team_of])[rows])
+        is_option = np.arange(len(teams)) < options[rows, None]
+        cheapest = labour.min(axis=1, where=is_option, initial=labour.max(), keepdims=True)
         return {
+            "option_surcharge": labour - cheapest,
             "options": options[rows],
             "option_team": team_of[rows],
             "option_service": units.time.ticks(service[rows]),
-            "option_labour": units.money.ticks((service * wages[team_of])[rows]),
+            "option_labour": labour,
         }
+
+
+def _services(customer: Customer, instance: Instance) -> Mapping[str, float]:
+    return customer.team_service or {team.id: customer.service for team in instance.teams}

@@ -11,7 +11,6 @@ from gpusolve.problem.units import Units
 
 
 class Traffic(Rule):
-    prices_only_rise = False
     times_legs = True
 
     @staticmethod

@@ -12,7 +12,6 @@ from gpusolve.problem.units import AMOUNT_TICKS, Units
 
 
 class Uncertainty(Rule):
-    prices_only_rise = False  # a stop on the way splits a leg, which narrows the margin
     reads_duration = True
 
     @staticmethod
