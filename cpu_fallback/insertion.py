@@ -94,7 +94,7 @@ class Insertion:
         if not p.has_floors:
             return -NEVER
         entry = p.least_detours[p.customer[self.visit] * p.neighbour_count + rank]
-        return int(p.least_prices[self.visit]) + (int(entry) << p.detour_shift)
+        return int(p.least_prices[self.visit]) + (int(entry) << int(p.detour_shift))
 
     def _in_gaps(self) -> Floors:
         plan, p, positions = self.plan, self.plan.p, []
@@ -191,11 +191,13 @@ class Insertion:
         least = np.array([floor_at[at] for at, _ in candidates])
         bids = np.maximum(prices, self._raise_floors(least, slots, options, after))
         best = int(bids.argmin())
-        outcome = (
-            tuple(after.scores[best]),
-            int(after.durations[best]),
-            int(after.least_driving[best]),
+        offer = Offer(
+            int(bids[best]),
+            *candidates[best],
+            breaks_rule=changes[best, VIOLATION] > 0,
+            price=int(prices[best]),
+            score=tuple(after.scores[best]),
+            duration=int(after.durations[best]),
+            least_driving=int(after.least_driving[best]),
         )
-        broken = changes[best, VIOLATION] > 0
-        offer = Offer(int(bids[best]), *candidates[best], broken, int(prices[best]), *outcome)
         return [offer] if offer.bid <= ceiling else []

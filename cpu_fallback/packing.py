@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-from itertools import groupby
 from typing import TypeAlias
 
-from gpusolve.problem.randomness import Random
+from gpusolve.cpu_fallback.skyline import try_skylines
 
 Pair: TypeAlias = tuple[int, int]  # a corner (x, y) or a size (width, length)
 Box: TypeAlias = tuple[int, int, int, int]  # left, bottom, right, top
 
-NOISELESS_ATTEMPTS = 8
 FIRST_STAGE, STAGE_GROWTH = 8, 4
 
 
@@ -23,31 +21,35 @@ class CornerRule(IntEnum):
 
 
 def pack_aimed(floor: Pair, sizes: Sequence[Pair], near_misses: Sequence[int]) -> list[Pair] | None:
-    """Ever more skyline attempts, for as long as they come close."""
+    """Ever more skyline attempts, for as long as they come close. Few items get few stages."""
+    if not sizes:
+        return []
     first, end = 0, FIRST_STAGE
-    for near_miss in near_misses:
-        left_out = 0
-        for attempt in range(first, end):
-            corners, area = try_skyline(floor, sizes, attempt)
-            if not area:
-                return corners
-            left_out += area
-        if left_out // (end - first) >= (floor[0] * floor[1] >> 8) * near_miss:
-            break
+    for near_miss in near_misses[: max(1, len(sizes) - 1)]:
+        corners, left_out = _first_skyline(floor, sizes, range(first, end))
+        if corners or left_out >= (floor[0] * floor[1] >> 8) * near_miss:
+            return corners
         first, end = end, end * STAGE_GROWTH
     return None
 
 
 def pack(floor: Pair, sizes: Sequence[Pair], skylines: int) -> list[Pair] | None:
     """The first packing found by `skylines` skyline attempts and then the corner rules."""
-    for attempt in range(skylines):
-        skyline, left_out = try_skyline(floor, sizes, attempt)
-        if not left_out:
-            return skyline
+    if sizes and skylines and (corners := _first_skyline(floor, sizes, range(skylines))[0]):
+        return corners
     for rule in CornerRule:
         if (corners := fill_corners(floor, sizes, rule)) is not None:
             return corners
     return None
+
+
+def _first_skyline(
+    floor: Pair, sizes: Sequence[Pair], attempts: range
+) -> tuple[list[Pair] | None, int]:
+    """The first packing that these attempts find, and the mean area that they leave out."""
+    corners, left_out = try_skylines(floor, sizes, attempts)
+    first = [(x, y) for x, y in corners[left_out.argmin()].tolist()]
+    return None if left_out.all() else first, sum(left_out.tolist()) // len(attempts)
 
 
 def fill_corners(floor: Pair, sizes: Sequence[Pair], rule: CornerRule) -> list[Pair] | None:
@@ -93,54 +95,3 @@ def _rating(floor: Pair, boxes: list[Box], spot: Box, rule: CornerRule) -> tuple
         contact += (top - y) * ((x == 0) + (right == floor[0]))
         contact += (right - x) * ((y == 0) + (top == floor[1]))
     return (-contact,)
-
-
-def try_skyline(floor: Pair, sizes: Sequence[Pair], attempt: int) -> tuple[list[Pair], int]:
-    """The corners, and the area left out. Odd attempts build from the side wall. Each favours one
-    measure of size, with noise."""
-    sideways = attempt % 2
-    if sideways:
-        floor, sizes = floor[::-1], [size[::-1] for size in sizes]
-    priorities = [(w * h // floor[1], w, h, w + h)[attempt // 2 % 4] for w, h in sizes]
-    if attempt >= NOISELESS_ATTEMPTS:
-        noise = Random(0).fork(attempt)
-        priorities = [priority * (64 + (noise.next() >> 24)) for priority in priorities]
-    corners, left_out = _fill_skyline(floor, sizes, priorities)
-    return [corner[::-1] for corner in corners] if sideways else corners, left_out
-
-
-def _fill_skyline(
-    floor: Pair, sizes: Sequence[Pair], priorities: list[int]
-) -> tuple[list[Pair], int]:
-    skyline = [(floor[0], 0)]  # the width and height of each step, from left to right
-    waiting = dict(enumerate(sizes))
-    corners = [(0, 0)] * len(sizes)
-    spare_area = floor[0] * floor[1] - sum(width * length for width, length in sizes)
-    while waiting:
-        heights = [floor[1], *(height for _, height in skyline), floor[1]]
-        low = heights.index(min(heights[1:-1]), 1) - 1
-        (gap, y), x = skyline[low], sum(width for width, _ in skyline[:low])
-        left_wall, right_wall = heights[low] - y, heights[low + 2] - y
-        low_wall, high_wall = sorted((left_wall, right_wall))
-        if any(y + length > floor[1] for _, length in waiting.values()):
-            break
-        ratings = [
-            ((length == high_wall) + (width == gap) * (2 + (length == low_wall)), priorities[i], -i)
-            for i, (width, length) in waiting.items()
-            if width <= gap
-        ]
-        if ratings:
-            item = -max(ratings)[2]
-            width, length = waiting.pop(item)
-            at_left = left_wall >= right_wall
-            corners[item] = (x if at_left else x + gap - width, y)
-            steps = [(width, y + length), (gap - width, y)][:: 1 if at_left else -1]
-        else:
-            spare_area -= gap * low_wall
-            if spare_area < 0 or len(skyline) == 1:
-                break
-            steps = [(gap, y + low_wall)]
-        skyline[low : low + 1] = [step for step in steps if step[0]]
-        level = groupby(skyline, key=lambda step: step[1])
-        skyline = [(sum(width for width, _ in run), height) for height, run in level]
-    return corners, sum(width * length for width, length in waiting.values())

@@ -87,6 +87,10 @@ class Algorithm(ABC, Generic[Own]):
         return Footprint(arrays, self.run.engine.scratch_bytes)
 
     @classmethod
+    def fewest_by_default(cls, problem: Problem) -> int:
+        return max(cls.least_population, 2)
+
+    @classmethod
     def default_sizes(
         cls, run: Run, population: int | None, steps: int | None, most_rows: int
     ) -> Sizes:
@@ -96,7 +100,7 @@ class Algorithm(ABC, Generic[Own]):
             wanted = (
                 max(width, _PLAIN_POPULATION)
                 if steps == 0
-                else -(-max(cls.least_population, 2) // width) * width
+                else -(-cls.fewest_by_default(run.problem) // width) * width
             )
             population = max(cls.least_population, min(wanted, most_rows))
         return Sizes(

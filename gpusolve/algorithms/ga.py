@@ -65,6 +65,11 @@ class Genetic(Algorithm[GaParameters]):
         """A run keeps its islands, whatever the default is now."""
         return replace(parameters, islands=len(arrays.get("keys", ())) or parameters.islands)
 
+    @classmethod
+    def fewest_by_default(cls, problem: Problem) -> int:
+        """With features, one long chain beats two short ones, unless a second can try depots."""
+        return 2 if problem.is_classic or problem.shakes else 1
+
     def footprint(self) -> Footprint:
         whole = super().footprint()
         if self.broods is None:

@@ -34,6 +34,7 @@ class Problem:
         bounds = [feature.largest_cost for feature in self.features]
         self.units = Units.choose(layout, bounds, self._by_distance)
         self.shakes = any(t.shakes for t in self.terms) and bool((layout.type_homes < 0).any())
+        self.is_classic = not self.features and instance.days == 1
         # Whether a child holds only the routes around it. Terms and patterns need all of them.
         self.is_large = (
             layout.visits > MOST_VISITS_HELD_WHOLE and instance.days == 1 and not self.terms

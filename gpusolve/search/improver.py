@@ -15,6 +15,7 @@ from gpusolve.search.run import Run
 _WATCHED_WORK = 2_000_000
 _PURPOSE = 1
 _MEAN_REMOVED = 9
+_HEAT_WITH_FEATURES = 2  # a move then changes more than legs: a team, a day, a vehicle
 
 
 class Improver:
@@ -27,6 +28,8 @@ class Improver:
         self.rows_per_plan = 1  # how many rows' steps go into one plan
         self.extra_heat = 1.0  # a factor on the default first temperature
         self._typical_cost = annealing.typical_cost(run.problem)
+        if not run.problem.is_classic:
+            self._typical_cost *= _HEAT_WITH_FEATURES
         self.penalty = annealing.PenaltyWeight(self._typical_cost)
         self._records: tuple[Array, Array] | None = None
         self._no_territories = run.backend.zeros((1, 1), np.int32)

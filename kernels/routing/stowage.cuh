@@ -92,6 +92,7 @@ struct Stowage {
       i64 left_out = 0;
       i32 winner = attempt_all(first, end, skylines, left_out);
       if (winner != NO_INDEX || !is_aimed) return winner;
+      if (stage + 2 >= packing.count) return NO_INDEX;  // Few items have few orders.
       i64 near_miss = (packing.floor.area() >> 8) * p.near_misses[stage];
       if (warp_sum(left_out) / (end - first) >= near_miss) return NO_INDEX;
     }

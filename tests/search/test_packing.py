@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpusolve.cpu_fallback.packing import CornerRule, fill_corners, pack, try_skyline
+from gpusolve.cpu_fallback.packing import CornerRule, fill_corners, pack, pack_aimed
+from gpusolve.cpu_fallback.skyline import try_skylines
 
 FLOOR = (20, 40)
 loads = st.lists(st.tuples(st.integers(1, 12), st.integers(1, 22)), min_size=1, max_size=10)
@@ -21,7 +22,7 @@ def assert_lawful(sizes, corners):
 
 @given(loads, st.integers(0, 30), st.sampled_from(CornerRule))
 def test_a_packing_stays_on_the_floor_with_no_overlap(sizes, attempt, rule):
-    skyline, left_out = try_skyline(FLOOR, sizes, attempt)
+    (skyline,), (left_out,) = try_skylines(FLOOR, sizes, range(attempt, attempt + 1))
     for corners in (None if left_out else skyline, fill_corners(FLOOR, sizes, rule)):
         assert corners is not None or len(sizes) > 1
         if corners is not None:
@@ -54,4 +55,11 @@ def test_area_alone_is_not_enough():
 
 
 def test_a_skyline_tells_how_much_it_left_out():
-    assert try_skyline(FLOOR, [(11, 21), (11, 21), (2, 2)], 0)[1] == 11 * 21
+    assert try_skylines(FLOOR, [(11, 21), (11, 21), (2, 2)], range(1))[1].tolist() == [11 * 21]
+
+
+def test_near_misses_earn_the_attempts_that_find_a_tight_packing():
+    sizes = [(2, 10), (6, 12), (3, 4), (6, 7), (11, 5), (3, 21), (4, 23), (13, 15), (8, 21)]
+    assert pack(FLOOR, sizes, skylines=59) is None
+    assert pack_aimed(FLOOR, sizes, near_misses=(116, 1, 116, 116, 0)) is None
+    assert_lawful(sizes, pack_aimed(FLOOR, sizes, near_misses=(116, 108, 100, 92, 84, 0)))

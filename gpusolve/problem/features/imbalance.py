@@ -23,7 +23,7 @@ class Imbalance(Term):
     @staticmethod
     def least_prices(layout: Layout) -> Matrix:
         shares = layout.per_visit("demand") / layout.per_type("capacity").min()
-        return -_weight_per_vehicle(layout) * shares
+        return np.asarray(-_weight_per_vehicle(layout) * shares)
 
     @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:

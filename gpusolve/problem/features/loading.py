@@ -18,7 +18,7 @@ VERDICT_BITS = 21
 _LONGEST_SIDE = 1 << 26
 _ROOMY_SHARE = 0.82  # of a floor; smaller loads nearly always pack
 # Where verdicts are few enough to recur, a deeper search for each one pays.
-_SETS_FOR_DEEPER_STAGES = (1 << 14, 1 << 12)
+_SETS_FOR_DEEPER_STAGES = (1 << 14, 1 << 13, 1 << 12)
 
 
 class Loading(Term):
