@@ -123,8 +123,8 @@ def location(paths: tuple[Path, ...], settings: Settings) -> bool:
 @harness.paths_argument
 @harness.benchmark(seconds=20, threads=2, match=["*0[2-5]"], max_customers=100)
 def loading(paths: tuple[Path, ...], settings: Settings) -> bool:
-    """On Iori's files of classes 2 to 5: all feasible, and a mean gap of at most 3%."""
-    return _mean_gap_at_most(3, paths, settings)
+    """On Iori's files of classes 2 to 5: all feasible, and a mean gap of at most 0.4%."""
+    return _mean_gap_at_most(0.4, paths, settings)
 
 
 @main.command()

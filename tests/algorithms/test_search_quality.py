@@ -6,7 +6,7 @@ from enumeration import enumerate_optimum
 from known_cases import OPTIMA, edges, load_case, optimal_plan
 from random_instances import FEATURES, random_features, random_instance
 
-from gpusolve import replace, solve
+from gpusolve import Customer, Depot, Floor, Instance, Item, VehicleType, replace, solve
 from gpusolve.instances import generate
 from gpusolve.model.parts import Objective
 
@@ -73,3 +73,11 @@ def test_a_type_with_no_vehicles_is_not_used():
     unavailable = replace(instance.vehicles[0], id="free", count=0, fixed_cost=0)
     plan = solve(replace(instance, vehicles=(unavailable, *instance.vehicles)), **EFFORT)
     assert plan.objective == pytest.approx(optimal_plan("windows")["objective"])
+
+
+def test_long_items_that_fill_little_of_a_floor_are_kept_apart():
+    crossing = [Item(20, 1), Item(1, 40)]
+    customers = [Customer(f"c{k}", k, k % 5, items=[crossing[k % 2]]) for k in range(30)]
+    van = VehicleType("van", floor=Floor(20, 40))
+    plan = solve(Instance(depots=[Depot("d", 0, 9)], customers=customers, vehicles=[van]), **EFFORT)
+    assert plan.feasible

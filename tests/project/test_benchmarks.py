@@ -57,3 +57,12 @@ def test_pyvrp_gets_fleet_costs_windows_and_matrices(rows):
     assert {row["instance"]: float(row["objective"]) for row in found} == pytest.approx(
         {"fleet": 55 + 2**0.5 + 2.5 * 29**0.5, "windows": 66, "solomon": 14.4}
     )
+
+
+def test_a_commit_solves_the_same_instance_in_the_same_run(rows):
+    if not (SCRIPTS.parent / ".git").exists():
+        pytest.skip("not a clone")
+    sizes = ["--customers", "6", "--instances", "1", "--handicap", "1"]
+    theirs, ours = rows("release.py", "plans", "--commit", "HEAD", "--match", "relief", *sizes)
+    assert (theirs["solver"], ours["solver"]) == ("HEAD", "gpusolve")
+    assert float(theirs["objective"]) == pytest.approx(float(ours["objective"]))

@@ -4,7 +4,7 @@ what proves the kernels' increments."""
 import pytest
 from random_instances import FEATURES, random_features, random_instance
 
-from gpusolve import replace, solve
+from gpusolve import Customer, Depot, Floor, Instance, Item, VehicleType, replace, solve
 from gpusolve.backends import open_backend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.instances import generate
@@ -33,9 +33,22 @@ def test_a_random_combination_with_32_lanes():
     assert compared(instance, "emulated", population=2, improve_steps=4)["improve"]
 
 
-@pytest.mark.parametrize("family", ["windows", "location", "relief"])
+@pytest.mark.parametrize(
+    "family", ["windows", "skills", "balance", "periodic", "traffic", "location", "relief"]
+)
 def test_a_longer_chain(family):
     assert compared(generate(family, 20, 1), population=2, improve_steps=30)["improve"]
+
+
+@pytest.mark.parametrize("backend", ["cpu", "emulated"])
+def test_a_load_that_only_a_late_stage_packs(backend):
+    sizes = [(2, 10), (6, 12), (3, 4), (6, 7), (11, 5), (3, 21), (4, 23), (13, 15), (8, 21)]
+    customers = [Customer(f"c{k}", k, 1, items=[Item(*size)]) for k, size in enumerate(sizes)]
+    van = VehicleType("van", count=1, floor=Floor(20, 40))
+    instance = Instance(depots=[Depot("d", 0, 0)], customers=customers, vehicles=[van])
+    assert solve(
+        instance, backend=Mirror(open_backend(backend)), generations=1, improve_steps=2
+    ).feasible
 
 
 def test_patches_carry_teams_depots_and_destinations():

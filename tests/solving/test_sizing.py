@@ -45,6 +45,15 @@ def test_the_default_is_a_wave_of_the_main_kernel(algorithm, caplog):
     assert not caplog.text
 
 
+@pytest.mark.parametrize(
+    ("family", "algorithm", "rows"),
+    [("cvrp", "ga", 2), ("relief", "ga", 1), ("location", "ga", 2), ("relief", "pso", 2)],
+)
+def test_one_thread_runs_one_chain_where_a_second_does_not_pay(family, algorithm, rows):
+    plan = solve(generate(family, 10, 1), algorithm=algorithm, backend="numpy", generations=0)
+    assert plan.run["population"] == rows
+
+
 @pytest.mark.parametrize("rows", [40, 100, 200])
 def test_the_default_falls_to_what_fits_and_says_so(rows, caplog):
     each = sum(footprint(INSTANCE, "de", WAVE))
