@@ -6,13 +6,13 @@ from numpy.typing import ArrayLike
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.randomness import Streams
 
-NOISELESS_ATTEMPTS = 8
+NOISELESS_ATTEMPTS, UNSHUFFLED_ATTEMPTS = 8, 128
 _NO_STEP = 1 << 40
 
 
 def try_skylines(floor: ArrayLike, sizes: ArrayLike, attempts: range) -> tuple[Ints, Ints]:
     """Per attempt, the items' corners and the area left out. Odd attempts build from the side
-    wall. Each favours one measure of size, with noise."""
+    wall. Each favours one measure of size, with noise, but some late ones take any order."""
     numbers = np.array(attempts)[:, None]
     sideways = numbers % 2 == 1
     rooms = np.where(sideways, np.flip(floor), floor)
@@ -21,9 +21,9 @@ def try_skylines(floor: ArrayLike, sizes: ArrayLike, attempts: range) -> tuple[I
     measures = [widths * lengths // rooms[:, 1:], widths, lengths, widths + lengths]
     noise = Streams(np.zeros(1, np.uint64)).fork(numbers[:, 0]).genes(widths.shape[1])
     factors = np.where(numbers < NOISELESS_ATTEMPTS, 1, 64 + (noise >> 24))
-    corners, waiting = _fill(
-        rooms, widths, lengths, np.choose(numbers // 2 % 4, measures) * factors
-    )
+    shuffles = (numbers >= UNSHUFFLED_ATTEMPTS) & (numbers // 8 % 4 == 3)
+    priorities = np.where(shuffles, noise >> 8, np.choose(numbers // 2 % 4, measures) * factors)
+    corners, waiting = _fill(rooms, widths, lengths, priorities)
     left_out = (widths * lengths * waiting).sum(axis=1)
     return np.where(sideways[:, :, None], corners[:, :, ::-1], corners), left_out
 

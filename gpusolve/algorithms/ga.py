@@ -67,8 +67,8 @@ class Genetic(Algorithm[GaParameters]):
 
     @classmethod
     def fewest_by_default(cls, problem: Problem) -> int:
-        """With features, one long chain beats two short ones, unless a second can try depots."""
-        return 2 if problem.is_classic or problem.shakes else 1
+        """With features, one long chain beats two short ones, unless depots are the hard part."""
+        return 2 if problem.is_classic or (problem.shakes and not problem.rules) else 1
 
     def footprint(self) -> Footprint:
         whole = super().footprint()

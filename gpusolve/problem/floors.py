@@ -10,10 +10,10 @@ from gpusolve.problem.features.base import Feature
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
 
-# Shares of the price of two arcs. On any one day, a customer's neighbours lie farther apart.
-_BID_FLOOR, _BID_FLOOR_WITH_DAYS = 0.3, 0.7
+# Shares of the price of two arcs. Skipping a position saves more where it is dear to price.
+_BID_FLOOR, _BID_FLOOR_WITH_FEATURES = 0.3, 0.6
 # Shares of a customer's best shortcut, by which its floors and its least price are lowered.
-_SHORTCUT_IN_FLOORS, _SHORTCUT_IN_PRICES = 0.3, 0.2
+_SHORTCUT_IN_FLOORS, _SHORTCUT_IN_PRICES = 0.5, 0.3
 _SHORTCUT_NEIGHBOURS = 8
 
 
@@ -29,7 +29,7 @@ def floor_tables(layout: Layout, units: Units, features: Sequence[type[Feature]]
     prices = per_duration * layout.shortest_services
     prices += sum(feature.least_prices(layout) for feature in features)
     prices -= _SHORTCUT_IN_PRICES * shortcuts[layout.customer_of_visit]
-    share = _BID_FLOOR_WITH_DAYS if layout.instance.days > 1 else _BID_FLOOR
+    share = _BID_FLOOR_WITH_FEATURES if features or layout.instance.days > 1 else _BID_FLOOR
     ticks = units.cost.ticks(share * arcs.detours() - _SHORTCUT_IN_FLOORS * shortcuts[:, None])
     # Neighbours are ranked by another measure, and a scan relies on a rising row.
     ticks[:, :0:-1] = np.minimum.accumulate(ticks[:, :0:-1], axis=1)

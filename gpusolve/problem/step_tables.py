@@ -17,7 +17,7 @@ LONGEST_STRING = 9
 MOST_KEPT = 10
 MOST_SAMPLED_ROUTES = 32
 _FEW_VISITS = 12
-_TEAM_NEIGHBOURS = 12  # tried for an insertion, since each is priced for every team
+_FEW_NEIGHBOURS = 12  # tried for an insertion, where each is priced for every team or driven
 
 
 def step_tables(
@@ -32,10 +32,11 @@ def step_tables(
     groups, homes = _starts(layout)
     far_to_near = np.argsort(-layout.depot_distances[1], kind="stable")
     others = layout.neighbours.shape[1] - 1
+    is_dear = instance.teams or instance.traffic
     numbers = {
         "neighbours": layout.neighbours,
         "neighbour_count": layout.neighbours.shape[1],
-        "insertion_neighbours": min(others, _TEAM_NEIGHBOURS) if instance.teams else others,
+        "insertion_neighbours": min(others, _FEW_NEIGHBOURS) if is_dear else others,
         "fewest_strings": 1 if tiny else 2,
         "longest_string": LONGEST_STRING,
         "most_kept": MOST_KEPT,
@@ -104,11 +105,13 @@ def _starts(layout: Layout) -> tuple[Ints, Ints]:
 def _move_odds(layout: Layout, exits: int, shakes: bool) -> Ints:
     chooses_depots = bool((layout.type_homes < 0).any())
     turns = not np.isfinite(layout.per_visit("deadline")).any()
+    # Under bans, few changes of vehicle stand, so more are tried.
+    has_bans = any(kind.banned_arcs for kind in layout.types)
     odds = {
         Move.CROSS_ROUTES: 24 if turns else 32,
         Move.TURN: 24 * turns,
         Move.SPLIT_ROUTE: 4,
-        Move.CHANGE_VEHICLE: 48 * (len(layout.types) > 1),
+        Move.CHANGE_VEHICLE: (300 if has_bans else 48) * (len(layout.types) > 1),
         Move.CHANGE_DEPOT: 32 * chooses_depots,
         Move.CHANGE_EXIT: 64 * (exits > 1),
         Move.SHAKE: 4 * (shakes and chooses_depots),

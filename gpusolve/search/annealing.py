@@ -10,7 +10,7 @@ from gpusolve.problem.layout import Layout
 from gpusolve.problem.problem import Problem
 
 HEAVIEST_WEIGHT = 2**37
-_FEASIBLE_SHARE = 0.45
+FEASIBLE_SHARE = 0.45
 _RISE, _STEEP_RISE = 1.1, 1.3
 _SAMPLED_CUSTOMERS = 2000
 _WIDEST_SPREAD = 8
@@ -80,7 +80,8 @@ def temperature(first: float, last: float, fraction: float) -> float:
 class PenaltyWeight:
     """Rises while too few steps are feasible and falls otherwise, so chains stay near the edge."""
 
-    def __init__(self, typical: float) -> None:
+    def __init__(self, typical: float, wanted_share: float = FEASIBLE_SHARE) -> None:
+        self._wanted_share = wanted_share
         self._usual = 10.0 * typical / BREACH
         self.value = self._usual
 
@@ -89,7 +90,7 @@ class PenaltyWeight:
         return max(1, int(self.value))
 
     def adapt(self, feasible_share: float, found_feasible: bool) -> None:
-        if feasible_share >= _FEASIBLE_SHARE:
+        if feasible_share >= self._wanted_share:
             self.value = max(self.value / _RISE, 1.0)
         elif self.value >= HEAVIEST_WEIGHT:
             # Stuck: so high a price forbids every detour through worse plans.

@@ -15,7 +15,8 @@ from gpusolve.search.run import Run
 _WATCHED_WORK = 2_000_000
 _PURPOSE = 1
 _MEAN_REMOVED = 9
-_HEAT_WITH_FEATURES = 2  # a move then changes more than legs: a team, a day, a vehicle
+_FEASIBLE_SHARE_WITH_FEATURES = 0.65
+_HEAT_WITH_CHOICES = 2  # where a move may also change a team, a day or an open depot
 
 
 class Improver:
@@ -27,10 +28,12 @@ class Improver:
         self._kernels = run.engine.load(programs.improvement_program) if chains else None
         self.rows_per_plan = 1  # how many rows' steps go into one plan
         self.extra_heat = 1.0  # a factor on the default first temperature
-        self._typical_cost = annealing.typical_cost(run.problem)
-        if not run.problem.is_classic:
-            self._typical_cost *= _HEAT_WITH_FEATURES
-        self.penalty = annealing.PenaltyWeight(self._typical_cost)
+        problem = run.problem
+        self._typical_cost = annealing.typical_cost(problem)
+        if problem.instance.teams or problem.instance.days > 1 or problem.shakes:
+            self._typical_cost *= _HEAT_WITH_CHOICES
+        wanted = annealing.FEASIBLE_SHARE if problem.is_classic else _FEASIBLE_SHARE_WITH_FEATURES
+        self.penalty = annealing.PenaltyWeight(self._typical_cost, wanted)
         self._records: tuple[Array, Array] | None = None
         self._no_territories = run.backend.zeros((1, 1), np.int32)
 

@@ -174,12 +174,14 @@ struct Packing {
   }
 
   // Attempts differ in the wall that they build from, the size that they favour, and by noise.
+  // Some late ones take any order, since a few items soon run out of orders by size.
   DEVICE i64 try_skyline(i32 attempt) {
     bool sideways = attempt & 1;
     Point room = {floor.width, floor.length};
     if (sideways) exchange(room.x, room.y);
     Random noise = Random{0}.fork(attempt);
     i32 measure = attempt >> 1 & 3;
+    bool shuffles = attempt >= 128 && (attempt >> 3 & 3) == 3;
     i64 area = 0;
     for (i32 box = 0; box < count; ++box) {
       i32 width = boxes[box].width, length = boxes[box].length;
@@ -187,6 +189,7 @@ struct Packing {
       i64 size = measure == 0 ? boxes[box].area() / room.y : measure == 1 ? width : length;
       if (measure == 3) size = width + length;
       if (attempt >= 8) size *= 64 + (noise.at(box) >> 24);
+      if (shuffles) size = noise.at(box) >> 8;
       waiting[box] = {width, length, Waiting::priority_of(box, size)};
       area += boxes[box].area();
     }

@@ -46,7 +46,7 @@ def test_service_counts_unless_waiting_may_take_it_up():
     [{"distance": SHORTCUT}, {"travel_time": SHORTCUT, "objective": Objective(duration=1)}],
 )
 def test_a_customer_on_a_shortcut_may_lower_the_cost(fields):
-    assert least_prices(replace(TRIANGLE, **fields)) == pytest.approx({"a": 0, "b": -5.6, "c": 0})
+    assert least_prices(replace(TRIANGLE, **fields)) == pytest.approx({"a": 0, "b": -8.4, "c": 0})
 
 
 @pytest.mark.parametrize(("objective", "nearest"), [(Objective(1), "b"), (Objective(0, 1), "c")])

@@ -47,7 +47,7 @@ def test_the_default_is_a_wave_of_the_main_kernel(algorithm, caplog):
 
 @pytest.mark.parametrize(
     ("family", "algorithm", "rows"),
-    [("cvrp", "ga", 2), ("relief", "ga", 1), ("location", "ga", 2), ("relief", "pso", 2)],
+    [("cvrp", "ga", 2), ("relief", "ga", 1), ("location", "ga", 1), ("relief", "pso", 2)],
 )
 def test_one_thread_runs_one_chain_where_a_second_does_not_pay(family, algorithm, rows):
     plan = solve(generate(family, 10, 1), algorithm=algorithm, backend="numpy", generations=0)

@@ -88,4 +88,4 @@ def _near_misses(layout: Layout, floors_filled: float) -> Ints:
     stops = layout.visits / max(floors_filled, loads_filled, 1)
     sets = len(layout.customers) << min(round(stops), 32)
     deeper = sum(sets <= most for most in _SETS_FOR_DEEPER_STAGES)
-    return np.array([*(77 + 13 * deeper - 8 * stage for stage in range(2 + deeper)), 0], np.int32)
+    return np.array([*(68 + 13 * deeper - 4 * stage for stage in range(2 + deeper)), 0], np.int32)
