@@ -112,7 +112,7 @@ def steps(commit: str, customers: int, rounds: int, settings: Settings) -> bool:
 
 
 def _with_rule(plain: Instance, rule: str) -> Instance:
-    """Limits are set from a quick plan without them, so that they bind."""
+    """Limits are set from a quick plan without them, so that they bind and a lone stop fits."""
     rng, (vehicle,) = Random(1), plain.vehicles
     quick = gpusolve.solve(plain, backend="cpu", generations=5, population=1, improve_steps=1000)
     longest = max(route.duration or 0.0 for route in quick.routes)
@@ -131,10 +131,10 @@ def _with_rule(plain: Instance, rule: str) -> Instance:
         banned = rng.sample(arcs, int(_AFFECTED * len(arcs)))
         return replace(plain, vehicles=[replace(vehicle, banned_arcs=tuple(banned))])
     if rule == "uncertainty":
-        limited = replace(vehicle, max_duration=longest)
+        limited = replace(vehicle, max_duration=1.25 * longest)
         return replace(plain, vehicles=[limited], uncertainty=Uncertainty(0.2, 0.95))
     customers = [
-        replace(each, max_ride=longest / 2) if rng.random() < _AFFECTED else each
+        replace(each, max_ride=0.6 * longest) if rng.random() < _AFFECTED else each
         for each in plain.customers
     ]
     return replace(plain, customers=customers)

@@ -76,9 +76,10 @@ struct Insertion {
 #if TIMES_LEGS
     // The rest of the route is seldom held up less than it was.
     i64 longer = splice.trip.driving - route.trip.driving;
-    if (longer > 0 && route.violation == 0 && p.has_floors)
-      floor = greatest(
-          floor, least_price(p, visit) + times(longer, p.least_driving_rate[route.trip.type]));
+    if (longer > 0 && route.violation == 0 && p.has_floors) {
+      i64 detour = times(longer, p.least_driving_rate[route.trip.type]);
+      floor = greatest(floor, least_price(p, visit) + detour);
+    }
     if (floor > best.bid) return;
 #endif
 #if WALKS

@@ -80,7 +80,8 @@ struct Stowage {
     return NO_INDEX;
   }
 
-  // Packs the listed items. Returns the lane that holds the packing, or NO_INDEX.
+  // Packs the listed items. Returns the lane that holds the packing, or NO_INDEX. A preset that
+  // allows no skylines gets the corner rules alone.
   COLD i32 pack(const Problem& p, i32 test) {
     const i32* order = order_of(test);
     for (i32 box = 0; box < packing.count; ++box)
@@ -113,8 +114,9 @@ struct Stowage {
   }
 
   DEVICE bool route_packs(const Problem& p, const Routes& plan, i32 slot, u64 hash) {
-    ROLLED for (i32 test = AIMED; test < AS_VISITED;
-                ++test) if (set_packs(p, plan, slot, UNROUTED, hash, test)) return true;
+    ROLLED for (i32 test = AIMED; test < AS_VISITED; ++test) {
+      if (set_packs(p, plan, slot, UNROUTED, hash, test)) return true;
+    }
     return list_items(p, plan, slot, UNROUTED) && pack(p, AS_VISITED) != NO_INDEX;
   }
 
