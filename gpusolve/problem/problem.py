@@ -91,8 +91,9 @@ class Problem:
             "HAS_TERMS": bool(self.terms),
             # Whether distance and load alone give a floor under the price of an insertion.
             "BOUNDS_PRICES": all(term.quotes_only_add for term in self.terms),
-            # Inlining every walk along a route with features would take minutes to compile.
+            # With features, inlining every walk and price would take minutes to compile.
             "BULKY": "COLD" if self.features else "DEVICE",
+            "PRICING": "COLD" if len(self.features) + 2 * (instance.days > 1) > 3 else "HOT",
             "IS_LARGE": self.is_large,
             "TERM_HEADERS": _headers(self.terms),
             "EACH_TERM(X, argument)": _calls(self.terms),

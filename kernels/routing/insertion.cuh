@@ -95,7 +95,8 @@ struct Insertion {
 #endif
   }
 
-  HOT void price_between(i32 slot, i32 prev, i32 next, i64 floor) {
+  // The program defines PRICING as HOT or COLD.
+  PRICING void price_between(i32 slot, i32 prev, i32 next, i64 floor) {
 #if HAS_TEAMS
     ROLLED for (i32 option = first_option; option < end_option; ++option) {
       i64 own_floor = floor + p.option_surcharge[visit * p.teams + option];
