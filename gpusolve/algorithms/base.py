@@ -84,7 +84,8 @@ class Algorithm(ABC, Generic[Own]):
     def footprint(self) -> Footprint:
         problem = self.run.problem
         arrays = 4 * self.key_arrays * (problem.dimension + problem.layout.fleet.slots) + 128
-        return Footprint(arrays, self.run.engine.scratch_bytes)
+        reordering = self.improver.scratch_bytes if self.improver else 0
+        return Footprint(arrays, max(self.run.engine.scratch_bytes, reordering))
 
     @classmethod
     def fewest_by_default(cls, problem: Problem) -> int:

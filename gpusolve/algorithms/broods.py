@@ -96,12 +96,15 @@ class Broods:
         if run.problem.terms:
             run.engine.evaluate(len(keys), keys, scores)
         run.keep_best(keys, scores, len(keys))
+        if improver.reordering:
+            improver.reordering.reorder(keys, scores, improver.penalty.ticks)
+            self.plant(keys, scores)
 
     def footprint(self) -> Footprint:
         """Of a child, with its share of the stocks' links."""
         self._make_room()
         words = self._room * EDIT_WORDS + self._links.size // self._rows
-        return Footprint(4 * words, self._scratch)
+        return Footprint(4 * words, max(self._scratch, self._improver.scratch_bytes))
 
     def _make_room(self) -> None:
         """A child of a large instance has room for at least eight of the longest routes so far."""

@@ -1,7 +1,7 @@
 """How the search numbers an instance's places, visits and vehicles, and how large things are."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -102,15 +102,15 @@ class Layout:
     @cached_property
     def longest_services(self) -> Matrix:
         """Per visit, by its slowest team."""
-        services = [
-            max(c.team_service.values()) if c.team_service else c.service for c in self.customers
-        ]
-        return np.asarray(np.array(services)[self.customer_of_visit])
+        return self._services(max)
 
     @cached_property
     def shortest_services(self) -> Matrix:
+        return self._services(min)
+
+    def _services(self, pick: Callable[[Iterable[float]], float]) -> Matrix:
         services = [
-            min(c.team_service.values()) if c.team_service else c.service for c in self.customers
+            pick(c.team_service.values()) if c.team_service else c.service for c in self.customers
         ]
         return np.asarray(np.array(services)[self.customer_of_visit])
 
@@ -136,7 +136,7 @@ class Layout:
         """Each customer, then its nearest others."""
         customers = len(self.customers)
         count = min(NEIGHBOURS, customers) - 1
-        if self._only_time_counts():
+        if self.only_time_counts:
             places = np.arange(customers)
             gaps = self.least_travel_times(places[:, None], places)
             others = geography.nearest_by_matrix(gaps + gaps.T, count)
@@ -148,7 +148,8 @@ class Layout:
             others = geography.nearest_by_matrix(np.minimum(gaps, gaps.T), count)
         return np.column_stack([np.arange(customers), others]).astype(np.int32)
 
-    def _only_time_counts(self) -> bool:
+    @property
+    def only_time_counts(self) -> bool:
         weight = self.instance.objective.cost
         return self.has_time_matrix and not (weight and self.per_type("cost_per_distance").any())
 
@@ -183,6 +184,14 @@ class Layout:
             time = time * traffic.factors[0]
         speed = float(self.per_type("speed").mean())
         return _typical(distances(self.instance, origins, targets)), _typical(time) / speed
+
+    @cached_property
+    def fewest_routes(self) -> float:
+        """Roughly how many routes the loads and the limits on duration call for."""
+        by_load = self.per_visit("demand").sum() / self.per_type("capacity").max()
+        work = self.visits * self.typical_leg[1] / 2 + self.shortest_services.sum()
+        by_time = work / (self.per_type("max_duration").max() or 1.0)
+        return float(max(1, by_load, by_time, self.instance.use_all_vehicles * self.fleet.slots))
 
     def typical_duration(self, routes: int) -> float:
         """A rough duration of each of this many routes."""

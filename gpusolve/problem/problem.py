@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import DISTANCE_RULES
-from gpusolve.problem import model_tables
+from gpusolve.problem import long_routes, model_tables
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features import days
 from gpusolve.problem.features.base import Feature, Pricing
@@ -17,6 +17,7 @@ from gpusolve.problem.tables import Tables
 from gpusolve.problem.units import Units
 
 MOST_VISITS_HELD_WHOLE = 2000
+_BULK_OF_DAYS, _MOST_BULK_INLINED = 2, 3  # of the code that prices a position, in features
 
 
 class Problem:
@@ -39,6 +40,7 @@ class Problem:
         self.is_large = (
             layout.visits > MOST_VISITS_HELD_WHOLE and instance.days == 1 and not self.terms
         )
+        self.reorders = long_routes.has_long_routes(layout) and not self._rule_defines()["WALKS"]
         self.fields = self._fields()
         self.defines = self._defines()
         self.tables = Tables(self.fields, self.defines, [f.__name__ for f in self.features])
@@ -67,6 +69,7 @@ class Problem:
         fields |= model_tables.distance_tables(layout, units)
         fields |= model_tables.vehicle_tables(layout, units)
         fields |= step_tables(layout, units, self.features, exits, self.shakes)
+        fields |= long_routes.partner_tables(layout, self.reorders)
         if self.timed:
             fields |= model_tables.clock_tables(layout, units)
         if instance.days > 1:
@@ -77,7 +80,12 @@ class Problem:
 
     def _defines(self) -> dict[str, str | int]:
         instance, has_matrix = self.instance, self.layout.matrix is not None
+        bulk = len(self.features) + _BULK_OF_DAYS * (instance.days > 1)
         return self._rule_defines() | {
+            "ORDERS_BY_TIME": self.reorders
+            and self.timed
+            and long_routes.orders_by_time(self.layout),
+            "IS_SYMMETRIC": not self.reorders or long_routes.one_way_lengths(self.layout) is None,
             "HAS_MATRIX": has_matrix,
             "HAS_WHOLE_POINTS": "whole_points" in self.fields,
             "DISTANCE_RULE": 0 if has_matrix else DISTANCE_RULES.index(str(instance.distance)),
@@ -93,7 +101,7 @@ class Problem:
             "BOUNDS_PRICES": all(term.quotes_only_add for term in self.terms),
             # With features, inlining every walk and price would take minutes to compile.
             "BULKY": "COLD" if self.features else "DEVICE",
-            "PRICING": "COLD" if len(self.features) + 2 * (instance.days > 1) > 3 else "HOT",
+            "PRICING": "COLD" if bulk > _MOST_BULK_INLINED else "HOT",
             "IS_LARGE": self.is_large,
             "TERM_HEADERS": _headers(self.terms),
             "EACH_TERM(X, argument)": _calls(self.terms),

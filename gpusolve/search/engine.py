@@ -23,7 +23,7 @@ class Engine:
         self.record = programs.upload(problem, backend)
         # Measured when first needed, so that its program compiles beside those loaded meanwhile.
         measuring = backend.load_soon(programs.evaluation_program(problem, self.record))
-        self._scratch = cache(partial(_measure_scratch, backend, measuring, self.record))
+        self._scratch = cache(partial(measure_scratch, backend, measuring, self.record))
         self._loaded: list[Kernels] = []
         self.evaluation = self.load(programs.evaluation_program)
 
@@ -77,7 +77,7 @@ class Engine:
         return check(self.problem.instance, plan_of(self.problem, keys, corners))
 
 
-def _measure_scratch(backend: Backend, kernels: Kernels, record: Record) -> int:
+def measure_scratch(backend: Backend, kernels: Kernels, record: Record) -> int:
     size = backend.zeros(2, np.int64)
     kernels.launch("measure_scratch", 1, p=record, bytes=size)
     return int(backend.download(size)[0])

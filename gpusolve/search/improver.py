@@ -8,6 +8,7 @@ from gpusolve.backends import Array
 from gpusolve.problem.arithmetic import NEVER
 from gpusolve.problem.tally import Tally
 from gpusolve.search import annealing, programs
+from gpusolve.search.reordering import Reordering
 from gpusolve.search.run import Run
 
 # Keeping a record costs time in proportion to the visits, so on large instances only a
@@ -34,8 +35,14 @@ class Improver:
             self._typical_cost *= _HEAT_WITH_CHOICES
         wanted = annealing.FEASIBLE_SHARE if problem.is_classic else _FEASIBLE_SHARE_WITH_FEATURES
         self.penalty = annealing.PenaltyWeight(self._typical_cost, wanted)
+        self.reordering = Reordering(run, population, steps) if problem.reorders else None
         self._records: tuple[Array, Array] | None = None
         self._no_territories = run.backend.zeros((1, 1), np.int32)
+
+    @property
+    def scratch_bytes(self) -> int:
+        """What a row needs beyond that of its steps."""
+        return self.reordering.scratch_bytes if self.reordering else 0
 
     @property
     def temperature(self) -> int:
@@ -93,6 +100,8 @@ class Improver:
             run.evaluations += self._pacer.rows_done
             run.keep_best(records, record_scores, self._pacer.rows_done)
             run.keep_best(keys, scores, self._pacer.rows_done)
+        if self.reordering and territories is None and rows == self._population:
+            self.reordering.reorder(keys, scores, self.penalty.ticks)
 
     def adapt_penalty(self) -> None:
         """Once a generation, after the last use of the present weight."""

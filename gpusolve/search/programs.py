@@ -66,6 +66,10 @@ def brood_program(problem: Problem, record: Record) -> Program:
     return _stepping(problem, routing_program(problem, record, ("brood",), ("brood",)))
 
 
+def reordering_program(problem: Problem, record: Record) -> Program:
+    return routing_program(problem, record, ("reorder",), ("reordering",))
+
+
 def stock_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, ("stocks",), ("stocks",))
 
@@ -88,5 +92,5 @@ def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     problem = Problem(instance)
     record = upload(problem, backend)
     makers = (evaluation_program, fitness_program, improvement_program, recombination_program)
-    others = (brood_program, stock_program, small_moves_program, ant_program)
+    others = (brood_program, stock_program, reordering_program, small_moves_program, ant_program)
     return [POPULATION, OPERATORS, *(make(problem, record) for make in (*makers, *others))]

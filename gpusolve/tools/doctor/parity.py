@@ -10,6 +10,9 @@ from gpusolve.algorithms.broods import WIDE
 from gpusolve.backends import Backend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.instances import generate
+from gpusolve.model.instance import Instance, replace
+from gpusolve.model.parts import VehicleType
+from gpusolve.problem.long_routes import LONG_ROUTE
 from gpusolve.solving.evaluator import Evaluator
 from gpusolve.solving.first_use import CUSTOMERS, IMPROVING_GA, SHORT_RUN, compare_quickly
 from gpusolve.solving.solver import solve
@@ -36,6 +39,7 @@ def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mir
     for settings in _other_runs():
         solve(instance, backend=mirror, **settings)
     solve(generate("cvrp", _SECTOR_CUSTOMERS, 2), backend=mirror, **_SECTOR_RUN)
+    solve(_one_long_route(), backend=mirror, **IMPROVING_GA)
     instance = generate("cvrp", _PRESET_CUSTOMERS, 2)
     for preset, own in _PRESETS.items():
         solve(instance, backend=mirror, preset=preset, generations=1, population=3, parameters=own)
@@ -45,6 +49,10 @@ def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mir
         evaluator = Evaluator(instance, mirror)
         evaluator.evaluate(np.random.default_rng(1).random((3, evaluator.dimension)))
     return mirror
+
+
+def _one_long_route() -> Instance:
+    return replace(generate("cvrp", LONG_ROUTE, 2), vehicles=[VehicleType("van", count=1)])
 
 
 def _other_runs() -> Iterator[dict[str, Any]]:

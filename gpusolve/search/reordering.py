@@ -1,0 +1,52 @@
+"""Runs a generation's exchanges of arcs on plans with long routes."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from gpusolve.backends import Array
+from gpusolve.search import programs
+from gpusolve.search.engine import measure_scratch
+from gpusolve.search.run import Run
+
+_PURPOSE = 92
+_EFFORT_PER_STEP = 16  # with one route, which makes this most of a generation
+_MOST_EFFORT = 1 << 16  # keeps a launch short
+
+
+class Reordering:
+    def __init__(self, run: Run, population: int, steps: int) -> None:
+        self._run, self._population = run, population
+        self._kernels = kernels = run.engine.load(programs.reordering_program)
+        self._scratch = cache(partial(measure_scratch, run.backend, kernels, run.engine.record))
+        effort = _EFFORT_PER_STEP * steps / run.problem.layout.fewest_routes**2
+        kernels.share(
+            scratch=self._scratch,
+            finds=run.backend.zeros(population, np.int32),
+            population=population,
+            effort=max(1, min(int(effort), _MOST_EFFORT)),
+        )
+        self._pacer = run.new_pacer()
+
+    @property
+    def scratch_bytes(self) -> int:
+        return self._scratch()
+
+    def reorder(self, keys: Array, scores: Array, weight: int) -> None:
+        """The population's rows beyond these plans scout for them."""
+        run, plans = self._run, len(keys)
+
+        def launch(rows: range, first: int = 0) -> None:
+            self._kernels.launch(
+                "reorder",
+                range(first + rows.start, first + rows.stop),
+                keys=keys,
+                scores=scores,
+                plans=plans,
+                weight=weight,
+                seed=run.seed(_PURPOSE),
+            )
+
+        self._pacer.run(self._population - plans, partial(launch, first=plans))
+        self._pacer.run(plans, launch)
+        run.keep_best(keys, scores, plans)
