@@ -31,6 +31,8 @@ def grow(
     tally: Ints,
     stocks: int,
     room: int,
+    pressures: Ints,
+    pressed_plans: int,
     first_step: int,
     end_step: int,
     focus: int,
@@ -49,6 +51,7 @@ def grow(
         if p.has("IS_LARGE"):
             slots = _slots_around(p, stock, plan.neighbours(aim.centre), chain, room)
             plan.fence_in(np.isin(range(p.slots), slots))
+        plan.pressures = pressures[row % pressed_plans] if pressed_plans else None
         score, _ = survey(plan)
         for step in range(first_step, end_step):
             tally[Tally.FEASIBLE_STEPS] += score[VIOLATION] == 0

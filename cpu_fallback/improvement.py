@@ -21,6 +21,8 @@ def improve(
     tally: Ints,
     territories: Ints,
     fenced: int,
+    pressures: Ints,
+    pressed_plans: int,
     first_step: int,
     end_step: int,
     first_watched: int,
@@ -35,6 +37,7 @@ def improve(
         chain, plan = Random(seed).fork(row), Plan.of(p, keys[row])
         if fenced:
             plan.fence_in(territories[row])
+        plan.pressures = pressures[row % pressed_plans] if pressed_plans else None
         score, _ = survey(plan)
         for step in range(first_step, end_step):
             tally[Tally.FEASIBLE_STEPS] += score[VIOLATION] == 0

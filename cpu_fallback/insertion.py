@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
+from gpusolve.cpu_fallback.pressure import pressure_prices
 from gpusolve.cpu_fallback.pricing import price_routes
 from gpusolve.cpu_fallback.totals import Totals
 from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, energy, overload, scores_of, times
@@ -185,6 +186,8 @@ class Insertion:
         batch.options[batch.starts + indices] = options
         after = price_routes(p, batch)
         changes = after.scores - self.totals.scores[slots]
+        violations = self.totals.scores[slots, VIOLATION], after.scores[:, VIOLATION]
+        changes += scores_of(tiebreak=pressure_prices(plan, slots, *violations))
         for term in terms(p):
             changes += term.quote(plan, self.totals, slots, self.visit, after)
         prices = energy(changes, self.weight)

@@ -3,6 +3,8 @@
 from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.pricing import survey
+from gpusolve.cpu_fallback.refleet import refleet
+from gpusolve.cpu_fallback.runs import move_run
 from gpusolve.problem.moves import Move
 from gpusolve.problem.randomness import Random
 
@@ -24,22 +26,22 @@ def make_move(plan: Plan, weight: int, random: Random, move: int, seed: int) -> 
             if move == Move.CHANGE_VEHICLE and apart and (spare == UNROUTED or random.one_in(2)):
                 _swap_vehicles(plan, slot, plan.slot_of[other])
             elif spare != UNROUTED:
-                if _chooses_depot(plan, spare):
+                if plan.chooses_depot(spare):
                     plan.homes[spare] = plan.homes[slot]
                 plan.exits[spare] = plan.exits[slot]
-                _swap_tails(plan, slot, after_seed if move == Move.SPLIT_ROUTE else 0, spare, 0)
-        case Move.CHANGE_DEPOT if _chooses_depot(plan, slot):
+                plan.swap_tails(slot, after_seed if move == Move.SPLIT_ROUTE else 0, spare, 0)
+        case Move.CHANGE_DEPOT if plan.chooses_depot(slot):
             plan.rehome(slot, p.customers + random.below(p.depots))
         case Move.CHANGE_EXIT:
             plan.exits[slot] = random.below(p.exits)
+        case Move.MOVE_RUN:
+            move_run(plan, random, seed)
+        case Move.SHAKE if p.has("HAS_FLEET_CHOICE") and not (p.opens_depots and random.one_in(2)):
+            refleet(plan, random, seed)
         case Move.SHAKE:
             _, totals = survey(plan)
             for term in terms(p):
                 term.shake(plan, totals, weight, random, seed)
-
-
-def _chooses_depot(plan: Plan, slot: int) -> bool:
-    return bool(plan.p.type_home[plan.p.slot_type[slot]] < 0)
 
 
 def _nearby_visit(plan: Plan, random: Random, seed: int, reach: int) -> int:
@@ -53,20 +55,14 @@ def _connect(plan: Plan, random: Random, seed: int, other: int, turns: bool) -> 
     if own != theirs:
         if turns:
             plan.routes[own if random.one_in(2) else theirs].reverse()
-        _swap_tails(plan, own, route.index(seed) + 1, theirs, plan.routes[theirs].index(other))
+        plan.swap_tails(own, route.index(seed) + 1, theirs, plan.routes[theirs].index(other))
     elif turns:
         start, end = sorted((route.index(seed) + 1, route.index(other) + 1))
         route[start:end] = route[start:end][::-1]
 
 
-def _swap_tails(plan: Plan, slot_a: int, cut_a: int, slot_b: int, cut_b: int) -> None:
-    a, b = plan.routes[slot_a], plan.routes[slot_b]
-    plan.assign(slot_a, a[:cut_a] + b[cut_b:])
-    plan.assign(slot_b, b[:cut_b] + a[cut_a:])
-
-
 def _swap_vehicles(plan: Plan, a: int, b: int) -> None:
-    if _chooses_depot(plan, a) and _chooses_depot(plan, b):
+    if plan.chooses_depot(a) and plan.chooses_depot(b):
         plan.homes[[a, b]] = plan.homes[[b, a]]
     plan.exits[[a, b]] = plan.exits[[b, a]]
-    _swap_tails(plan, a, 0, b, 0)
+    plan.swap_tails(a, 0, b, 0)

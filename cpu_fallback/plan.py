@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -26,6 +26,7 @@ class Plan:
     slot_of: Ints  # per visit
     options: Ints
     territory: Ints  # per slot, whether a step may use it
+    pressures: Ints | None = None  # per slot
 
     @classmethod
     def of(cls, p: Tables, keys: Ints) -> Plan:
@@ -36,8 +37,9 @@ class Plan:
         return cls(p, routes, batch.homes, batch.exits, slot_of, options, np.ones(p.slots, bool))
 
     def copy(self) -> Plan:
-        arrays = (self.homes, self.exits, self.slot_of, self.options, self.territory)
-        return Plan(self.p, [route.copy() for route in self.routes], *(a.copy() for a in arrays))
+        arrays = ("homes", "exits", "slot_of", "options", "territory")
+        routes = [route.copy() for route in self.routes]
+        return replace(self, routes=routes, **{name: getattr(self, name).copy() for name in arrays})
 
     def batch(self) -> Batch:
         return self.batch_of(self.routes, np.arange(self.p.slots))
@@ -57,6 +59,14 @@ class Plan:
     def assign(self, slot: int, route: list[int]) -> None:
         self.routes[slot] = route
         self.slot_of[route] = slot
+
+    def swap_tails(self, slot_a: int, cut_a: int, slot_b: int, cut_b: int) -> None:
+        a, b = self.routes[slot_a], self.routes[slot_b]
+        self.assign(slot_a, a[:cut_a] + b[cut_b:])
+        self.assign(slot_b, b[:cut_b] + a[cut_a:])
+
+    def chooses_depot(self, slot: int) -> bool:
+        return bool(self.p.type_home[self.p.slot_type[slot]] < 0)
 
     def remove(self, visit: int) -> None:
         self.routes[self.slot_of[visit]].remove(visit)

@@ -8,6 +8,7 @@ from gpusolve.cpu_fallback.pricing import route_score
 from gpusolve.problem.arithmetic import VIOLATION
 from gpusolve.problem.features import days as patterns
 from gpusolve.problem.randomness import Random
+from gpusolve.problem.tables import Tables
 
 MOST_STRINGS = 32
 FAR_RUIN_ODDS = 6
@@ -20,7 +21,23 @@ class Ruin(NamedTuple):
     gaps: list[int]  # the nodes after which visits were cut out
 
 
-def ruin(plan: Plan, random: Random, seed: int, mean_removed: int) -> Ruin:
+class Cuts(NamedTuple):
+    """The same, before the removed visits are put in order."""
+
+    removed: dict[int, int]
+    gaps: list[int]
+
+    def take_out(self, plan: Plan, string: list[int]) -> None:
+        p, slot = plan.p, plan.slot_of[string[0]]
+        arcs = pairwise([p.visits + slot, *plan.routes[slot]])
+        self.gaps.extend(node for node, visit in arcs if visit in string and node not in string)
+        for visit in string:
+            free_days = int(p.free_days[visit]) if p.has("HAS_DAYS") else 0
+            self.removed[visit] = plan.day_of(visit) | free_days
+            plan.remove(visit)
+
+
+def ruin(plan: Plan, random: Random, seed: int, mean_removed: int) -> Cuts:
     p = plan.p
     customer, days = int(p.customer[seed]), plan.day_of(seed)
     longest = min(p.longest_string, len(plan.routes[plan.slot_of[seed]]))
@@ -38,17 +55,17 @@ def ruin(plan: Plan, random: Random, seed: int, mean_removed: int) -> Ruin:
         for neighbour in plan.neighbours(centre):
             if len(anchors) < most and (visit := plan.visit_on(neighbour, days)) != UNROUTED:
                 anchors.setdefault(plan.slot_of[visit], visit)
-    removed, gaps = {}, []
+    cuts = Cuts({}, [])
     for nth, (slot, anchor) in enumerate(anchors.items()):
         string = _string(plan.routes[slot], anchor, longest, p.most_kept, random.fork(1 + nth))
-        arcs = pairwise([p.visits + slot, *plan.routes[slot]])
-        gaps += [node for node, visit in arcs if visit in string and node not in string]
-        for visit in string:
-            removed[visit] = plan.day_of(visit) | (int(p.free_days[visit]) if has_days else 0)
-            plan.remove(visit)
+        cuts.take_out(plan, string)
     if has_days and random.one_in(FREE_PATTERN_ODDS):
-        _free_patterns(plan, removed)
+        _free_patterns(plan, cuts.removed)
+    return cuts
 
+
+def queue_removed(p: Tables, random: Random, cuts: Cuts) -> Ruin:
+    removed, gaps = cuts
     ranking = p.ranking_odds[random.below(p.ranking_odds_count)]
     visits = list(removed)
     turns = random.fork(0).at(visits) if ranking < 0 else p.rankings[ranking * p.visits :][visits]

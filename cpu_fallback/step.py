@@ -2,17 +2,23 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gpusolve.cpu_fallback.moves import make_move
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
+from gpusolve.cpu_fallback.pressure import PRESSURE_TO_HEAT, pressure_prices, violations_of
 from gpusolve.cpu_fallback.pricing import survey, survey_ruined
 from gpusolve.cpu_fallback.recreate import recreate
-from gpusolve.cpu_fallback.ruin import ruin
-from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, energy, times
+from gpusolve.cpu_fallback.ruin import queue_removed, ruin
+from gpusolve.cpu_fallback.totals import Totals
+from gpusolve.cpu_fallback.trade import remove_pair
+from gpusolve.problem.arithmetic import HOTTEST, NEVER, VIOLATION, Ints, energy, times
 from gpusolve.problem.moves import ODDS_TABLE, Move
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables
 
-SEED_DRAWS = 256
+SEED_DRAWS, DRAWS_FOR_BROKEN = 256, 200
+PLAIN_RUIN_ODDS = 5
 
 
 class Aim(NamedTuple):
@@ -31,33 +37,53 @@ def take_step(
 ) -> tuple[Plan, Ints] | None:
     """The next plan and its score, or None if the step is rejected."""
     p = plan.p
-    threshold = draw_threshold(p, random, temperature)
+    luck = p.exponential[random.below(ODDS_TABLE)]
     move = p.move_odds[random.below(ODDS_TABLE)]
-    seed = _choose_seed(plan, random, aim)
+    violations = np.zeros(p.slots, np.int64) if plan.pressures is None else violations_of(plan)
+    seed = _choose_seed(plan, random, aim, violations)
     if seed == UNROUTED:
         return None
-    threshold = NEVER if shakes else int(times(threshold, p.local_heat[p.customer[seed]]))
+    heat = times(_temperature_at(plan, seed, move, temperature), luck)
+    threshold = NEVER if shakes else int(times(heat, p.local_heat[p.customer[seed]]))
 
-    trial = plan.copy()
+    def pressure_change(after: Totals) -> int:
+        return int(
+            pressure_prices(plan, range(p.slots), violations, after.scores[:, VIOLATION]).sum()
+        )
+
+    trial, cuts = plan.copy(), None
     make_move(trial, weight, random.fork(0), Move.SHAKE if shakes else move, seed)
-    removed = ruin(trial, random, seed, aim.mean_removed)
+    if plan.pressures is not None and not random.one_in(PLAIN_RUIN_ODDS):
+        cuts = remove_pair(trial, weight, random.fork(-1), seed)
+    removed = queue_removed(p, random, cuts or ruin(trial, random, seed, aim.mean_removed))
     ruined, totals = survey_ruined(trial, plan)
     ruined[VIOLATION] = min(ruined[VIOLATION], score[VIOLATION])
-    allowance = threshold - int(energy(ruined - score, weight))
+    allowance = threshold - int(energy(ruined - score, weight)) - min(pressure_change(totals), 0)
     if not recreate(trial, totals, weight, random, removed, allowance):
         return None
-    trial_score, _ = survey(trial)
-    return (trial, trial_score) if energy(trial_score - score, weight) <= threshold else None
+    trial_score, totals = survey(trial)
+    harm = energy(trial_score - score, weight) + pressure_change(totals)
+    return (trial, trial_score) if harm <= threshold else None
 
 
-def _choose_seed(plan: Plan, random: Random, aim: Aim) -> int:
-    for _ in range(SEED_DRAWS):
+def _temperature_at(plan: Plan, seed: int, move: int, temperature: int) -> int:
+    if plan.pressures is not None:
+        temperature += int(plan.pressures[plan.slot_of[seed]]) * PRESSURE_TO_HEAT
+    if move == Move.MOVE_RUN:
+        return int(min(temperature * plan.p.cluster_heat, HOTTEST))
+    return temperature
+
+
+def _choose_seed(plan: Plan, random: Random, aim: Aim, violations: Ints) -> int:
+    seeks = not aim.focus and violations.any() and random.one_in(2)
+    for draw in range(SEED_DRAWS):
         seed = random.below(aim.focus or plan.p.customers)
         if aim.focus:
             seed = plan.neighbours(aim.centre)[seed]
         if plan.p.has("HAS_DAYS"):
             visits = plan.visits_of(seed)
             seed = visits[random.below(len(visits))]
-        if plan.slot_of[seed] != UNROUTED:
+        slot = plan.slot_of[seed]
+        if slot != UNROUTED and (not seeks or draw >= DRAWS_FOR_BROKEN or violations[slot]):
             return seed
     return UNROUTED

@@ -22,6 +22,7 @@ VARIATION = 2  # the first purpose of a seed that is an algorithm's to use
 _SELECTION = 99
 _PLAIN_POPULATION = 128
 _CARD_WIDE = 256
+_MOST_STEPS_PER_VISIT = 6
 _MIGRATION_INTERVAL, _MIGRATING_PART = 10, 0.2
 
 
@@ -63,11 +64,12 @@ class Algorithm(ABC, Generic[Own]):
     ) -> None:
         """It keeps `plans` rows, if not one for each individual. `chains` improve whole plans."""
         self.run, self.parameters, self.population = run, parameters, sizes.population
-        self.improver = None
+        self.improver, plans = None, plans or self.population
         if sizes.improve_steps:
             heat = parameters.first_temperature, parameters.last_temperature
-            self.improver = Improver(run, sizes.population, sizes.improve_steps, heat, chains)
-        plans = plans or self.population
+            self.improver = Improver(
+                run, sizes.population, plans, sizes.improve_steps, heat, chains
+            )
         self.keys, self.scores = run.engine.new_keys(plans), run.engine.new_scores(plans)
         self.ranking = run.backend.zeros(plans, np.int32)
 
@@ -168,7 +170,7 @@ class Algorithm(ABC, Generic[Own]):
         if self.improver:
             self.cull(culled_share)
             self.improver.improve(self.keys, self.scores)
-            self.improver.adapt_penalty()
+            self.improver.adapt_penalty(self.keys)
 
     def gains(self) -> dict[str, dict[str, int]]:
         """How often each operator was tried, and how often it gave a gain, as last read."""
@@ -181,15 +183,19 @@ class Algorithm(ABC, Generic[Own]):
 
     def arrays(self) -> dict[str, Array]:
         """What one generation leaves on the backend for the next. A checkpoint holds these."""
-        return {"keys": self.keys, "scores": self.scores}
+        pressures = {"pressures": self.improver.pressures} if self.improver else {}
+        return {"keys": self.keys, "scores": self.scores} | pressures
 
     def numbers(self) -> dict[str, Any]:
         """The rest of its state, as JSON values."""
-        return {"penalty": self.improver.penalty.value} if self.improver else {}
+        if self.improver is None:
+            return {}
+        return {"penalty": self.improver.penalty.value, "stuck": self.improver.penalty.got_stuck}
 
     def restore(self, numbers: dict[str, Any]) -> None:
         if self.improver:
             self.improver.penalty.value = float(numbers["penalty"])
+            self.improver.penalty.got_stuck = bool(numbers.get("stuck"))
 
 
 def _default_steps(run: Run, population: int) -> int:
@@ -199,7 +205,9 @@ def _default_steps(run: Run, population: int) -> int:
         return 10
     steps = max(2000, 4 * problem.layout.visits)
     if problem.features:
-        steps //= 4 if problem.shakes and not problem.rules else 8
+        steps //= 4 if problem.opens_depots and not problem.rules else 8
+    # A small plan changes whole in few steps, and its prices must keep up.
+    steps = min(steps, max(250, _MOST_STEPS_PER_VISIT * problem.layout.visits))
     # A wide population makes up in rows for what it lacks in steps. With fewer, a modelled GPU
     # spends much of a generation on merging and on waiting for its slowest rows.
     fewest = 200 + problem.layout.visits // 50 if population >= _CARD_WIDE else 50

@@ -77,8 +77,8 @@ class Broods:
             mean_removed=_MEAN_REMOVED,
             temperature=first,
             cooling=(first - last) // improver.steps,
-            weight=improver.penalty.ticks,
             seed=run.seed(_GROWING),
+            **improver.prices,
         )
         try:
             self._pacer.run_steps(self._rows, improver.steps, launch)

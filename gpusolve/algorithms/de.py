@@ -46,7 +46,7 @@ class DifferentialEvolution(TrialMethod[DeParameters]):
             return
         self._differ_plans()
         self.select(self.trials, self.trial_scores, self.improved_trials.tolerance)
-        self.improver.adapt_penalty()
+        self.improver.adapt_penalty(self.keys)
 
     def _differ_keys(self) -> None:
         run, rows, own = self.run, self.population, self.parameters

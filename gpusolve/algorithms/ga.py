@@ -83,14 +83,16 @@ class Genetic(Algorithm[GaParameters]):
             self._breed()
             self.run.evaluate(self.keys, self.scores)
             return
-        crosses = self.run.generation % self.parameters.crossover_interval == 0
+        # Pressures belong to one plan's slots, so islands under them stay apart.
+        is_due = self.run.generation % self.parameters.crossover_interval == 0
+        crosses = is_due and not self.improver.presses
         grafted = crosses and self.elites < len(self.keys)
         if grafted:
             self._cross_islands()
         self._improve(self.improver, crosses, grafted)
         if crosses and not grafted:
             self._cross_with_champion()
-        self.improver.adapt_penalty()
+        self.improver.adapt_penalty(self.keys)
 
     def _improve(self, improver: Improver, crosses: bool, grafted: bool) -> None:
         keys, scores, first_shaken = self.keys, self.scores, self.elites if crosses else None

@@ -62,7 +62,7 @@ class ParticleSwarm(TrialMethod[PsoParameters]):
             return
         self._fly_plans(inertia)
         self.select(self.positions, self.position_scores, self.improved_trials.tolerance)
-        self.improver.adapt_penalty()
+        self.improver.adapt_penalty(self.positions)
 
     def _fly_keys(self, inertia: float) -> None:
         run, own = self.run, self.parameters

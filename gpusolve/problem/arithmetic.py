@@ -9,6 +9,7 @@ Ints: TypeAlias = NDArray[Any]
 Fields: TypeAlias = dict[str, Any]  # arrays and NumPy scalars, which kernels read as p.name
 
 NEVER = 1 << 62
+HOTTEST = 1 << 52  # of temperatures
 NO_INDEX = 2**31 - 1
 BREACH = 1 << 16
 RATE_BITS = 60

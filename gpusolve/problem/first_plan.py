@@ -103,7 +103,9 @@ def _fill_vehicles(
             rooms[slot] -= demand[visit]
 
     slots, room = list(rooms), np.array(list(rooms.values()))
+    roomy = int(room.argmax())
     for visit in left_over:
-        emptiest = int(room.argmax())
-        routes[slots[emptiest]].append(visit)
-        room[emptiest] -= max(demand[visit], 1)
+        if room[roomy] < demand[visit]:
+            roomy = int(room.argmax())
+        routes[slots[roomy]].append(visit)
+        room[roomy] -= max(demand[visit], 1)

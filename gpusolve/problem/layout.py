@@ -15,6 +15,7 @@ from gpusolve.problem.fleet import Fleet
 
 LARGEST_COMPUTED_MATRIX = 1500  # places; beyond it, distances come from coordinates as needed
 NEIGHBOURS = 64
+_LEAST_LEG = 1 / 8  # of the mean leg of a tour through all
 
 
 class Layout:
@@ -172,10 +173,14 @@ class Layout:
         near = (
             self.neighbours[:, 1:6] if len(self.customers) > 5 else self.depot_distances[0][:, None]
         )
-        origins, targets = (
-            self.source_places[np.arange(len(near))[:, None]],
-            self.source_places[near],
-        )
+        own = np.arange(len(near))
+        length, time = self._typical_way(own[:, None], near)
+        # Many orders at each address would leave nothing but legs of no length.
+        toured_length, toured_time = self._typical_way(own[:-1], own[1:])
+        return max(length, _LEAST_LEG * toured_length), max(time, _LEAST_LEG * toured_time)
+
+    def _typical_way(self, first: Ints, second: Ints) -> tuple[float, float]:
+        origins, targets = self.source_places[first], self.source_places[second]
         time = travel_times(self.instance, origins, targets)
         traffic = self.instance.traffic
         if traffic and traffic.matrices:
@@ -183,7 +188,7 @@ class Layout:
         elif traffic and traffic.factors:
             time = time * traffic.factors[0]
         speed = float(self.per_type("speed").mean())
-        return _typical(distances(self.instance, origins, targets)), _typical(time) / speed
+        return typical(distances(self.instance, origins, targets)), typical(time) / speed
 
     @cached_property
     def fewest_routes(self) -> float:
@@ -196,7 +201,7 @@ class Layout:
     def typical_duration(self, routes: int) -> float:
         """A rough duration of each of this many routes."""
         length, time = self.typical_leg
-        stems = 2 * _typical(self.depot_distances[1]) * time / length if length else 0.0
+        stems = 2 * typical(self.depot_distances[1]) * time / length if length else 0.0
         work = self.visits * time + float(self.longest_services.sum())
         waiting = float(self.per_visit("ready").max()) - self.instance.start_time
         return max(stems + work / routes, waiting) or 1.0
@@ -212,6 +217,12 @@ class Layout:
             enough = np.maximum(enough, min(customers, (1 << 32) // self.visits // len(self.types)))
         # The extra slot stays idle, and so shows that there are more vehicles than customers.
         return np.array(np.minimum(enough + instance.use_all_vehicles, self.per_type("count")), int)
+
+    @cached_property
+    def has_fleet_choice(self) -> bool:
+        """Whether fixed costs are to be weighed against the sizes of vehicles."""
+        has_fixed_costs = self.instance.objective.cost and self.per_type("fixed_cost").any()
+        return bool(has_fixed_costs) and len(set(self.per_type("capacity"))) > 1
 
     @cached_property
     def only_load_binds(self) -> bool:
@@ -232,7 +243,7 @@ def _column(parts: Sequence[object], name: str) -> Matrix:
     return np.where(np.isnan(values), np.inf, values)
 
 
-def _typical(values: Matrix) -> float:
+def typical(values: Matrix) -> float:
     """A mean that a few huge entries, such as those that stand for closed roads, do not sway."""
     positive = values[values > 0]
     if not positive.size:

@@ -16,6 +16,7 @@ class Move(IntEnum):
     CHANGE_DEPOT = 5
     CHANGE_EXIT = 6
     SHAKE = 7
+    MOVE_RUN = 8
 
 
 class Kind(IntEnum):

@@ -34,7 +34,9 @@ class Problem:
         self._by_distance = not (self.timed or self.rules)  # which alone decides a leg's price
         bounds = [feature.largest_cost for feature in self.features]
         self.units = Units.choose(layout, bounds, self._by_distance)
-        self.shakes = any(t.shakes for t in self.terms) and bool((layout.type_homes < 0).any())
+        chooses_depots = bool((layout.type_homes < 0).any())
+        self.opens_depots = chooses_depots and any(term.shakes for term in self.terms)
+        self.shakes = self.opens_depots or layout.has_fleet_choice
         self.is_classic = not self.features and instance.days == 1
         # Whether a child holds only the routes around it. Terms and patterns need all of them.
         self.is_large = (
@@ -68,7 +70,7 @@ class Problem:
         fields |= model_tables.size_tables(layout, exits)
         fields |= model_tables.distance_tables(layout, units)
         fields |= model_tables.vehicle_tables(layout, units)
-        fields |= step_tables(layout, units, self.features, exits, self.shakes)
+        fields |= step_tables(layout, units, self.features, exits, self.opens_depots)
         fields |= long_routes.partner_tables(layout, self.reorders)
         if self.timed:
             fields |= model_tables.clock_tables(layout, units)
@@ -95,6 +97,8 @@ class Problem:
             "HAS_DESTINATIONS": bool(instance.destinations),
             "HAS_TEAMS": bool(instance.teams),
             "HAS_DAYS": instance.days > 1,
+            "HAS_CLUSTERS": "cluster_reach" in self.fields,
+            "HAS_FLEET_CHOICE": self.layout.has_fleet_choice,
             "HAS_LEAST_PRICES": bool(self.fields["least_prices"].any()),
             "HAS_TERMS": bool(self.terms),
             # Whether distance and load alone give a floor under the price of an insertion.

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpusolve.problem.arithmetic import RATE_BITS, Fields, Ints
+from gpusolve.problem.clusters import cluster_tables
 from gpusolve.problem.features.base import Feature
 from gpusolve.problem.floors import floor_tables
 from gpusolve.problem.geography import bearing_ranks
@@ -21,7 +22,7 @@ _FEW_NEIGHBOURS = 12  # tried for an insertion, where each is priced for every t
 
 
 def step_tables(
-    layout: Layout, units: Units, features: Sequence[type[Feature]], exits: int, shakes: bool
+    layout: Layout, units: Units, features: Sequence[type[Feature]], exits: int, opens_depots: bool
 ) -> Fields:
     instance = layout.instance
     customers, tiny = len(layout.customers), layout.visits <= _FEW_VISITS
@@ -33,6 +34,7 @@ def step_tables(
     far_to_near = np.argsort(-layout.depot_distances[1], kind="stable")
     others = layout.neighbours.shape[1] - 1
     is_dear = instance.teams or instance.traffic
+    clusters = cluster_tables(layout, units)
     numbers = {
         "neighbours": layout.neighbours,
         "neighbour_count": layout.neighbours.shape[1],
@@ -52,12 +54,13 @@ def step_tables(
         "rankings": rankings,
         "ranking_odds": ranking_odds,
         "ranking_odds_count": len(ranking_odds),
-        "move_odds": _move_odds(layout, exits, shakes),
+        "move_odds": _move_odds(layout, exits, opens_depots, bool(clusters)),
+        "opens_depots": opens_depots,
         "has_floors": not tiny,
     }
     fields: Fields = {name: np.int32(value) for name, value in numbers.items()}
     fields |= {"local_heat": _local_heat(layout), "exponential": _exponential_quantiles()}
-    return fields | floor_tables(layout, units, features)
+    return fields | clusters | floor_tables(layout, units, features)
 
 
 def _local_heat(layout: Layout) -> Ints:
@@ -102,7 +105,7 @@ def _starts(layout: Layout) -> tuple[Ints, Ints]:
     return groups, homes
 
 
-def _move_odds(layout: Layout, exits: int, shakes: bool) -> Ints:
+def _move_odds(layout: Layout, exits: int, opens_depots: bool, has_clusters: bool) -> Ints:
     chooses_depots = bool((layout.type_homes < 0).any())
     turns = not np.isfinite(layout.per_visit("deadline")).any()
     # Under bans, few changes of vehicle stand, so more are tried.
@@ -114,7 +117,8 @@ def _move_odds(layout: Layout, exits: int, shakes: bool) -> Ints:
         Move.CHANGE_VEHICLE: (300 if has_bans else 48) * (len(layout.types) > 1),
         Move.CHANGE_DEPOT: 32 * chooses_depots,
         Move.CHANGE_EXIT: 64 * (exits > 1),
-        Move.SHAKE: 4 * (shakes and chooses_depots),
+        Move.SHAKE: 4 * opens_depots,
+        Move.MOVE_RUN: 128 * (has_clusters and layout.fleet.vehicles > 1),
     }
     odds[Move.NONE] = ODDS_TABLE - sum(odds.values())
     return np.repeat(list(odds), list(odds.values()))

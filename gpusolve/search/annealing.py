@@ -84,6 +84,7 @@ class PenaltyWeight:
         self._wanted_share = wanted_share
         self._usual = 10.0 * typical / BREACH
         self.value = self._usual
+        self.got_stuck = False
 
     @property
     def ticks(self) -> int:
@@ -94,7 +95,7 @@ class PenaltyWeight:
             self.value = max(self.value / _RISE, 1.0)
         elif self.value >= HEAVIEST_WEIGHT:
             # Stuck: so high a price forbids every detour through worse plans.
-            self.value = self._usual
+            self.value, self.got_stuck = self._usual, True
         else:
             rise = _RISE if found_feasible and feasible_share else _STEEP_RISE
             self.value = min(self.value * rise, HEAVIEST_WEIGHT)

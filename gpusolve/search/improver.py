@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from gpusolve.backends import Array
-from gpusolve.problem.arithmetic import NEVER
+from gpusolve.problem.arithmetic import HOTTEST, NEVER
 from gpusolve.problem.tally import Tally
 from gpusolve.search import annealing, programs
 from gpusolve.search.reordering import Reordering
@@ -22,7 +22,13 @@ _HEAT_WITH_CHOICES = 2  # where a move may also change a team, a day or an open 
 
 class Improver:
     def __init__(
-        self, run: Run, population: int, steps: int, heat: tuple[float | None, float], chains: bool
+        self,
+        run: Run,
+        population: int,
+        plans: int,
+        steps: int,
+        heat: tuple[float | None, float],
+        chains: bool,
     ) -> None:
         self._run, self._population, self.steps, self._heat = run, population, steps, heat
         self._pacer = run.new_pacer()
@@ -31,13 +37,25 @@ class Improver:
         self.extra_heat = 1.0  # a factor on the default first temperature
         problem = run.problem
         self._typical_cost = annealing.typical_cost(problem)
-        if problem.instance.teams or problem.instance.days > 1 or problem.shakes:
+        if problem.instance.teams or problem.instance.days > 1 or problem.opens_depots:
             self._typical_cost *= _HEAT_WITH_CHOICES
         wanted = annealing.FEASIBLE_SHARE if problem.is_classic else _FEASIBLE_SHARE_WITH_FEATURES
         self.penalty = annealing.PenaltyWeight(self._typical_cost, wanted)
+        self.pressures = run.backend.zeros((plans, problem.layout.fleet.slots), np.int64)
         self.reordering = Reordering(run, population, steps) if problem.reorders else None
         self._records: tuple[Array, Array] | None = None
         self._no_territories = run.backend.zeros((1, 1), np.int32)
+
+    @property
+    def presses(self) -> bool:
+        """Whether each slot has a price of its own, which cannot mend a term's broken limit."""
+        return self.penalty.got_stuck and not any(term.limits for term in self._run.problem.terms)
+
+    @property
+    def prices(self) -> dict[str, object]:
+        """Of infeasibility, as the kernels that take steps are told."""
+        plans = len(self.pressures) * self.presses
+        return {"weight": self.penalty.ticks, "pressures": self.pressures, "pressed_plans": plans}
 
     @property
     def scratch_bytes(self) -> int:
@@ -58,7 +76,7 @@ class Improver:
             )
             first *= self.extra_heat
         share = annealing.temperature(first, last, run.fraction)
-        return int(min(share * self._typical_cost, 2.0**52))
+        return int(min(share * self._typical_cost, HOTTEST))
 
     def improve(
         self,
@@ -91,8 +109,8 @@ class Improver:
             first_shaken=first_shaken if first_shaken is not None and run.problem.shakes else rows,
             mean_removed=_MEAN_REMOVED,
             temperature=self.temperature,
-            weight=self.penalty.ticks,
             seed=run.seed(_PURPOSE),
+            **self.prices,
         )
         try:
             self._pacer.run_steps(rows, steps, launch)
@@ -103,10 +121,14 @@ class Improver:
         if self.reordering and territories is None and rows == self._population:
             self.reordering.reorder(keys, scores, self.penalty.ticks)
 
-    def adapt_penalty(self) -> None:
-        """Once a generation, after the last use of the present weight."""
+    def adapt_penalty(self, keys: Array) -> None:
+        """Once a generation, after the last use of the present weight on these plans."""
         run = self._run
         earlier = run.counts[Tally.FEASIBLE_STEPS]
         run.read_tally()
         feasible = int(run.counts[Tally.FEASIBLE_STEPS] - earlier)
-        self.penalty.adapt(feasible / (self._population * self.steps), run.found_feasible)
+        if self.presses:
+            own = {"keys": keys, "pressures": self.pressures, "weight": self.penalty.ticks}
+            run.engine.evaluation.launch("press", len(keys), **own)
+        else:
+            self.penalty.adapt(feasible / (self._population * self.steps), run.found_feasible)

@@ -44,8 +44,8 @@ def routing_program(
 
 
 def evaluation_program(problem: Problem, record: Record) -> Program:
-    sources = ("evaluate", "place_items") if Loading in problem.terms else ("evaluate",)
-    return routing_program(problem, record, sources, ("evaluation", "features.loading"))
+    sources = ("evaluate", "press", *["place_items"] * (Loading in problem.terms))
+    return routing_program(problem, record, sources, ("evaluation", "pressure", "features.loading"))
 
 
 def fitness_program(problem: Problem, record: Record) -> Program:

@@ -3,12 +3,14 @@
 import hashlib
 import os
 import time
+from functools import cached_property
 from typing import Any
 
 import msgspec
 
 from gpusolve.algorithms.base import Sizes
 from gpusolve.backends import Backend
+from gpusolve.checking import obstacles
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
@@ -25,6 +27,7 @@ from gpusolve.solving.sizing import choose_sizes
 _CHECKPOINT_SECONDS = 30.0
 _FINISHING_SECONDS_PER_VISIT = 1.5e-5  # to build, check and write the plan
 _MOST_HISTORY = 500
+_GENERATIONS_IN_VAIN, _SECONDS_IN_VAIN = 50, 0.3
 
 
 class SearchLoop:
@@ -96,7 +99,20 @@ class SearchLoop:
 
     def _finished(self) -> bool:
         counted_out = self.generations is not None and self.run.generation >= self.generations
-        return counted_out or self.clock.expired or self.algorithm.has_converged()
+        ends = counted_out or self.clock.expired or self.algorithm.has_converged()
+        return ends or self._is_hopeless()
+
+    def _is_hopeless(self) -> bool:
+        """With no feasible plan to find, a short search is enough to show what must break."""
+        is_timed = self.options.generations is None
+        has_tried = self.run.generation >= _GENERATIONS_IN_VAIN or (
+            is_timed and self.clock.seconds - self._began >= _SECONDS_IN_VAIN
+        )
+        return has_tried and not self.run.found_feasible and self._is_proven_infeasible
+
+    @cached_property
+    def _is_proven_infeasible(self) -> bool:
+        return bool(obstacles(self.run.problem.instance))
 
     def _fraction(self, generation: int) -> float:
         """With generations fixed, the clock has no say, so that the seed alone decides the plan."""

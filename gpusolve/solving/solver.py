@@ -16,6 +16,7 @@ from gpusolve.model.errors import BackendError, InputError, Interrupted
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.search.clock import Clock
+from gpusolve.search.doors import gather_doors
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress
@@ -113,7 +114,10 @@ def _search(
             loop.search()
         run.read_tally()
         assert run.best_keys is not None
-        plan = finished(run.engine.plan(run.best_keys), loop)
+        keys = (
+            gather_doors(run.engine, run.best_keys) if loop.sizes.improve_steps else run.best_keys
+        )
+        plan = finished(run.engine.plan(keys), loop)
     except (KeyboardInterrupt, BackendError) as error:
         stopped = error if isinstance(error, BackendError) else Interrupted()
         if run.best_keys is not None:

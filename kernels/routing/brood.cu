@@ -19,14 +19,15 @@ KERNEL measure_scratch(i32 row, const Problem& p, i64* bytes, i32 room) {
 // state is its patch, so its steps may be cut into any number of launches with the same result.
 KERNEL grow(i32 row, const Problem& p, Scratch scratch, const i32* links, const i64* stock_scores,
             i32* edits, i32* sizes, i64* changes, i32* waiting, i64* tally, i32 stocks, i32 room,
-            i32 first_step, i32 end_step, i32 focus, i32 mean_removed, i64 temperature, i64 cooling,
-            i64 weight, u64 seed) {
+            const i64* pressures, i32 pressed_plans, i32 first_step, i32 end_step, i32 focus,
+            i32 mean_removed, i64 temperature, i64 cooling, i64 weight, u64 seed) {
   Arena arena = {scratch, 0};
   Excerpt excerpt = Excerpt::carve(p, arena, room);
   Plan& plan = excerpt.plan;
   Penalty penalty = Penalty::of(weight);
   Random chain = Random{seed}.fork(row);
   Aim aim = {part_of(chain.at(0), p.customers), focus, mean_removed};
+  if (leader()) plan.lists->pressures = pressures_of(p, pressures, pressed_plans, row);
 
   if (PAGED)
     excerpt.load_around(p, links_of(p, links, row % stocks), aim.centre, chain);

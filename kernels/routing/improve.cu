@@ -21,8 +21,9 @@ HOT void fence_in(const Problem& p, Plan& plan, const i32* territory) {
 // record. Rows from `first_shaken` on open with a shake, which stands whatever it costs.
 KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* scores, u32* records,
                i64* record_scores, const i64* champion_score, i64* tally, const i32* territories,
-               i32 fenced, i32 first_step, i32 end_step, i32 first_watched, i32 first_shaken,
-               i32 mean_removed, i64 temperature, i64 weight, u64 seed) {
+               i32 fenced, const i64* pressures, i32 pressed_plans, i32 first_step, i32 end_step,
+               i32 first_watched, i32 first_shaken, i32 mean_removed, i64 temperature, i64 weight,
+               u64 seed) {
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
   Penalty penalty = Penalty::of(weight);
@@ -34,6 +35,7 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
   Standing standing = {route_total(p, plan), survey(p, plan)};
   Score& record = plan.lists->record;
   if (leader()) {
+    plan.lists->pressures = pressures_of(p, pressures, pressed_plans, row);
     record = load_score(record_scores, row);
     if (beats(load_score(champion_score, 0), record)) record = load_score(champion_score, 0);
   }

@@ -50,6 +50,9 @@ struct Insertion {
   HOT Score change_to(i32 slot, const Trip& after, const Score& score) const {
     const Route& route = plan.routes[slot];
     Score change = score - route.score();
+    if (change.violation != 0 && plan.lists->pressures)
+      change.tiebreak +=
+          pressure_price(plan.lists->pressures[slot], route.violation, score.violation);
     EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, after, change))
     return change;
   }

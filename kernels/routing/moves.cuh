@@ -3,7 +3,9 @@
 #pragma once
 
 #include "plan.cuh"
+#include "refleet.cuh"
 #include "rewire.cuh"
+#include "runs.cuh"
 
 enum Move {
   NO_MOVE,
@@ -13,7 +15,8 @@ enum Move {
   CHANGE_VEHICLE,
   CHANGE_DEPOT,
   CHANGE_EXIT,
-  SHAKE
+  SHAKE,
+  MOVE_RUN
 };
 
 // A visit on the same day to a random one of the seed's neighbours, or UNROUTED.
@@ -60,6 +63,12 @@ DEVICE void swap_vehicles(const Problem& p, Plan& plan, i32 slot_a, i32 slot_b) 
 // One lane calls this.
 DEVICE void move_routes(const Problem& p, Plan& plan, Random random, i32 move, i32 seed) {
   constexpr i32 CLOSE_NEIGHBOURS = 10;
+#if HAS_CLUSTERS
+  if (move == MOVE_RUN) return move_run(p, plan, random, seed);
+#endif
+#if HAS_FLEET_CHOICE
+  if (move == SHAKE) return refleet(p, plan, random, seed);
+#endif
   i32 slot = plan.nodes[seed].slot;
   if (move == CROSS_ROUTES || move == TURN) {
     i32 other = nearby_visit(p, plan, random, seed, CLOSE_NEIGHBOURS);
@@ -87,7 +96,7 @@ HOT void make_move(const Problem& p, Plan& plan, const Penalty& penalty, Random 
                    i32 seed) {
   if (move == NO_MOVE) return;
   sync();
-  if (move == SHAKE) {
+  if (move == SHAKE && (!HAS_FLEET_CHOICE || (p.opens_depots && random.one_in(2)))) {
     EACH_TERM(CALL_TERM, shake(p, plan, penalty, random, seed))
   } else if (leader()) {
     move_routes(p, plan, random, move, seed);

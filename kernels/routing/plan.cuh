@@ -3,6 +3,7 @@
 #pragma once
 
 #include "../features/days.cuh"
+#include "pressure.cuh"
 #include "term.cuh"
 
 #include TERM_HEADERS  // those of the instance's features
@@ -36,7 +37,9 @@ struct StepCounts {
 };
 
 struct StepLists {
-  Score record;  // the score to match; seldom read, so kept out of registers
+  // These two are seldom read, and so kept out of registers.
+  Score record;          // the score to match
+  const i64* pressures;  // per slot, or null
   i32 anchors[MOST_STRINGS];
   Removed removed[MOST_REMOVED];
   Removed queue[MOST_REMOVED];
@@ -106,6 +109,19 @@ HOT Score route_total(const Problem& p, const Plan& plan) {
   Score total = {};
   FOR_LANES(slot, p.slots) total = total + plan.routes[slot].score();
   return {warp_sum(total.cost), warp_sum(total.violation), 0};
+}
+
+// The warp calls this: what the step has added to the price of the routes under pressure.
+HOT i64 pressure_change(const Plan& plan) {
+  const i64* pressures = plan.lists->pressures;
+  if (!pressures) return 0;
+  i64 change = 0;
+  FOR_LANES(entry, plan.saved->routes) {
+    const Saved<Route>& old = plan.saved_routes[entry];
+    change +=
+        pressure_price(pressures[old.index], old.value.violation, plan.routes[old.index].violation);
+  }
+  return warp_sum(change);
 }
 
 // A plan's score in two parts, since routes are priced by their changes and terms as a whole.

@@ -133,8 +133,8 @@ HOT i32 queue_removed(const Problem& p, Plan& plan, Random& random) {
   return count;
 }
 
-// Ruins around the routed visit `seed`, with the lists empty. Returns the length of the queue.
-HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_removed) {
+// Ruins around the routed visit `seed`, with the lists empty.
+HOT void ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_removed) {
   i32 customer = customer_of(p, seed);
   u32 days = routed_day(p, plan, seed);
   i32 longest = least(p.longest_string, plan.routes[plan.nodes[seed].slot].trip.stops);
@@ -155,5 +155,4 @@ HOT i32 ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_re
   if (random.one_in(FREE_PATTERN_ODDS) && leader()) free_patterns(p, plan);
   sync();
 #endif
-  return queue_removed(p, plan, random);
 }

@@ -5,8 +5,11 @@
 #include "moves.cuh"
 #include "recreate.cuh"
 #include "ruin.cuh"
+#include "trade.cuh"
 
-constexpr i32 SEED_DRAWS = 256;
+constexpr i32 SEED_DRAWS = 256, DRAWS_FOR_BROKEN = 200;
+constexpr i32 PLAIN_RUIN_ODDS = 5;  // of an overloaded route under pressure
+constexpr i64 HOTTEST = 1ll << 52;  // as in arithmetic.py
 
 // Where a row's steps ruin, and how much.
 struct Aim {
@@ -14,15 +17,19 @@ struct Aim {
   i32 mean_removed;
 };
 
-// A routed visit to ruin around, or UNROUTED.
-HOT i32 choose_seed(const Problem& p, const Plan& plan, Random& random, const Aim& aim) {
+// A routed visit to ruin around, or UNROUTED. Under pressure, many steps look for a broken route.
+HOT i32 choose_seed(const Problem& p, const Plan& plan, Random& random, const Aim& aim,
+                    bool is_feasible) {
+  bool seeks = !aim.focus && !is_feasible && plan.lists->pressures && random.one_in(2);
   for (i32 draw = 0; draw < SEED_DRAWS; ++draw) {
     i32 seed = random.below(aim.focus ? aim.focus : p.customers);
     if (aim.focus) seed = p.neighbours[(i64)aim.centre * p.neighbour_count + seed];
 #if HAS_DAYS
     seed = nth_visit(p, seed, random.below(visit_count(p, seed)));
 #endif
-    if (plan.nodes[seed].slot != UNROUTED) return seed;
+    i32 slot = plan.nodes[seed].slot;
+    if (slot == UNROUTED) continue;
+    if (!seeks || draw >= DRAWS_FOR_BROKEN || plan.routes[slot].violation > 0) return seed;
   }
   return UNROUTED;
 }
@@ -30,21 +37,31 @@ HOT i32 choose_seed(const Problem& p, const Plan& plan, Random& random, const Ai
 // True if the step stands, and then the journal still holds it. A shake stands whatever it costs.
 HOT bool take_step(const Problem& p, Plan& plan, const Penalty& penalty, Random random,
                    const Aim& aim, i64 temperature, bool shakes, Standing& standing) {
-  i64 threshold = draw_threshold(p, random, temperature);
+  u64 luck = p.exponential[random.below(ODDS_TABLE)];
   i32 move = p.move_odds[random.below(ODDS_TABLE)];
-  i32 visit = choose_seed(p, plan, random, aim);
+  i32 visit = choose_seed(p, plan, random, aim, standing.routes.violation == 0);
   if (visit == UNROUTED) return false;
-  threshold = shakes ? NEVER : times(threshold, p.local_heat[customer_of(p, visit)]);
+  if (const i64* pressures = plan.lists->pressures)
+    temperature += pressures[plan.nodes[visit].slot] * PRESSURE_TO_HEAT;
+#if HAS_CLUSTERS
+  if (move == MOVE_RUN) temperature = least(temperature * p.cluster_heat, HOTTEST);
+#endif
+  i64 threshold =
+      shakes ? NEVER : times(times(temperature, luck), p.local_heat[customer_of(p, visit)]);
 
   if (leader()) *plan.counts = {0, 0};
   plan.begin_step();
   make_move(p, plan, penalty, random.fork(0), shakes ? SHAKE : move, visit);
-  i32 count = ruin(p, plan, random, visit, aim.mean_removed);
+  bool trades = plan.lists->pressures && !random.one_in(PLAIN_RUIN_ODDS);
+  if (!trades || !remove_pair(p, plan, penalty, random.fork(-1), visit))
+    ruin(p, plan, random, visit, aim.mean_removed);
+  i32 count = queue_removed(p, plan, random);
   Score ruined = plan.step_change() + revise(p, plan, false) - standing.terms;
   // A rule that the ruin broke, as by a banned arc or an idle vehicle, may well be mended again.
   ruined.violation = least<i64>(ruined.violation, 0);
-  bool stands = recreate(p, plan, penalty, random, count, threshold - penalty.energy(ruined)) &&
-                judge_step(p, plan, penalty, threshold, standing);
+  i64 allowance = threshold - penalty.energy(ruined) - least<i64>(pressure_change(plan), 0);
+  bool stands = recreate(p, plan, penalty, random, count, allowance) &&
+                judge_step(p, plan, penalty, threshold - pressure_change(plan), standing);
   if (!stands) plan.toggle_step(p);
   return stands;
 }

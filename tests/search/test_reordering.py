@@ -2,24 +2,15 @@
 
 import numpy as np
 import pytest
+from hard_instances import towns
 
-from gpusolve import Customer, Depot, Instance, VehicleType, replace, solve
+from gpusolve import replace, solve
 from gpusolve.backends import open_backend
 from gpusolve.backends.emulated import EmulatedBackend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.instances import generate
 from gpusolve.model.parts import Objective
 from gpusolve.problem.problem import Problem
-
-
-def towns(count, size, vans=1, seed=0):
-    random = np.random.default_rng(seed)
-    points = 100 * random.random((count, 1, 2)) + random.integers(0, 4, (count, size, 2))
-    customers = [
-        Customer(f"c{k}", x, y, demand=1) for k, (x, y) in enumerate(points.reshape(-1, 2))
-    ]
-    van = VehicleType("van", count=vans, capacity=len(customers) / vans)
-    return Instance(depots=[Depot("d", 50, 50)], customers=customers, vehicles=[van])
 
 
 def one_way(field):

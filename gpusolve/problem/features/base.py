@@ -66,6 +66,7 @@ class Rule(Feature):
 class Term(Feature):
     """Something that the whole plan decides."""
 
+    limits: ClassVar[bool] = False  # It can make a plan infeasible.
     shakes: ClassVar[bool] = False
     quotes_only_add: ClassVar[bool] = False  # no part of a quote is ever negative
     sums_routes: ClassVar[bool] = False  # no route affects what another adds

@@ -11,7 +11,7 @@ from gpusolve.problem.units import Units
 
 class Depots(Term):
     splits_routes = False
-    shakes = True
+    limits = shakes = True
     quotes_only_add = True
 
     @staticmethod

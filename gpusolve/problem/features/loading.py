@@ -22,6 +22,7 @@ _SETS_FOR_DEEPER_STAGES = (1 << 14, 1 << 13, 1 << 12)
 
 
 class Loading(Term):
+    limits = True
     sums_routes = True
     quotes_only_add = True
     caches = ("packing_verdicts",)
