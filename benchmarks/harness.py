@@ -25,7 +25,7 @@ from gpusolve.model.plan import Plan
 from gpusolve.system.files import require_writable, write_atomically
 
 OURS = "gpusolve"
-_NOT_INSTANCES = (".sol", ".res", ".csv", ".md", ".plan.json")
+_NOT_INSTANCES = (".sol", ".res", ".tour", ".csv", ".md", ".plan.json")
 _COLUMNS = ("instance", "solver", "seed", "feasible", "objective", "reference", "gap", "seconds")
 
 

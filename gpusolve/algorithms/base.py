@@ -22,7 +22,6 @@ VARIATION = 2  # the first purpose of a seed that is an algorithm's to use
 _SELECTION = 99
 _PLAIN_POPULATION = 128
 _CARD_WIDE = 256
-_MOST_STEPS_PER_VISIT = 6
 _MIGRATION_INTERVAL, _MIGRATING_PART = 10, 0.2
 
 
@@ -207,7 +206,7 @@ def _default_steps(run: Run, population: int) -> int:
     if problem.features:
         steps //= 4 if problem.opens_depots and not problem.rules else 8
     # A small plan changes whole in few steps, and its prices must keep up.
-    steps = min(steps, max(250, _MOST_STEPS_PER_VISIT * problem.layout.visits))
+    steps = min(steps, max(250, problem.layout.visits**2 // 8))
     # A wide population makes up in rows for what it lacks in steps. With fewer, a modelled GPU
     # spends much of a generation on merging and on waiting for its slowest rows.
     fewest = 200 + problem.layout.visits // 50 if population >= _CARD_WIDE else 50

@@ -1,11 +1,12 @@
 """A biased random-key genetic algorithm. With improvement on, its genes are groups of routes."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from msgspec import Meta
 from msgspec.structs import replace
 
+from gpusolve.algorithms.archive import Archive, can_transplant, default_founders
 from gpusolve.algorithms.base import (
     VARIATION,
     Algorithm,
@@ -25,6 +26,8 @@ from gpusolve.search.annealing import HEAVIEST_WEIGHT
 from gpusolve.search.improver import Improver
 from gpusolve.search.run import Run
 
+_GENERATIONS_TO_TIME = 16  # which show how many steps a run with a time limit will take
+
 
 class GaParameters(Parameters, frozen=True, kw_only=True):
     elite_share: Share = 0.2
@@ -35,6 +38,7 @@ class GaParameters(Parameters, frozen=True, kw_only=True):
     # With improvement:
     islands: Annotated[int, Meta(ge=1)] | None = None
     crossover_interval: Annotated[int, Meta(ge=1)] = 10
+    founders: Annotated[int, Meta(ge=0, le=1000)] | None = None  # of an archive
 
 
 class Genetic(Algorithm[GaParameters]):
@@ -53,6 +57,7 @@ class Genetic(Algorithm[GaParameters]):
         self.children, self.child_scores = run.engine.new_keys(islands), run.engine.new_scores(1)
         self.elites = max(1, round(parameters.elite_share * islands))
         self.sectors, self.broods, self._planted = None, None, False
+        self.archive: Archive | None = None
         if self.improver:
             self.grafts = Grafts(run, islands)
             if divides:
@@ -83,16 +88,51 @@ class Genetic(Algorithm[GaParameters]):
             self._breed()
             self.run.evaluate(self.keys, self.scores)
             return
+        if not self._step_archive(self.improver):
+            self._step_islands(self.improver)
+        self.improver.adapt_penalty(self.keys)
+
+    def numbers(self) -> dict[str, Any]:
+        return super().numbers() | ({"archive": self.archive.state()} if self.archive else {})
+
+    def restore(self, numbers: dict[str, Any]) -> None:
+        super().restore(numbers)
+        if self.improver and "archive" in numbers:
+            self.archive = Archive.restored(
+                self.run, self.improver, self.population, numbers["archive"]
+            )
+
+    def _step_archive(self, improver: Improver) -> bool:
+        """False if this generation is the islands'."""
+        run = self.run
+        if self.archive is None and (founders := self._founders(improver)):
+            assert run.best_keys is not None
+            self.archive = Archive(run, improver, self.population, founders, run.best_keys)
+        return self.archive is not None and not improver.presses and self.archive.step()
+
+    def _founders(self, improver: Improver) -> int:
+        """Of an archive that is to start now."""
+        run, own = self.run, self.parameters
+        if self.broods or self.population >= WIDE or not can_transplant(run.problem):
+            return 0
+        if own.founders is not None:
+            return own.founders
+        is_usual = own.first_temperature is None and not run.warm
+        is_usual &= len(self.keys) == default_islands(run.problem, self.population)
+        if run.generation != _GENERATIONS_TO_TIME or not (is_usual and run.found_feasible):
+            return 0
+        return default_founders(run.problem, improver.planned_steps * self.population)
+
+    def _step_islands(self, improver: Improver) -> None:
         # Pressures belong to one plan's slots, so islands under them stay apart.
         is_due = self.run.generation % self.parameters.crossover_interval == 0
-        crosses = is_due and not self.improver.presses
+        crosses = is_due and not improver.presses
         grafted = crosses and self.elites < len(self.keys)
         if grafted:
             self._cross_islands()
-        self._improve(self.improver, crosses, grafted)
+        self._improve(improver, crosses, grafted)
         if crosses and not grafted:
             self._cross_with_champion()
-        self.improver.adapt_penalty(self.keys)
 
     def _improve(self, improver: Improver, crosses: bool, grafted: bool) -> None:
         keys, scores, first_shaken = self.keys, self.scores, self.elites if crosses else None

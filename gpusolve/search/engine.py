@@ -23,7 +23,7 @@ class Engine:
         self.record = programs.upload(problem, backend)
         # Measured when first needed, so that its program compiles beside those loaded meanwhile.
         measuring = backend.load_soon(programs.evaluation_program(problem, self.record))
-        self._scratch = cache(partial(measure_scratch, backend, measuring, self.record))
+        self._scratch = cache(partial(_measure_scratch, backend, measuring, self.record))
         self._loaded: list[Kernels] = []
         self.evaluation = self.load(programs.evaluation_program)
 
@@ -40,6 +40,14 @@ class Engine:
         kernels = self.backend.load_soon(made)
         self._loaded.append(kernels)
         return kernels.share(p=self.record, dimension=self.dimension, scratch=self._scratch)
+
+    def load_measured(self, program: Callable[[Problem, Record], Program]) -> Kernels:
+        """The same for a program that needs more scratch, and measures its own."""
+        kernels = self.load(program)
+        return kernels.share(scratch=cache(partial(self.scratch_of, kernels)))
+
+    def scratch_of(self, kernels: Kernels) -> int:
+        return _measure_scratch(self.backend, kernels, self.record)
 
     def narrowest_wave(self, parameter: str) -> int | None:
         """The least wave among the loaded kernels that have a parameter of this name."""
@@ -77,7 +85,7 @@ class Engine:
         return check(self.problem.instance, plan_of(self.problem, keys, corners))
 
 
-def measure_scratch(backend: Backend, kernels: Kernels, record: Record) -> int:
+def _measure_scratch(backend: Backend, kernels: Kernels, record: Record) -> int:
     size = backend.zeros(2, np.int64)
     kernels.launch("measure_scratch", 1, p=record, bytes=size)
     return int(backend.download(size)[0])

@@ -1,6 +1,7 @@
 """Runs a generation's ruin-and-recreate steps on a population."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class Improver:
         return self.penalty.got_stuck and not any(term.limits for term in self._run.problem.terms)
 
     @property
-    def prices(self) -> dict[str, object]:
+    def prices(self) -> dict[str, Any]:
         """Of infeasibility, as the kernels that take steps are told."""
         plans = len(self.pressures) * self.presses
         return {"weight": self.penalty.ticks, "pressures": self.pressures, "pressed_plans": plans}
@@ -63,19 +64,25 @@ class Improver:
         return self.reordering.scratch_bytes if self.reordering else 0
 
     @property
+    def planned_steps(self) -> float:
+        """Of a row in the whole run. Under a time limit, the first generation is what shows it."""
+        run = self._run
+        generations = run.generation / run.fraction if run.generation > 1 and run.fraction else 1
+        return generations * self.steps
+
+    @property
     def temperature(self) -> int:
         run, (first, last) = self._run, self._heat
         if first is None:
-            # Under a time limit, the first generation is what shows how many there will be.
-            generations = (
-                run.generation / run.fraction if run.generation > 1 and run.fraction else 1
-            )
-            steps = generations * self.steps * self.rows_per_plan
+            steps = self.planned_steps * self.rows_per_plan
             first = max(
                 last, annealing.first_temperature(steps / run.problem.layout.visits, run.warm)
             )
             first *= self.extra_heat
-        share = annealing.temperature(first, last, run.fraction)
+        return self.temperature_of(annealing.temperature(first, last, run.fraction))
+
+    def temperature_of(self, share: float) -> int:
+        """In ticks, from a share of a typical short leg's cost."""
         return int(min(share * self._typical_cost, HOTTEST))
 
     def improve(
@@ -86,37 +93,41 @@ class Improver:
         steps: int | None = None,
         first_shaken: int | None = None,
         territories: Array | None = None,
+        **changed: Any,
     ) -> None:
-        """Run a chain on each row. `territories` keeps it to some slots."""
+        """Run a chain on each row. `territories` keeps it to some slots, and `changed` replaces
+        the kernel's usual arguments."""
         assert self._kernels
         run, rows, steps = self._run, len(keys), steps or self.steps
         if self._records is None or len(self._records[0]) < rows:
             never = np.full((rows, 3), NEVER, np.int64)
             self._records = run.engine.new_keys(rows), run.backend.upload(never)
-        records, record_scores = self._records
+        usual: dict[str, Any] = {
+            "records": self._records[0],
+            "record_scores": self._records[1],
+            "champion_score": run.champion_score,
+            "temperature": self.temperature,
+            "seed": run.seed(_PURPOSE),
+        }
+        given = usual | self.prices | changed
         launch = partial(
             self._kernels.launch,
             "improve",
             keys=keys,
             scores=scores,
-            records=records,
-            record_scores=record_scores,
-            champion_score=run.champion_score,
             tally=run.tally,
             territories=self._no_territories if territories is None else territories,
             fenced=int(territories is not None),
             first_watched=max(0, steps - 1 - _WATCHED_WORK // run.problem.layout.visits),
             first_shaken=first_shaken if first_shaken is not None and run.problem.shakes else rows,
             mean_removed=_MEAN_REMOVED,
-            temperature=self.temperature,
-            seed=run.seed(_PURPOSE),
-            **self.prices,
+            **given,
         )
         try:
             self._pacer.run_steps(rows, steps, launch)
         finally:
             run.evaluations += self._pacer.rows_done
-            run.keep_best(records, record_scores, self._pacer.rows_done)
+            run.keep_best(given["records"], given["record_scores"], self._pacer.rows_done)
             run.keep_best(keys, scores, self._pacer.rows_done)
         if self.reordering and territories is None and rows == self._population:
             self.reordering.reorder(keys, scores, self.penalty.ticks)

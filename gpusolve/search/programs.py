@@ -70,6 +70,10 @@ def reordering_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, ("reorder",), ("reordering",))
 
 
+def transplant_program(problem: Problem, record: Record) -> Program:
+    return routing_program(problem, record, ("transplant",), ("transplant",))
+
+
 def stock_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, ("stocks",), ("stocks",))
 
@@ -92,5 +96,6 @@ def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     problem = Problem(instance)
     record = upload(problem, backend)
     makers = (evaluation_program, fitness_program, improvement_program, recombination_program)
-    others = (brood_program, stock_program, reordering_program, small_moves_program, ant_program)
-    return [POPULATION, OPERATORS, *(make(problem, record) for make in (*makers, *others))]
+    of_ga = (brood_program, stock_program, transplant_program)
+    others = (reordering_program, small_moves_program, ant_program)
+    return [POPULATION, OPERATORS, *(make(problem, record) for make in (*makers, *of_ga, *others))]

@@ -1,12 +1,11 @@
 """Runs a generation's exchanges of arcs on plans with long routes."""
 
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
 from gpusolve.backends import Array
 from gpusolve.search import programs
-from gpusolve.search.engine import measure_scratch
 from gpusolve.search.run import Run
 
 _PURPOSE = 92
@@ -17,11 +16,9 @@ _MOST_EFFORT = 1 << 16  # keeps a launch short
 class Reordering:
     def __init__(self, run: Run, population: int, steps: int) -> None:
         self._run, self._population = run, population
-        self._kernels = kernels = run.engine.load(programs.reordering_program)
-        self._scratch = cache(partial(measure_scratch, run.backend, kernels, run.engine.record))
+        self._kernels = kernels = run.engine.load_measured(programs.reordering_program)
         effort = _EFFORT_PER_STEP * steps / run.problem.layout.fewest_routes**2
         kernels.share(
-            scratch=self._scratch,
             finds=run.backend.zeros(population, np.int32),
             population=population,
             effort=max(1, min(int(effort), _MOST_EFFORT)),
@@ -30,7 +27,7 @@ class Reordering:
 
     @property
     def scratch_bytes(self) -> int:
-        return self._scratch()
+        return self._run.engine.scratch_of(self._kernels)
 
     def reorder(self, keys: Array, scores: Array, weight: int) -> None:
         """The population's rows beyond these plans scout for them."""

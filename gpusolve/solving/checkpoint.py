@@ -73,14 +73,14 @@ class Checkpoint:
 
 
 def _from_format_1(saved: Checkpoint) -> Checkpoint:
-    """It kept no counters, patches or pressures. With improvement, its particles' positions were
-    never improved, so they start again from their own bests."""
-    arrays = saved.arrays
-    if "positions" in arrays and saved.identity["improve_steps"]:
+    """It kept no counters, patches, pressures or archive. With improvement, its particles'
+    positions were never improved, so they start again from their own bests."""
+    arrays, identity = saved.arrays, saved.identity
+    if "positions" in arrays and identity["improve_steps"]:
         arrays = arrays | {"positions": arrays["keys"]}
-    return Checkpoint(
-        saved.identity, saved.progress, arrays, unsaved=("tally", "pool", "pressures")
-    )
+    if identity["algorithm"] == "ga" and not identity["preset"]:
+        identity = identity | {"parameters": identity["parameters"] | {"founders": None}}
+    return Checkpoint(identity, saved.progress, arrays, unsaved=("tally", "pool", "pressures"))
 
 
 def fingerprint(instance: Instance) -> str:

@@ -37,6 +37,13 @@ def test_compare_reports_the_gap_to_the_best_known_value(rows, tmp_path):
     assert float(found[0]["gap"]) == pytest.approx(20)
 
 
+def test_hard_cases_are_held_to_their_references(rows, tmp_path):
+    shutil.copy(SAMPLES.parent / "cases" / "hard" / "same-door-twice.json", tmp_path)
+    (tmp_path / "expected.csv").write_text("name,seconds,reference\nsame-door-twice,2,12102\n")
+    found = rows("hard.py", tmp_path, "--seeds", "2")
+    assert [(row["seed"], float(row["gap"])) for row in found] == [("1", 0), ("2", 0)]
+
+
 def test_width_reports_a_method_with_and_without_its_operators(tmp_path):
     path = shutil.copy(SAMPLES / "capacity.vrp", tmp_path)
     (tmp_path / "best_known.csv").write_text("instance,value\ncapacity,40\n")

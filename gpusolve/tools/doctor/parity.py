@@ -11,7 +11,7 @@ from gpusolve.backends import Backend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.instances import generate
 from gpusolve.model.instance import Instance, replace
-from gpusolve.model.parts import VehicleType
+from gpusolve.model.parts import Customer, Depot, VehicleType
 from gpusolve.problem.long_routes import LONG_ROUTE
 from gpusolve.solving.evaluator import Evaluator
 from gpusolve.solving.first_use import CUSTOMERS, IMPROVING_GA, SHORT_RUN, compare_quickly
@@ -29,6 +29,7 @@ _PRESETS: dict[str, dict[str, int]] = {
 _PRESET_CUSTOMERS = 6
 _WIDE_RUN: dict[str, Any] = {"generations": 2, "population": WIDE + 1, "improve_steps": 1}
 _SECTOR_RUN: dict[str, Any] = SHORT_RUN | {"population": 2}
+_STUCK_RUN: dict[str, Any] = {"generations": 40, "population": 1, "improve_steps": 1}
 _SECTOR_CUSTOMERS = 300
 
 
@@ -40,6 +41,7 @@ def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mir
         solve(instance, backend=mirror, **settings)
     solve(generate("cvrp", _SECTOR_CUSTOMERS, 2), backend=mirror, **_SECTOR_RUN)
     solve(_one_long_route(), backend=mirror, **IMPROVING_GA)
+    solve(_overloaded(), backend=mirror, **_STUCK_RUN)
     instance = generate("cvrp", _PRESET_CUSTOMERS, 2)
     for preset, own in _PRESETS.items():
         solve(instance, backend=mirror, preset=preset, generations=1, population=3, parameters=own)
@@ -55,9 +57,17 @@ def _one_long_route() -> Instance:
     return replace(generate("cvrp", LONG_ROUTE, 2), vehicles=[VehicleType("van", count=1)])
 
 
+def _overloaded() -> Instance:
+    """It has no feasible plan, though no quick proof shows that."""
+    customers = tuple(Customer(f"c{k}", k, 1, demand=2 + k / 8) for k in range(3))
+    van = VehicleType("van", count=2, capacity=4)
+    return Instance(depots=(Depot("d", 0, 0),), customers=customers, vehicles=(van,))
+
+
 def _other_runs() -> Iterator[dict[str, Any]]:
-    """Every algorithm, with and without improvement, and one whose rows share patches."""
+    """Rows that share patches, an archive, and every algorithm with and without improvement."""
     yield _WIDE_RUN | {"algorithm": "pso"}
+    yield SHORT_RUN | {"parameters": {"founders": 2}}
     for algorithm in ALGORITHMS:
         for steps in (0, SHORT_RUN["improve_steps"]):
             own = _FEW_MOVES if algorithm == "sa" else {}
