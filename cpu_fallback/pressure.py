@@ -8,7 +8,7 @@ from gpusolve.cpu_fallback.pricing import survey
 from gpusolve.problem.arithmetic import BREACH, VIOLATION, Ints
 from gpusolve.problem.tables import Tables
 
-PRESSURE_TO_HEAT = 512
+PRESSURE_TO_HEAT = BREACH // 128
 RISE, SLOW_FADING, QUICK_FADING = 10, 2000, 50
 MOST_PRESSURE = 1 << 36
 

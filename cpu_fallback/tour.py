@@ -11,6 +11,7 @@ from gpusolve.problem.tables import Tables
 MOVED_PER_EFFORT = 256
 PARTNERS = 13
 GATES_COMPARED = 256
+LONG_ARC = MEASURING_RANK = 2
 
 
 class Mark(NamedTuple):
@@ -85,4 +86,6 @@ class Partners:
     def _is_gate(self, place: int) -> bool:
         tour, near = self._tour, self.of[place]
         longer = max(tour.length(tour.prev(place), place), tour.length(place, tour.next(place)))
-        return len(near) < 3 or longer > 2 * tour.length(near[2], place)
+        if len(near) <= MEASURING_RANK:
+            return True
+        return longer > LONG_ARC * tour.length(near[MEASURING_RANK], place)

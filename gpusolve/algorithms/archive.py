@@ -18,9 +18,9 @@ from gpusolve.search.improver import Improver
 from gpusolve.search.run import Run
 
 _FOUNDING = 0.4  # of the run
-_FOUNDERS_HEAT = 0.6, 0.03
+_FOUNDERS_HEAT = 1.2, 0.06
 # A child's temperatures, and factors on its penalty. At first it may overload, to close its seams.
-_STAGES = (0.15, 0.3), (0.02, 1.0)
+_STAGES = (0.15, 0.5), (0.02, 2.0)
 _FIRST_SPACING = 0.3  # of the arcs
 _FEWEST_KEPT = 3
 _FEWEST_VISITS = 80  # One chain finds the best of a smaller instance.

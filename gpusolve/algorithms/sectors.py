@@ -20,7 +20,7 @@ def most_sectors(problem: Problem) -> int:
     layout = problem.layout
     if problem.instance.days > 1 or not all(term.sums_routes for term in problem.terms):
         return 1
-    routes = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
+    routes = layout.routes_by_load
     return max(1, int(min(routes // _ROUTES_PER_SECTOR, layout.visits // _VISITS_PER_SECTOR)))
 
 

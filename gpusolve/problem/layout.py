@@ -190,13 +190,17 @@ class Layout:
         speed = float(self.per_type("speed").mean())
         return typical(distances(self.instance, origins, targets)), typical(time) / speed
 
+    @property
+    def routes_by_load(self) -> float:
+        return float(self.per_visit("demand").sum() / self.per_type("capacity").max())
+
     @cached_property
     def fewest_routes(self) -> float:
         """Roughly how many routes the loads and the limits on duration call for."""
-        by_load = self.per_visit("demand").sum() / self.per_type("capacity").max()
         work = self.visits * self.typical_leg[1] / 2 + self.shortest_services.sum()
         by_time = work / (self.per_type("max_duration").max() or 1.0)
-        return float(max(1, by_load, by_time, self.instance.use_all_vehicles * self.fleet.slots))
+        required = self.instance.use_all_vehicles * self.fleet.slots
+        return float(max(1, self.routes_by_load, by_time, required))
 
     def typical_duration(self, routes: int) -> float:
         """A rough duration of each of this many routes."""

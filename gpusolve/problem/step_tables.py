@@ -26,8 +26,9 @@ def step_tables(
 ) -> Fields:
     instance = layout.instance
     customers, tiny = len(layout.customers), layout.visits <= _FEW_VISITS
-    by_load = layout.per_visit("demand").sum() / layout.per_type("capacity").max()
-    routes = layout.fleet.vehicles if layout.fleet.vehicles >= customers else by_load + 2
+    routes = (
+        layout.fleet.vehicles if layout.fleet.vehicles >= customers else layout.routes_by_load + 2
+    )
     sampled = int(min(MOST_SAMPLED_ROUTES, customers, layout.fleet.vehicles + 1, routes))
     rankings, ranking_odds = _rankings(layout)
     groups, homes = _starts(layout)

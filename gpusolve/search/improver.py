@@ -1,11 +1,11 @@
 """Runs a generation's ruin-and-recreate steps on a population."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from gpusolve.backends import Array
+from gpusolve.backends import Array, Kernels
 from gpusolve.problem.arithmetic import HOTTEST, NEVER
 from gpusolve.problem.tally import Tally
 from gpusolve.search import annealing, programs
@@ -51,6 +51,11 @@ class Improver:
     def presses(self) -> bool:
         """Whether each slot has a price of its own, which cannot mend a term's broken limit."""
         return self.penalty.got_stuck and not any(term.limits for term in self._run.problem.terms)
+
+    @cached_property
+    def _pressing(self) -> Kernels:
+        """Most runs never need it."""
+        return self._run.engine.load(programs.pressure_program)
 
     @property
     def prices(self) -> dict[str, Any]:
@@ -140,6 +145,6 @@ class Improver:
         feasible = int(run.counts[Tally.FEASIBLE_STEPS] - earlier)
         if self.presses:
             own = {"keys": keys, "pressures": self.pressures, "weight": self.penalty.ticks}
-            run.engine.evaluation.launch("press", len(keys), **own)
+            self._pressing.launch("press", len(keys), **own)
         else:
             self.penalty.adapt(feasible / (self._population * self.steps), run.found_feasible)

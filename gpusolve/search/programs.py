@@ -44,8 +44,12 @@ def routing_program(
 
 
 def evaluation_program(problem: Problem, record: Record) -> Program:
-    sources = ("evaluate", "press", *["place_items"] * (Loading in problem.terms))
-    return routing_program(problem, record, sources, ("evaluation", "pressure", "features.loading"))
+    sources = ("evaluate", "place_items") if Loading in problem.terms else ("evaluate",)
+    return routing_program(problem, record, sources, ("evaluation", "features.loading"))
+
+
+def pressure_program(problem: Problem, record: Record) -> Program:
+    return routing_program(problem, record, ("press",), ("pressure",))
 
 
 def fitness_program(problem: Problem, record: Record) -> Program:
@@ -97,5 +101,5 @@ def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     record = upload(problem, backend)
     makers = (evaluation_program, fitness_program, improvement_program, recombination_program)
     of_ga = (brood_program, stock_program, transplant_program)
-    others = (reordering_program, small_moves_program, ant_program)
+    others = (pressure_program, reordering_program, small_moves_program, ant_program)
     return [POPULATION, OPERATORS, *(make(problem, record) for make in (*makers, *of_ga, *others))]

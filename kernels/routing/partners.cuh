@@ -8,6 +8,8 @@
 
 constexpr i32 PARTNERS = 13;  // twice this must fit a warp
 constexpr i32 GATES_COMPARED = 256;
+// An arc is long if it passes this many times the way from the partner of this rank.
+constexpr i32 LONG_ARC = 2, MEASURING_RANK = 2;
 
 struct Partner {
   i64 length;
@@ -53,10 +55,10 @@ struct Partners {
       i32 other = p.near_partners[(i64)place * p.near_partner_count + nth];
       if (tour.position[other] != OFF_TOUR) list.add({arc_length(p, other, place), other}, 0);
     }
-    if (list.count < 3) return true;
+    if (list.count <= MEASURING_RANK) return true;
     i64 longer =
         greatest(arc_length(p, tour.prev(place), place), arc_length(p, place, tour.next(place)));
-    return longer > 2 * list.entries[2].length;
+    return longer > LONG_ARC * list.entries[MEASURING_RANK].length;
   }
 
   // Near customers have near numbers, so among many gates only those are compared.

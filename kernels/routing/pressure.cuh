@@ -5,14 +5,15 @@
 
 #include "../score.cuh"
 
-constexpr i64 PRESSURE_TO_HEAT = 512;
+constexpr i64 PRESSURE_TO_HEAT = BREACH / 128;
 
 // Those of a row's plan, or null while no plans are under pressure.
 HOT const i64* pressures_of(const Problem& p, const i64* pressures, i32 plans, i32 row) {
   return plans ? pressures + (i64)(row % plans) * p.slots : nullptr;
 }
 
-// A broken route counts for much as such, so that the excess gathers in few.
+// A broken route counts for much as such, so that the excess gathers in few. The cap rules out
+// overflow.
 HOT i64 pressed(i64 violation) {
   return violation > 0 ? least(violation, 8 * BREACH) + BREACH / 4 : 0;
 }

@@ -34,6 +34,16 @@ HOT i32 choose_seed(const Problem& p, const Plan& plan, Random& random, const Ai
   return UNROUTED;
 }
 
+// Raised under pressure, and for a move that changes the long arcs between clusters.
+HOT i64 temperature_at(const Problem& p, const Plan& plan, i32 seed, i32 move, i64 temperature) {
+  if (const i64* pressures = plan.lists->pressures)
+    temperature += pressures[plan.nodes[seed].slot] * PRESSURE_TO_HEAT;
+#if HAS_CLUSTERS
+  if (move == MOVE_RUN) return least(temperature * p.cluster_heat, HOTTEST);
+#endif
+  return temperature;
+}
+
 // True if the step stands, and then the journal still holds it. A shake stands whatever it costs.
 HOT bool take_step(const Problem& p, Plan& plan, const Penalty& penalty, Random random,
                    const Aim& aim, i64 temperature, bool shakes, Standing& standing) {
@@ -41,11 +51,7 @@ HOT bool take_step(const Problem& p, Plan& plan, const Penalty& penalty, Random 
   i32 move = p.move_odds[random.below(ODDS_TABLE)];
   i32 visit = choose_seed(p, plan, random, aim, standing.routes.violation == 0);
   if (visit == UNROUTED) return false;
-  if (const i64* pressures = plan.lists->pressures)
-    temperature += pressures[plan.nodes[visit].slot] * PRESSURE_TO_HEAT;
-#if HAS_CLUSTERS
-  if (move == MOVE_RUN) temperature = least(temperature * p.cluster_heat, HOTTEST);
-#endif
+  temperature = temperature_at(p, plan, visit, move, temperature);
   i64 threshold =
       shakes ? NEVER : times(times(temperature, luck), p.local_heat[customer_of(p, visit)]);
 

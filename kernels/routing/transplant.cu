@@ -1,5 +1,5 @@
-// Crossover between unrelated plans, which share no group of routes to graft (after Nagata and
-// Kobayashi's selective route exchange, 2010). It is for one day and no terms.
+// Crossover between unrelated plans, which share no group of routes to graft.
+// It is for one day and no terms.
 
 #include "keys.cuh"
 #include "recreate.cuh"
