@@ -8,8 +8,8 @@ from gpusolve.cpu_fallback.pricing import survey
 from gpusolve.problem.arithmetic import BREACH, VIOLATION, Ints
 from gpusolve.problem.tables import Tables
 
-PRESSURE_TO_HEAT = BREACH // 128
-RISE, SLOW_FADING, QUICK_FADING = 10, 2000, 50
+PRESSURE_TO_HEAT = BREACH // 54
+RISE, SLOW_FADING, QUICK_FADING, QUICKEST_FADING = 10, 3000, 50, 10
 MOST_PRESSURE = 1 << 36
 
 
@@ -33,5 +33,6 @@ def press(rows: slice, p: Tables, keys: Ints, pressures: Ints, weight: int) -> N
         broken = violations_of(Plan.of(p, keys[row])) > 0
         prices = weight + pressures[row]
         prices += broken * (1 + prices // RISE)
-        prices -= prices // (SLOW_FADING if broken.any() else QUICK_FADING)
+        slowly = np.maximum(SLOW_FADING * weight // prices, QUICKEST_FADING)
+        prices -= prices // (slowly if broken.any() else QUICK_FADING)
         pressures[row] = np.clip(prices - weight, 0, MOST_PRESSURE)

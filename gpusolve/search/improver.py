@@ -19,6 +19,10 @@ _PURPOSE = 1
 _MEAN_REMOVED = 9
 _FEASIBLE_SHARE_WITH_FEATURES = 0.65
 _HEAT_WITH_CHOICES = 2  # where a move may also change a team, a day or an open depot
+# Under pressure, with no feasible plan yet, there is no cooling. One is then found soon or not for
+# very long, so the pressures start afresh once both of these have passed.
+_SEEKING_HEAT = 0.7
+_GENERATIONS_PER_TRY, _STEPS_PER_TRY = 750, 300_000
 
 
 class Improver:
@@ -84,7 +88,9 @@ class Improver:
                 last, annealing.first_temperature(steps / run.problem.layout.visits, run.warm)
             )
             first *= self.extra_heat
-        return self.temperature_of(annealing.temperature(first, last, run.fraction))
+        share = annealing.temperature(first, last, run.fraction)
+        is_seeking = self.presses and not run.found_feasible
+        return self.temperature_of(_SEEKING_HEAT if is_seeking else share)
 
     def temperature_of(self, share: float) -> int:
         """In ticks, from a share of a typical short leg's cost."""
@@ -143,8 +149,11 @@ class Improver:
         earlier = run.counts[Tally.FEASIBLE_STEPS]
         run.read_tally()
         feasible = int(run.counts[Tally.FEASIBLE_STEPS] - earlier)
-        if self.presses:
+        period = max(_GENERATIONS_PER_TRY, _STEPS_PER_TRY // self.steps)
+        if not self.presses:
+            self.penalty.adapt(feasible / (self._population * self.steps), run.found_feasible)
+        elif run.found_feasible or run.generation % period:
             own = {"keys": keys, "pressures": self.pressures, "weight": self.penalty.ticks}
             self._pressing.launch("press", len(keys), **own)
         else:
-            self.penalty.adapt(feasible / (self._population * self.steps), run.found_feasible)
+            run.backend.write(self.pressures, np.zeros(self.pressures.shape, np.int64))

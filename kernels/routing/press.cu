@@ -2,8 +2,9 @@
 
 #include "keys.cuh"
 
-// As divisors. A long memory is what finds the slots that are hard to fill.
-constexpr i32 RISE = 10, SLOW_FADING = 2000, QUICK_FADING = 50;
+// As divisors. While a plan is infeasible, a price fades the faster the higher it stands: it keeps
+// a long memory of the slots that are hard to fill, and yet cost still guides the search.
+constexpr i64 RISE = 10, SLOW_FADING = 3000, QUICK_FADING = 50, QUICKEST_FADING = 10;
 constexpr i64 MOST_PRESSURE = 1ll << 36;  // rules out overflow
 
 // The rates apply to a slot's whole price: `weight` and its pressure.
@@ -12,11 +13,13 @@ KERNEL press(i32 row, const Problem& p, Scratch scratch, const u32* keys, i64* p
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
   decode(p, plan, keys + (i64)row * p.dimension);
-  i32 fading = route_total(p, plan).violation > 0 ? SLOW_FADING : QUICK_FADING;
+  bool is_feasible = route_total(p, plan).violation == 0;
   FOR_LANES(slot, p.slots) {
     i64& pressure = pressures[(i64)row * p.slots + slot];
     i64 price = weight + pressure;
     if (plan.routes[slot].violation > 0) price += 1 + price / RISE;
+    i64 fading =
+        is_feasible ? QUICK_FADING : greatest(SLOW_FADING * weight / price, QUICKEST_FADING);
     pressure = clamp<i64>(price - price / fading - weight, 0, MOST_PRESSURE);
   }
 }
