@@ -35,7 +35,7 @@ def test_breeding_betters_the_founders():
     sizes = {"generations": 300, "population": 2, "improve_steps": 300}
     plan = solve(generate("cvrp", 150, 1), backend="cpu", parameters={"founders": 12}, **sizes)
     founded = min(cost for _, generation, cost in plan.run["history"] if generation <= 125)
-    assert plan.objective < 0.999 * founded
+    assert plan.objective < founded - 1
 
 
 @pytest.mark.parametrize("pause", [7, 30])
