@@ -21,7 +21,7 @@ def test_width_follows_the_device(backend, driver):
 
 def test_a_wave_follows_the_compiled_kernels_registers(driver):
     driver.multiprocessors *= 2  # For enough rows to form broods.
-    backend, instance = open_backend("cuda"), generate("windows", 20, 1)
+    backend, instance = open_backend("cuda"), generate("traffic", 20, 1)
     engine = Engine(Problem(instance), backend)
     wave = engine.load(programs.brood_program).wave("grow")
     assert wave < backend.concurrent_rows < engine.population.wave("keep_best")
