@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import Fields, Ints
 from gpusolve.problem.geography import nearest_by_matrix
 from gpusolve.problem.layout import Layout
@@ -20,34 +19,28 @@ def has_long_routes(layout: Layout) -> bool:
     return by_length and routes <= _MOST_ROUTES and layout.visits >= LONG_ROUTE * routes
 
 
-def orders_by_time(layout: Layout) -> bool:
-    return layout.instance.travel_time is not None and layout.only_time_counts
-
-
-def one_way_lengths(layout: Layout) -> Matrix | None:
-    """The lengths of the arcs, if any differs from that of the way back."""
-    times = layout.instance.travel_time
-    lengths = (
-        layout.reorder(times) if times is not None and orders_by_time(layout) else layout.matrix
-    )
-    return None if lengths is None or np.array_equal(lengths, lengths.T) else lengths
-
-
-def partner_tables(layout: Layout, is_long: bool) -> Fields:
-    customers = len(layout.customers)
-    count = min(_NEAR_PARTNERS, customers - 1) if is_long else 0
-    if not count:
+def reordering_tables(
+    layout: Layout, reorders: bool, timed: bool
+) -> tuple[Fields, dict[str, bool]]:
+    """The fields and the defines, which all follow from one measure of an arc's length."""
+    times, customers = layout.instance.travel_time, len(layout.customers)
+    by_time = reorders and timed and times is not None and layout.only_time_counts
+    lengths = layout.reorder(times) if by_time and times is not None else layout.matrix
+    is_one_way = reorders and lengths is not None and not np.array_equal(lengths, lengths.T)
+    count = _NEAR_PARTNERS * reorders
+    if not reorders:
         partners = np.zeros(1, np.int64)
-    elif (lengths := one_way_lengths(layout)) is not None:
+    elif is_one_way and lengths is not None:
         partners = nearest_by_matrix(lengths[:customers, :customers].T.copy(), count)
     else:
-        partners = _spread_neighbours(layout, count)
-    return {"near_partners": partners.astype(np.int32), "near_partner_count": np.int32(count)}
+        partners = _spread_neighbours(layout, count, by_time)
+    fields = {"near_partners": partners.astype(np.int32), "near_partner_count": np.int32(count)}
+    return fields, {"ORDERS_BY_TIME": by_time, "IS_SYMMETRIC": not is_one_way}
 
 
-def _spread_neighbours(layout: Layout, count: int) -> Ints:
+def _spread_neighbours(layout: Layout, count: int, by_time: bool) -> Ints:
     """Near customers on all sides: one that lies behind those already taken comes later."""
-    measure = layout.least_travel_times if orders_by_time(layout) else layout.distances
+    measure = layout.least_travel_times if by_time else layout.distances
     near = layout.neighbours[:, 1:]
     own = np.arange(len(near))
     gaps, hidden_by = measure(own[:, None], near), np.zeros(near.shape, np.int8)

@@ -42,9 +42,11 @@ class Problem:
         self.is_large = (
             layout.visits > MOST_VISITS_HELD_WHOLE and instance.days == 1 and not self.terms
         )
-        self.reorders = long_routes.has_long_routes(layout) and not self._rule_defines()["WALKS"]
-        self.fields = self._fields()
-        self.defines = self._defines()
+        rule_defines = self._rule_defines()
+        self.reorders = long_routes.has_long_routes(layout) and not rule_defines["WALKS"]
+        partners, lengths = long_routes.reordering_tables(layout, self.reorders, self.timed)
+        self.fields = self._fields() | partners
+        self.defines = rule_defines | lengths | self._defines()
         self.tables = Tables(self.fields, self.defines, [f.__name__ for f in self.features])
         self.dimension = int(self.fields["dimension"])
 
@@ -71,7 +73,6 @@ class Problem:
         fields |= model_tables.distance_tables(layout, units)
         fields |= model_tables.vehicle_tables(layout, units)
         fields |= step_tables(layout, units, self.features, exits, self.opens_depots)
-        fields |= long_routes.partner_tables(layout, self.reorders)
         if self.timed:
             fields |= model_tables.clock_tables(layout, units)
         if instance.days > 1:
@@ -83,11 +84,7 @@ class Problem:
     def _defines(self) -> dict[str, str | int]:
         instance, has_matrix = self.instance, self.layout.matrix is not None
         bulk = len(self.features) + _BULK_OF_DAYS * (instance.days > 1)
-        return self._rule_defines() | {
-            "ORDERS_BY_TIME": self.reorders
-            and self.timed
-            and long_routes.orders_by_time(self.layout),
-            "IS_SYMMETRIC": not self.reorders or long_routes.one_way_lengths(self.layout) is None,
+        return {
             "HAS_MATRIX": has_matrix,
             "HAS_WHOLE_POINTS": "whole_points" in self.fields,
             "DISTANCE_RULE": 0 if has_matrix else DISTANCE_RULES.index(str(instance.distance)),

@@ -18,7 +18,7 @@ def gather_doors(engine: Engine, keys: Ints) -> Ints:
     doors = _doors(p, engine.problem.layout.neighbours)
     if len(np.unique(doors)) == len(doors):
         return keys
-    scores = engine.new_scores(1)
+    door_of_visit, scores = doors[p.customer], engine.new_scores(1)
 
     def score_of(row: Ints) -> Ints:
         engine.evaluate(1, backend.upload(row[None]), scores)
@@ -26,7 +26,7 @@ def gather_doors(engine: Engine, keys: Ints) -> Ints:
 
     score, tried = score_of(keys), set[int]()
     for _ in range(min(_MOST_TRIES, _MOST_VISITS_SCORED // p.visits)):
-        if (trial := _gathering(p, doors[p.customer], keys, tried)) is None:
+        if (trial := _gathering(p, door_of_visit, keys, tried)) is None:
             break
         change = score_of(trial) - score
         if change[VIOLATION] <= 0 and change[COST] <= _ROUNDING_TICKS:

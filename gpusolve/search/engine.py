@@ -23,7 +23,7 @@ class Engine:
         self.record = programs.upload(problem, backend)
         # Measured when first needed, so that its program compiles beside those loaded meanwhile.
         measuring = backend.load_soon(programs.evaluation_program(problem, self.record))
-        self._scratch = cache(partial(_measure_scratch, backend, measuring, self.record))
+        self._scratch = cache(partial(self.scratch_of, measuring))
         self._loaded: list[Kernels] = []
         self.evaluation = self.load(programs.evaluation_program)
 
@@ -47,7 +47,9 @@ class Engine:
         return kernels.share(scratch=cache(partial(self.scratch_of, kernels)))
 
     def scratch_of(self, kernels: Kernels) -> int:
-        return _measure_scratch(self.backend, kernels, self.record)
+        size = self.backend.zeros(2, np.int64)
+        kernels.launch("measure_scratch", 1, p=self.record, bytes=size)
+        return int(self.backend.download(size)[0])
 
     def narrowest_wave(self, parameter: str) -> int | None:
         """The least wave among the loaded kernels that have a parameter of this name."""
@@ -83,9 +85,3 @@ class Engine:
             engine.evaluation.launch("place_items", 1, keys=backend.upload(keys), corners=placed)
             corners = backend.download(placed)
         return check(self.problem.instance, plan_of(self.problem, keys, corners))
-
-
-def _measure_scratch(backend: Backend, kernels: Kernels, record: Record) -> int:
-    size = backend.zeros(2, np.int64)
-    kernels.launch("measure_scratch", 1, p=record, bytes=size)
-    return int(backend.download(size)[0])
