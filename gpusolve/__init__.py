@@ -9,7 +9,8 @@ from gpusolve.system.version import __version__ as __version__
 _HOMES = {
     "model.errors": "BackendError InputError Interrupted",
     "model.parts": (
-        "Customer Depot Destination Floor Item Objective Team Traffic Uncertainty VehicleType"
+        "Break Customer Depot Destination Floor Item Objective Overtime Profile Reloads Shipment "
+        "Team Traffic Uncertainty VehicleType"
     ),
     "model.instance": "Instance replace",
     "model.plan": "Plan Position Route Stop",
@@ -23,6 +24,7 @@ _HOMES = {
 
 __all__ = [
     "BackendError",
+    "Break",
     "Customer",
     "Depot",
     "Destination",
@@ -33,9 +35,13 @@ __all__ = [
     "Interrupted",
     "Item",
     "Objective",
+    "Overtime",
     "Plan",
     "Position",
+    "Profile",
+    "Reloads",
     "Route",
+    "Shipment",
     "Stop",
     "Team",
     "Traffic",
@@ -58,12 +64,17 @@ if TYPE_CHECKING:
     from gpusolve.model.errors import BackendError, InputError, Interrupted
     from gpusolve.model.instance import Instance, replace
     from gpusolve.model.parts import (
+        Break,
         Customer,
         Depot,
         Destination,
         Floor,
         Item,
         Objective,
+        Overtime,
+        Profile,
+        Reloads,
+        Shipment,
         Team,
         Traffic,
         Uncertainty,

@@ -4,14 +4,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Profile
 
 EARTH_RADIUS_KM = 6371.0088
 
 
-def distances(instance: Instance, origins: ArrayLike, targets: ArrayLike) -> NDArray[np.float64]:
+def distances(
+    instance: Instance, origins: ArrayLike, targets: ArrayLike, profile: str | None = None
+) -> NDArray[np.float64]:
     """The distance from each origin to its target: broadcastable indices into `places`."""
     start, end = np.asarray(origins, np.intp), np.asarray(targets, np.intp)
-    rule = instance.distance
+    own = _profile(instance, profile).distance
+    rule = instance.distance if own is None else own
     if not isinstance(rule, str):
         return np.asarray(rule[start, end])
     x, y = instance.coordinates.T
@@ -30,9 +34,16 @@ def distances(instance: Instance, origins: ArrayLike, targets: ArrayLike) -> NDA
     return np.asarray(straight)
 
 
-def travel_times(instance: Instance, origins: ArrayLike, targets: ArrayLike) -> NDArray[np.float64]:
+def travel_times(
+    instance: Instance, origins: ArrayLike, targets: ArrayLike, profile: str | None = None
+) -> NDArray[np.float64]:
     """The driving time at speed 1 with no traffic, indexed like `distances`."""
-    if instance.travel_time is None:
-        return distances(instance, origins, targets)
+    times = instance.travel_time if profile is None else _profile(instance, profile).travel_time
+    if times is None:
+        return distances(instance, origins, targets, profile)
     start, end = np.asarray(origins, np.intp), np.asarray(targets, np.intp)
-    return np.asarray(instance.travel_time[start, end])
+    return np.asarray(times[start, end])
+
+
+def _profile(instance: Instance, name: str | None) -> Profile:
+    return instance.profiles[name] if instance.profiles and name is not None else Profile()

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from msgspec import Struct, structs
 
-from gpusolve.model.quantities import Cost, Duration, Load, Moment
+from gpusolve.model.quantities import Cost, Duration, Loads, Moment
 
-_KINDS: dict[str, Any] = {"load": Load, "cost": Cost, "moment": Moment, "duration": Duration}
+_KINDS: dict[str, Any] = {"load": Loads, "cost": Cost, "moment": Moment, "duration": Duration}
 
 
 @cache

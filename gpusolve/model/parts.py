@@ -10,11 +10,12 @@ from msgspec import Meta, Struct
 
 from gpusolve.model.quantities import (
     Amount,
+    Capacity,
     Cost,
     Count,
     Duration,
     Id,
-    Load,
+    Loads,
     Matrix,
     Moment,
     Number,
@@ -49,7 +50,7 @@ class Depot(Part, frozen=True):
     x: Number | None = None
     y: Number | None = None
     opening_cost: Cost = 0.0
-    capacity: Load | None = None
+    capacity: Loads | None = None
 
 
 class Customer(Part, frozen=True):
@@ -59,7 +60,7 @@ class Customer(Part, frozen=True):
     id: Id
     x: Number | None = None
     y: Number | None = None
-    demand: Load = 0.0
+    demand: Loads = 0.0
     service: Duration = 0.0
     ready: Moment = 0.0
     deadline: Moment | None = None
@@ -70,6 +71,20 @@ class Customer(Part, frozen=True):
     items: tuple[Item, ...] = ()
     max_ride: Duration | None = None
     patterns: Annotated[tuple[tuple[int, ...], ...], Meta(min_length=1)] | None = None
+    pickup: Loads = 0.0
+    skip_cost: Cost | None = None
+    group: Id | None = None
+    windows: Annotated[tuple[tuple[Amount, Amount], ...], Meta(min_length=1)] | None = None
+    release: Moment = 0.0
+
+
+class Shipment(Part, frozen=True):
+    """Goods that one trip takes from the customer `pickup` to the customer `delivery`."""
+
+    pickup: str
+    delivery: str
+    amount: Loads = 0.0
+    skip_cost: Cost | None = None
 
 
 class Destination(Part, frozen=True):
@@ -80,12 +95,42 @@ class Destination(Part, frozen=True):
     y: Number | None = None
 
 
+class Overtime(Part, frozen=True):
+    """A further cost for each unit of a route's duration past `after`."""
+
+    after: Amount
+    cost_per_time: Amount
+
+
+class Reloads(Part, frozen=True):
+    """Where a vehicle may load again, how long that takes, and how often a route may do it."""
+
+    depots: Annotated[tuple[str, ...], Meta(min_length=1)]
+    time: Amount = 0.0
+    most: Count | None = None
+
+
+class Break(Part, frozen=True):
+    """A rest of `duration` that starts from `earliest` to `latest`."""
+
+    earliest: Amount
+    latest: Amount
+    duration: Amount
+
+
+class Profile(Part, frozen=True):
+    """The distances and travel times of some vehicle types, in place of the instance's."""
+
+    distance: str | Matrix | None = None
+    travel_time: Matrix | None = None
+
+
 class VehicleType(Part, frozen=True):
     """Identical vehicles, `count` of them a day."""
 
     id: Id
     count: Count | None = None
-    capacity: Positive | None = None
+    capacity: Capacity | None = None
     depot: str | None = None
     speed: Positive = 1.0
     fixed_cost: Amount = 0.0
@@ -94,6 +139,18 @@ class VehicleType(Part, frozen=True):
     max_duration: Amount | None = None
     floor: Floor | None = None
     banned_arcs: tuple[tuple[str, str], ...] = ()
+    start_time: Amount | None = None
+    latest_start: Amount | None = None
+    end_time: Amount | None = None
+    end: str | None = None
+    open: bool = False
+    max_distance: Amount | None = None
+    max_stops: Count | None = None
+    cost_per_duration: Amount = 0.0
+    overtime: Overtime | None = None
+    reloads: Reloads | None = None
+    breaks: tuple[Break, ...] = ()
+    profile: str | None = None
 
 
 class Team(Part, frozen=True):
@@ -151,6 +208,9 @@ class Draft(Struct, frozen=True, dict=True):
     use_all_vehicles: bool = False
     objective: Objective = _COST_ONLY
     clock_times: bool = False
+    shipments: tuple[Shipment, ...] = ()
+    backhauls: bool = False
+    profiles: dict[Id, Profile] | None = None
 
     @cached_property
     def places(self) -> tuple[Place, ...]:
@@ -161,6 +221,16 @@ class Draft(Struct, frozen=True, dict=True):
     def place_index(self) -> dict[str, int]:
         """Each id's position in `places`."""
         return {place.id: index for index, place in enumerate(self.places)}
+
+    @cached_property
+    def load_kinds(self) -> tuple[str, ...]:
+        """The kinds that vehicle types name, sorted. There are none where loads are numbers."""
+        named = (kind.capacity for kind in self.vehicles if isinstance(kind.capacity, dict))
+        return tuple(sorted({name for capacity in named for name in capacity}))
+
+    def start_of(self, vehicle: VehicleType) -> float:
+        """The earliest departure of a type's routes."""
+        return self.start_time if vehicle.start_time is None else vehicle.start_time
 
     @cached_property
     def coordinates(self) -> Matrix:

@@ -15,7 +15,8 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Stop(Struct, frozen=True, omit_defaults=True):
-    """One visit. `check` fills in the times: `start` and `finish` are those of the service."""
+    """One visit. `check` fills in the times: `start` and `finish` are those of the service.
+    `reload` is the depot at which the vehicle reloads just before it."""
 
     customer: str
     team: str | None = None
@@ -24,20 +25,26 @@ class Stop(Struct, frozen=True, omit_defaults=True):
     start: float | None = None
     finish: float | None = None
     lateness: float | None = None
+    reload: str | None = None
 
 
 class Route(Struct, frozen=True, omit_defaults=True):
-    """One vehicle's day, from the depot `start` to `end`. `check` fills in the totals."""
+    """One vehicle's day, from the depot `start` to `end`. `check` fills in the totals.
+
+    An open route has no `end`. `breaks` has a start for each of the type's, or None if not owed.
+    """
 
     vehicle: str
     start: str
-    end: str
+    end: str | None
     stops: tuple[Stop, ...]
     day: int | None = None
-    load: float | None = None
+    load: float | dict[str, float] | None = None
     distance: float | None = None
     duration: float | None = None
     on_time_share: float | None = None
+    departure: float | None = None
+    breaks: tuple[float | None, ...] | None = None
 
 
 class Plan(Struct, frozen=True):

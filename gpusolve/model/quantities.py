@@ -25,3 +25,7 @@ Load = Annotated[Amount, "load"]
 Cost = Annotated[Amount, "cost"]
 Moment = Annotated[Amount, "moment"]
 Duration = Annotated[Amount, "duration"]
+
+# A load is one number, or an amount of each kind by its name.
+Loads = Load | dict[Id, Amount]
+Capacity = Positive | dict[Id, Positive]

@@ -11,7 +11,16 @@ from gpusolve.model.collector import collector_paused
 from gpusolve.model.conforming import conform, refuse_unknown_fields, shown
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.fields import definitions
-from gpusolve.model.parts import DISTANCE_RULES, Customer, Draft, Place, Team, Traffic, VehicleType
+from gpusolve.model.parts import (
+    DISTANCE_RULES,
+    Customer,
+    Draft,
+    Place,
+    Profile,
+    Team,
+    Traffic,
+    VehicleType,
+)
 from gpusolve.model.quantities import (
     LARGEST,
     MAX_CUSTOMERS,
@@ -19,11 +28,12 @@ from gpusolve.model.quantities import (
     MAX_MATRIX_PLACES,
     MAX_ROUTE_ITEMS,
     Amount,
+    Id,
     Matrix,
 )
 
 _PLACE_LISTS = ("depots", "customers", "destinations")
-_WITH_MATRICES = ("distance", "travel_time", "traffic")
+_WITH_MATRICES = ("distance", "travel_time", "traffic", "profiles")
 
 
 @collector_paused()
@@ -43,6 +53,8 @@ def conformed_fields(instance: Draft) -> dict[str, Any]:
         fields["travel_time"] = _matrix(instance.travel_time, size, "travel_time")
     if instance.traffic is not None:
         fields["traffic"] = _traffic(instance.traffic, size)
+    if instance.profiles is not None:
+        fields["profiles"] = _profiles(instance.profiles, size)
     return fields
 
 
@@ -122,6 +134,25 @@ def _traffic(given: object, size: int) -> Traffic:
             _matrix(rows, size, f"traffic.matrices[{index}]") for index, rows in enumerate(matrices)
         )
     return Traffic(traffic.ends, traffic.factors, matrices, traffic.fifo)
+
+
+def _profiles(given: object, size: int) -> dict[str, Profile] | None:
+    if not isinstance(given, Mapping):
+        raise InputError(f"profiles: must be an object of profiles by name, not {shown(given)}")
+    profiles = {}
+    for name, profile in given.items():
+        place = f"profiles[{conform(name, Id, 'profiles')!r}]"
+        fields = msgspec.structs.asdict(profile) if isinstance(profile, Profile) else profile
+        if not isinstance(fields, Mapping):
+            raise InputError(f"{place}: must be an object with 'distance', not {shown(profile)}")
+        refuse_unknown_fields(fields, Profile.__struct_fields__, place)
+        distance, times = fields.get("distance"), fields.get("travel_time")
+        if distance is not None and not isinstance(distance, str):
+            distance = _matrix(distance, size, f"{place}.distance")
+        if times is not None:
+            times = _matrix(times, size, f"{place}.travel_time")
+        profiles[name] = Profile(distance, times)
+    return profiles or None
 
 
 def validate(instance: Draft) -> None:
