@@ -8,6 +8,12 @@ from gpusolve.formats.native import parse_instance
 
 CASES = Path(__file__).parent / "cases"
 OPTIMA = sorted(path.name.removesuffix(".plan.json") for path in CASES.glob("optima/*.plan.json"))
+# The optima that use the fields of orders and shifts, and those of the papers' problems.
+ORDERS_AND_SHIFTS = [
+    *("backhauls", "breaks", "choices", "ends", "loads"),
+    *("reloads", "shifts", "shipments", "slots", "together"),
+]
+PAPER_OPTIMA = [name for name in OPTIMA if name not in ORDERS_AND_SHIFTS]
 
 
 def load_case(name):

@@ -12,7 +12,7 @@ from gpusolve.model.quantities import TOLERANCE
 
 
 def times_by_period(
-    instance: Instance, origins: ArrayLike, targets: ArrayLike
+    instance: Instance, origins: ArrayLike, targets: ArrayLike, profile: str | None = None
 ) -> NDArray[np.float64]:
     """Each leg's time at speed 1, with a last axis over the periods of traffic."""
     traffic = instance.traffic
@@ -20,7 +20,7 @@ def times_by_period(
         start, end = np.asarray(origins, np.intp), np.asarray(targets, np.intp)
         return np.stack([matrix[start, end] for matrix in traffic.matrices], axis=-1)
     factors = traffic.factors if traffic is not None and traffic.factors else (1.0,)
-    return np.multiply.outer(travel_times(instance, origins, targets), factors)
+    return np.multiply.outer(travel_times(instance, origins, targets, profile), factors)
 
 
 def leg_time(traffic: Traffic | None, by_period: list[float], speed: float, start: float) -> float:
@@ -38,6 +38,19 @@ def leg_time(traffic: Traffic | None, by_period: list[float], speed: float, star
     return clock - start + share_left * by_period[period] / speed
 
 
+def share_driven(
+    traffic: Traffic, by_period: list[float], speed: float, start: float, until: float
+) -> float:
+    """The share of a FIFO leg that is covered from `start` to `until`, before the leg ends."""
+    period = bisect_right(traffic.ends, start + TOLERANCE)
+    clock, share = start, 0.0
+    while clock < until:
+        end = min(until, traffic.ends[period]) if period < len(traffic.ends) else until
+        share += (end - clock) * speed / by_period[period]
+        clock, period = end, period + 1
+    return share
+
+
 def leg_times(
     instance: Instance,
     vehicle: VehicleType,
@@ -47,7 +60,7 @@ def leg_times(
 ) -> NDArray[np.float64]:
     """`leg_time` for broadcastable arrays of places and departure times."""
     origins, targets, start = np.broadcast_arrays(origins, targets, np.asarray(departures, float))
-    by_period = times_by_period(instance, origins, targets) / vehicle.speed
+    by_period = times_by_period(instance, origins, targets, vehicle.profile) / vehicle.speed
     traffic = instance.traffic
     if traffic is None:
         return by_period[..., 0]

@@ -1,27 +1,29 @@
 """The loading rule: every item lies on the floor where the plan puts it, clear of the others."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve.checking.trips import Trip
 from gpusolve.checking.wording import naming
-from gpusolve.model.parts import Floor
+from gpusolve.model.parts import Customer, Floor
+from gpusolve.model.plan import Stop
 from gpusolve.model.quantities import MAX_ROUTE_ITEMS, TOLERANCE
 
 
-def loading_violations(trip: Trip, floor: Floor) -> Iterator[str]:
-    """What is wrong with the item positions of one route. Nothing is packed here."""
-    count = sum(len(customer.items) for customer in trip.customers)
+def loading_violations(
+    label: str, customers: Sequence[Customer], stops: Sequence[Stop], floor: Floor
+) -> Iterator[str]:
+    """What is wrong with the item positions of one haul. Nothing is packed here."""
+    count = sum(len(customer.items) for customer in customers)
     if count > MAX_ROUTE_ITEMS:
         yield (
-            f"loading: {trip.label} has {count:,} items, over the limit of "
-            f"{MAX_ROUTE_ITEMS:,} on one route; {naming(trip.customers)}"
+            f"loading: {label} has {count:,} items, over the limit of "
+            f"{MAX_ROUTE_ITEMS:,} on one route; {naming(customers)}"
         )
         return
     boxes, owners, unplaced = [], [], []
-    for position, (customer, stop) in enumerate(zip(trip.customers, trip.stops, strict=True)):
+    for position, (customer, stop) in enumerate(zip(customers, stops, strict=True)):
         if len(stop.items or ()) != len(customer.items):
             unplaced.append(customer)
             continue
@@ -30,7 +32,7 @@ def loading_violations(trip: Trip, floor: Floor) -> Iterator[str]:
             owners.append(position)
     if unplaced:
         yield (
-            f"loading: {trip.label} does not place the items of {naming(unplaced)} on its floor; "
+            f"loading: {label} does not place the items of {naming(unplaced)} on its floor; "
             "each stop needs 'items', with one position for each item"
         )
     if not boxes:
@@ -41,8 +43,8 @@ def loading_violations(trip: Trip, floor: Floor) -> Iterator[str]:
     np.fill_diagonal(overlaps, False)
     for wrong, fault in ((~inside, "stick out of"), (overlaps.any(axis=1), "overlap on")):
         if wrong.any():
-            customers = [trip.customers[owner] for owner in np.unique(np.array(owners)[wrong])]
-            yield f"loading: items {fault} the floor of {trip.label}; {naming(customers)}"
+            blamed = [customers[owner] for owner in np.unique(np.array(owners)[wrong])]
+            yield f"loading: items {fault} the floor of {label}; {naming(blamed)}"
 
 
 def _within(low: NDArray[np.float64], high: NDArray[np.float64], side: float) -> NDArray[np.bool_]:

@@ -4,12 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from math import fsum
 
+from gpusolve.checking.hauls import Haul
 from gpusolve.checking.trips import Trip
-from gpusolve.checking.wording import figure, naming
+from gpusolve.checking.wording import excesses, naming
 from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance
+from gpusolve.model.loads import capacities
 from gpusolve.model.parts import Customer
-from gpusolve.model.quantities import TOLERANCE
 
 
 def visits_by_customer(trips: Sequence[Trip]) -> dict[str, list[Trip]]:
@@ -23,7 +24,8 @@ def visits_by_customer(trips: Sequence[Trip]) -> dict[str, list[Trip]]:
 
 def visit_violations(instance: Instance, visits: Mapping[str, list[Trip]]) -> Iterator[str]:
     """Customers who are visited never, too often or on the wrong days."""
-    if unserved := [customer for customer in instance.customers if customer.id not in visits]:
+    left_out = [customer for customer in instance.customers if customer.id not in visits]
+    if unserved := [customer for customer in left_out if customer.id not in instance.optional_ids]:
         yield f"unserved: no route visits {naming(unserved)}"
     for customer in instance.customers:
         trips = visits.get(customer.id)
@@ -62,16 +64,19 @@ def fleet_violations(instance: Instance, trips: Sequence[Trip]) -> Iterator[str]
 
 
 def depot_violations(instance: Instance, trips: Sequence[Trip]) -> Iterator[str]:
-    """Depots that send out more than their capacity in a day."""
+    """Depots that send out more than their capacity in a day, reloads included."""
     groups = defaultdict(list)
     for trip in trips:
-        groups[trip.depot.id, trip.day].append(trip)
-    for (depot, day), group in groups.items():
-        load, limit = fsum(trip.load for trip in group), group[0].depot.capacity
-        if limit is not None and load > limit + TOLERANCE:
+        for haul in trip.hauls:
+            if haul.depot.capacity is not None:
+                groups[haul.depot.id, trip.day].append(haul)
+    for (depot, day), hauls in groups.items():
+        loads = [fsum(kind) for kind in zip(*(haul.demand for haul in hauls), strict=True)]
+        limits = capacities(instance, hauls[0].depot.capacity)
+        if excess := excesses(instance.load_kinds, loads, limits):
             yield (
-                f"depot capacity: {depot} sends out {figure(load)}{_on(day, instance)}, over "
-                f"{figure(limit)}; {naming(_customers(group))}"
+                f"depot capacity: {depot} sends out {excess}{_on(day, instance)}; "
+                f"{naming(_customers(hauls))}"
             )
 
 
@@ -79,5 +84,5 @@ def _on(day: int, instance: Instance) -> str:
     return f" on day {day}" if instance.days > 1 else ""
 
 
-def _customers(trips: Sequence[Trip]) -> list[Customer]:
-    return [customer for trip in trips for customer in trip.customers]
+def _customers(parts: Sequence[Trip | Haul]) -> list[Customer]:
+    return [customer for part in parts for customer in part.customers]

@@ -1,178 +1,173 @@
 """Quick proofs that an instance has no feasible plan."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache
-from math import fsum, inf
+from collections.abc import Iterable, Iterator
+from math import fsum
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpusolve.checking import reach
-from gpusolve.checking.wording import figure, naming
+from gpusolve.checking.needs import Mask, Needs, floor_area, or_unlimited, over
+from gpusolve.checking.reach import Reach, Times, direct_is_fastest
+from gpusolve.checking.wording import amount_of, figure, naming
 from gpusolve.model.instance import Instance
+from gpusolve.model.loads import capacities
 from gpusolve.model.parts import Customer, VehicleType
 from gpusolve.model.quantities import TOLERANCE
 
-Mask = NDArray[np.bool_]
-Legs = Callable[[VehicleType], tuple[reach.Times, reach.Times]]
+_Holders = Iterable[tuple[float, float]]  # how many there are, and what each holds
 
 _CAUSES = {
     "capacity": "the demand is over the capacity of every vehicle that may serve",
     "depot capacity": "the demand is over the capacity of every depot that may serve",
     "loading": "the items do not fit on the floor of any vehicle that may serve",
     "deadline": "no vehicle can arrive by the deadline of",
+    "windows": "no vehicle can arrive by the end of the last window of",
     "max_ride": "even the quickest ride is over the max_ride of",
     "max_duration": "no vehicle can be done within its max_duration if it serves",
+    "end_time": "no vehicle can be done by its end_time if it serves",
+    "max_stops": "no vehicle may make enough stops to serve",
 }
 
 
 def obstacles(instance: Instance) -> list[str]:
     """Reasons why no plan can be feasible. An empty list does not prove that one is."""
-    return [*_impossible_customers(instance), *_shortages(instance), *_idle_vehicles(instance)]
+    needs = Needs(instance)
+    return [
+        *_impossible_customers(needs),
+        *_shortages(needs),
+        *_unshared_shipments(needs),
+        *_lone_pickups(needs),
+        *_idle_vehicles(instance),
+    ]
 
 
-def _over(value: float | reach.Times, limit: float | reach.Times) -> Mask:
-    """Past the limit by more than the tolerance and any rounding in the bound itself."""
-    return np.asarray(value > limit * (1 + 1e-9) + TOLERANCE)
-
-
-def _limit(value: float | None) -> float:
-    return inf if value is None else value
-
-
-def _area(customer: Customer) -> float:
-    # Items may overlap by the tolerance, so that much of each does not count.
-    return sum(
-        max(0, item.width - TOLERANCE) * max(0, item.length - TOLERANCE) for item in customer.items
-    )
-
-
-def _floor_area(vehicle: VehicleType) -> float:
-    floor = vehicle.floor
-    return inf if floor is None else (floor.width + TOLERANCE) * (floor.length + TOLERANCE)
-
-
-class _Needs:
-    """What each customer needs of a vehicle that serves it, as columns."""
-
-    def __init__(self, instance: Instance) -> None:
-        customers = instance.customers
-        self.instance = instance
-        self.demand = np.array([customer.demand for customer in customers])
-        self.ready = np.array([customer.ready for customer in customers])
-        self.deadline = np.array([_limit(customer.deadline) for customer in customers])
-        self.max_ride = np.array([_limit(customer.max_ride) for customer in customers])
-        self.service = np.array([_quickest_service(customer) for customer in customers])
-        self.cargo = np.zeros((len(customers), 3))
-        self.choosy = [(row, each.vehicles) for row, each in enumerate(customers) if each.vehicles]
-        for row, customer in enumerate(customers):
-            if items := customer.items:
-                widest, longest = max(i.width for i in items), max(i.length for i in items)
-                self.cargo[row] = widest, longest, _area(customer)
-        self.timed = np.isfinite(self.deadline).any() or np.isfinite(self.max_ride).any()
-
-    def allows(self, vehicle: VehicleType) -> Mask:
-        allowed = np.full(len(self.demand), vehicle.count != 0)
-        allowed[[row for row, types in self.choosy if vehicle.id not in types]] = False
-        return allowed
-
-    def broken_rules(self, vehicle: VehicleType, legs: Legs) -> dict[str, Mask]:
-        """By rule, the customers who break it on any route of this type."""
-        depots = (depot for depot in self.instance.depots if vehicle.depot in (None, depot.id))
-        broken = {
-            "capacity": _over(self.demand, _limit(vehicle.capacity)),
-            "depot capacity": _over(self.demand, max(_limit(depot.capacity) for depot in depots)),
-        }
-        if floor := vehicle.floor:
-            room = np.array([floor.width, floor.length, _floor_area(vehicle)]) + TOLERANCE
-            broken["loading"] = np.asarray(_over(self.cargo, room).any(axis=1))
-        if self.timed or vehicle.max_duration is not None:
-            rows = slice(len(self.instance.depots), len(self.instance.depots) + len(self.demand))
-            there, onward = (times[rows] / vehicle.speed for times in legs(vehicle))
-            start = np.maximum(self.instance.start_time + there, self.ready)
-            latest_end = self.instance.start_time + _limit(vehicle.max_duration)
-            broken["deadline"] = _over(start, self.deadline)
-            broken["max_ride"] = _over(self.service + onward, self.max_ride)
-            broken["max_duration"] = _over(start + self.service + onward, latest_end)
-        return broken
-
-
-def _quickest_service(customer: Customer) -> float:
-    return min(customer.team_service.values()) if customer.team_service else customer.service
-
-
-def _legs(instance: Instance, *, direct: bool) -> Legs:
-    """For a vehicle type, the times from its depots to each place, and from there to an end."""
-    times = reach.direct_times if direct else reach.shortest_times
-    destinations = [instance.place_index[place.id] for place in instance.destinations]
-
-    @cache
-    def from_depot(depot: str | None) -> tuple[reach.Times, reach.Times]:
-        starts = range(len(instance.depots)) if depot is None else [instance.place_index[depot]]
-        ends = destinations or starts
-        return times(instance, starts, outward=True), times(instance, ends, outward=False)
-
-    # Shortest paths are slow, so one search from all depots bounds every type.
-    return lambda vehicle: from_depot(vehicle.depot if direct else None)
-
-
-def _impossible_customers(instance: Instance) -> Iterator[str]:
-    needs = _Needs(instance)
-    causes = _causes(needs, _legs(instance, direct=True))
-    if causes and not reach.direct_is_fastest(instance):
-        causes = _causes(needs, _legs(instance, direct=False))
+def _impossible_customers(needs: Needs) -> Iterator[str]:
+    instance = needs.instance
+    causes = _causes(needs, Reach(instance, direct=True))
+    if causes and not all(direct_is_fastest(instance, each.profile) for each in instance.vehicles):
+        causes = _causes(needs, Reach(instance, direct=False))
     for rules, customers in causes.items():
         if not rules:
             yield f"vehicles: the count is 0 for every type that may serve {naming(customers)}"
         elif len(rules) == 1:
-            yield f"{rules[0]}: {_CAUSES[rules[0]]} {naming(customers)}"
+            cause = _CAUSES[rules[0]]
+            if rules[0] == "capacity" and (instance.shipments or needs.pickup.any()):
+                cause = cause.replace("demand", "load")
+            yield f"{rules[0]}: {cause} {naming(customers)}"
         else:
             yield f"{', '.join(rules)}: every vehicle breaks one of these at {naming(customers)}"
 
 
-def _causes(needs: _Needs, legs: Legs) -> dict[tuple[str, ...], list[Customer]]:
+def _causes(needs: Needs, reach: Reach) -> dict[tuple[str, ...], list[Customer]]:
     """The customers whom no type can serve, grouped by the rules that stop the types."""
     stuck = np.ones(len(needs.demand), bool)
     blamed = {rule: np.zeros_like(stuck) for rule in _CAUSES}
     for vehicle in needs.instance.vehicles:
         able = needs.allows(vehicle)
-        for rule, broken in needs.broken_rules(vehicle, legs).items():
+        for rule, broken in needs.broken_rules(vehicle, reach).items():
             blamed[rule] |= able & broken
             able &= ~broken
         stuck &= ~able
         if not stuck.any():
             break
     causes: dict[tuple[str, ...], list[Customer]] = {}
-    for row in np.flatnonzero(stuck):
+    for row in np.flatnonzero(_indispensable(needs, stuck)):
         rules = tuple(rule for rule in blamed if blamed[rule][row])
         causes.setdefault(rules, []).append(needs.instance.customers[row])
     return causes
 
 
-def _shortages(instance: Instance) -> Iterator[str]:
-    visits = [min(map(len, each.patterns)) if each.patterns else 1 for each in instance.customers]
-    pairs = list(zip(instance.customers, visits, strict=True))
-    demand = fsum(customer.demand * times for customer, times in pairs)
-    area = fsum(_area(customer) * times for customer, times in pairs if customer.items)
+def _required(needs: Needs) -> Mask:
+    required = np.ones(len(needs.demand), bool)
+    required[[needs.row_of(name) for name in needs.instance.optional_ids]] = False
+    return required
+
+
+def _group_rows(needs: Needs) -> list[list[int]]:
+    return [[needs.row_of(each.id) for each in group] for group in needs.instance.groups.values()]
+
+
+def _indispensable(needs: Needs, among: Mask) -> Mask:
+    """Those of `among` who must be served, or whose whole group is among them."""
+    found = among & _required(needs)
+    for rows in _group_rows(needs):
+        found[rows] = among[rows].all()
+    return found
+
+
+def _least_total(needs: Needs, per_visit: Times) -> list[float]:
+    """For each column, a lower bound on its sum over the visits of any plan."""
+    customers = needs.instance.customers
+    visits = np.array([min(map(len, each.patterns)) if each.patterns else 1 for each in customers])
+    totals = per_visit * visits[:, None]
+    least_of_groups = [totals[rows].min(axis=0) for rows in _group_rows(needs)]
+    return [fsum(column) for column in np.vstack([totals[_required(needs)], *least_of_groups]).T]
+
+
+def _shortages(needs: Needs) -> Iterator[str]:
+    instance = needs.instance
     fleet = [vehicle for vehicle in instance.vehicles if vehicle.count != 0]
-    carried = [(_limit(vehicle.count), _limit(vehicle.capacity)) for vehicle in fleet]
-    floors = [(_limit(vehicle.count), _floor_area(vehicle)) for vehicle in fleet]
-    stored = [(1.0, _limit(depot.capacity)) for depot in instance.depots]
-    for rule, need, what, holders, who in (
-        ("capacity", demand, "demand", carried, "the whole fleet"),
-        ("loading", area, "area of the items", floors, "the whole fleet"),
-        ("depot capacity", demand, "demand", stored, "the depots"),
-    ):
-        if _over(need, _total(holders, TOLERANCE) * instance.days):
-            room = _total(holders, 0) * instance.days
-            yield (
-                f"{rule}: the total {what}, {figure(need)}, is over the {figure(room)} "
-                f"that {who} can hold; add more, or larger ones"
-            )
+    hauls = [_most_hauls(vehicle) for vehicle in fleet]
+    carried = np.array([capacities(instance, vehicle.capacity) for vehicle in fleet]).T.tolist()
+    stored = np.array([capacities(instance, each.capacity) for each in instance.depots]).T.tolist()
+    kinds, demands = instance.load_kinds or ("",), _least_total(needs, needs.demand)
+
+    def short(rule: str, what: str, need: float, holders: _Holders, kind: str = "") -> list[str]:
+        if not over(need, _total(holders, TOLERANCE) * instance.days):
+            return []
+        room = figure(_total(holders, 0) * instance.days)
+        who = "the depots" if rule == "depot capacity" else "the whole fleet"
+        return [
+            f"{rule}: the total {what}, {amount_of(kind, need)}, is over the {room} "
+            f"that {who} can hold; add more, or larger ones"
+        ]
+
+    for what, totals in (("demand", demands), ("pickup", _least_total(needs, needs.pickup))):
+        for kind, need, sizes in zip(kinds, totals, carried, strict=True):
+            yield from short("capacity", what, need, list(zip(hauls, sizes, strict=True)), kind)
+    (area,) = _least_total(needs, needs.cargo[:, 2:])
+    floors = list(zip(hauls, map(floor_area, fleet), strict=True))
+    yield from short("loading", "area of the items", area, floors)
+    for kind, need, sizes in zip(kinds, demands, stored, strict=True):
+        yield from short("depot capacity", "demand", need, [(1.0, size) for size in sizes], kind)
+    (stops,) = _least_total(needs, np.ones((len(needs.demand), 1)))
+    stopping = [vehicle for vehicle in fleet if vehicle.max_stops != 0]
+    room = _total(((or_unlimited(v.count), or_unlimited(v.max_stops)) for v in stopping), 0)
+    if stopping and stops > room * instance.days:
+        yield (
+            f"max_stops: {figure(stops)} visits are required, but the whole fleet may make "
+            f"{figure(room * instance.days)}; add vehicles, or raise max_stops"
+        )
 
 
-def _total(holders: Iterable[tuple[float, float]], slack: float) -> float:
+def _most_hauls(vehicle: VehicleType) -> float:
+    """How many times a day the vehicles of a type can be filled."""
+    reloads = or_unlimited(vehicle.reloads.most) if vehicle.reloads else 0
+    return or_unlimited(vehicle.count) * (1 + reloads)
+
+
+def _total(holders: _Holders, slack: float) -> float:
     return sum(count * (size + slack) for count, size in holders)
+
+
+def _unshared_shipments(needs: Needs) -> Iterator[str]:
+    instance = needs.instance
+    for shipment in instance.shipments:
+        ends = [
+            instance.customers[needs.row_of(end)] for end in (shipment.pickup, shipment.delivery)
+        ]
+        first, second = (end.vehicles for end in ends)
+        if shipment.skip_cost is None and first and second and set(first).isdisjoint(second):
+            yield f"shipments: no vehicle type may serve both {naming(ends)}"
+
+
+def _lone_pickups(needs: Needs) -> Iterator[str]:
+    if needs.instance.backhauls and not needs.demand.any():
+        rows = np.flatnonzero(_indispensable(needs, np.asarray(needs.pickup.any(axis=1))))
+        if customers := [needs.instance.customers[row] for row in rows]:
+            yield (
+                "backhauls: a trip with a pickup needs a demand, and there is none to go with "
+                f"{naming(customers)}"
+            )
 
 
 def _idle_vehicles(instance: Instance) -> Iterator[str]:

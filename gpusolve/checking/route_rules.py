@@ -1,13 +1,12 @@
 """The rules that one route can break by itself."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import hypot
-from statistics import NormalDist
 
-from gpusolve.checking.loading import loading_violations
+from gpusolve.checking.haul_rules import floor_violations, load_violations, reload_violations
+from gpusolve.checking.shift_rules import Faults, Moment, shift_faults
 from gpusolve.checking.trips import Trip
-from gpusolve.checking.wording import figure, naming
+from gpusolve.checking.wording import counted, figure, naming
 from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import TOLERANCE
@@ -18,66 +17,68 @@ def route_violations(instance: Instance, trips: Sequence[Trip]) -> Iterator[str]
     """Each broken rule, route by route."""
     banned = {vehicle.id: frozenset(vehicle.banned_arcs) for vehicle in instance.vehicles}
     destinations = dict.fromkeys(place.id for place in instance.destinations)
+    moment = clock_time_to_the_second if instance.clock_times else figure
     for trip in trips:
         if not trip.customers:
             yield f"stops: {trip.label} has none; remove it"
             continue
-        yield from _ends(trip, instance.days, destinations)
-        yield from _capacity(trip)
-        yield from _duration(trip, instance)
-        yield from _stops(trip, clock_time_to_the_second if instance.clock_times else figure)
+        yield from _about(trip, _ends(trip, instance.days, destinations))
+        yield from reload_violations(trip)
+        yield from load_violations(instance, trip)
+        yield from _about(trip, shift_faults(instance, trip, moment))
+        yield from _about(trip, _length(trip))
+        yield from _stops(trip, moment)
         if banned[trip.vehicle.id]:
             yield from _banned_arcs(trip, instance, banned[trip.vehicle.id])
         if instance.teams:
             yield from _teams(trip)
-        if trip.vehicle.floor is not None:
-            yield from loading_violations(trip, trip.vehicle.floor)
+        yield from floor_violations(trip)
 
 
-def _about(trip: Trip, rule: str, fault: str) -> str:
-    return f"{rule}: {trip.label} {fault}; {naming(trip.customers)}"
+def _about(trip: Trip, faults: Faults) -> list[str]:
+    return [f"{rule}: {trip.label} {fault}; {naming(trip.customers)}" for rule, fault in faults]
 
 
-def _ends(trip: Trip, days: int, destinations: dict[str, None]) -> Iterator[str]:
-    start, end = trip.route.start, trip.route.end
+def _ends(trip: Trip, days: int, destinations: dict[str, None]) -> Faults:
+    vehicle, start, end = trip.vehicle, trip.route.start, trip.route.end
     if not 1 <= trip.day <= days:
-        yield _about(trip, "days", f"is on day {trip.day}, outside 1 to {days}")
-    if trip.vehicle.depot not in (None, start):
-        yield _about(trip, "depot", f"starts at {start}, not at its depot {trip.vehicle.depot}")
-    if destinations and end not in destinations:
-        yield _about(trip, "destinations", f"ends at {end}, not at {listing(destinations)}")
-    if not destinations and end != start:
-        yield _about(trip, "depot", f"ends at {end}, not back at {start}")
+        yield "days", f"is on day {trip.day}, outside 1 to {days}"
+    if vehicle.depot not in (None, start):
+        yield "depot", f"starts at {start}, not at its depot {vehicle.depot}"
+    ends = "ends at its last stop" if end is None else f"ends at {end}"
+    if vehicle.open:
+        if end is not None:
+            yield "open", f"{ends}, not at its last stop, which an 'end' of null stands for"
+    elif vehicle.end is not None:
+        if end != vehicle.end:
+            yield "end", f"{ends}, not at {vehicle.end}"
+    elif destinations:
+        if end not in destinations:
+            yield "destinations", f"{ends}, not at {listing(destinations)}"
+    elif end != start:
+        yield "depot", f"{ends}, not back at {start}"
 
 
-def _capacity(trip: Trip) -> Iterator[str]:
-    limit = trip.vehicle.capacity
-    if limit is not None and trip.load > limit + TOLERANCE:
-        yield _about(trip, "capacity", f"carries {figure(trip.load)}, over {figure(limit)}")
+def _length(trip: Trip) -> Faults:
+    farthest, most = trip.vehicle.max_distance, trip.vehicle.max_stops
+    if farthest is not None and trip.distance > farthest + TOLERANCE:
+        yield "max_distance", f"drives {figure(trip.distance)}, over {figure(farthest)}"
+    if most is not None and len(trip.customers) > most:
+        yield "max_stops", f"makes {counted(len(trip.customers), 'stop')}, over {most}"
 
 
-def _duration(trip: Trip, instance: Instance) -> Iterator[str]:
-    limit, uncertainty = trip.vehicle.max_duration, instance.uncertainty
-    if limit is None:
-        return
-    margin = 0.0
-    if uncertainty is not None:
-        quantile = NormalDist().inv_cdf(uncertainty.confidence)
-        margin = quantile * uncertainty.cv * hypot(*trip.leg_times)
-    if trip.duration + margin > limit + TOLERANCE:
-        takes = figure(trip.duration)
-        if uncertainty is not None:
-            takes += f" plus {figure(margin)} for a confidence of {uncertainty.confidence:g}"
-        yield _about(trip, "max_duration", f"takes {takes}, over {figure(limit)}")
-
-
-def _stops(trip: Trip, moment: Callable[[float], str]) -> Iterator[str]:
+def _stops(trip: Trip, moment: Moment) -> Iterator[str]:
     for customer, stop in zip(trip.customers, trip.stops, strict=True):
         start, ride = stop.start or 0.0, trip.end_time - (stop.arrival or 0.0)
         if customer.deadline is not None and start > customer.deadline + TOLERANCE:
             yield (
                 f"deadline: {trip.label} starts to serve customer {customer.id} at "
                 f"{moment(start)}, after {moment(customer.deadline)}"
+            )
+        if customer.windows and start > (closes := customer.windows[-1][1]) + TOLERANCE:
+            yield (
+                f"windows: {trip.label} starts to serve customer {customer.id} at "
+                f"{moment(start)}, after the last window closes at {moment(closes)}"
             )
         if customer.max_ride is not None and ride > customer.max_ride + TOLERANCE:
             yield (

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from math import fsum
+from operator import truediv
 
+from gpusolve.checking.order_rules import skipped_cost
 from gpusolve.checking.trips import Trip
 from gpusolve.model.instance import Instance
+from gpusolve.model.loads import amounts, capacities
 
-COST_TERMS = ("travel", "driving", "labour", "lateness", "vehicles", "depots")
+COST_TERMS = ("travel", "driving", "labour", "lateness", "vehicles", "depots", "skipped", "working")
 
 
 def cost_and_time(instance: Instance, trips: Sequence[Trip]) -> dict[str, float]:
@@ -29,6 +32,8 @@ def cost_and_time(instance: Instance, trips: Sequence[Trip]) -> dict[str, float]
         ),
         "vehicles": fsum(trip.vehicle.fixed_cost for trip in trips),
         "depots": fsum({trip.depot.id: trip.depot.opening_cost for trip in trips}.values()),
+        "skipped": skipped_cost(instance, trips),
+        "working": fsum(map(_working_cost, trips)),
     }
     return terms | {
         "cost": fsum(terms.values()),
@@ -37,11 +42,25 @@ def cost_and_time(instance: Instance, trips: Sequence[Trip]) -> dict[str, float]
     }
 
 
+def _working_cost(trip: Trip) -> float:
+    cost, overtime = trip.duration * trip.vehicle.cost_per_duration, trip.vehicle.overtime
+    if overtime is not None:
+        cost += max(0.0, trip.duration - overtime.after) * overtime.cost_per_time
+    return cost
+
+
+def _use(instance: Instance, trip: Trip) -> float:
+    """Load / capacity, for the kind in which the vehicle is fullest."""
+    return max(
+        map(truediv, amounts(instance, trip.load), capacities(instance, trip.vehicle.capacity))
+    )
+
+
 def spread_of_use(instance: Instance, trips: Sequence[Trip]) -> tuple[float, float] | None:
     """The imbalance and the sample variance of load / capacity, or None where undefined."""
     if any(vehicle.count is None or vehicle.capacity is None for vehicle in instance.vehicles):
         return None
-    uses = [trip.load / trip.vehicle.capacity for trip in trips if trip.vehicle.capacity]
+    uses = [_use(instance, trip) for trip in trips]
     fleet = sum(vehicle.count or 0 for vehicle in instance.vehicles)
     vehicle_days = max(fleet * instance.days, len(uses))
     idle, mean = vehicle_days - len(uses), fsum(uses) / vehicle_days

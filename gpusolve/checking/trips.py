@@ -1,12 +1,15 @@
 """Drive a plan's routes: resolve their ids, lay out their legs and run the clock."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import fsum
 from typing import TypeVar
 
 import numpy as np
 
+from gpusolve.checking.clock import Span, leg_among, reload_among, service_start
+from gpusolve.checking.hauls import Haul, weigh
 from gpusolve.checking.legs import leg_time, times_by_period
 from gpusolve.model.distances import distances
 from gpusolve.model.errors import InputError, suggestion
@@ -19,7 +22,13 @@ Known = TypeVar("Known")
 
 @dataclass(slots=True)
 class Trip:
-    """A route as it is driven. `path` has its places, with a depot at each change of team."""
+    """A whole route as it is driven. It has one of `hauls`, and another for each reload.
+
+    `path` has its places, with a depot at each reload and each change of team. `reaches` says what
+    each leg drives to: a customer, a haul that is loaded there, or None. `load` is the most on
+    board. `leg_spans` and `reload_spans` include the breaks that pause them; `leg_times` do not.
+    `reload_spans[i]` is spent at `hauls[i + 1].depot`.
+    """
 
     number: int
     route: Route
@@ -27,13 +36,19 @@ class Trip:
     depot: Depot
     customers: list[Customer]
     path: list[int]
-    load: float
+    load: float | dict[str, float]
+    hauls: list[Haul]
+    reaches: list[Customer | Haul | None]
+    departure: float
     distance: float = 0.0
     duration: float = 0.0
     end_time: float = 0.0
     leg_times: list[float] = field(default_factory=list)
     services: list[float] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
+    leg_spans: list[Span] = field(default_factory=list)
+    reload_spans: list[Span] = field(default_factory=list)
+    break_spans: list[Span] = field(default_factory=list)
 
     @property
     def day(self) -> int:
@@ -43,58 +58,103 @@ class Trip:
     def label(self) -> str:
         return f"route {self.number} ({self.vehicle.id})"
 
+    @property
+    def reload_time(self) -> float:
+        return self.vehicle.reloads.time if self.vehicle.reloads else 0.0
+
+    @property
+    def break_starts(self) -> tuple[float | None, ...]:
+        """The start of each of the type's breaks, or None where the route gives none."""
+        count = len(self.vehicle.breaks)
+        return (*(self.route.breaks or ()), *[None] * count)[:count]
+
+    def label_of(self, haul: Haul) -> str:
+        if len(self.hauls) == 1:
+            return self.label
+        return f"trip {self.hauls.index(haul) + 1} of {self.label}"
+
 
 def drive(
     instance: Instance, routes: Sequence[Route], departure: float | None = None
 ) -> list[Trip]:
-    """A trip for each route, leaving at `departure` or else at the instance's `start_time`.
+    """Each route, leaving at `departure`, or else at its own, or else when its type starts.
 
     An id that the instance lacks raises `InputError`.
     """
-    trips = _resolve(instance, routes)
-    origins = np.array([place for trip in trips for place in trip.path[:-1]], np.intp)
-    targets = np.array([place for trip in trips for place in trip.path[1:]], np.intp)
-    lengths = distances(instance, origins, targets).tolist()
-    times = times_by_period(instance, origins, targets).tolist()
-    clock = instance.start_time if departure is None else departure
-    first = 0
+    trips = list(_resolve(instance, routes))
+    by_profile = defaultdict(list)
     for trip in trips:
-        legs = slice(first, first + len(trip.path) - 1)
-        trip.distance = fsum(lengths[legs])
-        _run_clock(trip, instance.traffic, times[legs], clock)
-        first = legs.stop
+        by_profile[trip.vehicle.profile].append(trip)
+        if departure is not None:
+            trip.departure = departure
+    for profile, alike in by_profile.items():
+        origins = np.array([place for trip in alike for place in trip.path[:-1]], np.intp)
+        targets = np.array([place for trip in alike for place in trip.path[1:]], np.intp)
+        lengths = distances(instance, origins, targets, profile).tolist()
+        times = times_by_period(instance, origins, targets, profile).tolist()
+        first = 0
+        for trip in alike:
+            legs = slice(first, first + len(trip.path) - 1)
+            trip.distance = fsum(lengths[legs])
+            _run_clock(trip, instance.traffic, times[legs])
+            first = legs.stop
     return trips
 
 
-def _resolve(instance: Instance, routes: Sequence[Route]) -> list[Trip]:
+def _resolve(instance: Instance, routes: Sequence[Route]) -> Iterator[Trip]:
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
     depots = {depot.id: depot for depot in instance.depots}
     customers = {customer.id: customer for customer in instance.customers}
     teams = {team.id: team for team in instance.teams}
     index = instance.place_index
-    trips = []
     for number, route in enumerate(routes):
         place = f"routes[{number}]"
         vehicle = _find(vehicles, route.vehicle, "vehicle type", f"{place}.vehicle")
         depot = _find(depots, route.start, "depot", f"{place}.start")
-        end = _find(index, route.end, "place", f"{place}.end")
+        end = None if route.end is None else _find(index, route.end, "place", f"{place}.end")
         path, served, team = [index[depot.id]], [], None
+        reaches: list[Customer | Haul | None] = []
+        loadings = [(depot, 0, 0)]  # where, before which stop, and after which leg
         for position, stop in enumerate(route.stops):
             if stop.customer not in customers:
                 _find(customers, stop.customer, "customer", f"{place}.stops[{position}]")
+            if stop.reload is not None:
+                at = _find(depots, stop.reload, "depot", f"{place}.stops[{position}].reload")
+                if position:
+                    loadings.append((at, position, len(reaches)))
+                    path.append(index[at.id])
+                    reaches.append(None)
+                    team = None
             if stop.team is not None:
                 if stop.team not in teams:
                     _find(teams, stop.team, "team", f"{place}.stops[{position}]")
                 if team not in (None, stop.team):
                     path.append(path[0])
+                    reaches.append(None)
                 team = stop.team
-            served.append(customers[stop.customer])
+            customer = customers[stop.customer]
+            served.append(customer)
+            reaches.append(customer)
             path.append(index[stop.customer])
-        if served:
+        if served and end is not None:
             path.append(end)
-        load = fsum([customer.demand for customer in served])
-        trips.append(Trip(number + 1, route, vehicle, depot, served, path, load))
-    return trips
+            reaches.append(None)
+        hauls: list[Haul] = []
+        for at, first, leg in reversed(loadings):
+            last = hauls[-1].first if hauls else len(served)
+            hauls.append(weigh(instance, at, first, served[first:last]))
+            if first:
+                reaches[leg] = hauls[-1]
+        hauls.reverse()
+        leaves = instance.start_of(vehicle) if route.departure is None else route.departure
+        load = _most_on_board(instance.load_kinds, hauls)
+        yield Trip(number + 1, route, vehicle, depot, served, path, load, hauls, reaches, leaves)
+
+
+def _most_on_board(kinds: Sequence[str], hauls: Sequence[Haul]) -> float | dict[str, float]:
+    if not kinds:
+        return max([haul.peak[0] for haul in hauls])
+    return {name: max(haul.peak[kind] for haul in hauls) for kind, name in enumerate(kinds)}
 
 
 def _find(known: Mapping[str, Known], name: str, kind: str, place: str) -> Known:
@@ -105,24 +165,36 @@ def _find(known: Mapping[str, Known], name: str, kind: str, place: str) -> Known
     return known[name]
 
 
-def _run_clock(
-    trip: Trip, traffic: Traffic | None, legs: list[list[float]], departure: float
-) -> None:
-    clock, speed, depot = departure, trip.vehicle.speed, trip.path[0]
-    visits = zip(trip.route.stops, trip.customers, strict=True)
-    for target, by_period in zip(trip.path[1:], legs, strict=True):
-        time = leg_time(traffic, by_period, speed, clock)
+def _run_clock(trip: Trip, traffic: Traffic | None, legs: list[list[float]]) -> None:
+    if trip.vehicle.breaks:
+        taken = zip(trip.break_starts, trip.vehicle.breaks, strict=True)
+        trip.break_spans = sorted((at, at + rest.duration) for at, rest in taken if at is not None)
+    breaks, speed, stops = trip.break_spans, trip.vehicle.speed, iter(trip.route.stops)
+    clock = max(trip.departure, trip.hauls[0].release)
+    for reached, by_period in zip(trip.reaches, legs, strict=True):
+        if breaks:
+            span, time = leg_among(breaks, traffic, by_period, speed, clock)
+        else:
+            time = leg_time(traffic, by_period, speed, clock)
+            span = clock, clock + time
         trip.leg_times.append(time)
-        clock += time
-        if target == depot or (visit := next(visits, None)) is None:
-            continue
-        stop, customer = visit
-        service = customer.service
-        if customer.team_service and stop.team:
-            service = customer.team_service.get(stop.team, service)
-        arrival, start = clock, max(clock, customer.ready)
-        clock = start + service
-        lateness = None if customer.due is None else max(0.0, clock - customer.due)
-        trip.services.append(service)
-        trip.stops.append(Stop(customer.id, stop.team, stop.items, arrival, start, clock, lateness))
-    trip.end_time, trip.duration = clock, clock - departure
+        trip.leg_spans.append(span)
+        clock = span[1]
+        if isinstance(reached, Customer):
+            stop, service, arrival = next(stops), reached.service, clock
+            if reached.team_service and stop.team:
+                service = reached.team_service.get(stop.team, service)
+            if breaks or reached.windows:
+                start = service_start(breaks, reached, service, arrival)
+            else:
+                start = max(arrival, reached.ready)
+            clock = start + service
+            late = None if reached.due is None else max(0.0, clock - reached.due)
+            trip.services.append(service)
+            trip.stops.append(
+                Stop(reached.id, stop.team, stop.items, arrival, start, clock, late, stop.reload)
+            )
+        elif reached is not None:
+            trip.reload_spans.append(reload_among(breaks, trip.reload_time, clock))
+            clock = max(trip.reload_spans[-1][1], reached.release)
+    trip.end_time, trip.duration = clock, clock - trip.departure

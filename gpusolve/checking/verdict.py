@@ -4,7 +4,7 @@ from math import fsum
 
 from msgspec.structs import asdict
 
-from gpusolve.checking import plan_rules
+from gpusolve.checking import order_rules, plan_rules
 from gpusolve.checking.route_rules import route_violations
 from gpusolve.checking.terms import cost_and_time, spread_of_use
 from gpusolve.checking.trips import Trip, drive
@@ -27,6 +27,8 @@ def check(instance: Instance, plan: Plan) -> Plan:
     visits = plan_rules.visits_by_customer(driven)
     violations = (
         *plan_rules.visit_violations(instance, visits),
+        *order_rules.group_violations(instance, visits),
+        *order_rules.shipment_violations(instance, driven),
         *plan_rules.fleet_violations(instance, driven),
         *plan_rules.depot_violations(instance, driven),
         *route_violations(instance, trips),
@@ -36,7 +38,7 @@ def check(instance: Instance, plan: Plan) -> Plan:
         terms["imbalance"], use_variance = spread
     weights = asdict(instance.objective)
     return Plan(
-        routes=tuple(_priced(trip, instance.days) for trip in trips),
+        routes=tuple(_priced(trip, instance) for trip in trips),
         instance=instance.name,
         feasible=not violations,
         objective=fsum(weight * terms[name] for name, weight in weights.items() if weight),
@@ -48,14 +50,20 @@ def check(instance: Instance, plan: Plan) -> Plan:
     )
 
 
-def _priced(trip: Trip, days: int) -> Route:
+def _priced(trip: Trip, instance: Instance) -> Route:
+    vehicle = trip.vehicle
+    own_hours = vehicle.start_time is not None or vehicle.latest_start is not None
+    states_departure = own_hours or trip.departure != instance.start_time
+    breaks = trip.route.breaks or trip.break_starts
     return Route(
         trip.route.vehicle,
         trip.route.start,
         trip.route.end,
         tuple(trip.stops),
-        day=None if trip.day == days == 1 else int(trip.day),
+        day=None if trip.day == instance.days == 1 else int(trip.day),
         load=trip.load,
         distance=trip.distance,
         duration=trip.duration,
+        departure=float(trip.departure) if states_departure else None,
+        breaks=tuple(None if start is None else float(start) for start in breaks) or None,
     )

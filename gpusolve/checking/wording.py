@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gpusolve.model.errors import listing
 from gpusolve.model.parts import Customer
+from gpusolve.model.quantities import TOLERANCE
 
 _CUSTOMERS_LISTED = 40
 
@@ -16,6 +17,19 @@ def figure(value: float) -> str:
 def number(value: float) -> str:
     """Two decimals, or four digits where the value is too small for that."""
     return f"{value:.4g}" if abs(value) < 10 else f"{value:.2f}".removesuffix(".00")
+
+
+def excesses(kinds: Sequence[str], loads: Sequence[float], limits: Sequence[float]) -> str:
+    """`21, over 18` or `21 kg, over 18` for each load that is past its limit; else nothing."""
+    return " and ".join(
+        f"{amount_of(kind, load)}, over {figure(limit)}"
+        for kind, load, limit in zip(kinds or [""], loads, limits, strict=True)
+        if load > limit + TOLERANCE
+    )
+
+
+def amount_of(kind: str, load: float) -> str:
+    return f"{figure(load)} {kind}" if kind else figure(load)
 
 
 def counted(count: int, noun: str) -> str:

@@ -13,10 +13,12 @@ from gpusolve.formats.text import read_text
 from gpusolve.model.conforming import conform
 from gpusolve.model.errors import InputError, located
 from gpusolve.model.instance import Instance
-from gpusolve.model.plan import Plan, Route, Stop
+from gpusolve.model.plan import Plan, Route
 from gpusolve.system.files import PathLike, require_writable, write_atomically
 
 _SUFFIXES = (".json", ".sol", ".csv")
+_ROUTE_RESULTS = ("load", "distance", "duration", "on_time_share")
+_STOP_RESULTS = ("arrival", "start", "finish", "lateness")
 
 
 def read_plan(path: PathLike, instance: Instance) -> Plan:
@@ -84,14 +86,14 @@ def _decisions(routes: Any) -> Any:
     """Drop what `check` recomputes, so that other programs may write it in their own way."""
     for route in routes if isinstance(routes, list) else ():
         if isinstance(route, dict):
-            _drop_from(route, Route, "load")
+            _drop_from(route, _ROUTE_RESULTS)
             stops = route.get("stops")
             for stop in stops if isinstance(stops, list) else ():
                 if isinstance(stop, dict):
-                    _drop_from(stop, Stop, "arrival")
+                    _drop_from(stop, _STOP_RESULTS)
     return routes
 
 
-def _drop_from(record: dict[str, Any], kind: type[Route | Stop], first: str) -> None:
-    for name in kind.__struct_fields__[kind.__struct_fields__.index(first) :]:
+def _drop_from(record: dict[str, Any], names: tuple[str, ...]) -> None:
+    for name in names:
         record.pop(name, None)

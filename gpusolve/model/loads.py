@@ -16,6 +16,11 @@ def capacities(instance: Draft, capacity: float | Mapping[str, float] | None) ->
     return _by_kind(instance, inf if capacity is None else capacity, inf)
 
 
+def has_any(load: float | Mapping[str, float]) -> bool:
+    """Whether a load is above 0 in some kind."""
+    return any(load.values()) if isinstance(load, Mapping) else load > 0
+
+
 def _by_kind(
     instance: Draft, load: float | Mapping[str, float], left_out: float
 ) -> tuple[float, ...]:

@@ -228,6 +228,27 @@ class Draft(Struct, frozen=True, dict=True):
         named = (kind.capacity for kind in self.vehicles if isinstance(kind.capacity, dict))
         return tuple(sorted({name for capacity in named for name in capacity}))
 
+    @cached_property
+    def shipment_of(self) -> dict[str, Shipment]:
+        """Each shipment, by the id of its pickup and by that of its delivery."""
+        return {end: each for each in self.shipments for end in (each.pickup, each.delivery)}
+
+    @cached_property
+    def groups(self) -> dict[str, list[Customer]]:
+        """The members of each group, by its name."""
+        members: dict[str, list[Customer]] = {}
+        for customer in self.customers:
+            if customer.group is not None:
+                members.setdefault(customer.group, []).append(customer)
+        return members
+
+    @cached_property
+    def optional_ids(self) -> frozenset[str]:
+        """The customers with a `skip_cost` or a `group`, or in a shipment with a `skip_cost`."""
+        own = [each.id for each in self.customers if each.skip_cost is not None or each.group]
+        shipped = [end for end, each in self.shipment_of.items() if each.skip_cost is not None]
+        return frozenset(own + shipped)
+
     def start_of(self, vehicle: VehicleType) -> float:
         """The earliest departure of a type's routes."""
         return self.start_time if vehicle.start_time is None else vehicle.start_time

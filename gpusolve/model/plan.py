@@ -43,8 +43,8 @@ class Route(Struct, frozen=True, omit_defaults=True):
     distance: float | None = None
     duration: float | None = None
     on_time_share: float | None = None
-    departure: float | None = None
-    breaks: tuple[float | None, ...] | None = None
+    departure: Number | None = None
+    breaks: tuple[Number | None, ...] | None = None
 
 
 class Plan(Struct, frozen=True):

@@ -58,7 +58,8 @@ def test_every_term_of_a_proven_plan_is_reproduced(name):
     plan = read_plan(CASES / "optima" / f"{name}.plan.json", load_case(name))
     assert plan.violations == ()
     assert plan.feasible
-    assert plan.terms == pytest.approx(optimal_plan(name)["terms"], rel=1e-12)
+    terms = {"skipped": 0, "working": 0} | optimal_plan(name)["terms"]
+    assert plan.terms == pytest.approx(terms, rel=1e-12)
     assert plan.objective == pytest.approx(optimal_plan(name)["objective"], rel=1e-12)
 
 
