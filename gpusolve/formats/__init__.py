@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from gpusolve.formats import cordeau, iori, prodhon, solomon, spreadsheet, vrplib
+from gpusolve.formats import cordeau, iori, li_lim, prodhon, solomon, spreadsheet, vrplib
 from gpusolve.formats.native import parse_instance
 from gpusolve.formats.numerals import plain, with_decimal_points
 from gpusolve.formats.rows import Row, first_rows, quoted
@@ -36,8 +36,8 @@ def read(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
 ) -> Instance:
-    """Read a CSV spreadsheet, or a native JSON, VRPLIB, TSPLIB, Solomon, Cordeau, Prodhon or Iori
-    file.
+    """Read a CSV spreadsheet, or a native JSON, VRPLIB, TSPLIB, Solomon, Li and Lim, Cordeau,
+    Prodhon or Iori file.
 
     `distance` names a rule to use in place of the file's own, and `encoding` a legacy code page.
     The other options are for spreadsheets, as on the command line. A file that is wrong, or that
@@ -89,7 +89,7 @@ def _parse(
     head = [Row(row.line, plain(row.text)) for row in first_rows(text, _ROWS_TO_RECOGNISE)]
     if not head:
         raise InputError("the file is empty")
-    for reader in (iori, solomon, cordeau, prodhon):
+    for reader in (iori, solomon, cordeau, prodhon, li_lim):
         if reader.recognises(head):
             settings.refuse_any()
             instance: Instance = reader.parse(with_decimal_points(plain(text)), name)
@@ -111,8 +111,8 @@ def _unrecognised(first: Row) -> InputError:
         return InputError("this is a plan, not an instance; give the instance file first")
     return first.error(
         f"{quoted(first.text)} does not begin any format that gpusolve reads "
-        "(its own JSON, VRPLIB, TSPLIB, Solomon, Cordeau, Prodhon, Iori, or CSV under a header "
-        "such as name,x,y,demand)"
+        "(its own JSON, VRPLIB, TSPLIB, Solomon, Li and Lim, Cordeau, Prodhon, Iori, or CSV under "
+        "a header such as name,x,y,demand)"
     )
 
 

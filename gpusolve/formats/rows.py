@@ -12,6 +12,7 @@ from gpusolve.model.quantities import LARGEST, MAX_CUSTOMERS
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
 LINE = re.compile(r"[^\n]*\n?")
 _QUOTED_CHARACTERS = 40
+_SIGNED = ("x", "y", "signed demand")
 
 MAX_DEPOTS = MAX_CUSTOMERS
 
@@ -83,9 +84,9 @@ class Row(NamedTuple):
         return words[: len(names)]
 
     def values(self, *names: str, more: bool = False) -> list[float]:
-        """The row's numbers, of which only those named x and y may be negative."""
+        """The row's numbers, of which only x, y and a signed demand may be negative."""
         return [
-            self.signed(word, name) if name in ("x", "y") else self.amount(word, name)
+            self.signed(word, name) if name in _SIGNED else self.amount(word, name)
             for word, name in zip(self.columns(names, more), names, strict=True)
         ]
 

@@ -251,9 +251,9 @@ def test_a_code_page_is_refused_only_where_the_text_is_kept(read_as):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("capacity.vrp", "CVRP", "PDPTW", "line 3: TYPE 'PDPTW' is not supported"),
+        ("capacity.vrp", "CVRP", "CCVRP", "line 3: TYPE 'CCVRP' is not supported"),
         ("capacity.vrp", "EUC_2D", "XRAY1", "line 5: EDGE_WEIGHT_TYPE 'XRAY1'"),
-        ("capacity.vrp", "EOF", "PRIZE_SECTION\n1 0\nEOF", "line 20: PRIZE_SECTION is not"),
+        ("capacity.vrp", "EOF", "DRAFT_SECTION\n1 0\nEOF", "line 20: DRAFT_SECTION is not"),
         ("capacity.vrp", "TYPE", "RISK: 4\nTYPE", "line 3: RISK is not supported"),
         ("capacity.vrp", "COMMENT :", "COMMENT", "line 2: expected 'KEY : value' with its colon"),
         ("capacity.vrp", ": 4", ": 4000000000", "line 4: DIMENSION 4,000,000,000 is over the"),

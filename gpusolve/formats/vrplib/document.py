@@ -24,18 +24,18 @@ class Section:
     heading: Row
     rows: list[Row] = field(default_factory=list)
 
-    def table(self, size: int, counted_by: str, *columns: str) -> list[tuple[Row, list[float]]]:
-        """The rows numbered 1 to `size`, in that order, each with its values."""
-        table: dict[int, tuple[Row, list[float]]] = {}
+    def numbered(self, size: int, counted_by: str) -> list[Row]:
+        """The rows numbered 1 to `size`, in that order."""
+        table: dict[int, Row] = {}
         for row in self.rows:
-            number, *values = row.values("number", *columns)
+            number = row.amount(row.text.split(maxsplit=1)[0], "number")
             if not (number.is_integer() and 1 <= number <= size):
                 raise row.error(
                     f"{self.name} numbers its rows from 1 to {counted_by} ({size}), not {number:g}"
                 )
             if number in table:
                 raise row.error(f"{self.name} has a second row numbered {number:g}")
-            table[int(number)] = row, values
+            table[int(number)] = row
         if len(table) < size:
             missing = next(number for number in range(1, size + 1) if number not in table)
             raise self.heading.error(
@@ -59,6 +59,8 @@ class Document:
     def _read(self, rows: Rows) -> None:
         section = None
         for row in rows:
+            if row.text[0] == "#":
+                continue
             if section is not None and not row.text[0].isalpha():
                 section.rows.append(row)
                 continue
@@ -118,11 +120,33 @@ class Document:
         return None if row is None else row.amount(row.text, name)
 
     def node_table(self, name: str, *columns: str) -> list[tuple[Row, list[float]]]:
-        return self.section(name).table(self.dimension, "DIMENSION", *columns)
+        """Each node's row in a section, with the values after its number."""
+        rows = self.section(name).numbered(self.dimension, "DIMENSION")
+        return [(row, row.values("number", *columns)[1:]) for row in rows]
+
+    def listed_customers(self, row: Row, depots: Collection[int]) -> list[int]:
+        """The nodes after a row's number, counted from 0."""
+        nodes = [row.whole(word, "a node number") - 1 for word in row.words[1:]]
+        for node in nodes:
+            if node in depots or not 0 <= node < self.dimension:
+                raise row.error(
+                    f"node {node + 1} is not a customer; list nodes from 1 to DIMENSION "
+                    f"({self.dimension:,}) that are not depots"
+                )
+        return nodes
+
+    @property
+    def headings(self) -> dict[str, Row]:
+        """The line of every key and section."""
+        return self.keys | {name: section.heading for name, section in self.sections.items()}
+
+    def refuse_both(self, name: str, other: str) -> None:
+        given = self.headings
+        if name in given and other in given:
+            raise given[name].error(f"{name} and {other} are both given; keep one")
 
     def refuse_all_but(self, known: Collection[str]) -> None:
-        headings = {name: section.heading for name, section in self.sections.items()}
-        for name, row in (self.keys | headings).items():
+        for name, row in self.headings.items():
             if name not in known:
                 raise row.error(
                     f"{name} is not supported, and ignoring it could change the problem; "

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpusolve.formats.rows import is_number
 from gpusolve.formats.vrplib.document import Document
+from gpusolve.formats.vrplib.variants import Variant
 from gpusolve.formats.vrplib.weights import explicit_matrix
 from gpusolve.model.quantities import MAX_MATRIX_PLACES, Matrix
 
@@ -41,7 +42,9 @@ def coordinates(document: Document) -> Matrix | None:
     return points
 
 
-def distance(document: Document, points: Matrix | None, override: str | None) -> str | Matrix:
+def distance(
+    document: Document, variant: Variant, points: Matrix | None, override: str | None
+) -> str | Matrix:
     """A rule of the model where one means the same as the file, else a matrix in node order."""
     kind = document.word("EDGE_WEIGHT_TYPE")
     if kind == "EXPLICIT" or points is None:
@@ -55,6 +58,8 @@ def distance(document: Document, points: Matrix | None, override: str | None) ->
     if override is not None:
         return override
     scale = _scale(document)
+    if (kind, scale) == ("EUC_2D", 1) and variant.rule != "round":
+        return variant.rule
     if kind == "EXACT_2D" or (kind == "EUC_2D" and scale == 1 and _is_unrounded(document)):
         return "euclidean"
     if (kind, scale) in _RULE_OF_TYPE_AND_SCALE:
@@ -73,8 +78,6 @@ def _scale(document: Document) -> float:
 
 def _is_unrounded(document: Document) -> bool:
     """Whether the file is of a set that says EUC_2D but whose published values do not round."""
-    if document.word("TYPE") == "HFVRP":
-        return True
     # CMT's comment is its best value, and rounded distances cannot add up to a fraction.
     value = document.word("COMMENT")
     return (
