@@ -1,21 +1,26 @@
 """The table of families. A generated instance is a recipe applied to random places."""
 
+import logging
 from collections.abc import Callable
 from operator import index
 from random import Random
 
 from gpusolve.instances import (
+    backhauls,
     balance,
     cvrp,
     location,
     mixed,
+    orders,
     periodic,
     relief,
+    shifts,
     skills,
     traffic,
     windows,
 )
 from gpusolve.instances.places import random_places
+from gpusolve.instances.simplifying import simplified
 from gpusolve.instances.tours import Built
 from gpusolve.model.collector import collector_paused
 from gpusolve.model.errors import InputError, suggestion
@@ -32,9 +37,14 @@ _RECIPES: dict[str, Callable[[Instance, Random], Built]] = {
     "location": location.build,
     "relief": relief.build,
     "mixed": mixed.build,
+    "orders": orders.build,
+    "backhauls": backhauls.build,
+    "shifts": shifts.build,
 }
-_WITH_SEVERAL_SITES = ("relief", "mixed")
+_WITH_SEVERAL_SITES = ("relief", "mixed", "shifts")
 FAMILIES = tuple(_RECIPES)
+
+_log = logging.getLogger("gpusolve")
 
 
 def generate(family: str, customers: int, seed: int = 1) -> Instance:
@@ -62,7 +72,13 @@ def derive_with_witness(source: Instance, family: str, seed: int) -> Built:
     rng = _stream(family, seed)
     if not source.customers:
         raise InputError(f"there are no customers to derive a {family} problem from")
-    return _RECIPES[family](replace(source, name=f"{source.name}-{family}"), rng)
+    named = replace(source, name=f"{source.name}-{family}")
+    if family == "windows" and windows.has_windows(source):
+        return Built(named, None)
+    simple, dropped = simplified(named)
+    if dropped:
+        _log.warning("The %s recipe does not keep the source's %s", family, ", ".join(dropped))
+    return _RECIPES[family](simple, rng)
 
 
 def _stream(family: str, seed: int) -> Random:

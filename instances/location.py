@@ -3,7 +3,7 @@
 from math import ceil
 from random import Random
 
-from gpusolve.instances.places import capacity_of, plain
+from gpusolve.instances.places import capacity_of, demand_of, one_kind, plain
 from gpusolve.instances.tours import Built, full_tours, some_streets
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Depot, VehicleType
@@ -47,7 +47,7 @@ def _sites(source: Instance, rng: Random) -> list[int]:
 
 
 def _candidate(depot: Depot, base: Instance, length: float, rng: Random) -> Depot:
-    demands, sites = [customer.demand for customer in base.customers], len(base.depots)
+    demands, sites = [demand_of(customer) for customer in base.customers], len(base.depots)
     # The largest demand on top means that the emptiest depot always has room.
     capacity = rng.uniform(*_CAPACITY_IN_EVEN_SHARES) * sum(demands) / sites + max(demands)
     opening_cost = rng.uniform(*_OPENING_IN_EVEN_SHARES) * length / sites
@@ -55,10 +55,10 @@ def _candidate(depot: Depot, base: Instance, length: float, rng: Random) -> Depo
 
 
 def _one_stop_routes(instance: Instance) -> list[Route]:
-    room = {depot.id: depot.capacity or 0.0 for depot in instance.depots}
+    room = {depot.id: one_kind(depot.capacity) for depot in instance.depots}
     routes = []
     for customer in instance.customers:
         depot = max(room, key=room.__getitem__)
-        room[depot] -= customer.demand
+        room[depot] -= demand_of(customer)
         routes.append(Route("truck", depot, depot, (Stop(customer.id),)))
     return routes

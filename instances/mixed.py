@@ -1,4 +1,4 @@
-"""Every feature of the model at once.
+"""Every feature of the papers' problems at once.
 
 The customers are split into territories, each with one vehicle and one team on both days. Rules
 of access are drawn so as to allow that plan, and limits on time from how it then runs.
@@ -14,7 +14,7 @@ from typing import NamedTuple
 from msgspec.structs import replace as changed
 
 from gpusolve.checking import check
-from gpusolve.instances.places import capacity_of, plain
+from gpusolve.instances.places import capacity_of, demand_of, one_kind, plain
 from gpusolve.instances.shelves import FLOOR, random_items, shelve
 from gpusolve.instances.tours import Built, Tour, some_streets, tours
 from gpusolve.model.instance import Instance, replace
@@ -76,7 +76,7 @@ def _served(tour: Tour, day: int, days: Mapping[str, Pattern]) -> list[Customer]
 
 def _fits(tour: Tour, days: Mapping[str, Pattern], capacity: float) -> bool:
     return all(
-        sum(customer.demand for customer in served) <= _FILL * capacity and shelve(served)
+        sum(map(demand_of, served)) <= _FILL * capacity and shelve(served)
         for served in (_served(tour, day, days) for day in days[tour.customers[-1].id])
     )
 
@@ -161,7 +161,7 @@ def _with_limits(instance: Instance, plan: Plan, rng: Random) -> Instance:
 def _with_capacities(instance: Instance, plan: Plan) -> list[Depot]:
     loads: dict[tuple[str, int | None], float] = defaultdict(float)
     for route in plan.routes:
-        loads[route.start, route.day] += route.load or 0.0
+        loads[route.start, route.day] += one_kind(route.load)
     peaks = [max(loads[depot.id, day] for day in _DAYS) for depot in instance.depots]
     return [
         replace(depot, capacity=ceil(max(_SLACK * peak, capacity_of(instance))))

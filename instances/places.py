@@ -68,8 +68,8 @@ def plain(
     `destinations` keeps the source's, or else puts one at each depot. `depot_sites` puts the
     depots at those places instead of their own.
     """
-    demands = [customer.demand for customer in source.customers]
-    capacity = max(vehicle.capacity or 0.0 for vehicle in source.vehicles)
+    demands = [demand_of(customer) for customer in source.customers]
+    capacity = max(one_kind(vehicle.capacity) for vehicle in source.vehicles)
     if not any(demands):
         demands, capacity = [rng.randint(*_DEMANDS) for _ in demands], _CAPACITY
     capacity = max(capacity or _CUSTOMERS_PER_VEHICLE * sum(demands) / len(demands), *demands)
@@ -95,9 +95,17 @@ def plain(
 
 def capacity_of(instance: Instance) -> float:
     """The vehicle capacity of an instance that `plain` made."""
-    capacity = instance.vehicles[0].capacity
-    assert capacity is not None
-    return capacity
+    return one_kind(instance.vehicles[0].capacity)
+
+
+def demand_of(customer: Customer) -> float:
+    return one_kind(customer.demand)
+
+
+def one_kind(load: float | dict[str, float] | None) -> float:
+    """A recipe's source has loads of one kind, as `simplified` sees to. None counts as 0."""
+    assert not isinstance(load, dict)
+    return 0.0 if load is None else load
 
 
 def counted_fleet(source: Instance) -> tuple[VehicleType, ...]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusolve.instances.places import demand_of
 from gpusolve.model.distances import distances
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer
@@ -35,7 +36,7 @@ class Tour:
 
     @property
     def load(self) -> float:
-        return sum(customer.demand for customer in self.customers)
+        return sum(map(demand_of, self.customers))
 
     @property
     def length(self) -> float:

@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 from msgspec.structs import replace as changed
 
-from gpusolve.instances.places import can_use_all, capacity_of, counted_fleet, plain
+from gpusolve.instances.places import can_use_all, capacity_of, counted_fleet, demand_of, plain
 from gpusolve.instances.shelves import FLOOR, random_items, shelve
 from gpusolve.instances.tours import Built, Tour, full_tours, tours
 from gpusolve.model.distances import distances
@@ -39,7 +39,7 @@ def build(source: Instance, rng: Random) -> Built:
     ]
     base, capacity = replace(base, customers=customers), capacity_of(base)
     if is_loaded:
-        share = sum(customer.demand for customer in customers) / sum(v.count or 0 for v in fleet)
+        share = sum(map(demand_of, customers)) / sum(v.count or 0 for v in fleet)
         rounds, witness = full_tours(base, min(share, capacity)), None
     else:
         rounds = tours(base, lambda tour: tour.load <= capacity and bool(shelve(tour.customers)))

@@ -13,9 +13,11 @@ _DAY_IN_LONGEST_ROUND_TRIPS = 2.5
 _WIDTH_IN_DAYS = (0.05, 0.2)
 
 
+def has_windows(source: Instance) -> bool:
+    return any(customer.deadline is not None or customer.windows for customer in source.customers)
+
+
 def build(source: Instance, rng: Random) -> Built:
-    if any(customer.deadline is not None for customer in source.customers):
-        return Built(source, None)
     base = plain(source, rng)
     round_trips = lone_tours(base)
     day = ceil(_DAY_IN_LONGEST_ROUND_TRIPS * max(tour.duration for tour in round_trips))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from known_cases import load_case
 from msgspec.structs import replace as changed
 
 from gpusolve import instances
@@ -15,8 +16,9 @@ from gpusolve.instances.families import derive_with_witness, generate_with_witne
 from gpusolve.model.distances import distances
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance, replace
-from gpusolve.model.parts import Customer, Depot, Objective, VehicleType
+from gpusolve.model.parts import Customer, Depot, Objective, Shipment, VehicleType
 from gpusolve.model.plan import Plan
+from gpusolve.model.quantities import MAX_MATRIX_PLACES
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 EXAMPLES = Path(instances.__file__).parent
@@ -71,6 +73,9 @@ def test_derived_from_a_matrix_with_no_triangle_inequality(family):
         ("traffic", {"capacity", "loading"}),
         ("relief", {"capacity", "max_duration", "max_ride"}),
         ("mixed", {"deadline", "loading", "max_duration", "max_ride", "patterns", "vehicles"}),
+        ("orders", {"capacity", "shipments", "windows"}),
+        ("backhauls", {"backhauls", "capacity"}),
+        ("shifts", {"deadline", "end_time", "max_distance", "max_stops", "reloads"}),
     ],
 )
 def test_a_careless_plan_breaks_the_familys_rules(family, rules):
@@ -93,19 +98,76 @@ def test_location_needs_several_depots_and_bans_short_arcs():
     assert np.median(distances(instance, *np.transpose(arcs))) < 10
 
 
-def test_mixed_has_every_feature():
-    instance = generate("mixed", 200, 1)
-    for kind, parts in [
-        (Customer, instance.customers),
-        (Depot, instance.depots),
-        (Objective, [instance.objective]),
+def test_four_families_have_every_feature():
+    mixed, *others = (generate(name, 200, 1) for name in ("mixed", "orders", "backhauls", "shifts"))
+    made = [mixed, *others]
+    for kind, parts, unused in [
+        (Instance, made, {"travel_time", "start_time", "clock_times"}),
+        (Customer, [part for each in made for part in each.customers], set()),
+        (VehicleType, [part for each in made for part in each.vehicles], {"depot"}),
+        (Shipment, others[0].shipments, set()),
+        (Depot, mixed.depots, set()),
+        (Objective, [mixed.objective], set()),
     ]:
-        for name in kind.__struct_fields__:
+        for name in set(kind.__struct_fields__) - unused:
             assert any(getattr(part, name) for part in parts), name
-    for name in set(VehicleType.__struct_fields__) - {"depot"}:
-        assert any(getattr(vehicle, name) for vehicle in instance.vehicles), name
-    assert instance.destinations and instance.teams and instance.traffic and instance.uncertainty
-    assert instance.days > 1 and instance.use_all_vehicles
+    assert mixed.destinations and mixed.teams and mixed.traffic and mixed.uncertainty
+    assert mixed.days > 1 and mixed.use_all_vehicles
+    assert others[0].load_kinds == ("kg", "pallets")
+
+
+@pytest.mark.parametrize("family", ["orders", "backhauls", "shifts"])
+def test_orders_and_shifts_have_a_feasible_plan_for_many_seeds(family):
+    for seed in range(60):
+        assert_feasible(generate_with_witness(family, 1 + seed, seed))
+
+
+def test_shifts_has_no_profile_where_the_model_allows_none():
+    built = generate_with_witness("shifts", MAX_MATRIX_PLACES, 1)
+    assert not built.instance.profiles
+    assert_feasible(built)
+
+
+def test_the_plan_of_shifts_does_all_that_its_vehicles_may():
+    _, witness = generate_with_witness("shifts", 100, 1)
+    assert any(route.departure for route in witness)
+    assert any(route.breaks and route.breaks[0] for route in witness)
+    assert any(route.end is None for route in witness)
+    assert any(stop.reload for route in witness for stop in route.stops)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(
+    ("case", "lost"),
+    [
+        ("backhauls", "backhauls, customers.pickup"),
+        ("breaks", "vehicles.cost_per_duration, vehicles.breaks"),
+        ("choices", "customers.group, customers.skip_cost"),
+        ("ends", "profiles, vehicles.end, vehicles.max_distance, vehicles.open"),
+        ("loads", "customers.pickup, load '"),
+        ("reloads", "customers.release, vehicles.reloads"),
+        ("shifts", "vehicles.latest_start, vehicles.end_time"),
+        ("shipments", "shipments"),
+        ("slots", "customers.windows"),
+    ],
+)
+def test_derive_names_the_orders_and_shifts_that_it_drops(family, case, lost, caplog):
+    source = load_case(case)
+    built = derive_with_witness(source, family, 1)
+    if built.instance == replace(source, name=built.instance.name):
+        assert family == "windows" and not caplog.messages
+    else:
+        (message,) = caplog.messages
+        assert lost in message
+        if built.witness is not None:
+            assert_feasible(built)
+
+
+def test_derive_keeps_the_scarcest_kind_of_load():
+    customers = (Customer("a", 1, 1, {"kg": 10, "m3": 3}), Customer("b", 2, 1, {"kg": 30}))
+    vans = (VehicleType("van", capacity={"kg": 100, "m3": 4}),)
+    instance = derive(Instance((Depot("d", 0, 0),), customers, vans), "cvrp", 1)
+    assert ([c.demand for c in instance.customers], instance.vehicles[0].capacity) == ([3, 0], 4)
 
 
 def test_skills_follows_the_paper():

@@ -1,0 +1,28 @@
+"""Deliveries first, then pickups on the way home."""
+
+from math import ceil
+from random import Random
+
+from msgspec.structs import replace as changed
+
+from gpusolve.instances.places import capacity_of, demand_of, plain
+from gpusolve.instances.tours import Built, full_tours
+from gpusolve.model.instance import Instance, replace
+
+_SHARE_DELIVERED = (0.5, 0.8)
+
+
+def build(source: Instance, rng: Random) -> Built:
+    base = plain(source, rng, service=False)
+    rounds = full_tours(base, capacity_of(base))
+    senders: set[str] = set()
+    for tour in rounds:
+        deliveries = ceil(rng.uniform(*_SHARE_DELIVERED) * len(tour.customers))
+        if any(map(demand_of, tour.customers[:deliveries])):
+            senders.update(customer.id for customer in tour.customers[deliveries:])
+    customers = [
+        changed(each, demand=0.0, pickup=each.demand) if each.id in senders else each
+        for each in base.customers
+    ]
+    instance = replace(base, customers=customers, backhauls=True)
+    return Built(instance, [tour.route() for tour in rounds])
