@@ -84,6 +84,8 @@ class Needs:
         if floor := vehicle.floor:
             room = np.array([floor.width, floor.length, floor_area(vehicle)]) + TOLERANCE
             broken["loading"] = _any_over(self.cargo, room)
+        if vehicle.max_distance is not None:
+            broken["max_distance"] = over(reach.route_distance(vehicle), vehicle.max_distance)
         if self.timed or vehicle.max_duration is not None or vehicle.end_time is not None:
             broken |= self._broken_times(vehicle, reach)
         return broken

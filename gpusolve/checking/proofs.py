@@ -24,6 +24,7 @@ _CAUSES = {
     "max_ride": "even the quickest ride is over the max_ride of",
     "max_duration": "no vehicle can be done within its max_duration if it serves",
     "end_time": "no vehicle can be done by its end_time if it serves",
+    "max_distance": "no vehicle can keep within its max_distance if it serves",
     "max_stops": "no vehicle may make enough stops to serve",
 }
 

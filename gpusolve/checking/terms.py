@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from math import fsum
-from operator import truediv
 
 from gpusolve.checking.order_rules import skipped_cost
 from gpusolve.checking.trips import Trip
@@ -51,9 +50,8 @@ def _working_cost(trip: Trip) -> float:
 
 def _use(instance: Instance, trip: Trip) -> float:
     """Load / capacity, for the kind in which the vehicle is fullest."""
-    return max(
-        map(truediv, amounts(instance, trip.load), capacities(instance, trip.vehicle.capacity))
-    )
+    loads, limits = amounts(instance, trip.load), capacities(instance, trip.vehicle.capacity)
+    return max(load / limit for load, limit in zip(loads, limits, strict=True))
 
 
 def spread_of_use(instance: Instance, trips: Sequence[Trip]) -> tuple[float, float] | None:

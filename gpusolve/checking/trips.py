@@ -7,12 +7,15 @@ from math import fsum
 from typing import TypeVar
 
 import numpy as np
+from msgspec.structs import replace
 
 from gpusolve.checking.clock import Span, leg_among, reload_among, service_start
 from gpusolve.checking.hauls import Haul, weigh
 from gpusolve.checking.legs import leg_time, times_by_period
+from gpusolve.model.conforming import conform
 from gpusolve.model.distances import distances
 from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.fields import definitions
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer, Depot, Traffic, VehicleType
 from gpusolve.model.plan import Route, Stop
@@ -107,8 +110,9 @@ def _resolve(instance: Instance, routes: Sequence[Route]) -> Iterator[Trip]:
     customers = {customer.id: customer for customer in instance.customers}
     teams = {team.id: team for team in instance.teams}
     index = instance.place_index
-    for number, route in enumerate(routes):
+    for number, given in enumerate(routes):
         place = f"routes[{number}]"
+        route = _with_sound_times(given, place)
         vehicle = _find(vehicles, route.vehicle, "vehicle type", f"{place}.vehicle")
         depot = _find(depots, route.start, "depot", f"{place}.start")
         end = None if route.end is None else _find(index, route.end, "place", f"{place}.end")
@@ -149,6 +153,16 @@ def _resolve(instance: Instance, routes: Sequence[Route]) -> Iterator[Trip]:
         leaves = instance.start_of(vehicle) if route.departure is None else route.departure
         load = _most_on_board(instance.load_kinds, hauls)
         yield Trip(number + 1, route, vehicle, depot, served, path, load, hauls, reaches, leaves)
+
+
+def _with_sound_times(route: Route, place: str) -> Route:
+    """A route that is built in Python may hold anything, such as NaN or an array."""
+    times = {
+        name: conform(value, definitions(Route)[name].type, f"{place}.{name}")
+        for name in ("departure", "breaks")
+        if (value := getattr(route, name)) is not None
+    }
+    return replace(route, **times) if times else route
 
 
 def _most_on_board(kinds: Sequence[str], hauls: Sequence[Haul]) -> float | dict[str, float]:

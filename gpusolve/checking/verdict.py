@@ -54,7 +54,6 @@ def _priced(trip: Trip, instance: Instance) -> Route:
     vehicle = trip.vehicle
     own_hours = vehicle.start_time is not None or vehicle.latest_start is not None
     states_departure = own_hours or trip.departure != instance.start_time
-    breaks = trip.route.breaks or trip.break_starts
     return Route(
         trip.route.vehicle,
         trip.route.start,
@@ -64,6 +63,6 @@ def _priced(trip: Trip, instance: Instance) -> Route:
         load=trip.load,
         distance=trip.distance,
         duration=trip.duration,
-        departure=float(trip.departure) if states_departure else None,
-        breaks=tuple(None if start is None else float(start) for start in breaks) or None,
+        departure=trip.departure if states_departure else None,
+        breaks=trip.route.breaks or trip.break_starts or None,
     )

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from types import GenericAlias
 from typing import Annotated, Any, Literal, get_type_hints
 
 import msgspec
@@ -9,9 +10,9 @@ from msgspec import Meta, Struct
 
 from gpusolve.formats.documents import FORMAT
 from gpusolve.model.instance import Instance
-from gpusolve.model.parts import DISTANCE_RULES, Customer, Depot, Traffic, VehicleType
+from gpusolve.model.parts import DISTANCE_RULES, Customer, Depot, Profile, Traffic, VehicleType
 from gpusolve.model.plan import Plan
-from gpusolve.model.quantities import MAX_CUSTOMERS, MAX_DAYS, MAX_MATRIX_PLACES, Amount
+from gpusolve.model.quantities import MAX_CUSTOMERS, MAX_DAYS, MAX_MATRIX_PLACES, Amount, Id
 
 Schema = dict[str, Any]
 
@@ -21,6 +22,9 @@ _Matrix = Annotated[list[list[Amount]], Meta(max_length=MAX_MATRIX_PLACES)]
 def instance_schema() -> Schema:
     """Each field's type and range. Only the reader checks the rules between fields."""
     rules: Any = Literal[DISTANCE_RULES]
+    profile = _retyped(
+        Profile, Profile.__doc__, distance=rules | _Matrix | None, travel_time=_Matrix | None
+    )
     instance = _retyped(
         Instance,
         "A routing problem for gpusolve.",
@@ -31,6 +35,7 @@ def instance_schema() -> Schema:
         travel_time=_Matrix | None,
         traffic=_retyped(Traffic, Traffic.__doc__, matrices=list[_Matrix] | None) | None,
         days=Annotated[int, Meta(ge=1, le=MAX_DAYS)],
+        profiles=GenericAlias(dict, (Id, profile)) | None,
     )
     schema = _document(instance)
     del schema["properties"]["name"]["default"]  # A file's default is its own stem.

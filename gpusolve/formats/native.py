@@ -1,6 +1,9 @@
 """The native instance file: the model's fields as JSON."""
 
+from functools import reduce
+from operator import getitem
 from pathlib import Path
+from typing import Any, cast
 
 import msgspec
 import numpy as np
@@ -18,6 +21,8 @@ from gpusolve.system.files import PathLike
 _REQUIRED = ("depots", "customers", "vehicles")
 _LONG_MATRIX_BYTES = 50_000
 
+_Path = tuple[str | int, ...]
+
 
 @collector_paused()
 def parse_instance(text: str, source: PathLike) -> Instance:
@@ -32,11 +37,8 @@ def parse_instance(text: str, source: PathLike) -> Instance:
         for name in _REQUIRED:
             if name not in fields:
                 raise InputError(f"the field {name!r} is missing; add it as a list")
-        for (name, period), matrix in matrices.items():
-            if period is None:
-                fields[name] = matrix
-            else:
-                fields["traffic"][name][period] = matrix
+        for (*parents, last), matrix in matrices.items():
+            reduce(getitem, parents, cast(Any, fields))[last] = matrix
         fields.setdefault("name", Path(source).stem.encode(errors="replace").decode())
         return Instance(**fields)
 
@@ -46,6 +48,8 @@ def instance_to_json(instance: Instance) -> str:
     fields = {"name": instance.name} | stated_fields(instance)
     if instance.traffic is not None:
         fields["traffic"] = stated_fields(instance.traffic)
+    if instance.profiles is not None:
+        fields["profiles"] = {name: stated_fields(each) for name, each in instance.profiles.items()}
     return document_to_json(fields)
 
 
@@ -57,14 +61,20 @@ class _RawTraffic(msgspec.Struct):
     matrices: list[msgspec.Raw] | None = None
 
 
+class _RawProfile(msgspec.Struct):
+    distance: msgspec.Raw = msgspec.Raw()
+    travel_time: msgspec.Raw = msgspec.Raw()
+
+
 class _RawMatrices(msgspec.Struct):
     customers: list[_Unread] | None = None
     distance: msgspec.Raw = msgspec.Raw()
     travel_time: msgspec.Raw = msgspec.Raw()
     traffic: _RawTraffic | None = None
+    profiles: dict[str, _RawProfile] | None = None
 
 
-def _cut_out_matrices(text: str) -> tuple[str, dict[tuple[str, int | None], Matrix]]:
+def _cut_out_matrices(text: str) -> tuple[str, dict[_Path, Matrix]]:
     """Read long matrices row by row, and leave `null` in their place.
 
     As Python floats they would take four times the memory. Whatever is malformed is left in the
@@ -76,15 +86,20 @@ def _cut_out_matrices(text: str) -> tuple[str, dict[tuple[str, int | None], Matr
         return text, {}
     refuse_many_customers(len(found.customers or ()))
     periods = (found.traffic and found.traffic.matrices) or []
-    candidates: dict[tuple[str, int | None], msgspec.Raw] = {
-        ("distance", None): found.distance,
-        ("travel_time", None): found.travel_time,
-        **{("matrices", period): raw for period, raw in enumerate(periods)},
-    }
+    candidates: list[tuple[_Path, str, msgspec.Raw]] = [
+        (("distance",), "distance", found.distance),
+        (("travel_time",), "travel_time", found.travel_time),
+        *((("traffic", "matrices", at), "matrices", raw) for at, raw in enumerate(periods)),
+        *(
+            (("profiles", name, field), f"profiles[{name!r}].{field}", getattr(profile, field))
+            for name, profile in (found.profiles or {}).items()
+            for field in profile.__struct_fields__
+        ),
+    ]
     matrices = {}
-    for key, raw in candidates.items():
-        if len(raw) > _LONG_MATRIX_BYTES and (matrix := _square_matrix(raw, key[0])) is not None:
-            matrices[key] = matrix
+    for path, field, raw in candidates:
+        if len(raw) > _LONG_MATRIX_BYTES and (matrix := _square_matrix(raw, field)) is not None:
+            matrices[path] = matrix
             text = text.replace(str(raw, "ascii"), "null", 1)
     return text, matrices
 

@@ -8,9 +8,11 @@ from collections.abc import Collection, Sequence
 
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
+from gpusolve.formats.spreadsheet.cells import clock_minutes
 from gpusolve.formats.table import Table, find_table
 from gpusolve.model.errors import suggestion
 from gpusolve.model.instance import Instance
+from gpusolve.model.parts import VehicleType
 from gpusolve.model.plan import Plan, Position, Route, Stop
 from gpusolve.model.times import clock_time_to_the_second
 
@@ -18,7 +20,10 @@ _COLUMNS = (
     "route day vehicle depot destination stop customer x y demand team "
     "arrival start finish lateness items route_load route_distance route_duration"
 )
+_EXTRAS = ("pickup", "shipment", "reload", "departure", "breaks")
+_NOT_OWED = "none"
 _CORNER = re.compile(r"\(([^\s()]++) ([^\s()]++)\) *")
+_BREAK = re.compile(r"(?:[^\s;,]|,(?=\d))+(?: ?[ap]m\b)?")
 
 
 def spreadsheet_text(text: str) -> str:
@@ -32,9 +37,15 @@ def plan_to_csv(plan: Plan, instance: Instance) -> str:
     customers = {customer.id: customer for customer in instance.customers}
     output = io.StringIO()
     writer = csv.writer(output)
-    writer.writerow(_COLUMNS.split())
+    extras = _extra_columns(plan, instance)
+    writer.writerow([*_COLUMNS.split(), *extras])
     for number, route in enumerate(plan.routes, 1):
         head = [*map(_cell, (number, route.day or 1, route.vehicle, route.start, route.end))]
+        starts = (_NOT_OWED if at is None else _exact(at, instance) for at in route.breaks or ())
+        shift = {
+            "departure": "" if route.departure is None else _exact(route.departure, instance),
+            "breaks": "; ".join(starts),
+        }
         totals = [*map(_cell, (route.load, route.distance, route.duration))]
         for position, stop in enumerate(route.stops, 1):
             customer = customers[stop.customer]
@@ -43,15 +54,53 @@ def plan_to_csv(plan: Plan, instance: Instance) -> str:
             moments = (stop.arrival or 0.0, stop.start or 0.0, stop.finish or 0.0)
             shown = map(clock_time_to_the_second, moments) if instance.clock_times else moments
             times = (*shown, stop.lateness)
-            writer.writerow([*head, *map(_cell, visit + times), " ".join(corners), *totals])
+            more = shift | {
+                "pickup": _cell(customer.pickup),
+                "shipment": _shipment_at(customer.id, instance),
+                "reload": _cell(stop.reload),
+            }
+            cells = [*head, *map(_cell, visit + times), " ".join(corners), *totals]
+            writer.writerow([*cells, *(more[name] for name in extras)])
     text = output.getvalue()
     # Without the mark, Excel reads other scripts in the system's code page.
     return text if text.isascii() else "\ufeff" + text
 
 
+def _extra_columns(plan: Plan, instance: Instance) -> list[str]:
+    """Those of `_EXTRAS` that the instance or the plan has a use for."""
+    used = {
+        "pickup": any(customer.pickup for customer in instance.customers),
+        "shipment": bool(instance.shipments),
+        "reload": any(vehicle.reloads for vehicle in instance.vehicles)
+        or any(stop.reload for route in plan.routes for stop in route.stops),
+        "departure": any(route.departure is not None for route in plan.routes),
+        "breaks": any(route.breaks for route in plan.routes),
+    }
+    return [name for name in _EXTRAS if used[name]]
+
+
+def _shipment_at(customer: str, instance: Instance) -> str:
+    """`5 to b` at a shipment's pickup, and `5 from a` at its delivery."""
+    if (shipment := instance.shipment_of.get(customer)) is None:
+        return ""
+    other = f"to {shipment.delivery}" if customer == shipment.pickup else f"from {shipment.pickup}"
+    return f"{_cell(shipment.amount) or 0} {other}"
+
+
+def _exact(time: float, instance: Instance) -> str:
+    """A time that is read back as it was, since a plan may meet its limits exactly."""
+    if instance.clock_times and time >= 0:
+        on_clock = clock_time_to_the_second(time)
+        if clock_minutes(on_clock) == time:
+            return on_clock
+    return repr(float(time)).removesuffix(".0")
+
+
 def _cell(value: object) -> str:
     if value is None:
         return ""
+    if isinstance(value, dict):
+        return spreadsheet_text(", ".join(f"{kind} {load:.12g}" for kind, load in value.items()))
     return spreadsheet_text(value) if isinstance(value, str) else f"{value:.12g}"
 
 
@@ -62,7 +111,8 @@ def find_plan_table(text: str) -> Table | None:
 def parse_csv(table: Table, instance: Instance) -> Plan:
     """The routes in a table, with stops in the order of `stop`, or else of the rows."""
     names = [name.lower() for name in table.header.cells]
-    columns = {name: names.index(name) if name in names else None for name in _COLUMNS.split()}
+    wanted = (*_COLUMNS.split(), *_EXTRAS)
+    columns = {name: names.index(name) if name in names else None for name in wanted}
     routes: dict[str, list[dict[str, Row]]] = defaultdict(list)
     for record in table.records():
         row = {name: record.cell(index) for name, index in columns.items()}
@@ -90,7 +140,8 @@ def _route(
 
     vehicle = _id(common("vehicle"), known["vehicle"], "vehicle", optional=True)
     start = _id(common("depot"), known["depot"], "depot", optional=True)
-    end, day = common("destination"), common("day")
+    kind = next(each for each in instance.vehicles if each.id == vehicle)
+    end, day, departure = common("destination"), common("day"), common("departure")
     if any(row["stop"].text for row in rows):
         rows = sorted(rows, key=lambda row: _number(row["stop"], "stop"))
     stops = tuple(
@@ -98,16 +149,42 @@ def _route(
             _id(row["customer"], known["customer"], "customer"),
             _id(row["team"], known["team"], "team") if row["team"].text else None,
             _positions(row["items"]),
+            reload=_id(row["reload"], known["depot"], "depot") if row["reload"].text else None,
         )
         for row in rows
     )
     return Route(
         vehicle,
         start,
-        _id(end, instance.place_index, "place") if end.text else start,
+        _id(end, instance.place_index, "place") if end.text else _usual_end(kind, start),
         stops,
         day.whole(plain(day.text), "day") if day.text else None,
+        departure=_time(departure, departure.text, "departure") if departure.text else None,
+        breaks=_breaks(common("breaks")),
     )
+
+
+def _usual_end(vehicle: VehicleType, start: str) -> str | None:
+    return None if vehicle.open else vehicle.end or start
+
+
+def _breaks(cell: Row) -> tuple[float | None, ...] | None:
+    words = _BREAK.findall(plain(cell.text).lower())
+    starts = (None if word in (_NOT_OWED, "-") else _time(cell, word, "breaks") for word in words)
+    return tuple(starts) or None
+
+
+def _time(cell: Row, word: str, name: str) -> float:
+    if (minutes := clock_minutes(plain(word))) is not None:
+        return minutes
+    if not (found := readings(word)):
+        raise cell.error(f"{name} must be a time such as 510 or 08:30, not {quoted(word)}")
+    if "," in word and len(set(found.values())) > 1:
+        raise cell.error(
+            f"{name}: the comma in {quoted(word)} can be read in two ways; write a decimal point "
+            "and no thousands mark, with a semicolon between breaks"
+        )
+    return min(found.values(), key=abs)
 
 
 def _id(cell: Row, known: Collection[str], kind: str, optional: bool = False) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpusolve.model.errors import InputError
-from gpusolve.model.fields import limits
+from gpusolve.model.fields import limits, quantities
 from gpusolve.model.parts import Customer, Depot
 
 
@@ -41,6 +41,9 @@ def _points(coordinates: Any, distance: Any) -> list[Any]:
 
 def _column(name: str, column: Any, depots: int, count: int) -> list[Any]:
     """One value per customer, from a scalar or from a value per customer or per place."""
+    if isinstance(column, Mapping) and quantities(Customer).get(name) == "load":
+        kinds = {kind: _column(f"{name}[{kind!r}]", column[kind], depots, count) for kind in column}
+        return [{kind: kinds[kind][row] for kind in kinds} for row in range(count)]
     values = column.tolist() if hasattr(column, "tolist") else column
     if not isinstance(values, list | tuple):
         values = [values] * count

@@ -81,10 +81,10 @@ def _from_numpy(value: object) -> object:
 
 def _explain(message: str, value: Any, kind: inspect.Type, place: str) -> str:
     """Follow the path in msgspec's message down to the value at fault, and say what is wrong."""
-    found = re.search(r" - at (?:`key` in )?`\$([\w.\[\]]*)`$", message)
-    path = found[1] if found else ""
+    found = re.search(r" - at (`key` in )?`\$([\w.\[\]]*)`$", message)
+    path = found[2] if found else ""
     for index, name in re.findall(r"\[(\d+|\.\.\.)\]|\.(\w+)", path):
-        kind = _required(kind)
+        kind = _meant(kind, value)
         if isinstance(kind, inspect.StructType):
             if name not in value or all(field.name != name for field in kind.fields):
                 break  # an unknown field whose name looks like a path
@@ -99,18 +99,33 @@ def _explain(message: str, value: Any, kind: inspect.Type, place: str) -> str:
             value, place = value[int(index)], f"{place}[{index}]"
             if isinstance(value, dict) and isinstance(value.get("id"), str):
                 place += f" ({value['id']!r})"
-    required = _required(kind)
-    if isinstance(required, inspect.StructType) and isinstance(value, dict):
-        refuse_unknown_fields(value, (field.name for field in required.fields), place)
-        for field in required.fields:
+    meant, choices = _meant(kind, value), _choices(kind)
+    if isinstance(meant, inspect.StructType) and isinstance(value, dict):
+        refuse_unknown_fields(value, (field.name for field in meant.fields), place)
+        for field in meant.fields:
             if field.required and field.name not in value:
                 return f"{place}: the field {field.name!r} is missing; add it"
-    fix = _fix(value, required, optional=required is not kind)
-    return f"{place}: must be {_expected(required)}, not {shown(value)}{fix}"
+    if isinstance(meant, inspect.DictType) and isinstance(value, dict) and found and found[1]:
+        return f"{place}: each name in it must be {_expected(meant.key_type)}"
+    expected = _expected(meant)
+    if isinstance(value, list | tuple) and any(
+        isinstance(c, inspect.DictType) for c in choices[1:]
+    ):
+        expected += ', or an object of kinds such as {"kg": 80, "pallets": 2}'
+    fix = _fix(value, meant, optional=any(isinstance(c, inspect.NoneType) for c in choices))
+    return f"{place}: must be {expected}, not {shown(value)}{fix}"
 
 
-def _required(kind: inspect.Type) -> inspect.Type:
-    return kind.types[0] if isinstance(kind, inspect.UnionType) else kind
+def _choices(kind: inspect.Type) -> tuple[inspect.Type, ...]:
+    return kind.types if isinstance(kind, inspect.UnionType) else (kind,)
+
+
+def _meant(kind: inspect.Type, value: object) -> inspect.Type:
+    """The member of a union that `value` is an attempt at."""
+    choices = _choices(kind)
+    if isinstance(value, dict):
+        return next((each for each in choices if isinstance(each, inspect.DictType)), choices[0])
+    return choices[0]
 
 
 def _fits(value: Any, kind: inspect.Type) -> bool:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from gpusolve.model.arrays import places_from_arrays
 from gpusolve.model.conforming import conform, refuse_unknown_fields
-from gpusolve.model.parts import Customer, Draft, Traffic, VehicleType
+from gpusolve.model.parts import Customer, Draft, Profile, Traffic, VehicleType
 from gpusolve.model.validation import conformed_fields, validate
 
 
@@ -36,7 +36,8 @@ class Instance(Draft, frozen=True, dict=True):
         """Build an instance from arrays with one row per place, the `depots` first.
 
         A keyword that names a customer's field (`demand`, `ready`, ...) gives one value per
-        customer, or per place. The others are fields of the instance. Ids are row numbers.
+        customer, or per place; loads of several kinds are a dict with such values for each
+        kind. The others are fields of the instance. Ids are row numbers.
         """
         _id, _x, _y, *per_customer = Customer.__struct_fields__
         _depots, _customers, _vehicles, *shared = cls.__struct_fields__
@@ -64,10 +65,12 @@ def _same(left: Any, right: Any) -> bool:
         return False
     if isinstance(left, np.ndarray):
         return np.array_equal(left, right)
-    if isinstance(left, Instance | Traffic):
+    if isinstance(left, Instance | Traffic | Profile):
         return _same(msgspec.structs.astuple(left), msgspec.structs.astuple(right))
     if isinstance(left, tuple):
         return len(left) == len(right) and all(map(_same, left, right))
+    if isinstance(left, dict):
+        return left.keys() == right.keys() and all(_same(left[key], right[key]) for key in left)
     return bool(left == right)
 
 
@@ -80,7 +83,7 @@ def replace(original: Changed, /, **changes: Any) -> Changed:
     refuse_unknown_fields(changes, kind.__struct_fields__, kind.__name__)
     changed = kind(**msgspec.structs.asdict(original) | changes)
     # Matrices can be validated only against the places of an instance.
-    if isinstance(changed, Instance | Traffic):
+    if isinstance(changed, Instance | Traffic | Profile):
         return changed
     checked: Changed = conform(changed, kind, kind.__name__)
     return checked

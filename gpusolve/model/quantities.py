@@ -12,6 +12,7 @@ MAX_CUSTOMERS = 100_000
 MAX_MATRIX_PLACES = 5_000
 MAX_ROUTE_ITEMS = 1_000
 MAX_DAYS = 31
+MAX_LOAD_KINDS = 16
 
 Matrix = NDArray[np.float64]
 Id = Annotated[str, Meta(min_length=1)]

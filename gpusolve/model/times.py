@@ -9,5 +9,6 @@ def clock_time(minutes: float) -> str:
 
 def clock_time_to_the_second(minutes: float) -> str:
     """08:30:15."""
-    whole, seconds = divmod(round(60 * minutes), 60)
-    return f"{clock_time(whole)}:{seconds:02}"
+    total = round(60 * minutes)
+    whole, seconds = divmod(abs(total), 60)
+    return f"{'-' if total < 0 else ''}{clock_time(whole)}:{seconds:02}"

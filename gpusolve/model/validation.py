@@ -1,6 +1,6 @@
 """What makes an instance valid: each field's type, then the rules between fields."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
+from collections.abc import Collection, Mapping, Sequence, Sized
 from itertools import pairwise
 from typing import Any
 
@@ -9,18 +9,16 @@ import numpy as np
 
 from gpusolve.model.collector import collector_paused
 from gpusolve.model.conforming import conform, refuse_unknown_fields, shown
-from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.errors import InputError
 from gpusolve.model.fields import definitions
-from gpusolve.model.parts import (
-    DISTANCE_RULES,
-    Customer,
-    Draft,
-    Place,
-    Profile,
-    Team,
-    Traffic,
-    VehicleType,
+from gpusolve.model.fleet_validation import validate_fleet
+from gpusolve.model.order_validation import (
+    validate_choice,
+    validate_loads,
+    validate_shipments,
+    validate_windows,
 )
+from gpusolve.model.parts import DISTANCE_RULES, Customer, Draft, Profile, Traffic
 from gpusolve.model.quantities import (
     LARGEST,
     MAX_CUSTOMERS,
@@ -31,6 +29,7 @@ from gpusolve.model.quantities import (
     Id,
     Matrix,
 )
+from gpusolve.model.references import path_of, refuse_unknown_ids
 
 _PLACE_LISTS = ("depots", "customers", "destinations")
 _WITH_MATRICES = ("distance", "travel_time", "traffic", "profiles")
@@ -141,7 +140,7 @@ def _profiles(given: object, size: int) -> dict[str, Profile] | None:
         raise InputError(f"profiles: must be an object of profiles by name, not {shown(given)}")
     profiles = {}
     for name, profile in given.items():
-        place = f"profiles[{conform(name, Id, 'profiles')!r}]"
+        place = f"profiles[{conform(name, Id, 'a name in profiles')!r}]"
         fields = msgspec.structs.asdict(profile) if isinstance(profile, Profile) else profile
         if not isinstance(fields, Mapping):
             raise InputError(f"{place}: must be an object with 'distance', not {shown(profile)}")
@@ -166,25 +165,16 @@ def validate(instance: Draft) -> None:
     _validate_ids(instance, ["vehicles"])
     _validate_ids(instance, ["teams"])
     _validate_geometry(instance)
-    _validate_fleet(instance)
+    validate_fleet(instance)
+    validate_loads(instance)
     teams = dict.fromkeys(team.id for team in instance.teams)
     vehicles = dict.fromkeys(vehicle.id for vehicle in instance.vehicles)
     for index, customer in enumerate(instance.customers):
         try:
             _validate_customer(customer, instance.days, teams, vehicles)
         except InputError as error:
-            raise InputError(f"{_place('customers', index, customer)}.{error}") from None
-
-
-def refuse_unknown_ids(ids: Iterable[str], known: Collection[str], kind: str, field: str) -> None:
-    """Raise for the first of `ids` that names no `kind` of the instance."""
-    for name in ids:
-        if name not in known:
-            raise InputError(f"{field}: there is no {kind} {name!r}; {suggestion(name, known)}")
-
-
-def _place(field: str, index: int, part: Place | VehicleType | Team) -> str:
-    return f"{field}[{index}] ({part.id!r})"
+            raise InputError(f"{path_of('customers', index, customer)}.{error}") from None
+    validate_shipments(instance)
 
 
 def _validate_ids(instance: Draft, fields: Sequence[str]) -> None:
@@ -201,41 +191,28 @@ def _validate_ids(instance: Draft, fields: Sequence[str]) -> None:
 
 
 def _validate_geometry(instance: Draft) -> None:
-    rule = instance.distance if isinstance(instance.distance, str) else None
-    if rule is not None:
-        refuse_unknown_ids([rule], DISTANCE_RULES, "rule", "distance")
+    measures = {"distance": instance.distance} | {
+        f"profiles[{name!r}].distance": profile.distance
+        for name, profile in (instance.profiles or {}).items()
+    }
+    rules = {field: rule for field, rule in measures.items() if isinstance(rule, str)}
+    for field, rule in rules.items():
+        refuse_unknown_ids([rule], DISTANCE_RULES, "rule", field)
+    ruled, on_globe = next(iter(rules), None), "haversine" in rules.values()
     for field in _PLACE_LISTS:
         for index, place in enumerate(getattr(instance, field)):
             if place.x is None or place.y is None:
-                if rule is not None or place.x != place.y:
+                if ruled is not None or place.x != place.y:
+                    measure = "'distance'" if ruled in (None, "distance") else ruled
                     raise InputError(
-                        f"{_place(field, index, place)}: {'x' if place.x is None else 'y'} is "
-                        "missing; give x and y, or leave both out and make 'distance' a matrix"
+                        f"{path_of(field, index, place)}: {'x' if place.x is None else 'y'} is "
+                        f"missing; give x and y, or leave both out and make {measure} a matrix"
                     )
-            elif rule == "haversine" and (abs(place.x) > 360 or abs(place.y) > 90):
+            elif on_globe and (abs(place.x) > 360 or abs(place.y) > 90):
                 raise InputError(
-                    f"{_place(field, index, place)}: ({place.x:g}, {place.y:g}) is not on the "
+                    f"{path_of(field, index, place)}: ({place.x:g}, {place.y:g}) is not on the "
                     "globe; with 'haversine', x is the longitude and y the latitude, in degrees"
                 )
-
-
-def _validate_fleet(instance: Draft) -> None:
-    depots = dict.fromkeys(depot.id for depot in instance.depots)
-    for index, vehicle in enumerate(instance.vehicles):
-        place = _place("vehicles", index, vehicle)
-        if vehicle.depot is not None:
-            refuse_unknown_ids([vehicle.depot], depots, "depot", f"{place}.depot")
-        for number, arc in enumerate(vehicle.banned_arcs):
-            refuse_unknown_ids(arc, instance.place_index, "place", f"{place}.banned_arcs[{number}]")
-        if instance.use_all_vehicles and vehicle.count is None:
-            raise InputError(f"{place}: use_all_vehicles needs a 'count' on every type; add one")
-        if instance.objective.imbalance and None in (vehicle.count, vehicle.capacity):
-            raise InputError(
-                f"{place}: objective.imbalance needs a 'count' and a 'capacity' on every type; "
-                "add them"
-            )
-    if all(vehicle.count == 0 for vehicle in instance.vehicles):
-        raise InputError("vehicles: every count is 0; leave 'count' out for an unlimited fleet")
 
 
 def _validate_customer(
@@ -246,6 +223,8 @@ def _validate_customer(
             f"deadline: {customer.deadline:g} is before ready ({customer.ready:g}); "
             "swap or correct them"
         )
+    validate_windows(customer)
+    validate_choice(customer)
     if customer.team_service is not None:
         if not teams:
             raise InputError("team_service: the instance has no 'teams'; list them there")

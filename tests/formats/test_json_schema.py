@@ -43,6 +43,15 @@ def test_a_faulty_field_does_not_fit(name):
     assert not INSTANCES.is_valid(json.loads((CASES / "edges" / f"{name}.json").read_text()))
 
 
+@pytest.mark.parametrize(
+    ("profile", "fits"),
+    [({"distance": "round"}, True), ({"distance": "taxi"}, False), ({"speed": 2}, False)],
+)
+def test_a_profile_is_described(profile, fits):
+    document = json.loads((CASES / "optima" / "ends.json").read_text())
+    assert INSTANCES.is_valid(document | {"profiles": {"lanes": profile}}) == fits
+
+
 def test_a_route_needs_its_stops():
     assert not PLANS.is_valid({"routes": [{"vehicle": "van", "start": "d", "end": "d"}]})
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from known_cases import CASES, OPTIMA, edges, load_case, optimal_plan
 
-from gpusolve import InputError, Instance, Traffic, read_plan
+from gpusolve import InputError, Instance, Profile, Traffic, read_plan
 from gpusolve.checking import obstacles
 from gpusolve.formats.native import instance_to_json, parse_instance
 
@@ -52,7 +52,10 @@ def test_a_malformed_file_is_explained(text, message):
 def with_long_matrices():
     first, second = np.random.default_rng(1).random((2, 70, 70))
     traffic = Traffic(ends=(9,), matrices=(second, first))
-    return Instance.from_arrays(distance=first, travel_time=first, traffic=traffic)
+    profiles = {"bike": Profile(second, first), "slow": Profile(None, second), "same": Profile()}
+    return Instance.from_arrays(
+        distance=first, travel_time=first, traffic=traffic, profiles=profiles
+    )
 
 
 def test_long_matrices_round_trip(with_long_matrices):
@@ -64,6 +67,13 @@ def test_a_bad_entry_of_a_long_matrix_is_located(with_long_matrices, entry):
     document = json.loads(instance_to_json(with_long_matrices))
     document["traffic"]["matrices"][1][60][3] = entry
     with pytest.raises(InputError, match=re.escape("traffic.matrices[1][60][3]")):
+        parse_instance(json.dumps(document), "x")
+
+
+def test_a_bad_entry_of_a_profile_is_located(with_long_matrices):
+    document = json.loads(instance_to_json(with_long_matrices))
+    document["profiles"]["slow"]["travel_time"][60][3] = -1
+    with pytest.raises(InputError, match=re.escape("profiles['slow'].travel_time[60][3]")):
         parse_instance(json.dumps(document), "x")
 
 

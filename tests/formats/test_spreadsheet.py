@@ -50,6 +50,42 @@ def with_column(heading, *cells):
     return "".join(f"{a},{b}\n" for a, b in zip(CLEAN.split(), (heading, *cells), strict=True))
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell", "field", "value"),
+    [
+        ("Pickup", "4.5", "pickup", 4.5),
+        ("Pick-up (kg)", "4", "pickup", 4),
+        ("Pickup qty", "4", "pickup", 4),
+        ("Skip cost", "40", "skip_cost", 40),
+        ("Release", "09:15", "release", 555),
+        ("Release time (h)", "9.5", "release", 570),
+    ],
+)
+def test_an_order_has_its_columns(load, heading, cell, field, value):
+    bakery, school = load(with_column(heading, "", cell, "")).customers
+    assert getattr(bakery, field) == value
+    assert school == Customer("school", 6, 2.25, demand=7)
+
+
+@pytest.mark.parametrize("heading", ["Pickup", "Release", "Group"])
+def test_words_under_an_everyday_heading_are_only_noted(load, caplog, heading):
+    assert load(with_column(heading, "", "by phone", "no")) == load(CLEAN)
+    assert f"not using the column {heading!r}" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Pickup", "08:30"), ("Pickup time", "510"), ("Pickup (min)", "5"), ("Pickup (zip)", "10115")],
+)
+def test_another_figure_of_a_pickup_is_not_its_load(load, heading, cell):
+    with pytest.raises(InputError, match=r"(?i)pickup"):
+        load(with_column(heading, "", cell, cell))
+
+
+def test_a_capacity_may_be_for_pickups_alone(load):
+    assert load(changed("demand", "pickup"), capacity=2000).customers[0].pickup == 1200
+
+
 def test_a_clean_sheet(load, caplog):
     instance = load(CLEAN, capacity=2000, vehicles=5, speed=30)
     assert instance.depots == (Depot("depot", 0, 0),)

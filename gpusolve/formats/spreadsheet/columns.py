@@ -18,7 +18,11 @@ DURATIONS = tuple(name for name, kind in QUANTITIES.items() if kind == "duration
 IGNORE = "ignore"
 
 _PAIRS = (("x", "y"), ("latitude", "longitude"), ("lat_lon",))
-_ONLY_IN_JSON = {key(name) for name in definitions(Customer) if name not in FIELDS}
+# Sheets have other uses for these words, such as a pickup's address or a customer's price group.
+_EVERYDAY_WORDS = ("pickup", "release", "group")
+_ONLY_IN_JSON = {
+    key(name) for name in definitions(Customer) if name not in (*FIELDS, *_EVERYDAY_WORDS)
+}
 _OPEN_TO_DOUBT = [name for name, kind in quantities(Customer).items() if kind != "cost"]
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]|(.+)[\s_/](\w+)", re.DOTALL)
 _FIGURE = re.compile(r"\W{0,2}\d[-+\d\s.,:/']*+(?:\S{0,5}|[ap]m\W+[\d:. ]+[ap]m)", re.IGNORECASE)
@@ -74,6 +78,8 @@ def assign_columns(
         field = column.field
         if field == IGNORE or not (cells or any(field in pair for pair in _PAIRS)):
             continue
+        if field in _EVERYDAY_WORDS and not column.chosen and not any(map(_is_figure, cells)):
+            field = "remark"
         if field == "remark" or (field in columns and field in ("id", "name", "number")):
             unused.append(column)
         elif field is None:
@@ -109,12 +115,16 @@ def _column(index: int, heading: str, choices: Mapping[str, str]) -> Column:
             field = COLUMNS[aside]
         elif stem in MOMENTS + DURATIONS:
             field = field or (stem if unit not in (None, "other") else None)
-        elif match[1] or unit == "other":
+        elif unit == "other" or (match[1] and stem not in _EVERYDAY_WORDS):
             field = field or stem
     for name, chosen in choices.items():
         if key(name) == key(heading):
             return Column(index, heading, chosen, unit, chosen=True)
     return Column(index, heading, field, unit)
+
+
+def _is_figure(cell: str) -> bool:
+    return _FIGURE.fullmatch(plain(cell[:80])) is not None
 
 
 def _is_guess(column: Column) -> bool:
@@ -137,7 +147,7 @@ def _whole_pairs(fields: Collection[str]) -> list[tuple[str, ...]]:
 
 def _refuse_if_it_may_matter(at: Row, column: Column, cells: Sequence[str]) -> None:
     name, ignore = quoted(column.heading), f"or leave it out with {_choice(column, IGNORE)}"
-    figures = sum(_FIGURE.fullmatch(plain(cell[:80])) is not None for cell in cells)
+    figures = sum(map(_is_figure, cells))
     if not column.heading:
         # Data frames write their running number under no heading.
         if column.index and figures:

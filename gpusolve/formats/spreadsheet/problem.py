@@ -60,7 +60,7 @@ def parse(table: Table, name: str, settings: Settings, undecoded: InputError | N
         start_time=start_time or 0.0,
         clock_times=cells.clock_times or clock_minutes(settings.start_time or "") is not None,
     )
-    if settings.capacity is not None and "demand" not in columns:
+    if settings.capacity is not None and not {"demand", "pickup"} & columns.keys():
         raise table.header.cell(0).error(
             "--capacity needs a column of demands; name it demand, or use --column HEADING=demand"
         )
@@ -132,7 +132,7 @@ def _option_minutes(word: str | None, option: str) -> float | None:
 
 def _assumptions(instance: Instance, settings: Settings, start_time: float | None) -> list[str]:
     notes, customers, on_globe = [], instance.customers, instance.distance == "haversine"
-    if settings.capacity is None and any(customer.demand for customer in customers):
+    if settings.capacity is None and any(each.demand or each.pickup for each in customers):
         notes.append("with no --capacity, a vehicle can carry any load")
     timed = instance.vehicles[0].max_duration is not None or any(
         getattr(customer, name) is not None for customer in customers for name in _TIME_LIMITS

@@ -48,6 +48,9 @@ _FIELDS = {
     "window": "time_window delivery_window opening_hours zeitfenster پنجره_زمانی",
     "due": "موعد",
     "late_cost": "lateness_cost late_penalty جریمه_تاخیر",
+    "pickup": "pickup_quantity pickup_qty pickup_amount pickup_load pickup_weight",
+    "skip_cost": "skip_penalty",
+    "release": "release_time",
     "capacity": "depot_capacity ظرفیت",
 }
 # Messages cut this list short, so a depot's fields, which are the rarest, come last.
