@@ -1,9 +1,13 @@
-"""The optimum of a tiny instance (about 5 customers) by brute force, priced by `checking` alone."""
+"""The optimum of a tiny instance (about 5 customers) by brute force, priced by `checking` alone.
+
+It tries no reloads, breaks or later departures.
+"""
 
 from functools import cache
 from itertools import combinations, permutations, product
 
 from gpusolve.checking import check
+from gpusolve.checking.order_rules import shipment_violations
 from gpusolve.checking.route_rules import route_violations
 from gpusolve.checking.terms import cost_and_time
 from gpusolve.checking.trips import drive
@@ -27,8 +31,8 @@ def enumerate_optimum(instance):
 
 
 def feasible_plans(instance, hopeless=lambda cost, duration, makespan: False):
-    """Every feasible plan, but for those that another order of the same stops beats in both cost
-    and duration, and those whose first routes are already `hopeless`."""
+    """Every feasible plan, but for those that another order of the same stops and load beats in
+    both cost and duration, and those whose first routes are already `hopeless`."""
     options = cache(lambda group: _routes_for(instance, group))
     counts = {vehicle.id: vehicle.count for vehicle in instance.vehicles}
 
@@ -58,13 +62,23 @@ def feasible_plans(instance, hopeless=lambda cost, duration, makespan: False):
                         )
 
     any_day = [(day,) for day in range(1, instance.days + 1)]
-    for chosen in product(*(customer.patterns or any_day for customer in instance.customers)):
+    choices = [
+        [*(customer.patterns or any_day), *[()] * (customer.id in instance.optional_ids)]
+        for customer in instance.customers
+    ]
+    for chosen in product(*choices):
         visits = sorted((day, customer) for customer, days in enumerate(chosen) for day in days)
         yield from complete(visits, (), 0.0, 0.0, 0.0)
 
 
+def route_cost(instance, trip):
+    """Without what depends on the other routes: the depot's opening, and who is left out."""
+    terms = cost_and_time(instance, [trip])
+    return terms["cost"] - terms["depots"] - terms["skipped"]
+
+
 def _routes_for(instance, group):
-    """(cost without the depot's opening, duration, route) for the legal routes over `group`."""
+    """(cost, duration, route) for the legal routes over `group`."""
     customers = [instance.customers[index] for index in group]
     any_team = [team.id for team in instance.teams] or [None]
     options = []
@@ -77,26 +91,29 @@ def _routes_for(instance, group):
             for c in customers
         ]
         routes = [
-            Route(vehicle.id, depot.id, end.id, order)
+            Route(vehicle.id, depot.id, end, order)
             for stops in product(*choices)
             for order in permutations(stops)
-            for end in instance.destinations or [depot]
+            for end in _ends(instance, vehicle, depot)
         ]
         legal = [
-            (
-                cost_and_time(instance, [trip])["cost"] - depot.opening_cost,
-                trip.duration,
-                trip.route,
-            )
+            (route_cost(instance, trip), trip.duration, trip)
             for trip in drive(instance, routes)
             if not any(route_violations(instance, [trip]))
+            and not any(shipment_violations(instance, [trip]))
         ]
-        quickest = float("inf")
-        for option in sorted(legal, key=lambda option: option[:2]):
-            if option[1] < quickest:
-                quickest = option[1]
-                options.append(option)
+        quickest = {}
+        for cost, duration, trip in sorted(legal, key=lambda option: option[:2]):
+            if duration < quickest.get(load := trip.hauls[0].peak, float("inf")):
+                quickest[load] = duration
+                options.append((cost, duration, trip.route))
     return sorted(options, key=lambda option: option[:2])
+
+
+def _ends(instance, vehicle, depot):
+    if vehicle.open or vehicle.end:
+        return [vehicle.end]
+    return [place.id for place in instance.destinations or [depot]]
 
 
 def _corners(customers, floor):

@@ -1,17 +1,20 @@
 """The routes that an optimal plan may need, as columns of numbers."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusolve.exact.orders import orders
 from gpusolve.exact.program import Floats, Integers
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer
 from gpusolve.model.plan import Route, Stop
 
 DEPOT = -1  # the step before a route's first
+NOWHERE = -1  # the end of an open route
 
 
 def bits(masks: Integers, count: int) -> NDArray[np.uint8]:
@@ -37,7 +40,8 @@ class Catalogue:
     last_step: Integers
     members: Integers  # a bit for each customer
     days: Integers  # a bit for each day on which all the members may be visited
-    load: Floats
+    demand: Floats  # a column for each kind of load
+    use: Floats  # load / capacity
     cost: Floats  # without the depot's opening cost
     duration: Floats
 
@@ -51,19 +55,20 @@ class Catalogue:
         return Route(
             instance.vehicles[self.vehicle[index]].id,
             instance.depots[self.depot[index]].id,
-            instance.places[self.end[index]].id,
+            None if self.end[index] == NOWHERE else instance.places[self.end[index]].id,
             tuple(reversed(stops)),
             day,
         )
 
     @cached_property
     def lower_bounds(self) -> dict[str, float]:
-        """For each term, what the most awkward customer's best route alone comes to."""
+        """For each term, what the most awkward order's best route alone comes to."""
         opening = np.array([depot.opening_cost for depot in self.instance.depots])
         whole_cost = self.cost + opening[self.depot]
         cost = duration = 0.0
-        for customer in range(len(self.instance.customers)):
-            if (serves := self.members >> customer & 1 == 1).any():
-                cost = max(cost, float(whole_cost[serves].min()))
-                duration = max(duration, float(self.duration[serves].min()))
+        for order in orders(self.instance):
+            if (serves := self.members & order.members != 0).any():
+                cost = max(cost, min(order.skip_cost, float(whole_cost[serves].min())))
+                if order.skip_cost == math.inf:
+                    duration = max(duration, float(self.duration[serves].min()))
         return {"cost": cost, "duration": duration, "makespan": duration, "imbalance": 0.0}

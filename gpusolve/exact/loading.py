@@ -1,5 +1,6 @@
 """Loading a catalogue's routes, only when a plan wants them."""
 
+import math
 import time
 
 import numpy as np
@@ -7,6 +8,7 @@ from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from gpusolve.exact.catalogue import Catalogue, bits
+from gpusolve.exact.orders import orders
 from gpusolve.exact.packing import Undecided, pack
 from gpusolve.model.parts import Customer, Floor
 from gpusolve.model.plan import Position, Route
@@ -80,9 +82,10 @@ class Loader:
         return replace(bare, stops=tuple(stops))
 
     def unreachable(self) -> list[Customer]:
-        """The customers that only overloaded routes serve, or none."""
+        """The customers of the compulsory orders that only overloaded routes serve, or none."""
         served = int(np.bitwise_or.reduce(self.catalogue.members[~self.overloaded]))
-        return self._customers(~served)
+        needed = (o.members for o in orders(self.catalogue.instance) if o.skip_cost == math.inf)
+        return self._customers(sum(members for members in needed if not members & served))
 
     def _load_of(self, route: int) -> tuple[Floor | None, int]:
         """The route's floor, and the bits of its customers that have items."""

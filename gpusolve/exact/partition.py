@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpusolve.exact.catalogue import Catalogue, bits, patterns
+from gpusolve.exact.orders import Cargo, orders
 from gpusolve.exact.program import Floats, Integers, Program
+from gpusolve.model.loads import capacities
 from gpusolve.model.quantities import TOLERANCE
 
 # HiGHS refuses huge coefficients. Lowering them only relaxes the program, so bounds stay true.
@@ -47,7 +49,10 @@ class Partition:
         self.shape = (len(instance.customers), instance.days)
         # A visit is one customer of one column.
         self.visitor, self.visited = np.nonzero(bits(catalogue.members[routes], self.shape[0]))
-        self._visit_by_patterns()
+        self.orders = orders(instance)
+        self.skip_costs = np.array([o.skip_cost for o in self.orders if o.skip_cost < np.inf])
+        self.skipped = program.variables(len(self.skip_costs))
+        self._serve_orders(self._visit_by_patterns())
         self._limit_fleet()
         self._open_depots()
 
@@ -61,19 +66,31 @@ class Partition:
                 row = program.rows(1, upper=goal.limits[term] / sizes[term])
                 program.put(row, variables, np.minimum(values / sizes[term], LARGEST_COEFFICIENT))
 
-    def forbid_together(self, columns: Integers) -> None:
-        self.program.put(self.program.rows(1, upper=len(columns) - 1), columns)
+    def forbid_plan(self, columns: Integers) -> None:
+        """Rules out these columns alone. With an optional customer's route they may be fine."""
+        signs = np.where(np.isin(self.used, columns), 1.0, -1.0)
+        self.program.put(self.program.rows(1, upper=len(columns) - 1), self.used, signs)
 
-    def _visit_by_patterns(self) -> None:
-        program = self.program
+    def _visit_by_patterns(self) -> list[Integers]:
+        """For each customer, a variable for each of its patterns."""
+        program, variables = self.program, []
         visits = program.rows(self.shape, 0, 0)
         program.put(visits[self.visited, self.days[self.visitor]], self.visitor)
         for index, customer in enumerate(self.instance.customers):
             choices = patterns(self.instance, customer)
-            chosen = program.variables(len(choices))
-            program.put(program.rows(1, 1, 1), chosen)
-            for variable, pattern in zip(chosen, choices, strict=True):
+            variables.append(program.variables(len(choices)))
+            for variable, pattern in zip(variables[-1], choices, strict=True):
                 program.put(visits[index, [day - 1 for day in pattern]], variable, -1.0)
+        return variables
+
+    def _serve_orders(self, chosen: list[Integers]) -> None:
+        program, skipped = self.program, iter(self.skipped)
+        for order in self.orders:
+            once = program.rows(1, 1, 1)
+            for customer in order.customers:
+                program.put(once, chosen[customer])
+            if order.skip_cost < np.inf:
+                program.put(once, next(skipped))
 
     def _limit_fleet(self) -> None:
         instance = self.instance
@@ -94,18 +111,19 @@ class Partition:
                 needs = program.rows(self.shape, upper=0)
                 program.put(needs[visited, self.days[visitor]], visitor)
                 program.put(needs, self.open[index], -1.0)
-            if depot.capacity is not None:
-                room = depot.capacity + TOLERANCE
-                daily = program.rows(self.instance.days, upper=0)
-                shares = self.catalogue.load[self.routes[here]] / room
-                program.put(daily[self.days[here]], self.used[here], shares)
-                program.put(daily, self.open[index], -1.0)
+            for kind, room in enumerate(capacities(self.instance, depot.capacity)):
+                if room < np.inf:
+                    daily = program.rows(self.instance.days, upper=0)
+                    shares = self.catalogue.demand[self.routes[here], kind] / (room + TOLERANCE)
+                    program.put(daily[self.days[here]], self.used[here], shares)
+                    program.put(daily, self.open[index], -1.0)
 
     # Each term is returned as variables and their coefficients.
 
     def _cost(self, size: float) -> tuple[Integers, Floats]:
         opening = [depot.opening_cost for depot in self.instance.depots]
-        return np.append(self.used, self.open), np.append(self.catalogue.cost[self.routes], opening)
+        costs = (self.catalogue.cost[self.routes], opening, self.skip_costs)
+        return np.concatenate((self.used, self.open, self.skipped)), np.concatenate(costs)
 
     def _duration(self, size: float) -> tuple[Integers, Floats]:
         return self.used, self.catalogue.duration[self.routes]
@@ -126,8 +144,7 @@ class Partition:
         positive ones. An idle vehicle has none of those, and a route's goes to its first member."""
         instance, program = self.instance, self.program
         slots = instance.days * sum(vehicle.count or 0 for vehicle in instance.vehicles)
-        capacities = np.array([vehicle.capacity for vehicle in instance.vehicles], np.float64)
-        use = self.catalogue.load[self.routes] / capacities[self.catalogue.vehicle[self.routes]]
+        use = self.catalogue.use[self.routes]
         mean = program.variables(1, np.inf, whole=False)
         total = program.rows(1, 0, 0)
         program.put(total, self.used, use)
@@ -141,8 +158,11 @@ class Partition:
         program.put(excess.ravel(), above, -1.0)
 
         # The same against the highest possible mean, which mixing routes cannot average away.
-        carried = sum(c.demand * max(map(len, patterns(instance, c))) for c in instance.customers)
-        highest_mean = carried / capacities.min() / max(1, slots)
+        cargo = Cargo(instance)
+        visits = np.array([[max(map(len, patterns(instance, c)))] for c in instance.customers])
+        carried = (visits * (cargo.demand + np.maximum(0, cargo.gain))).sum(axis=0)
+        smallest = np.min([capacities(instance, each.capacity) for each in instance.vehicles], 0)
+        highest_mean = (carried / smallest).sum() / max(1, slots)
         certain = program.rows(self.shape, upper=0)
         program.put(certain[owner], self.used, np.maximum(0, use - highest_mean))
         program.put(certain.ravel(), above, -1.0)

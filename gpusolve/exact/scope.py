@@ -1,6 +1,6 @@
 """The fields that the exact solver honours. To ignore another would make its proofs false."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 
 from msgspec import Struct
 
@@ -9,15 +9,22 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import stated_fields
 from gpusolve.model.instance import Instance
 
-HONOURED: dict[type[Struct], str] = {
+Scope = Mapping[type[Struct], str]
+
+HONOURED: Scope = {
     Instance: "depots customers vehicles name destinations teams distance travel_time traffic "
-    "uncertainty start_time days use_all_vehicles objective clock_times",
+    "uncertainty start_time days use_all_vehicles objective clock_times shipments backhauls "
+    "profiles",
     parts.Depot: "id x y opening_cost capacity",
     parts.Customer: "id x y demand service ready deadline due late_cost team_service vehicles "
-    "items max_ride patterns",
+    "items max_ride patterns pickup skip_cost group windows",
+    parts.Shipment: "pickup delivery amount skip_cost",
     parts.Destination: "id x y",
     parts.VehicleType: "id count capacity depot speed fixed_cost cost_per_distance cost_per_time "
-    "max_duration floor banned_arcs",
+    "max_duration floor banned_arcs start_time end_time end open max_distance max_stops "
+    "cost_per_duration overtime profile",
+    parts.Overtime: "after cost_per_time",
+    parts.Profile: "distance travel_time",
     parts.Team: "id cost_per_time",
     parts.Item: "width length",
     parts.Floor: "width length",
@@ -29,21 +36,28 @@ HONOURED: dict[type[Struct], str] = {
 
 def refuse_other_fields(instance: Instance, terms: Iterable[str] = ()) -> None:
     """Raise for the first field that the instance sets, or of `terms`, that is not honoured."""
-    _require_honoured(instance, "")
-    _require_honoured(parts.Objective(**dict.fromkeys(terms, 1.0)), "the term ")
-
-
-def _require_honoured(part: Struct, place: str) -> None:
-    honoured = HONOURED.get(type(part), "").split()
-    for name, value in stated_fields(part).items():
-        if name not in honoured:
+    weights = parts.Objective(**dict.fromkeys(terms, 1.0))
+    for part, place in ((instance, ""), (weights, "the term ")):
+        if field := next(fields_outside(HONOURED, part, place), None):
             raise InputError(
-                f"{place}{name}: the exact solver does not support this; leave it out, or use "
+                f"{field}: the exact solver does not support this; leave it out, or use "
                 "another algorithm, such as the default"
             )
-        if isinstance(value, Struct):
-            _require_honoured(value, f"{place}{name}.")
+
+
+def fields_outside(scope: Scope, part: Struct, place: str = "") -> Iterator[str]:
+    """Where `part`, or a part of it, sets a field that `scope` does not name."""
+    honoured = scope.get(type(part), "").split()
+    for name, value in stated_fields(part).items():
+        if name not in honoured:
+            yield f"{place}{name}"
+        elif isinstance(value, Struct):
+            yield from fields_outside(scope, value, f"{place}{name}.")
+        elif isinstance(value, dict):
+            for key, each in value.items():
+                if isinstance(each, Struct):
+                    yield from fields_outside(scope, each, f"{place}{name}[{key!r}].")
         elif isinstance(value, tuple) and value and isinstance(value[0], Struct):
             for index, each in enumerate(value):
                 label = f" ({each.id!r})" if hasattr(each, "id") else ""
-                _require_honoured(each, f"{place}{name}[{index}]{label}.")
+                yield from fields_outside(scope, each, f"{place}{name}[{index}]{label}.")

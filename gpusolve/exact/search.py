@@ -128,7 +128,7 @@ class Search:
         partition = Partition(self.catalogue, self.goal, routes, self.days[columns])
         for together in self._rejected:
             if (present := np.isin(columns, together)).sum() == len(together):
-                partition.forbid_together(np.flatnonzero(present))
+                partition.forbid_plan(np.flatnonzero(present))
         cutoff = self.value / partition.unit * (1 - PROVEN_GAP / 100)
         outcome = partition.program.solve(deadline, relaxed=relaxed, cutoff=cutoff, seed=self.seed)
         return outcome, partition.unit

@@ -10,6 +10,7 @@ from gpusolve.checking import check, obstacles
 from gpusolve.checking.wording import naming
 from gpusolve.exact.labelling import list_routes
 from gpusolve.exact.loading import Loader
+from gpusolve.exact.orders import orders
 from gpusolve.exact.partition import Goal
 from gpusolve.exact.program import load_highs
 from gpusolve.exact.scope import refuse_other_fields
@@ -86,6 +87,8 @@ def why_no_plan(search: Search) -> str:
         "patterns": any(customer.patterns for customer in instance.customers),
     }
     rules = " and ".join(rule for rule, applies in shared_rules.items() if applies)
-    return f"exact: no choice of legal routes serves all of {naming(instance.customers)}" + (
+    choice = any(len(each.customers) > 1 or each.skip_cost < math.inf for each in orders(instance))
+    whom = "all who must be served" if choice else f"all of {naming(instance.customers)}"
+    return f"exact: no choice of legal routes serves {whom}" + (
         f" within {rules}" if rules else " once each"
     )

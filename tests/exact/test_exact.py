@@ -1,4 +1,5 @@
 import math
+import random
 import signal
 import sys
 import threading
@@ -8,15 +9,15 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from enumeration import brute_force_packing, enumerate_optimum
+from enumeration import brute_force_packing, enumerate_optimum, route_cost
 from known_cases import OPTIMA, edges, load_case, optimal_plan
 from random_instances import FEATURES, planted, random_features, random_instance
+from variations import with_orders, with_shifts
 
 from gpusolve.checking import check, obstacles
 from gpusolve.checking.route_rules import route_violations
-from gpusolve.checking.terms import cost_and_time
 from gpusolve.checking.trips import drive
-from gpusolve.exact import labelling, loading, search, solve_exact
+from gpusolve.exact import growing, labelling, loading, search, solve_exact
 from gpusolve.exact.dominance import undominated
 from gpusolve.exact.packing import Undecided, pack
 from gpusolve.exact.program import Program
@@ -24,6 +25,13 @@ from gpusolve.model.errors import BackendError, InputError, Interrupted
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Customer, Depot, Floor, Item, Traffic, VehicleType
 from gpusolve.model.plan import Plan, Route, Stop
+
+REFUSED = {
+    "breaks": "breaks",
+    "reloads": "release",
+    "shifts": "latest_start",
+    "together": "release",
+}
 
 
 def solve(instance):
@@ -37,6 +45,14 @@ def assert_proves(instance, optimum):
     assert (plan.run["proven"], plan.run["gap"], plan.run["bound"]) == (True, 0, plan.objective)
 
 
+def assert_agrees_with_enumeration(instance):
+    if (optimum := enumerate_optimum(instance)) is not None:
+        assert_proves(instance, optimum.objective)
+    else:
+        plan = solve(instance)
+        assert (plan.feasible, plan.run["proven"]) == (False, True)
+
+
 def on_a_matrix(matrix, customers, vehicle=None, **fields):
     """Depot d, and customers a, b, ... with the given fields."""
     places = tuple(Customer("abcefg"[i], **own) for i, own in enumerate(customers))
@@ -44,7 +60,9 @@ def on_a_matrix(matrix, customers, vehicle=None, **fields):
     return Instance((Depot("d"),), places, vehicles, distance=np.array(matrix, float), **fields)
 
 
-@pytest.mark.parametrize("name", ["mixed", "periodic", "fifo", "traffic", "windows"])
+@pytest.mark.parametrize(
+    "name", ["mixed", "periodic", "fifo", "traffic", "windows", "choices", "shipments"]
+)
 def test_enumeration_finds_the_known_optima(name):
     plan = enumerate_optimum(load_case(name))
     assert plan.objective == pytest.approx(optimal_plan(name)["objective"])
@@ -58,7 +76,11 @@ def test_random_instances_have_a_feasible_plan(seed):
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_proves_the_known_optima(name):
-    assert_proves(load_case(name), optimal_plan(name)["objective"])
+    if name in REFUSED:
+        with pytest.raises(InputError, match=rf"\.{REFUSED[name]}: the exact solver does not"):
+            solve(load_case(name))
+    else:
+        assert_proves(load_case(name), optimal_plan(name)["objective"])
 
 
 @pytest.mark.parametrize("name", edges(0))
@@ -80,11 +102,19 @@ def test_agrees_with_enumeration(seed, monkeypatch):
     if seed % 3 == 0:
         slower = tuple(replace(v, speed=v.speed * 0.75) for v in instance.vehicles)
         instance = replace(instance, vehicles=slower)
-    if (optimum := enumerate_optimum(instance)) is not None:
-        assert_proves(instance, optimum.objective)
-    else:
-        plan = solve(instance)
-        assert (plan.feasible, plan.run["proven"]) == (False, True)
+    assert_agrees_with_enumeration(instance)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_agrees_with_enumeration_on_orders_and_shifts(seed, monkeypatch):
+    monkeypatch.setattr(search, "FIRST_COLUMNS", 4)
+    instance, plan = planted(seed, 4, random_features(seed, 0.3))
+    rng = random.Random(seed)
+    if seed % 3 != 0:
+        instance = with_shifts(instance, plan, rng)
+    if seed % 3 != 1:
+        instance = with_orders(instance, plan, rng)
+    assert_agrees_with_enumeration(instance)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -93,8 +123,7 @@ def test_check_accepts_and_prices_alike_every_listed_route(seed):
     catalogue = labelling.list_routes(instance, ["cost", "duration"], math.inf)
     trips = drive(instance, [catalogue.route(i, 1) for i in range(len(catalogue.cost))])
     assert list(route_violations(instance, trips)) == []
-    costs = [cost_and_time(instance, [trip])["cost"] - trip.depot.opening_cost for trip in trips]
-    assert catalogue.cost == pytest.approx(costs)
+    assert catalogue.cost == pytest.approx([route_cost(instance, trip) for trip in trips])
     assert catalogue.duration == pytest.approx([trip.duration for trip in trips])
 
 
@@ -163,7 +192,7 @@ def test_nothing_is_claimed_with_no_time():
 def test_a_listing_cut_short_gives_a_plan_but_no_proof(monkeypatch):
     calls = count()
     clock = SimpleNamespace(monotonic=lambda: 0 if next(calls) < 14 else math.inf)
-    monkeypatch.setattr(labelling, "time", clock)
+    monkeypatch.setattr(growing, "time", clock)
     plan = solve_exact(load_case("windows"), time.monotonic() + 1000)
     assert plan.feasible
     assert max(len(route.stops) for route in plan.routes) == 2

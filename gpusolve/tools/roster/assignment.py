@@ -95,7 +95,7 @@ class Group:
 
     def _list_shifts(self, deadline: float) -> tuple[dict[frozenset[int], Shift], bool]:
         """A shift for each possible set of routes, and whether that is all of them."""
-        day = self.day
+        day, comparable = self.day, self.day.sooner_is_better(self.trips)
         listed: dict[frozenset[int], Shift] = {}
         layer: list[Shift] = [()]
         while layer:
@@ -106,12 +106,7 @@ class Group:
                 for longer in self._extensions(shift):
                     routes = _routes(longer)
                     listed.setdefault(routes, longer)
-                    # Only in traffic can being free sooner be worse, so there all orders are kept.
-                    kind = (
-                        len(earliest)
-                        if day.instance.traffic
-                        else (routes, longer[-1].planned.number)
-                    )
+                    kind = (routes, longer[-1].planned.number) if comparable else len(earliest)
                     if kind not in earliest or day.needed(longer) < day.needed(earliest[kind]):
                         earliest[kind] = longer
             layer = list(earliest.values())
@@ -154,6 +149,8 @@ def _latest_delay(trip: Trip) -> float:
     for customer, stop in zip(trip.customers, trip.stops, strict=True):
         if customer.deadline is not None:
             latest = min(latest, customer.deadline - start)
+        if customer.windows:
+            latest = min(latest, customer.windows[-1][1] - start)
         if customer.due is not None:
             latest = min(latest, customer.due + (stop.lateness or 0.0) - start)
     return latest

@@ -15,6 +15,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.model.quantities import LARGEST
 from gpusolve.tools.roster.assignment import Group
+from gpusolve.tools.roster.scope import refuse_other_fields
 from gpusolve.tools.roster.shifts import Shift, Turn, WorkingDay
 
 
@@ -35,6 +36,7 @@ def working_day(instance: Instance, length: float, turnaround: float) -> Working
         raise InputError(f"the working day must be a number above 0, not {length:g}")
     if not 0 <= turnaround <= LARGEST:
         raise InputError(f"the turnaround must be a number of 0 or more, not {turnaround:g}")
+    refuse_other_fields(instance)
     return WorkingDay(instance, length, turnaround)
 
 
@@ -81,14 +83,14 @@ class Roster:
 
     @property
     def added_cost(self) -> float:
-        """What later departures and drives back from destinations add to the plan's cost."""
+        """What later departures and drives back to the depot add to the plan's cost."""
         instance, extras, driven = self.day.instance, [], []
         for shift in (shift for shifts in self.vehicles for shift in shifts):
             driven += [turn.driven for turn in shift]
             for before, turn in pairwise(shift):
                 path, vehicle = before.driven.path, turn.driven.vehicle
                 if path[-1] != path[0]:
-                    length = float(distances(instance, path[-1], path[0]))
+                    length = float(distances(instance, path[-1], path[0], vehicle.profile))
                     extras.append(length * vehicle.cost_per_distance)
                     extras.append(turn.return_time * vehicle.cost_per_time)
         cost, planned = cost_and_time(instance, driven)["cost"], self.plan.terms["cost"]

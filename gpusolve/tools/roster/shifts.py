@@ -18,7 +18,7 @@ class Turn:
     planned: Trip
     departure: float
     driven: Trip
-    return_time: float  # spent driving back from the previous route's destination
+    return_time: float  # spent driving back from the previous route's end
 
 
 Shift = tuple[Turn, ...]  # one vehicle's day
@@ -62,23 +62,33 @@ class WorkingDay:
 
     def least_time(self, trip: Trip) -> float:
         """What a route takes with no waiting, in the best of traffic."""
-        legs = times_by_period(self.instance, trip.path[:-1], trip.path[1:]).min(axis=-1)
-        return float(legs.sum()) / trip.vehicle.speed + fsum(trip.services)
+        legs = times_by_period(self.instance, trip.path[:-1], trip.path[1:], trip.vehicle.profile)
+        driving = float(legs.min(axis=-1).sum()) / trip.vehicle.speed
+        return driving + fsum(trip.services) + trip.reload_time * len(trip.reload_spans)
 
     def ignores_order(self, trips: list[Trip]) -> bool:
         """Whether any of the routes fit in a shift so long as their durations do."""
         instance = self.instance
         timeless = all(
-            c.ready <= instance.start_time and c.deadline is None and c.due is None
+            max(c.ready, c.release) <= instance.start_time
+            and (c.deadline, c.due, c.windows) == (None, None, None)
             for trip in trips
             for c in trip.customers
         )
-        return timeless and not (instance.traffic or instance.uncertainty or instance.destinations)
+        return (
+            timeless
+            and all(t.route.end == t.route.start and t.vehicle.end_time is None for t in trips)
+            and not (instance.traffic or instance.uncertainty)
+        )
+
+    def sooner_is_better(self, trips: list[Trip]) -> bool:
+        """Otherwise a vehicle that is free sooner may meet a jam, or wait between two windows."""
+        return not (self.instance.traffic or any(c.windows for t in trips for c in t.customers))
 
     def _time_back(self, trip: Trip) -> float:
-        if trip.route.end == trip.route.start:
-            return 0.0
-        if (trip.route.end, trip.route.start) in trip.vehicle.banned_arcs:
-            return inf
         end, depot = trip.path[-1], trip.path[0]
+        if end == depot:
+            return 0.0
+        if (self.instance.places[end].id, trip.route.start) in trip.vehicle.banned_arcs:
+            return inf
         return float(leg_times(self.instance, trip.vehicle, end, depot, trip.end_time))
