@@ -8,12 +8,15 @@ import click
 from gpusolve.checking.terms import COST_TERMS
 from gpusolve.checking.wording import counted, number
 from gpusolve.cli.console import Exit, fail, say
+from gpusolve.cli.route_table import figure_columns, label_columns, stop_column
 from gpusolve.formats.plans import plan_to_json
+from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance
-from gpusolve.model.plan import Plan, Route
+from gpusolve.model.plan import Plan
+from gpusolve.tools.describing import omissions
 
 _ROUTES_SHOWN = 100
-_STOPS_SHOWN = 60
+_OMISSIONS_SHOWN = 20
 _REASONS_SHOWN = 20
 
 
@@ -55,37 +58,12 @@ def _route_table(plan: Plan, instance: Instance) -> Iterator[str]:
         return
     simulated = plan.routes[0].on_time_share is not None
     routes = plan.routes if simulated else plan.routes[:_ROUTES_SHOWN]
-    labels = {"route": [str(index + 1) for index in range(len(routes))]}
-    if instance.days > 1:
-        labels["day"] = [str(route.day) for route in routes]
-    labels["vehicle"] = [route.vehicle for route in routes]
-    if len(instance.depots) > 1:
-        labels["from"] = [route.start for route in routes]
-    if instance.destinations:
-        labels["to"] = [route.end for route in routes]
-    figures = {
-        name: [number(getattr(route, name)) for route in routes]
-        for name in ("load", "distance", "duration")
-    }
-    if simulated:
-        figures["on time"] = [f"{route.on_time_share:.2%}" for route in routes]
-    columns = labels | figures | {"stops": [_stops(route) for route in routes]}
+    figures = figure_columns(routes, instance)
+    columns = label_columns(routes, instance) | figures | stop_column(routes, instance)
     yield from table([list(columns), *zip(*columns.values(), strict=True)], len(figures))
     if len(routes) < len(plan.routes):
         yield f"and {len(plan.routes) - len(routes):,} more routes; --json prints them all"
     yield ""
-
-
-def _stops(route: Route) -> str:
-    words, team = [], None
-    for stop in route.stops[:_STOPS_SHOWN]:
-        if stop.team not in (None, team):
-            words.append(f"[{stop.team}]")
-            team = stop.team
-        words.append(stop.customer)
-    if len(route.stops) > _STOPS_SHOWN:
-        words.append(f"and {len(route.stops) - _STOPS_SHOWN:,} more")
-    return " ".join(words)
 
 
 def _facts(plan: Plan, instance: Instance) -> Iterator[tuple[str, str]]:
@@ -95,6 +73,9 @@ def _facts(plan: Plan, instance: Instance) -> Iterator[tuple[str, str]]:
     yield "Instance", f"{instance.name}: {customers}, {rule} distances"
     verdict = "feasible" if plan.feasible else "INFEASIBLE"
     yield "Plan", f"{verdict}, {counted(len(plan.routes), 'route')}"
+    if left_out := omissions(instance, plan):
+        count = counted(sum(len(each.customers) for each in left_out), "customer")
+        yield "Left out", f"{count}, as allowed: {listing(left_out, _OMISSIONS_SHOWN)}"
     yield "Objective", number(plan.objective)
     parts = [f"{name} {number(terms[name])}" for name in COST_TERMS if terms[name]]
     yield "Cost", number(terms["cost"]) + (f" = {' + '.join(parts)}" if len(parts) > 1 else "")

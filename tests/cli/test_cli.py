@@ -43,6 +43,22 @@ def test_check_prints_the_price(cli):
     assert "396.74 = travel 356.74 + vehicles 40" in result.stdout
 
 
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("together", "breaks stops 1 van 18 120 161 70 [crew] c1(+1) c5 c2(-1) (reload at d1) c4"),
+        ("together", "+ skipped 50 + working 80.50"),
+        ("choices", "Left out 3 customers, as allowed: c2 (group g0 has c1), c4 (costs 16), c5"),
+        ("shifts", "duration departure stops"),
+        ("ends", "vehicle from to load"),
+        ("loads", "vehicle load kg load"),
+    ],
+)
+def test_check_prints_orders_and_shifts(cli, name, words):
+    files = (CASES / "optima" / f"{name}{suffix}" for suffix in (".json", ".plan.json"))
+    assert words in " ".join(cli("check", *files).stdout.split())
+
+
 def test_check_takes_another_distance_rule(cli):
     result = cli("check", WINDOWS, WINDOWS_PLAN, "--distance", "round", "--json")
     assert json.loads(result.stdout)["objective"] == 397

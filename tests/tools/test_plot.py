@@ -8,6 +8,14 @@ import pytest
 from known_cases import CASES, load_case
 
 from gpusolve import Instance
+from gpusolve.checking import check
+from gpusolve.checking.trips import drive
+from gpusolve.formats.native import instance_to_json
+from gpusolve.formats.plans import write_plan
+from gpusolve.instances.families import generate_with_witness
+from gpusolve.model.parts import Customer, Depot, Floor, Item, Reloads, VehicleType
+from gpusolve.model.plan import Plan, Position, Route, Stop
+from gpusolve.tools.plotting.legs import legs_by_purpose
 from gpusolve.tools.plotting.positions import positions
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -18,6 +26,9 @@ SHOWN = {
     "traffic": {"Floor plans, with the share in use", "Traffic changes"},
     "periodic": {"Day 1", "Day 3"},
     "windows": {"Window"},
+    "choices": {"Left out, as allowed"},
+    "ends": {"Depot, only visited"},
+    "together": {"Reload", "Break", "Shipment", "Pickup for the depot", "c1(+1)", "c2(-1)"},
 }
 
 
@@ -27,6 +38,12 @@ def files(name):
 
 def texts(path, tag="text"):
     return {element.text for element in ElementTree.parse(path).iter(SVG + tag)}
+
+
+def saved(instance, routes, folder):
+    (folder / "instance.json").write_text(instance_to_json(instance), encoding="utf-8")
+    write_plan(check(instance, Plan(tuple(routes))), instance, folder / "plan.json")
+    return folder / "instance.json", folder / "plan.json"
 
 
 @pytest.fixture
@@ -60,6 +77,59 @@ def test_names_stay_text(cli, renamed, tmp_path):
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "<script" not in page and " src=" not in page
     assert "<bdi>$\\x$&lt;script&gt;&amp; </bdi>" in page
+
+
+def test_names_of_kinds_groups_and_reload_depots_stay_text(cli, tmp_path):
+    kind, group, depot = (f"$\\{name}$<script>\x01" for name in "kgd")
+    customers = [Customer(name, x, 1, {kind: 2}, group=group) for x, name in enumerate("ab")]
+    van = VehicleType("van", capacity={kind: 2}, reloads=Reloads((depot,)))
+    instance = Instance((Depot(depot, 0, 0),), (*customers, Customer("c", 3, 3, {kind: 1})), (van,))
+    route = Route("van", depot, depot, (Stop("a"), Stop("c", reload=depot)))
+    assert (
+        cli("plot", *saved(instance, [route], tmp_path), "-o", tmp_path / "a.html").exit_code == 0
+    )
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "<script" not in page and "\x01" not in page
+    for words in ("<td>2 $\\k$", "<dd>b (group $\\g$", "<bdi>(reload at $\\d$"):
+        assert f"{words}&lt;script&gt;" in page
+
+
+def test_a_page_shows_departures_breaks_and_open_ends(cli, tmp_path):
+    sources = saved(*generate_with_witness("shifts", 40, 1), tmp_path)
+    assert cli("plot", *sources, "-o", tmp_path / "a.html").exit_code == 0
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    for words in ("Departure", "Open end", "Leaves", "Breaks", "(open)", "(reload at d1)"):
+        assert f">{words}<" in page
+
+
+def test_legs_follow_open_routes_own_ends_and_reloads():
+    instance = Instance.from_arrays([(x, x * x) for x in range(7)], depots=2)
+    routes = [
+        Route("vehicle", "0", None, (Stop("2"), Stop("3"))),
+        Route("vehicle", "0", "1", (Stop("4"), Stop("5", reload="0"), Stop("6"))),
+    ]
+    legs = legs_by_purpose(drive(instance, routes))
+    between, outer, detours, reloads = ([places for places, _ in group] for group in legs)
+    assert (between, outer) == ([(2, 3), (5, 6)], [(0, 2), (0, 4), (6, 1)])
+    assert (detours, reloads) == ([], [(4, 0), (0, 5)])
+
+
+def test_each_trip_has_its_own_floor_plan(cli, tmp_path):
+    customers = tuple(Customer(name, 1, y, items=(Item(2, y),)) for y, name in enumerate("ab", 3))
+    van = VehicleType("van", floor=Floor(2, 4), reloads=Reloads(("d",)))
+    corner = (Position(0, 0),)
+    route = Route("van", "d", "d", (Stop("a", items=corner), Stop("b", items=corner, reload="d")))
+    sources = saved(Instance((Depot("d", 0, 0),), customers, (van,)), [route], tmp_path)
+    assert cli("plot", *sources, "--view", "floors", "-o", tmp_path / "a.svg").exit_code == 0
+    assert texts(tmp_path / "a.svg") >= {"Route 1, trip 1: 75%", "Route 1, trip 2: 100%"}
+
+
+def test_a_plan_that_breaks_the_rules_of_orders_and_shifts_is_drawn(cli, tmp_path):
+    stops = (Stop("c2", reload="d1"), Stop("c4", reload="d1"))
+    route = Route("van", "d1", None, stops, departure=500, breaks=(3, 9))
+    sources = saved(load_case("together"), [route], tmp_path)
+    assert cli("plot", *sources, "-o", tmp_path / "a.svg").exit_code == 1
+    assert texts(tmp_path / "a.svg") >= {"Unserved", "Left out, as allowed", "Open end"}
 
 
 def test_a_letter_that_no_font_has_is_reported(cli, renamed, tmp_path, caplog):

@@ -1,8 +1,7 @@
-"""The map: routes, depots, destinations and changes of team, with a frame for each day."""
+"""The map: routes, depots, destinations, orders and changes of team, with a frame for each day."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 from math import ceil, cos, radians, sqrt
 from typing import Any
 
@@ -14,7 +13,9 @@ from matplotlib.figure import SubFigure
 from matplotlib.lines import Line2D
 
 from gpusolve.checking.trips import Trip
+from gpusolve.model.loads import has_any
 from gpusolve.tools.plotting.canvas import ALARM, COLOURS, GREY, INK, Panel, Tip, colour, label
+from gpusolve.tools.plotting.legs import Leg, legs_by_purpose
 from gpusolve.tools.plotting.positions import has_coordinates, on_globe, positions
 from gpusolve.tools.plotting.scene import Scene, overrun
 
@@ -23,9 +24,8 @@ _MOST_ARROWS = 150
 _MOST_TIPS = 5_000
 _TEAM_MARKERS = "o^Dv<>ph"
 _DETOUR = (0, (3, 2))
-
-Leg = tuple[tuple[int, int], str]
-"""Two places, and a colour."""
+_RELOAD = (0, (6, 1.5, 1, 1.5))
+_SHIPMENT = (0, (1, 1.5))
 
 
 def route_map(scene: Scene) -> Panel:
@@ -60,7 +60,8 @@ class _Map:
             self._frame(axes, day)
             self._legs(axes, trips)
             tips += self._stops(axes, trips) + self._sites(axes)
-            self._others(axes, trips)
+            self._orders(axes, trips)
+            tips += self._others(axes, trips)
         figure.legend(self.legend.values(), self.legend, loc="outside right center")
         if not has_coordinates(self.instance):
             note = "There are no coordinates, so the layout is estimated from the distances."
@@ -80,20 +81,14 @@ class _Map:
             axes.set(xlabel="Longitude", ylabel="Latitude")
 
     def _legs(self, axes: Axes, trips: Sequence[Trip]) -> None:
-        between: list[Leg] = []
-        outer: list[Leg] = []
-        detours: list[Leg] = []
-        for trip in trips:
-            ink, legs = colour(trip.number - 1), list(pairwise(trip.path))
-            outer += [(legs[0], ink), (legs[-1], ink)]
-            for leg in legs[1:-1]:
-                (detours if trip.path[0] in leg else between).append((leg, ink))
+        between, outer, detours, reloads = legs_by_purpose(trips)
         # Legs to and from a depot would hide the rest of a large plan.
-        fade = min(1.0, max(0.15, 30 / (len(outer) + len(detours) + 1)))
+        fade = min(1.0, max(0.15, 30 / (len(outer) + len(detours) + len(reloads) + 1)))
         width = 0.35 + self.size / 5
         for group, style, alpha in (
             (outer, "-", fade),
             (detours, _DETOUR, fade),
+            (reloads, _RELOAD, fade),
             (between, "-", 1),
         ):
             if group:
@@ -104,7 +99,9 @@ class _Map:
                 )
         if detours:
             self.legend["Change of team"] = Line2D([], [], color=GREY, ls=_DETOUR)
-        if 0 < len(every := between + outer + detours) <= _MOST_ARROWS:
+        if reloads:
+            self.legend["Reload"] = Line2D([], [], color=GREY, ls=_RELOAD)
+        if 0 < len(every := between + outer + detours + reloads) <= _MOST_ARROWS:
             self._arrows(axes, every)
 
     def _arrows(self, axes: Axes, legs: Sequence[Leg]) -> None:
@@ -140,41 +137,81 @@ class _Map:
                     self.legend[f"Team {label(team, 16)}"] = key
         ring = {"mfc": "none", "mec": ALARM, "mew": self.size / 6, "ms": 2.1 * self.size}
         self._mark(axes, late, "Late", marker="o", **ring)
+        last = [trip.path[-1] for trip in trips if trip.route.end is None]
+        self._mark(axes, last, "Open end", marker="s", **self._outline(1.9))
         served = [place for stops in by_team.values() for place, _ in stops]
         self._name(axes, served, size=8)
         return tips
 
+    def _orders(self, axes: Axes, trips: Sequence[Trip]) -> None:
+        """Goods that come on board on the way, and where they go."""
+        instance, index = self.instance, self.instance.place_index
+        served = {customer.id: customer for trip in trips for customer in trip.customers}
+        senders = [index[name] for name, customer in served.items() if has_any(customer.pickup)]
+        self._mark(axes, senders, "Pickup for the depot", marker="D", **self._outline(1.6))
+        pairs = [
+            (index[each.pickup], index[each.delivery])
+            for each in instance.shipments
+            if each.pickup in served or each.delivery in served
+        ]
+        if not pairs:
+            return
+        pickups, deliveries = map(list, zip(*pairs, strict=True))
+        self._mark(axes, pickups, "Shipment's pickup", marker="^", **self._outline(2.3))
+        self._mark(axes, deliveries, "Shipment's delivery", marker="v", **self._outline(2.3))
+        if len(pairs) <= _MOST_ARROWS:
+            # Bent, since a straight line would often lie on the route.
+            bow = {"arrowstyle": "-", "connectionstyle": "arc3,rad=0.25", "lw": 0.9}
+            style = bow | {"color": INK, "ls": _SHIPMENT}
+            for start, end in self.points[np.array(pairs)]:
+                axes.annotate("", tuple(end), tuple(start), arrowprops=style, zorder=1)
+            self.legend["Shipment"] = Line2D([], [], color=INK, lw=0.9, ls=_SHIPMENT)
+
+    def _outline(self, scale: float) -> dict[str, Any]:
+        return {"mfc": "none", "mec": INK, "mew": self.size / 8, "ms": scale * self.size}
+
     def _sites(self, axes: Axes) -> list[Tip]:
         instance = self.instance
-        used = {route.start for route in self.scene.plan.routes}
-        opened = [index for index, depot in enumerate(instance.depots) if depot.id in used]
-        closed = [index for index, depot in enumerate(instance.depots) if depot.id not in used]
+        routes, depots = self.scene.plan.routes, list(enumerate(instance.depots))
+        used = {route.start for route in routes}
+        reached = {stop.reload for route in routes for stop in route.stops}
+        reached = reached.union(used, (route.end for route in routes))
+        opened = [index for index, depot in depots if depot.id in used]
+        visited = [index for index, depot in depots if depot.id in reached and depot.id not in used]
+        closed = [index for index, depot in depots if depot.id not in reached]
         ends = list(range(len(instance.places) - len(instance.destinations), len(instance.places)))
         size = 9 if len(instance.depots) <= _MOST_NAMES else 4
         name = "Open depot" if closed else "Depot"
         self._mark(axes, opened, name, marker="s", color=INK, mec="white", ms=size, zorder=4)
+        self._mark(axes, visited, "Depot, only visited", marker="s", color=GREY, ms=size, zorder=4)
         self._mark(axes, closed, "Closed depot", marker="s", color=GREY, mfc="none", ms=size + 2)
         self._mark(axes, ends, "Destination", marker="P", color=INK, mec="white", ms=13, zorder=5)
-        sites = opened + closed + ends
+        sites = opened + visited + closed + ends
         backing = {"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5}
         self._name(axes, sites, size=8, weight="bold", bbox=backing)
         points = zip(sites, self.points[sites], strict=True)
         return [Tip(axes, x, y, instance.places[site].id) for site, (x, y) in points]
 
-    def _others(self, axes: Axes, trips: Sequence[Trip]) -> None:
+    def _others(self, axes: Axes, trips: Sequence[Trip]) -> list[Tip]:
         """Customers whom this frame's routes do not visit."""
         index, unserved = self.instance.place_index, self.scene.plan.unserved
         drawn = {customer.id for trip in trips for customer in trip.customers}.union(unserved)
         rest = [index[each.id] for each in self.instance.customers if each.id not in drawn]
         self._mark(axes, rest, "Other customer", marker="o", c="#d4d4d4", ms=self.size, zorder=0)
-        missed = [index[name] for name in unserved]
+        allowed = {index[name]: each for each in self.scene.left_out for name in each.customers}
+        hollow = {"marker": "o", "color": GREY, "mfc": "white", "mew": self.size / 6}
+        self._mark(axes, list(allowed), "Left out, as allowed", ms=self.size, **hollow)
+        self._name(axes, list(allowed), size=8, color=GREY)
+        missed = [index[name] for name in unserved if index[name] not in allowed]
         self._mark(axes, missed, "Unserved", marker="x", color=ALARM, ms=1.3 * self.size)
         self._name(axes, missed, size=8, color=ALARM)
+        points = zip(allowed.values(), self.points[list(allowed)], strict=True)
+        return [Tip(axes, x, y, f"Left out: {omission}") for omission, (x, y) in points]
 
     def _mark(self, axes: Axes, places: list[int], meaning: str, **style: Any) -> None:
         if places:
             axes.plot(*self.points[places].T, ls="", **style)
-            style.update(ms=max(style["ms"], 7), mew=1)
+            style.update(ms=min(max(style["ms"], 7), 10), mew=1)
             self.legend[meaning] = Line2D([], [], ls="", **style)
 
     def _name(self, axes: Axes, places: list[int], **style: Any) -> None:

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from gpusolve.checking.trips import Trip, drive
 from gpusolve.checking.wording import counted, number
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
+from gpusolve.model.loads import has_any
 from gpusolve.model.parts import Customer
 from gpusolve.model.plan import Plan, Stop
 from gpusolve.model.quantities import TOLERANCE
-from gpusolve.model.times import clock_time
+from gpusolve.tools.describing import Omission, load_text, moment, omissions
 from gpusolve.tools.plotting.canvas import label
 
 # Keeps a Persian name from turning the words beside it around.
@@ -23,12 +25,21 @@ class Scene:
     plan: Plan
     trips: list[Trip]
 
+    @cached_property
+    def left_out(self) -> list[Omission]:
+        return omissions(self.instance, self.plan)
+
     @property
     def heading(self) -> str:
         plan = self.plan
         routes = counted(len(plan.routes), "route")
         if len(self.trips) < len(plan.routes):
             routes = f"{len(self.trips):,} of {routes}"
+        if self.left_out:
+            count = sum(len(each.customers) for each in self.left_out)
+            routes += f", {count:,} left out"
+            if plan.terms["skipped"]:
+                routes += f" at a cost of {number(plan.terms['skipped'])}"
         verdict = "" if plan.feasible else ", INFEASIBLE"
         name = label(self.instance.name, 40)
         if not name.isascii():
@@ -36,7 +47,7 @@ class Scene:
         return f"{name}: {routes}, objective {number(plan.objective)}{verdict}"
 
     def moment(self, time: float) -> str:
-        return clock_time(time) if self.instance.clock_times else number(time)
+        return moment(self.instance, time)
 
     def route_name(self, trip: Trip) -> str:
         vehicle = f", {label(trip.vehicle.id, 16)}" * (len(self.instance.vehicles) > 1)
@@ -46,7 +57,15 @@ class Scene:
         words = [f"{label(customer.id, 80)}: {trip.label}"]
         if stop.team is not None:
             words.append(f"team {stop.team}")
-        words.append(f"demand {number(customer.demand)}")
+        if stop.reload is not None:
+            words.append(f"after a reload at {stop.reload}")
+        words.append(f"demand {load_text(customer.demand)}")
+        if has_any(customer.pickup):
+            words.append(f"pickup {load_text(customer.pickup)}")
+        if shipment := self.instance.shipment_of.get(customer.id):
+            sends = shipment.pickup == customer.id
+            other = f"to {shipment.delivery}" if sends else f"from {shipment.pickup}"
+            words.append(f"shipment of {load_text(shipment.amount)} {other}")
         words.append(f"served {self.moment(stop.start or 0)} to {self.moment(stop.finish or 0)}")
         if late := overrun(customer, stop):
             words.append(f"late by {number(late[1] - late[0])}")
@@ -69,13 +88,14 @@ def make_scene(instance: Instance, plan: Plan, routes: Sequence[int], day: int |
 
 
 def overrun(customer: Customer, stop: Stop) -> tuple[float, float] | None:
-    """The stretch of time by which a stop misses its deadline, or else its due time."""
-    for limit, time in ((customer.deadline, stop.start), (customer.due, stop.finish)):
+    """The stretch of time by which a stop misses its last window, or else its due time."""
+    closes = customer.windows[-1][1] if customer.windows else customer.deadline
+    for limit, time in ((closes, stop.start), (customer.due, stop.finish)):
         if limit is not None and time is not None and time > limit + TOLERANCE:
             return limit, time
     return None
 
 
-def shown_of(shown: int, total: int) -> str:
+def shown_of(shown: int, total: int, noun: str = "routes") -> str:
     """What a title adds when there are too many routes to draw."""
-    return f" (the first {shown:,} of {total:,} routes; --route picks others)" * (shown < total)
+    return f" (the first {shown:,} of {total:,} {noun}; --route picks others)" * (shown < total)

@@ -1,0 +1,63 @@
+"""What summaries and pictures both say of a plan: its loads, times, pairs and who is left out."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from gpusolve.checking.wording import number
+from gpusolve.model.instance import Instance
+from gpusolve.model.plan import Plan
+from gpusolve.model.times import clock_time
+
+
+class Omission(NamedTuple):
+    """A customer, or the two of a shipment, that a plan leaves out and may."""
+
+    customers: tuple[str, ...]
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{' to '.join(self.customers)} ({self.reason})"
+
+
+def omissions(instance: Instance, plan: Plan) -> list[Omission]:
+    """Anyone else in `plan.unserved` breaks a rule."""
+    unserved = set(plan.unserved)
+    if not unserved:
+        return []
+    chosen = {c.group: c.id for c in instance.customers if c.group and c.id not in unserved}
+    found = []
+    for customer in instance.customers:
+        if customer.id in unserved and customer.skip_cost is not None:
+            found.append(Omission((customer.id,), f"costs {number(customer.skip_cost)}"))
+        elif customer.id in unserved and customer.group in chosen:
+            reason = f"group {customer.group} has {chosen[customer.group]}"
+            found.append(Omission((customer.id,), reason))
+    for shipment in instance.shipments:
+        ends = shipment.pickup, shipment.delivery
+        if shipment.skip_cost is not None and unserved.issuperset(ends):
+            found.append(Omission(ends, f"costs {number(shipment.skip_cost)}"))
+    return found
+
+
+def load_text(load: float | Mapping[str, float] | None) -> str:
+    """`12`, or `80 kg + 2 pallets`."""
+    if isinstance(load, Mapping):
+        return " + ".join(f"{number(amount)} {kind}" for kind, amount in load.items()) or "0"
+    return number(load or 0.0)
+
+
+def shipment_marks(instance: Instance) -> dict[str, str]:
+    """By customer: `(+2)` where the second shipment is picked up, and `(-2)` where it is left."""
+    marks: dict[str, str] = {}
+    for index, shipment in enumerate(instance.shipments, 1):
+        marks |= {shipment.pickup: f"(+{index})", shipment.delivery: f"(-{index})"}
+    return marks
+
+
+def moment(instance: Instance, time: float) -> str:
+    return clock_time(time) if instance.clock_times else number(time)
+
+
+def has_own_starts(instance: Instance) -> bool:
+    """Whether a route may leave at another time than the instance's `start_time`."""
+    return any((each.start_time, each.latest_start) != (None, None) for each in instance.vehicles)
