@@ -194,8 +194,7 @@ class Ant:
         after = self._price_with(slot, [visit])
         self.plan.assign(slot, [*self.plan.routes[slot], visit])
         self.waiting.remove(visit)
-        for name, values in vars(after).items():
-            getattr(self.totals, name)[slot] = values[0]
+        self.totals.put(slot, after, 0)
         for term in terms(self.p):
             term.note(self.totals, slot, visit)
 

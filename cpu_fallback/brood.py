@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusolve.cpu_fallback.links import RANK, SLOT, links_of, plan_of
-from gpusolve.cpu_fallback.patch import difference, fits, patched, read_patch, slots_of
+from gpusolve.cpu_fallback.patch import claims_of, difference, fits, patched, read_patch, slots_of
 from gpusolve.cpu_fallback.pricing import survey
 from gpusolve.cpu_fallback.step import Aim, draw_threshold, take_step
 from gpusolve.problem.arithmetic import VIOLATION, Ints, energy, part_of
@@ -101,12 +101,13 @@ def bid(
         waiting[child] = waiting[child] and fits(p, patch, stock) and nodes <= room
         if waiting[child]:
             plan = plan_of(p, stock)
-            harm = energy(survey(patched(plan, patch))[0] - survey(plan)[0], weight)
+            trial = patched(plan, patch)
+            harm = energy(survey(trial)[0] - survey(plan)[0], weight)
             threshold = draw_threshold(p, Random(seed).fork(child), temperature)
             alone = max(int(energy(changes[child], weight)), 0)
-            waiting[child] = harm != 0 and harm <= alone + threshold
+            waiting[child] = trial.keeps_shipments() and harm != 0 and harm <= alone + threshold
         if waiting[child]:
-            np.maximum.at(bids[child % stocks], slots_of(p, patch), _ticket(round_number, rank))
+            np.maximum.at(bids[child % stocks], claims_of(p, patch), _ticket(round_number, rank))
 
 
 def merge(
@@ -129,8 +130,8 @@ def merge(
     for rank in range(ranks.start, ranks.stop):
         child = int(ranking[rank])
         own, patch = child % stocks, read_patch(edits[child], sizes[child])
-        slots = slots_of(p, patch)
-        if not waiting[child] or (bids[own, slots] != _ticket(round_number, rank)).any():
+        slots, claims = slots_of(p, patch), claims_of(p, patch)
+        if not waiting[child] or (bids[own, claims] != _ticket(round_number, rank)).any():
             continue
         stock = plan_of(p, links[own])
         plan = patched(stock, patch)

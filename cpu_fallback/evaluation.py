@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusolve.cpu_fallback.pricing import price_plans, price_routes
-from gpusolve.problem.arithmetic import BREACH, Ints
+from gpusolve.problem.arithmetic import BREACH, NOT_TAKEN, Ints
 from gpusolve.problem.keys import decode, whole_keys
 from gpusolve.problem.tables import Tables
 
@@ -22,6 +22,20 @@ def evaluate(rows: slice, p: Tables, keys: Ints, scores: Ints) -> None:
         some = slice(first, min(first + share, rows.stop))
         batch = decode(p, keys[some])
         scores[some] = price_plans(p, batch, price_routes(p, batch))
+
+
+def time_routes(rows: slice, p: Tables, keys: Ints, moments: Ints, width: int) -> None:
+    batch = decode(p, keys[None])
+    totals = price_routes(p, batch)
+    moments[:] = totals.moments
+    if not p.has("HAS_SHIFTS"):
+        moments[:, 0] = NOT_TAKEN
+    # A break that a wait held whole changed nothing, and may turn out not to be owed.
+    for nth in range(width - 1):
+        latest = p.break_latest.take(p.first_break[batch.types] + nth, mode="clip")
+        ends = totals.moments[:, 0] + totals.durations
+        moments[ends <= latest + p.time_tolerance, 1 + nth] = NOT_TAKEN
+    moments[batch.sizes == 0] = NOT_TAKEN
 
 
 def fitness_of(rows: slice, p: Tables, real_keys: Ints, fitness: Ints, cost_scale: float) -> None:

@@ -34,11 +34,12 @@ def graft(
             children[row] = parent_keys
             continue
         parent, mate = Plan.of(p, parent_keys), Plan.of(p, mate_keys)
-        groups, changes = _groups(parent, mate), np.zeros((p.slots, 3), np.int64)
+        anchors = _anchors(parent, mate)
+        groups, changes = _groups(anchors, parent, mate), np.zeros((p.slots, 3), np.int64)
         np.add.at(changes, groups, survey(mate)[1].scores - survey(parent)[1].scores)
         chances = np.where(energy(changes, weight) <= 0, cheaper, dearer)
         takes = random.at(np.arange(p.slots)) < chances
-        genes = takes[groups[slots_of_genes(p, parent.slot_of)]]
+        genes = takes[groups[slots_of_genes(p, anchors)]]
         children[row] = np.where(genes, mate_keys, parent_keys)
         taken, left = (energy(changes[some].sum(axis=0), weight) for some in (takes, ~takes))
         count_tries(tally, Tally.GRAFTS, 1, taken < 0 < left)
@@ -50,9 +51,21 @@ def slots_of_genes(p: Tables, slot_of: Ints) -> Ints:
     return np.concatenate([np.resize(slot_of[p.customer], p.depot_keys), per_slot])
 
 
-def _groups(parent: Plan, mate: Plan) -> Ints:
+def _anchors(parent: Plan, mate: Plan) -> Ints:
+    """Per customer, a slot of the visits that its key chooses, or else the last of all."""
+    p = parent.p
+    if not p.has("HAS_CHOICES"):
+        return parent.slot_of
+    anchors = np.full(p.customers, p.slots - 1)
+    for plan in (parent, mate):
+        routed = plan.slot_of != UNROUTED
+        np.minimum.at(anchors, p.chooser[p.customer[routed]], plan.slot_of[routed])
+    return np.asarray(anchors[p.chooser])
+
+
+def _groups(anchors: Ints, parent: Plan, mate: Plan) -> Ints:
     """For each slot, the lowest one that customers link it to in either plan."""
-    home, groups = parent.slot_of[parent.p.customer], np.arange(parent.p.slots)
+    home, groups = anchors[parent.p.customer], np.arange(parent.p.slots)
     for plan in (parent, mate):
         for a, b in set(zip(home.tolist(), plan.slot_of.tolist(), strict=True)):
             if b != UNROUTED:

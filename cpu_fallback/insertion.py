@@ -2,27 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from gpusolve.cpu_fallback.candidates import Candidate, Details, Position, batch_of, calls_at, completed
 from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.pressure import pressure_prices
 from gpusolve.cpu_fallback.pricing import price_routes
 from gpusolve.cpu_fallback.totals import Totals
-from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, energy, overload, scores_of, times
+from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, energy, overload, overrun, scores_of, times
+from gpusolve.problem.features.shipments import is_pickup
 
 MOST_GAPS = 192
-
-
-class Position(NamedTuple):
-    """Ties go to the least of these. `prev` is a visit, or from p.visits on a slot's start."""
-
-    prev: int
-    home: int
-    slot: int
-    stops_before: int
 
 
 Floors: TypeAlias = list[tuple[Position, int]]  # a position may have several; the least counts
@@ -31,12 +25,11 @@ Floors: TypeAlias = list[tuple[Position, int]]  # a position may have several; t
 class Offer(NamedTuple):
     bid: int  # the price, but at least a floor
     position: Position
-    option: int
+    team: int
     breaks_rule: bool
+    details: Details
     price: int
-    score: tuple[int, ...]
-    duration: int
-    least_driving: int
+    candidate: Candidate
 
 
 @dataclass
@@ -47,10 +40,11 @@ class Insertion:
     weight: int
     visit: int
     days: int
-    options: list[int]
+    teams: list[int]
     blink: int
     exit: int
     offset: int
+    reload: int
     widely: bool
 
     def cheapest(self, ceiling: int, alone: bool) -> Offer | None:
@@ -65,20 +59,19 @@ class Insertion:
         return min(offers, default=None)
 
     def accept(self, offer: Offer) -> None:
-        plan, totals, (_, home, slot, index) = self.plan, self.totals, offer.position
+        plan, totals, (_, home, slot, _) = self.plan, self.totals, offer.position
+        p, route = plan.p, offer.candidate.route
         if not plan.routes[slot]:
             plan.homes[slot], plan.exits[slot] = home, self.exit
-        plan.routes[slot].insert(index, self.visit)
-        plan.slot_of[self.visit], plan.options[self.visit] = slot, offer.option
-        totals.scores[slot], totals.durations[slot] = offer.score, offer.duration
-        totals.loads[slot] += plan.p.demand[self.visit]
-        totals.sizes[slot] += 1
-        totals.homes[slot] = home
-        totals.least_driving[slot] = offer.least_driving
-        if not plan.p.has("HAS_DAYS") or len(self.gaps) < MOST_GAPS:
-            self.gaps.append(self.visit)
-        for term in terms(plan.p):
-            term.note(totals, slot, self.visit)
+        placed = [visit for visit in route if visit not in plan.routes[slot]]
+        plan.assign(slot, route)
+        plan.options[route] = offer.candidate.options
+        totals.put(slot, price_routes(p, plan.batch_of([route], np.array([slot]))), 0)
+        for visit in placed:
+            if len(self.gaps) < MOST_GAPS or not (p.has("HAS_PATTERNS") or p.has("HAS_SHIPMENTS")):
+                self.gaps.append(visit)
+            for term in terms(p):
+                term.note(totals, slot, visit)
 
     def _position(self, slot: int, index: int) -> Position:
         plan = self.plan
@@ -149,58 +142,60 @@ class Insertion:
         tolls: list[int] = energy(added, self.weight).tolist()
         return tolls
 
-    def _raise_floors(self, floors: Ints, slots: Ints, options: Ints, after: Totals) -> Ints:
-        """In a route in use, by a dearer team, and by the added driving in the quickest period."""
+    def _call_floors(self, floors: Ints, calls: list[Candidate]) -> Ints:
+        """In a route in use, raised by a dearer team, and by what a pickup would add alone."""
         p, totals = self.plan.p, self.totals
+        slots, teams = np.array([(call.position.slot, call.team) for call in calls]).T
         used = totals.sizes[slots] > 0
         if p.has("HAS_TEAMS"):
-            floors = floors + used * p.option_surcharge[self.visit * p.teams + options]
-        if p.has("TIMES_LEGS") and p.has_floors:
-            longer = np.maximum(after.least_driving - totals.least_driving[slots], 0)
-            least = p.least_prices[self.visit] + times(
-                longer, p.least_driving_rate[p.slot_type[slots]]
-            )
-            applies = used & (longer > 0) & (totals.scores[slots, VIOLATION] == 0)
-            floors = np.where(applies, np.maximum(floors, least), floors)
-        return floors
+            floors = floors + used * p.option_surcharge[self.visit * p.teams + teams]
+        if not (is_pickup(p, self.visit) and p.has_floors):
+            return floors
+        alone = price_routes(p, batch_of(self.plan, calls, self.exit))
+        detours = np.maximum(alone.distances - totals.distances[slots], 0)
+        least = p.least_prices[self.visit] + times(detours, p.distance_rate[p.slot_type[slots]])
+        if p.has("JOINS_EXACTLY") and not p.has("REDRIVES"):
+            later = overrun(alone.overdue, p.time_shift) - overrun(totals.overdue[slots], p.time_shift)
+            least += energy(scores_of(violation=np.maximum(later, 0)), self.weight)
+        return np.where(used, np.maximum(floors, least), floors)
+
+    def _driving_floors(self, floors: Ints, slots: Ints, after: Totals) -> Ints:
+        """In a feasible route, raised by the added driving in the quickest period."""
+        p, totals = self.plan.p, self.totals
+        if not (p.has("TIMES_LEGS") and p.has_floors):
+            return floors
+        longer = np.maximum(after.least_driving - totals.least_driving[slots], 0)
+        least = p.least_prices[self.visit] + times(longer, p.least_driving_rate[p.slot_type[slots]])
+        applies = (totals.sizes[slots] > 0) & (longer > 0) & (totals.scores[slots, VIOLATION] == 0)
+        return np.where(applies, np.maximum(floors, least), floors)
 
     def _price(self, floors: Floors, ceiling: int) -> list[Offer]:
         """The best offer among these positions, if one bids at most `ceiling`."""
         if not floors:
             return []
         plan, p, floor_at = self.plan, self.plan.p, dict(sorted(floors, reverse=True))
-        candidates = [(at, option) for at in sorted(floor_at) for option in self.options]
-        _, homes, slots, indices = np.array([at for at, _ in candidates]).T
-        options = np.array([option for _, option in candidates])
-        routes = [
-            [
-                *plan.routes[at.slot][: at.stops_before],
-                self.visit,
-                *plan.routes[at.slot][at.stops_before :],
-            ]
-            for at, _ in candidates
+        calls = [
+            call
+            for at, team in product(floor_at, self.teams)
+            for call in calls_at(plan, at, self.visit, team, self.reload)
         ]
-        batch = plan.batch_of(routes, slots)
-        batch.homes = homes
-        batch.exits[batch.sizes == 1] = self.exit
-        batch.options[batch.starts + indices] = options
-        after = price_routes(p, batch)
+        least = self._call_floors(np.array([floor_at[call.position] for call in calls]), calls)
+        ways = [list(completed(plan, call)) for call in calls]
+        candidates, least = list(chain.from_iterable(ways)), np.repeat(least, list(map(len, ways)))
+        slots = np.array([each.position.slot for each in candidates])
+        after = price_routes(p, batch_of(plan, candidates, self.exit))
         changes = after.scores - self.totals.scores[slots]
         violations = self.totals.scores[slots, VIOLATION], after.scores[:, VIOLATION]
         changes += scores_of(tiebreak=pressure_prices(plan, slots, *violations))
         for term in terms(p):
             changes += term.quote(plan, self.totals, slots, self.visit, after)
         prices = energy(changes, self.weight)
-        least = np.array([floor_at[at] for at, _ in candidates])
-        bids = np.maximum(prices, self._raise_floors(least, slots, options, after))
-        best = int(bids.argmin())
-        offer = Offer(
-            int(bids[best]),
-            *candidates[best],
-            breaks_rule=changes[best, VIOLATION] > 0,
-            price=int(prices[best]),
-            score=tuple(after.scores[best]),
-            duration=int(after.durations[best]),
-            least_driving=int(after.least_driving[best]),
-        )
-        return [offer] if offer.bid <= ceiling else []
+        bids = np.maximum(prices, self._driving_floors(least, slots, after))
+
+        def offer(nth: int) -> Offer:
+            position, team, details, *_ = each = candidates[nth]
+            breaks_rule, price = bool(changes[nth, VIOLATION] > 0), int(prices[nth])
+            return Offer(int(bids[nth]), position, team, breaks_rule, details, price, each)
+
+        best = min(map(offer, np.flatnonzero(bids == bids.min()).tolist()))
+        return [best] if best.bid <= ceiling else []

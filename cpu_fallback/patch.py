@@ -10,7 +10,7 @@ from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.tables import Tables
 
-SAME_PATTERN = -1
+SAME_PATTERN, UNSERVED = -1, -2
 
 
 class Edit(NamedTuple):
@@ -29,6 +29,14 @@ def read_patch(edits: Ints, size: int) -> list[Edit]:
 
 def slots_of(p: Tables, patch: list[Edit]) -> list[int]:
     return [edit.slot for edit in patch if edit.node >= p.visits]
+
+
+def claims_of(p: Tables, patch: list[Edit]) -> list[int]:
+    """The slots that it must win. The number of an optional customer who is taken on stands for
+    one, so that two patches cannot both take it on."""
+    added = [edit.node for edit in patch if edit.old_slot == UNROUTED and edit.node < p.customers]
+    optional = [node % p.slots for node in added if p.has("HAS_CHOICES") and p.may_skip[node]]
+    return slots_of(p, patch) + optional
 
 
 def difference(old: Ints, plan: Plan, slots: Iterable[int]) -> list[Edit]:
@@ -62,20 +70,20 @@ def difference(old: Ints, plan: Plan, slots: Iterable[int]) -> list[Edit]:
 def _changed_patterns(p: Tables, old: Ints, new: Ints) -> Ints:
     """Per node, the new pattern of its customer."""
     patterns = np.full(len(old), SAME_PATTERN)
-    if p.has("HAS_DAYS"):
+    if p.has("HAS_PATTERNS"):
         slots = np.array([old[: p.visits, SLOT], new[: p.visits, SLOT]])
         old_days, days = np.where(slots == UNROUTED, 0, 1 << p.slot_day[slots].astype(np.int64))
         for customer in set(p.customer[old_days != days].tolist()):
             visits = np.flatnonzero(p.customer == customer)
             choices = p.pattern_days[p.pattern_start[customer] :].tolist()
-            patterns[visits] = choices.index(days[visits].sum())
+            patterns[visits] = choices.index(mask) if (mask := days[visits].sum()) else UNSERVED
     return patterns
 
 
 def fits(p: Tables, patch: list[Edit], links: Ints) -> bool:
-    moved = {edit.node for edit in patch}
+    moved, is_strict = {edit.node for edit in patch}, p.has("HAS_PATTERNS")
     return all(
-        links[edit.node, SLOT] in (edit.old_slot, edit.old_slot if p.has("HAS_DAYS") else edit.slot)
+        links[edit.node, SLOT] in (edit.old_slot, edit.old_slot if is_strict else edit.slot)
         and (edit.after in moved or links[edit.after, SLOT] == edit.slot)
         for edit in patch
         if edit.node < p.visits

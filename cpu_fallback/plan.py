@@ -11,6 +11,7 @@ import numpy as np
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.keys import decode
+from gpusolve.problem.options import option_of, reload_in, team_in
 from gpusolve.problem.places import distance
 from gpusolve.problem.tables import Tables
 
@@ -72,6 +73,32 @@ class Plan:
         self.routes[self.slot_of[visit]].remove(visit)
         self.slot_of[visit] = UNROUTED
 
+    def withdraw(self, visit: int) -> None:
+        """The same, but a reload before the visit stays where it is."""
+        route = self.routes[self.slot_of[visit]]
+        for following in route[route.index(visit) + 1 :][:1]:
+            if not reload_in(self.options[following]):
+                self.set_reload(following, int(reload_in(self.options[visit])))
+        self.remove(visit)
+
+    def set_reload(self, visit: int, reload: int) -> None:
+        self.options[visit] = option_of(team_in(self.options[visit]), reload)
+
+    def is_optional(self, visit: int) -> bool:
+        """Of a shipment, only the pickup counts as one."""
+        p = self.p
+        return p.has("HAS_CHOICES") and visit < p.customers and bool(p.may_skip[visit])
+
+    def keeps_shipments(self) -> bool:
+        """Whether each is on one route or on none, with its pickup first."""
+        p = self.p
+        for route in self.routes if p.has("HAS_SHIPMENTS") else ():
+            for index, visit in enumerate(route):
+                side = route[index:] if p.shipment_end[visit] >= 0 else route[:index]
+                if p.partner[visit] not in side:
+                    return False
+        return True
+
     def visits_of(self, customer: int) -> list[int]:
         later = self.p.later_visits
         return [customer, *range(later[customer], later[customer + 1])]
@@ -106,6 +133,8 @@ class Plan:
         before = np.roll(ring, 1)
         detours = distance(self.p, before, home) + distance(self.p, home, ring)
         detours -= distance(self.p, before, ring)
+        if self.p.has("HAS_SHIPMENTS"):  # Any other opening would put a delivery first.
+            detours = detours[:1]
         return int(detours.min()), int(detours.argmin())
 
     def rehome(self, slot: int, home: int) -> None:

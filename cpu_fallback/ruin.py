@@ -7,11 +7,13 @@ from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.pricing import route_score
 from gpusolve.problem.arithmetic import VIOLATION
 from gpusolve.problem.features import days as patterns
+from gpusolve.problem.features.shipments import lead_of
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables
 
 MOST_STRINGS = 32
 FAR_RUIN_ODDS = 6
+MOST_RECALLED = 24
 EVERY_DAY_ODDS = FREE_PATTERN_ODDS = 3
 ANY_PATTERN = 0  # as the days of a customer with all its visits out
 
@@ -34,17 +36,36 @@ class Cuts(NamedTuple):
         for visit in string:
             free_days = int(p.free_days[visit]) if p.has("HAS_DAYS") else 0
             self.removed[visit] = plan.day_of(visit) | free_days
-            plan.remove(visit)
+            plan.withdraw(visit)
+
+    def lift_partners(self, plan: Plan) -> None:
+        """The other end of each removed shipment goes too, and the pickup waits for both."""
+        p = plan.p
+        if not p.has("HAS_SHIPMENTS"):
+            return
+        partners = [v for v in p.partner[list(self.removed)].tolist() if plan.day_of(v)]
+        for partner in partners:
+            slot = plan.slot_of[partner]
+            earlier = [p.visits + slot, *plan.routes[slot][: plan.routes[slot].index(partner)]]
+            self.gaps.append(next(node for node in reversed(earlier) if node not in partners))
+        for partner in partners:
+            plan.withdraw(partner)
+        for visit in list(self.removed):
+            self.removed[lead_of(p, visit)] = self.removed.pop(visit)
 
 
 def ruin(plan: Plan, random: Random, seed: int, mean_removed: int) -> Cuts:
     p = plan.p
-    customer, days = int(p.customer[seed]), plan.day_of(seed)
-    longest = min(p.longest_string, len(plan.routes[plan.slot_of[seed]]))
+    customer, home = int(p.customer[seed]), plan.slot_of[seed]
+    cuts = Cuts(_recall_unserved(plan, random, customer), [])
+    days, longest, is_broken = ~0, p.longest_string, False
+    if home != UNROUTED:
+        days, longest = plan.day_of(seed), min(longest, len(plan.routes[home]))
+        is_broken = route_score(plan, home)[VIOLATION] > 0
     wanted = 1 + random.below(4 * mean_removed - 1 - longest) // (1 + longest)
     wanted = max(wanted, p.fewest_strings)
     elsewhere = customer
-    if route_score(plan, plan.slot_of[seed])[VIOLATION] > 0 and random.one_in(FAR_RUIN_ODDS):
+    if is_broken and random.one_in(FAR_RUIN_ODDS):
         elsewhere, wanted = random.below(p.customers), wanted + 1
     has_days = p.has("HAS_DAYS")
     if has_days and random.one_in(EVERY_DAY_ODDS):
@@ -55,13 +76,22 @@ def ruin(plan: Plan, random: Random, seed: int, mean_removed: int) -> Cuts:
         for neighbour in plan.neighbours(centre):
             if len(anchors) < most and (visit := plan.visit_on(neighbour, days)) != UNROUTED:
                 anchors.setdefault(plan.slot_of[visit], visit)
-    cuts = Cuts({}, [])
     for nth, (slot, anchor) in enumerate(anchors.items()):
         string = _string(plan.routes[slot], anchor, longest, p.most_kept, random.fork(1 + nth))
         cuts.take_out(plan, string)
     if has_days and random.one_in(FREE_PATTERN_ODDS):
         _free_patterns(plan, cuts.removed)
     return cuts
+
+
+def _recall_unserved(plan: Plan, random: Random, customer: int) -> dict[int, int]:
+    """Those who are left out near a customer get another chance."""
+    p = plan.p
+    if not p.has("HAS_CHOICES"):
+        return {}
+    near = plan.neighbours(customer)[: 1 + random.below(min(MOST_RECALLED, p.neighbour_count))]
+    unserved = (each for each in near if plan.is_optional(each) and not plan.day_of(each))
+    return dict.fromkeys(unserved, ANY_PATTERN if p.has("HAS_DAYS") else 1)
 
 
 def queue_removed(p: Tables, random: Random, cuts: Cuts) -> Ruin:
@@ -74,14 +104,17 @@ def queue_removed(p: Tables, random: Random, cuts: Cuts) -> Ruin:
 
 
 def _free_patterns(plan: Plan, removed: dict[int, int]) -> None:
-    """Those with a choice of patterns are taken out on their other days too, and wait as one."""
+    """Those with a choice of days, or of being served, leave their other days and wait as one."""
     for customer in set(plan.p.customer[list(removed)].tolist()):
         visits = plan.visits_of(customer)
-        if len(visits) > 1 and len(patterns.patterns_of(plan.p, customer)) > 1:
+        choices = len(patterns.patterns_of(plan.p, customer))
+        if plan.p.has("HAS_CHOICES"):
+            choices = plan.p.choices[customer]
+        if len(visits) > 1 and choices > 1:
             for visit in visits:
                 removed.pop(visit, None)
                 if plan.day_of(visit):
-                    plan.remove(visit)
+                    plan.withdraw(visit)
             removed[customer] = ANY_PATTERN
 
 

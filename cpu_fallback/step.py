@@ -43,7 +43,8 @@ def take_step(
     seed = _choose_seed(plan, random, aim, violations)
     if seed == UNROUTED:
         return None
-    heat = times(_temperature_at(plan, seed, move, temperature), luck)
+    is_served = plan.slot_of[seed] != UNROUTED
+    heat = times(_temperature_at(plan, seed, move, temperature) if is_served else temperature, luck)
     threshold = NEVER if shakes else int(times(heat, p.local_heat[p.customer[seed]]))
 
     def pressure_change(after: Totals) -> int:
@@ -52,10 +53,15 @@ def take_step(
         )
 
     trial, cuts = plan.copy(), None
-    make_move(trial, weight, random.fork(0), Move.SHAKE if shakes else move, seed)
-    if plan.pressures is not None and not random.one_in(PLAIN_RUIN_ODDS):
+    if is_served:
+        make_move(trial, weight, random.fork(0), Move.SHAKE if shakes else move, seed)
+    if not trial.keeps_shipments():
+        return None
+    if is_served and plan.pressures is not None and not random.one_in(PLAIN_RUIN_ODDS):
         cuts = remove_pair(trial, weight, random.fork(-1), seed)
-    removed = queue_removed(p, random, cuts or ruin(trial, random, seed, aim.mean_removed))
+    cuts = cuts or ruin(trial, random, seed, aim.mean_removed)
+    cuts.lift_partners(trial)
+    removed = queue_removed(p, random, cuts)
     ruined, totals = survey_ruined(trial, plan)
     ruined[VIOLATION] = min(ruined[VIOLATION], score[VIOLATION])
     allowance = threshold - int(energy(ruined - score, weight)) - min(pressure_change(totals), 0)
@@ -84,6 +90,8 @@ def _choose_seed(plan: Plan, random: Random, aim: Aim, violations: Ints) -> int:
             visits = plan.visits_of(seed)
             seed = visits[random.below(len(visits))]
         slot = plan.slot_of[seed]
+        if slot == UNROUTED and not seeks and plan.is_optional(seed):
+            return seed
         if slot != UNROUTED and (not seeks or draw >= DRAWS_FOR_BROKEN or violations[slot]):
             return seed
     return UNROUTED

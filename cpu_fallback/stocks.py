@@ -73,8 +73,9 @@ def add_patches(
                 continue
             trial = patched(plan, patch)
             trial_score, _ = survey(trial)
+            is_whole = trial.keeps_shipments()
             harm = energy(trial_score - score, weight)
-            count_tries(tally, Tally.ADDITIONS, 1, harm < 0)
-            if harm <= draw_threshold(p, random, temperature):
+            count_tries(tally, Tally.ADDITIONS, 1, is_whole and harm < 0)
+            if harm <= draw_threshold(p, random, temperature) and is_whole:
                 plan, score, current, added = trial, trial_score, links_of(trial), added + 1
         _publish(plan, row, keys, scores, links, tally)

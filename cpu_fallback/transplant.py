@@ -9,6 +9,7 @@ from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.pricing import survey
 from gpusolve.cpu_fallback.recreate import Recreation
 from gpusolve.problem.arithmetic import NEVER, Ints
+from gpusolve.problem.features.shipments import lead_of
 from gpusolve.problem.keys import encode
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables
@@ -58,8 +59,9 @@ def _make_room(plan: Plan, routes: list[list[int]]) -> None:
 def _serve_the_rest(plan: Plan, weight: int, random: Random) -> bool:
     _, totals = survey(plan)
     for visit in np.roll(np.arange(plan.p.visits), -random.below(plan.p.visits)).tolist():
-        recreation = Recreation(plan, totals, [], weight, random, NEVER, False, -1)
-        if plan.slot_of[visit] == UNROUTED and not recreation.put_back(visit, 1):
+        recreation = Recreation(plan, totals, [], weight, random, NEVER, False, -1, 0)
+        waits = plan.slot_of[visit] == UNROUTED and lead_of(plan.p, visit) == visit
+        if waits and not recreation.put_back(visit, 1):
             return False
     return True
 

@@ -27,9 +27,19 @@ class Rule:
         return services
 
     def leg_times(
-        self, types: Ints, origins: Ints, targets: Ints, departures: Ints, usual: Ints
+        self,
+        types: Ints,
+        origins: Ints,
+        targets: Ints,
+        departures: Ints,
+        usual: Ints,
+        next_breaks: Ints,
     ) -> Ints:
         return usual
+
+    def limit_delay(self, visits: Ints, finishes: Ints, room: Ints) -> Ints:
+        """By how much a later departure may put these stops back."""
+        return room
 
     def price(self, batch: Batch, schedule: Schedule) -> Ints:
         """What it adds to each route's score."""

@@ -9,6 +9,10 @@ from gpusolve.problem.batch import Batch
 
 
 class Lateness(Rule):
+    def limit_delay(self, visits: Ints, finishes: Ints, room: Ints) -> Ints:
+        until_due = np.minimum(np.maximum(self.p.due[visits] - finishes, 0), room)
+        return np.where(self.p.late_rate[visits] > 0, until_due, room)
+
     def price(self, batch: Batch, schedule: Schedule) -> Ints:
         lateness = np.maximum(schedule.finishes - self.p.due[batch.visits], 0)
         return scores_of(cost=batch.total(times(lateness, self.p.late_rate[batch.visits])))

@@ -11,6 +11,7 @@ from gpusolve.cpu_fallback.totals import Totals
 from gpusolve.problem.arithmetic import BREACH, Ints, scores_of
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.keys import decode
+from gpusolve.problem.options import split_into_trips
 from gpusolve.problem.tables import Tables
 
 _pack, _pack_aimed = (lru_cache(maxsize=1 << 16)(each) for each in (pack, pack_aimed))
@@ -46,24 +47,31 @@ class Loading(Term):
         excess = areas - self.p.floor_area[kinds]
         return np.where(excess > 0, BREACH + (excess >> self.p.area_shift), BREACH * misfits)
 
+    def _areas(self, batch: Batch) -> Ints:
+        """With reloads, area is one more kind of load, and only whole plans are packed."""
+        return batch.total(self.p.cargo_area[batch.visits] * (not self.p.has("HAS_RELOADS")))
+
     def price(self, batch: Batch, plans: Totals) -> Ints:
-        areas = batch.total(self.p.cargo_area[batch.visits])
-        misfits = np.zeros(len(areas), bool)
-        for route in np.flatnonzero(
-            self.must_pack(batch.types, areas) & (batch.sizes > 0)
-        ).tolist():
-            misfits[route] = self.corners(batch.types[route], batch.stops_of(route), True) is None
+        trips, routes = split_into_trips(self.p, batch)
+        areas, misfits = self._areas(batch), np.zeros(len(batch.sizes), bool)
+        trip_areas = trips.total(self.p.cargo_area[trips.visits])
+        misfits[routes[trip_areas > self.p.floor_area[trips.types]]] = True
+        for trip in np.flatnonzero(self.must_pack(trips.types, trip_areas)).tolist():
+            corners = self.corners(trips.types[trip], trips.stops_of(trip), True)
+            misfits[routes[trip]] |= corners is None
         self.forced, self.refusals, self.trusts_room = np.zeros(self.p.slots, bool), set(), False
         violations = self._violation(batch.types, areas, misfits)
         return scores_of(violation=violations.reshape(-1, self.p.slots).sum(axis=1))
 
     def price_ruined(self, batch: Batch, ruined: Totals, standing: Plan, before: Totals) -> Ints:
         self.trusts_room = not self.price(standing.batch(), before.by_plan(self.p.slots)).any()
-        areas = batch.total(self.p.cargo_area[batch.visits])
-        return scores_of(violation=self._violation(batch.types, areas, self.forced).sum())
+        violations = self._violation(batch.types, self._areas(batch), self.forced)
+        return scores_of(violation=violations.sum())
 
     def quote(self, plan: Plan, totals: Totals, slots: Ints, visit: int, after: Totals) -> Ints:
         p, kinds, misfits = self.p, self.p.slot_type[slots], self.forced[slots]
+        if p.has("HAS_RELOADS"):
+            return scores_of(np.zeros_like(slots))
         areas = np.array([p.cargo_area[plan.routes[slot]].sum() for slot in slots])
         refused = np.array([(slot, visit) in self.refusals for slot in slots])
         loaded = self._violation(kinds, areas + p.cargo_area[visit], misfits | refused)
@@ -74,7 +82,7 @@ class Loading(Term):
         area = self.p.cargo_area[visits].sum()
         charged = self.forced[slot] or (slot, visit) in self.refusals
         roomy = self.trusts_room and area <= self.p.roomy_area[kind]
-        if charged or roomy or not self.must_pack(kind, area):
+        if self.p.has("HAS_RELOADS") or charged or roomy or not self.must_pack(kind, area):
             return False
         if self.corners(kind, visits, False) is not None:
             return False
@@ -86,10 +94,9 @@ class Loading(Term):
 
 
 def place_items(rows: slice, p: Tables, keys: Ints, corners: Ints) -> None:
-    loading, plan = Loading(p), decode(p, keys[None])
-    areas = plan.total(p.cargo_area[plan.visits])
-    for slot in np.flatnonzero(loading.must_pack(plan.types, areas) & (plan.sizes > 0)).tolist():
-        for item, corner in (
-            loading.corners(plan.types[slot], plan.stops_of(slot), True) or {}
-        ).items():
-            corners[p.slot_day[slot], item] = corner
+    loading, (trips, slots) = Loading(p), split_into_trips(p, decode(p, keys[None]))
+    areas = trips.total(p.cargo_area[trips.visits])
+    for trip in np.flatnonzero(loading.must_pack(trips.types, areas)).tolist():
+        placed = loading.corners(trips.types[trip], trips.stops_of(trip), True) or {}
+        for item, corner in placed.items():
+            corners[p.slot_day[slots[trip]], item] = corner

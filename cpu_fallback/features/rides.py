@@ -1,7 +1,5 @@
 """The twin of kernels/features/rides.cuh."""
 
-import numpy as np
-
 from gpusolve.cpu_fallback.features.base import Rule
 from gpusolve.cpu_fallback.totals import Schedule
 from gpusolve.problem.arithmetic import Ints, overrun, scores_of
@@ -10,7 +8,6 @@ from gpusolve.problem.batch import Batch
 
 class Rides(Rule):
     def price(self, batch: Batch, schedule: Schedule) -> Ints:
-        rides = schedule.durations[batch.route_of_stop] - schedule.arrivals
-        worst = np.zeros_like(batch.sizes)
-        np.maximum.at(worst, batch.route_of_stop, rides - self.p.max_ride[batch.visits])
+        rides = schedule.end_times[batch.route_of_stop] - schedule.arrivals
+        worst = batch.most(rides - self.p.max_ride[batch.visits])
         return scores_of(violation=overrun(worst, self.p.time_shift))

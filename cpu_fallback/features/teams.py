@@ -6,11 +6,12 @@ from gpusolve.cpu_fallback.features.base import Rule
 from gpusolve.cpu_fallback.totals import Schedule
 from gpusolve.problem.arithmetic import Ints, ranks_within, scores_of
 from gpusolve.problem.batch import Batch
+from gpusolve.problem.options import team_in
 
 
 class Teams(Rule):
     def _entries(self, batch: Batch) -> Ints:
-        return np.asarray(batch.visits * self.p.teams + batch.options)
+        return np.asarray(batch.visits * self.p.teams + team_in(batch.options))
 
     def detours(self, batch: Batch) -> Ints:
         teams = self.p.option_team[self._entries(batch)]

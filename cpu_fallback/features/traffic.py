@@ -9,19 +9,35 @@ from gpusolve.problem.places import travel_time
 
 class Traffic(Rule):
     def leg_times(
-        self, types: Ints, origins: Ints, targets: Ints, departures: Ints, usual: Ints
+        self,
+        types: Ints,
+        origins: Ints,
+        targets: Ints,
+        departures: Ints,
+        usual: Ints,
+        next_breaks: Ints,
     ) -> Ints:
         p = self.p
         if p.period_matrices:
             base = p.period_time.reshape(p.periods, p.places, p.places)[:, origins, targets]
         else:
-            base = travel_time(p, origins, targets)
+            base = travel_time(p, types, origins, targets)
         whole = times(base, p.period_pace.reshape(p.types, p.periods)[types].T)
-        first = np.searchsorted(p.period_end, departures, side="right")
+        ends = self._period_ends(types, next_breaks)
+        first = (ends <= departures).sum(axis=0)
         legs = whole[first, np.arange(len(first))]
         for period in range(p.periods - 1 if p.fifo else 0):
-            left = departures + legs - p.period_end[period]
+            left = departures + legs - ends[period]
             on = np.flatnonzero((first <= period) & (left > 0))
             share = left[on] / whole[period, on]
             legs[on] += (share * whole[period + 1, on]).astype(np.int64) - left[on]
         return np.asarray(np.maximum(legs, usual))
+
+    def _period_ends(self, types: Ints, next_breaks: Ints) -> Ints:
+        """Per period and leg, on a clock that stands still while breaks pause the leg."""
+        p, ends = self.p, self.p.period_end[:, None]
+        if not p.has("HAS_BREAKS"):
+            return np.asarray(ends)
+        nth = np.arange(len(p.break_latest))[:, None]
+        is_ahead = (next_breaks <= nth) & (nth < p.first_break[types + 1])
+        return np.asarray(ends - np.clip(ends - p.break_latest, 0, p.break_length) @ is_ahead)

@@ -26,6 +26,7 @@ class AcoParameters(ColonyParameters, frozen=True, kw_only=True):
 class AntColony(Algorithm[AcoParameters]):
     name = "aco"
     parameters_type = AcoParameters
+    arranges_orders = False
     key_arrays = 4
 
     def __init__(self, run: Run, sizes: Sizes, parameters: AcoParameters) -> None:

@@ -29,7 +29,7 @@ _STEPS_PER_FOUNDER = 5  # in the whole run, times the square of the visits
 
 
 def can_transplant(problem: Problem) -> bool:
-    return not problem.terms and problem.instance.days == 1
+    return not (problem.terms or problem.has_patterns)
 
 
 def default_founders(problem: Problem, steps: float) -> int:

@@ -55,6 +55,8 @@ class Algorithm(ABC, Generic[Own]):
     published_population: ClassVar[int | None] = None  # of a preset, on every backend
     # For a method with a stopping rule of its own, which then needs no time limit.
     stops_itself: ClassVar[bool] = False
+    # Whether its own moves leave customers out, carry shipments and place reloads.
+    arranges_orders: ClassVar[bool] = True
     default_generations: ClassVar[int | None] = None
     counted: ClassVar[Mapping[str, Tally]] = {}  # its names for the operators that it reports on
 

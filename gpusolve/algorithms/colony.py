@@ -125,5 +125,5 @@ def _openings(problem: Problem) -> Ints:
     """How far a vehicle could drive before each visit is ready."""
     layout = problem.layout
     length, time = layout.typical_leg
-    waits = np.maximum(layout.per_visit("ready") - problem.instance.start_time, 0)
+    waits = layout.hours.since_origin(layout.per_visit("ready"))
     return np.asarray(problem.units.distance.ticks(waits * (length / time if time else 0.0)))

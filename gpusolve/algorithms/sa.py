@@ -26,6 +26,7 @@ class SaParameters(Parameters, frozen=True, kw_only=True):
 class Annealing(Algorithm[SaParameters]):
     name = "sa"
     parameters_type = SaParameters
+    arranges_orders = False
 
     def __init__(self, run: Run, sizes: Sizes, parameters: SaParameters) -> None:
         super().__init__(run, sizes, parameters)

@@ -18,7 +18,7 @@ _VISITS_PER_SECTOR = 125
 def most_sectors(problem: Problem) -> int:
     """Into how many parts the routes can be divided, each worth a search of its own."""
     layout = problem.layout
-    if problem.instance.days > 1 or not all(term.sums_routes for term in problem.terms):
+    if problem.has_patterns or not all(term.sums_routes for term in problem.terms):
         return 1
     routes = layout.routes_by_load
     return max(1, int(min(routes // _ROUTES_PER_SECTOR, layout.visits // _VISITS_PER_SECTOR)))

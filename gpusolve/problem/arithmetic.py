@@ -11,6 +11,7 @@ Fields: TypeAlias = dict[str, Any]  # arrays and NumPy scalars, which kernels re
 NEVER = 1 << 62
 HOTTEST = 1 << 52  # of temperatures
 NO_INDEX = 2**31 - 1
+NOT_TAKEN = -1  # in place of the start of a break
 BREACH = 1 << 16
 RATE_BITS = 60
 COST, VIOLATION, TIEBREAK = range(3)
@@ -26,12 +27,12 @@ def times(amount: ArrayLike, rate: ArrayLike) -> Ints:
     return np.asarray(a_high * b_high + (cross >> 30) + (middle >> 30))
 
 
-def overrun(excess: Ints, shift: int) -> Ints:
+def overrun(excess: Ints, shift: Ints | int) -> Ints:
     """The violation of a limit passed by `excess`."""
     return np.where(excess > 0, (excess >> shift) + BREACH // 8, 0)
 
 
-def overload(excess: Ints, shift: int) -> Ints:
+def overload(excess: Ints, shift: Ints | int) -> Ints:
     """The same for a vehicle's load, plus its square."""
     violation = overrun(excess, shift)
     return np.asarray(violation + (violation >> 8) ** 2)

@@ -36,6 +36,17 @@ class Batch:
         """The sum over each route's stops."""
         return sum_by_route(per_stop, self.sizes)
 
+    def so_far(self, per_stop: Ints) -> Ints:
+        """Per stop, the sum over it and those before it in its route."""
+        running = np.concatenate([[0], np.cumsum(per_stop, dtype=np.int64)])
+        return np.asarray(running[1:] - running[self.starts[self.route_of_stop]])
+
+    def most(self, per_stop: Ints) -> Ints:
+        """The greatest over each route's stops, and at least zero."""
+        most = np.zeros(len(self.sizes), np.int64)
+        np.maximum.at(most, self.route_of_stop, per_stop)
+        return most
+
 
 def sum_by_route(values: Ints, sizes: Ints) -> Ints:
     # A running sum may wrap around, and the differences are still exact.

@@ -21,7 +21,7 @@ def first_plan_keys(problem: Problem) -> Ints:
     routes: list[list[int]] = [[] for _ in range(p.slots)]
     spares = [slots[::-1] for slots in layout.fleet.slots_by_group()]
     preferred = _preferred_types(layout)
-    if layout.only_load_binds and p.days == 1:
+    if layout.only_load_binds and not problem.has_patterns:
         capacity = float(layout.per_type("capacity")[preferred[0]])
         days: Iterable[list[list[int]]] = [savings_routes(layout, capacity)]
     else:
@@ -31,7 +31,11 @@ def first_plan_keys(problem: Problem) -> Ints:
         _fill_vehicles(problem, runs, day_spares, preferred, routes, homes)
 
     deadlines = layout.per_visit("deadline").tolist()
-    visits = np.array([v for route in routes for v in sorted(route, key=deadlines.__getitem__)])
+    routes = [sorted(route, key=deadlines.__getitem__) for route in routes]
+    if problem.instance.shipments:
+        partners = p.partner.tolist()
+        routes = [[*dict.fromkeys(v for lead in r for v in (lead, partners[lead]))] for r in routes]
+    visits = np.array([visit for route in routes for visit in route], np.int64)
     sizes = np.array([len(route) for route in routes])
     zeros = np.zeros_like
     return encode(p, Batch(visits, zeros(visits), sizes, p.slot_type, homes, zeros(homes)))
@@ -49,16 +53,29 @@ def _preferred_types(layout: Layout) -> list[int]:
 
 def _visits_by_day(problem: Problem) -> list[list[int]]:
     """Customers in turn take the pattern whose days are least busy."""
-    layout = problem.layout
+    layout, customers = problem.layout, _first_served(problem.layout)
     if problem.instance.days == 1:
-        return [list(range(layout.visits))]
+        return [customers]
     visits: list[list[int]] = [[] for _ in range(problem.instance.days)]
-    for customer, patterns in enumerate(layout.patterns):
+    for customer in customers:
+        patterns = layout.patterns[customer]
         choices = [[day.bit_length() - 1 for day in single_days(mask)] for mask in patterns]
         days = min(choices, key=lambda days: max(len(visits[day]) for day in days))
         for nth, day in enumerate(days):
             visits[day].append(int(layout.later_visits[customer]) + nth - 1 if nth else customer)
     return visits
+
+
+def _first_served(layout: Layout) -> list[int]:
+    """Those who must be, with a group's member nearest to a depot. A pickup stands for both ends."""
+    own = np.arange(len(layout.customers))
+    is_served = layout.leads[own] == own
+    if layout.has_choices:
+        is_served &= np.isinf(layout.skip_costs)
+    for members in layout.groups:
+        is_served[members] = members == members[layout.depot_distances[1][members].argmin()]
+    served: list[int] = own[is_served].tolist()
+    return served
 
 
 def _short_runs(problem: Problem, visits: list[int]) -> list[list[int]]:
@@ -103,7 +120,7 @@ def _fill_vehicles(
             rooms[slot] -= demand[visit]
 
     slots, room = list(rooms), np.array(list(rooms.values()))
-    roomy = int(room.argmax())
+    roomy = int(room.argmax()) if left_over else 0
     for visit in left_over:
         if room[roomy] < demand[visit]:
             roomy = int(room.argmax())

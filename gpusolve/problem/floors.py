@@ -7,6 +7,7 @@ import numpy as np
 from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import Fields, Ints
 from gpusolve.problem.features.base import Feature
+from gpusolve.problem.features.choices import lower_least_prices
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
 
@@ -29,6 +30,10 @@ def floor_tables(layout: Layout, units: Units, features: Sequence[type[Feature]]
     prices = per_duration * layout.shortest_services
     prices += sum(feature.least_prices(layout) for feature in features)
     prices -= _SHORTCUT_IN_PRICES * shortcuts[layout.customer_of_visit]
+    pickups, deliveries = layout.shipment_ends
+    prices[pickups] += prices[deliveries]
+    if layout.has_choices:
+        lower_least_prices(layout, prices)
     share = _BID_FLOOR_WITH_FEATURES if features or layout.instance.days > 1 else _BID_FLOOR
     ticks = units.cost.ticks(share * arcs.detours() - _SHORTCUT_IN_FLOORS * shortcuts[:, None])
     # Neighbours are ranked by another measure, and a scan relies on a rising row.
@@ -52,15 +57,14 @@ class _ArcPrices:
         self._layout, self._per_time = layout, per_time
         self._per_distance = instance.objective.cost * layout.per_type("cost_per_distance").min()
         self._customers = np.arange(len(layout.customers))[:, None]
-        self._is_metric = isinstance(instance.distance, str) and not (
-            per_time and layout.has_time_matrix
-        )
+        self._is_metric = layout.has_distance_rule and not (per_time and layout.has_time_matrix)
 
     def detours(self) -> Matrix:
         """Per customer and neighbour, two arcs: to that neighbour, and as far again or to a depot.
         The first column is for a depot and the nearest customer."""
         layout = self._layout
-        ends = np.full(self._customers.shape, np.inf)
+        is_open = any(kind.open for kind in layout.types)
+        ends = np.full(self._customers.shape, 0.0 if is_open else np.inf)
         for place in range(len(layout.customers), len(layout.source_places)):
             ends = np.minimum(ends, self._either_way(np.array(place)))
         near = self._either_way(layout.neighbours)

@@ -4,7 +4,8 @@ import numpy as np
 
 from gpusolve.problem.arithmetic import Ints, key_of, part_of, ranks_within
 from gpusolve.problem.batch import Batch
-from gpusolve.problem.features import days
+from gpusolve.problem.features import choices, shipments
+from gpusolve.problem.options import decode_options, encode_options
 from gpusolve.problem.tables import Tables
 
 KEY_RANGE = 2.0**32
@@ -20,16 +21,16 @@ def decode(p: Tables, keys: Ints) -> Batch:
     """Every slot of the first row's plan, then of the second's, and so on."""
     rows = len(keys)
     order_keys = keys[:, : p.visits].astype(np.int64)
-    day = days.decode_days(p, keys) if p.has("HAS_DAYS") else np.zeros_like(order_keys)
+    day = choices.decode_days(p, keys) if p.has("HAS_PATTERNS") else np.zeros_like(order_keys)
+    if p.has("HAS_SHIPMENTS"):
+        shipments.join_ends(p, day, order_keys)
     order = np.argsort(day << 32 | order_keys, axis=1, kind="stable")
     slots = np.take_along_axis(day * p.vehicles + part_of(order_keys, p.vehicles), order, axis=1)
     row, position = np.nonzero(slots < p.slots)
     visits = order[row, position]
     sizes = np.bincount(row * p.slots + slots[row, position], minlength=rows * p.slots)
 
-    options = np.zeros_like(visits)
-    if p.has("HAS_TEAMS"):
-        options = part_of(keys[row, p.team_keys + visits], p.options[visits])
+    options = decode_options(p, keys, row, visits)
     homes = np.tile(p.type_home[p.slot_type], rows)
     if (homes < 0).any():
         chosen = part_of(keys[:, p.depot_keys : p.depot_keys + p.slots], p.depots).ravel()
@@ -47,10 +48,9 @@ def encode(p: Tables, plan: Batch) -> Ints:
     first_key = -(-(slots % p.vehicles << 32) // p.vehicles)
     gap = (1 << 32) // p.vehicles // plan.sizes[slots]
     keys[plan.visits] = first_key + gap // 2 + gap * ranks_within(plan.sizes)
-    if p.has("HAS_TEAMS"):
-        keys[p.team_keys + plan.visits] = key_of(plan.options, p.options[plan.visits])
-    if p.has("HAS_DAYS"):
-        keys[p.pattern_keys : p.pattern_keys + p.customers] = days.encode_patterns(p, plan)
+    encode_options(p, keys, plan.visits, plan.options)
+    if p.has("HAS_PATTERNS"):
+        keys[p.pattern_keys : p.pattern_keys + p.customers] = choices.encode_patterns(p, plan)
     used = np.flatnonzero(plan.sizes)
     free = used[p.type_home[plan.types[used]] < 0]
     keys[p.depot_keys + free] = key_of(plan.homes[free] - p.customers, p.depots)

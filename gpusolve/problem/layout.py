@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from gpusolve.model.distances import EARTH_RADIUS_KM, distances, travel_times
 from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import Matrix
-from gpusolve.problem import geography
+from gpusolve.problem import geography, uses
 from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.cargo import Cargo
 from gpusolve.problem.fleet import Fleet
+from gpusolve.problem.hours import Hours
 
 LARGEST_COMPUTED_MATRIX = 1500  # places; beyond it, distances come from coordinates as needed
 NEIGHBOURS = 64
 _LEAST_LEG = 1 / 8  # of the mean leg of a tour through all
+
+Measure = Callable[[Instance, Ints, Ints, str | None], Matrix]
 
 
 class Layout:
@@ -28,7 +32,12 @@ class Layout:
         self.instance, self._split_by_feature = instance, split_by_feature
         self.order = geography.tour_order(instance)
         self.customers = [instance.customers[index] for index in self.order.tolist()]
-        self.types = [kind for kind in instance.vehicles if kind.count != 0]
+        self.types = uses.vehicle_types(instance)
+        self.profiles = list(dict.fromkeys(kind.profile for kind in self.types))
+        self.has_profiles = self.profiles != [None]
+        self.has_ends = any(kind.open or kind.end is not None for kind in self.types)
+        self.has_reloads = uses.has_reloads(instance)
+        self.has_choices = bool(instance.optional_ids)
         depots, count = len(instance.depots), len(self.customers)
         ends = np.arange(depots + count, len(instance.places))
         self.source_places = np.concatenate([self.order + depots, np.arange(depots), ends])
@@ -41,7 +50,13 @@ class Layout:
             [np.arange(count), np.repeat(np.arange(count), later)]
         )
         self.visits = len(self.customer_of_visit)
-        self._columns: dict[str, Matrix] = {}
+        self.cargo = Cargo(instance, self.customers, self.customer_of_visit)
+        self.hours = hours = Hours(instance, self.customers)
+        self._columns = {
+            "demand": self.cargo.demand,
+            "ready": hours.opens[hours.first_windows[self.customer_of_visit]],
+            "deadline": hours.closes[hours.last_windows[self.customer_of_visit]],
+        }
         slots = self._slots_per_type()
         self.fleet = Fleet(np.maximum(slots, least_slots or slots).tolist(), instance.days)
 
@@ -68,31 +83,83 @@ class Layout:
         choice = -1 if len(self.instance.depots) > 1 else first
         return np.array([first + index[k.depot] if k.depot else choice for k in self.types])
 
+    @cached_property
+    def shipment_ends(self) -> tuple[Ints, Ints]:
+        """The pickups, and their deliveries."""
+        ids = [end for each in self.instance.shipments for end in (each.pickup, each.delivery)]
+        ends = np.array([self.place_of[end] for end in ids], np.int64)
+        return ends[::2], ends[1::2]
+
+    @cached_property
+    def leads(self) -> Ints:
+        """Per visit, its pickup if it is a delivery, and otherwise itself."""
+        leads, (pickups, deliveries) = np.arange(self.visits), self.shipment_ends
+        leads[deliveries] = pickups
+        return leads
+
+    @cached_property
+    def groups(self) -> list[Ints]:
+        groups = self.instance.groups.values()
+        return [np.sort([self.place_of[each.id] for each in members]) for members in groups]
+
+    @cached_property
+    def skip_costs(self) -> Matrix:
+        """Per customer, with a shipment's at its pickup. Infinite where there is none."""
+        costs = _column(self.customers, "skip_cost")
+        costs[self.shipment_ends[0]] = _column(self.instance.shipments, "skip_cost")
+        return costs
+
+    @cached_property
+    def prizes(self) -> Matrix:
+        """Per visit, the skip cost that it saves."""
+        prizes = np.zeros(self.visits)
+        if self.has_choices:
+            prizes[: len(self.customers)] = np.nan_to_num(self.skip_costs, posinf=0)
+        return prizes
+
     def per_visit(self, name: str) -> Matrix:
-        """A field of the customers, with infinity for none."""
+        """A field of the customers, with infinity for none. Several windows count as one that
+        spans them, and several kinds of load as the tightest."""
         if name not in self._columns:
             self._columns[name] = _column(self.customers, name)[self.customer_of_visit]
         return self._columns[name]
 
     def per_type(self, name: str) -> Matrix:
-        return _column(self.types, name)
+        return self.cargo.route_capacity if name == "capacity" else _column(self.types, name)
 
     def reorder(self, matrix: Matrix) -> Matrix:
         """One of the instance's matrices, in this order of places."""
         return np.asarray(matrix[self.source_places][:, self.source_places])
 
     def distances(self, origins: Ints, targets: Ints) -> Matrix:
-        return distances(self.instance, self.source_places[origins], self.source_places[targets])
+        """The least of any profile."""
+        return self._least(distances, origins, targets)
+
+    def _least(self, measure: Measure, origins: Ints, targets: Ints) -> Matrix:
+        ends = self.source_places[origins], self.source_places[targets]
+        return reduce(np.minimum, (measure(self.instance, *ends, name) for name in self.profiles))
+
+    def by_profile(self, measure: Measure) -> Matrix:
+        """A matrix of all places for each profile."""
+        ends = self.source_places[:, None], self.source_places
+        return np.array([measure(self.instance, *ends, name) for name in self.profiles])
 
     @cached_property
     def matrix(self) -> Matrix | None:
         places = np.arange(len(self.source_places))
-        if isinstance(self.instance.distance, str) and len(places) > LARGEST_COMPUTED_MATRIX:
+        if self.has_distance_rule and len(places) > LARGEST_COMPUTED_MATRIX:
             return None
         return self.distances(places[:, None], places)
 
+    @property
+    def has_distance_rule(self) -> bool:
+        """Whether all distances follow from coordinates."""
+        return isinstance(self.instance.distance, str) and not self.has_profiles
+
     @cached_property
     def longest_distance(self) -> float:
+        if self.has_profiles:
+            return float(self.by_profile(distances).max())
         if self.matrix is not None:
             return float(self.matrix.max())
         if self.instance.distance == "haversine":
@@ -115,14 +182,21 @@ class Layout:
         ]
         return np.asarray(np.array(services)[self.customer_of_visit])
 
+    @cached_property
+    def has_travel_times(self) -> bool:
+        """Whether some type has a `travel_time` apart from its distances."""
+        instance, named = self.instance, self.instance.profiles or {}
+        owners = (instance if name is None else named[name] for name in self.profiles)
+        return any(owner.travel_time is not None for owner in owners)
+
     @property
     def has_time_matrix(self) -> bool:
         traffic = self.instance.traffic
-        return self.instance.travel_time is not None or bool(traffic and traffic.matrices)
+        return self.has_travel_times or bool(traffic and traffic.matrices)
 
     @property
     def has_waiting(self) -> bool:
-        return bool(self.per_visit("ready").max() > self.instance.start_time)
+        return bool(self.hours.longest_waits.any())
 
     def least_travel_times(self, origins: Ints, targets: Ints) -> Matrix:
         """At speed 1, in the quickest period."""
@@ -130,7 +204,8 @@ class Layout:
         traffic = self.instance.traffic
         if traffic and traffic.matrices:
             return np.asarray(np.min([matrix[ends] for matrix in traffic.matrices], axis=0))
-        return travel_times(self.instance, *ends) * min((traffic and traffic.factors) or [1])
+        factor = min((traffic and traffic.factors) or [1])
+        return self._least(travel_times, origins, targets) * factor
 
     @cached_property
     def neighbours(self) -> Ints:
@@ -181,14 +256,14 @@ class Layout:
 
     def _typical_way(self, first: Ints, second: Ints) -> tuple[float, float]:
         origins, targets = self.source_places[first], self.source_places[second]
-        time = travel_times(self.instance, origins, targets)
+        time = self._least(travel_times, first, second)
         traffic = self.instance.traffic
         if traffic and traffic.matrices:
             time = traffic.matrices[0][origins, targets]
         elif traffic and traffic.factors:
             time = time * traffic.factors[0]
         speed = float(self.per_type("speed").mean())
-        return typical(distances(self.instance, origins, targets)), typical(time) / speed
+        return typical(self.distances(first, second)), typical(time) / speed
 
     @property
     def routes_by_load(self) -> float:
@@ -207,7 +282,7 @@ class Layout:
         length, time = self.typical_leg
         stems = 2 * typical(self.depot_distances[1]) * time / length if length else 0.0
         work = self.visits * time + float(self.longest_services.sum())
-        waiting = float(self.per_visit("ready").max()) - self.instance.start_time
+        waiting = float(self.per_visit("ready").max()) - self.hours.origin
         return max(stems + work / routes, waiting) or 1.0
 
     def _slots_per_type(self) -> Ints:
@@ -231,8 +306,10 @@ class Layout:
     @cached_property
     def only_load_binds(self) -> bool:
         instance = self.instance
-        return isinstance(instance.distance, str) and not (
+        return self.has_distance_rule and not (
             self._split_by_feature
+            or self.has_ends
+            or self.hours.has_breaks
             or instance.use_all_vehicles
             or instance.destinations
             or instance.travel_time is not None

@@ -1,13 +1,15 @@
-"""The tables of the model's classic part, which every instance has."""
+"""The tables of an instance's sizes, places and vehicles."""
 
 import numpy as np
 
-from gpusolve.model.distances import EARTH_RADIUS_KM
+from gpusolve.model.distances import EARTH_RADIUS_KM, distances
 from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import BREACH, Fields, Ints
 from gpusolve.problem.geography import index_points
 from gpusolve.problem.layout import Layout
+from gpusolve.problem.options import MOST_RELOAD_CHOICES, NO_DEPOT
 from gpusolve.problem.units import Units
+from gpusolve.problem.uses import most_reloads
 
 _WIDEST_WHOLE_SPAN = 2**20  # A float32 root of this is still within a half.
 
@@ -17,7 +19,8 @@ def size_tables(layout: Layout, exits: int) -> Fields:
     instance, customers, slots = layout.instance, len(layout.customers), layout.fleet.slots
     blocks = {
         "team_keys": layout.visits * bool(instance.teams),
-        "pattern_keys": customers * (instance.days > 1),
+        "reload_keys": layout.visits * layout.has_reloads,
+        "pattern_keys": customers * (instance.days > 1 or layout.has_choices),
         "depot_keys": slots * bool((layout.type_homes < 0).any()),
         "exit_keys": slots * (exits > 1),
         "dimension": 0,
@@ -91,36 +94,49 @@ def vehicle_tables(layout: Layout, units: Units) -> Fields:
             else units.money.rate(layout.per_type("cost_per_distance"), per=units.distance)
         ),
         "idle_violation": np.int64(BREACH * layout.instance.use_all_vehicles),
+        "all_prizes": np.int64(0),
     }
 
 
-def clock_tables(layout: Layout, units: Units) -> Fields:
-    instance, time = layout.instance, units.time
-    typical = layout.typical_leg[1] + float(layout.longest_services.mean())
-    deadline = time.limit(layout.per_visit("deadline") - instance.start_time)
-    fields = {
-        "ready": time.ticks(np.maximum(layout.per_visit("ready") - instance.start_time, 0)),
-        "deadline": np.maximum(deadline, 0),
-        "service": time.ticks(layout.per_visit("service")),
-        "max_duration": time.limit(layout.per_type("max_duration")),
-        "time_shift": time.shift(typical or layout.typical_duration(1)),
-        "pace": time.rate(1 / layout.per_type("speed"), per=units.travel),
-        "driving_rate": units.money.rate(layout.per_type("cost_per_time"), per=time),
-        "duration_rate": units.cost.rate(instance.objective.duration, per=time),
+def profile_tables(layout: Layout, units: Units) -> Fields:
+    ranks = [layout.profiles.index(kind.profile) for kind in layout.types]
+    return {
+        "profile_offset": np.array(ranks, np.int64) * len(layout.source_places) ** 2,
+        "profile_lengths": units.distance.ticks(layout.by_profile(distances)),
     }
-    if instance.travel_time is not None:
-        fields["time_matrix"] = units.travel.ticks(layout.reorder(instance.travel_time))
-    return fields
+
+
+def end_tables(layout: Layout) -> Fields:
+    ends = [-1 if kind.end is None else layout.place_of[kind.end] for kind in layout.types]
+    return {
+        "type_end": np.array(ends, np.int32),
+        "is_open": np.array([kind.open for kind in layout.types], np.uint8),
+    }
+
+
+def reload_tables(layout: Layout, units: Units) -> Fields:
+    """Every type has as many choices, so one with fewer depots repeats them."""
+    places = [
+        [layout.place_of[depot] for depot in kind.reloads.depots]
+        if kind.reloads and most_reloads(kind)
+        else [NO_DEPOT]
+        for kind in layout.types
+    ]
+    choices = min(max(map(len, places)), MOST_RELOAD_CHOICES)
+    return {
+        "reload_choices": np.int32(choices),
+        "reload_place": np.array([np.resize(own, choices) for own in places], np.int32),
+        "reload_time": units.time.ticks(layout.hours.reload_times),
+    }
 
 
 def exit_places(layout: Layout, by_distance: bool) -> Ints:
     """For each customer as a last stop, the destinations worth trying, the nearest first."""
     instance, places = layout.instance, len(layout.source_places)
     ends = np.arange(places - len(instance.destinations), places)
-    nearest_is_best = by_distance or not (
-        instance.travel_time is not None
-        or (instance.traffic and instance.traffic.matrices)
-        or any(kind.banned_arcs for kind in layout.types)
+    has_bans = any(kind.banned_arcs for kind in layout.types)
+    nearest_is_best = not layout.has_profiles and (
+        by_distance or not (layout.has_time_matrix or has_bans)
     )
     kept = 1 if nearest_is_best else len(ends)
     customers = np.arange(len(layout.customers))

@@ -27,11 +27,23 @@ def distance(p: Tables, origins: ArrayLike, targets: ArrayLike) -> Ints:
     return np.asarray(length * p.distance_scale + 0.5).astype(np.int64)
 
 
-def travel_time(p: Tables, origins: Ints, targets: Ints) -> Ints:
+def leg_length(p: Tables, types: Ints, origins: Ints, targets: Ints) -> Ints:
+    """What vehicles of these types drive. With profiles, `distance` is the least of any."""
+    if p.has("HAS_PROFILES"):
+        return np.asarray(p.profile_lengths[_leg_entry(p, types, origins, targets)])
+    return distance(p, origins, targets)
+
+
+def travel_time(p: Tables, types: Ints, origins: Ints, targets: Ints) -> Ints:
     """At speed 1."""
     if p.has("HAS_TIME_MATRIX"):
-        return np.asarray(p.time_matrix[origins * p.places + targets])
-    return distance(p, origins, targets)
+        return np.asarray(p.time_matrix[_leg_entry(p, types, origins, targets)])
+    return leg_length(p, types, origins, targets)
+
+
+def _leg_entry(p: Tables, types: Ints, origins: Ints, targets: Ints) -> Ints:
+    offsets = p.profile_offset[types] if p.has("HAS_PROFILES") else 0
+    return np.asarray(offsets + origins * p.places + targets)
 
 
 def _arc_sine(x: NDArray[np.float64]) -> NDArray[np.float64]:

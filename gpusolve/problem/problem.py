@@ -8,8 +8,11 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.parts import DISTANCE_RULES
 from gpusolve.problem import long_routes, model_tables
 from gpusolve.problem.arithmetic import Fields
-from gpusolve.problem.features import days
+from gpusolve.problem.clock_tables import clock_tables
+from gpusolve.problem.features import choices, days, shipments
 from gpusolve.problem.features.base import Feature, Pricing
+from gpusolve.problem.features.imbalance import Imbalance
+from gpusolve.problem.features.loads import Loads, count_kinds
 from gpusolve.problem.features.registry import RULES, TERMS
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.step_tables import step_tables
@@ -38,13 +41,15 @@ class Problem:
         self.opens_depots = chooses_depots and any(term.shakes for term in self.terms)
         self.shakes = self.opens_depots or layout.has_fleet_choice
         self.is_classic = not self.features and instance.days == 1
+        self.has_patterns = instance.days > 1 or layout.has_choices
         # Whether a child holds only the routes around it. Terms and patterns need all of them.
-        self.is_large = (
-            layout.visits > MOST_VISITS_HELD_WHOLE and instance.days == 1 and not self.terms
-        )
+        needs_all = self.has_patterns or self.terms
+        self.is_large = layout.visits > MOST_VISITS_HELD_WHOLE and not needs_all
         rule_defines = self._rule_defines()
         self.reorders = long_routes.has_long_routes(layout) and not rule_defines["WALKS"]
         partners, lengths = long_routes.reordering_tables(layout, self.reorders, self.timed)
+        # Whether a plan has more to it than its keys say at once.
+        self.times_routes = bool(rule_defines["CHOOSES_DEPARTURE"] or rule_defines["HAS_BREAKS"])
         self.fields = self._fields() | partners
         self.defines = rule_defines | lengths | self._defines()
         self.tables = Tables(self.fields, self.defines, [f.__name__ for f in self.features])
@@ -54,6 +59,7 @@ class Problem:
         layout, weights = self.layout, self.instance.objective
         return bool(
             any(feature.needs_clock for feature in self.features)
+            or layout.hours.has_breaks
             or weights.duration
             or (weights.cost and layout.per_type("cost_per_time").any())
             or np.isfinite(layout.per_type("max_duration")).any()
@@ -61,7 +67,10 @@ class Problem:
         )
 
     def _has_windows(self) -> bool:
-        return self.layout.has_waiting or bool(np.isfinite(self.layout.per_visit("deadline")).any())
+        """Whether a route's end follows from more than the sum of its legs and services."""
+        layout, hours = self.layout, self.layout.hours
+        pauses = layout.has_waiting or hours.has_breaks or layout.has_reloads
+        return pauses or hours.has_shifts or bool(np.isfinite(layout.per_visit("deadline")).any())
 
     def _fields(self) -> Fields:
         instance, layout, units = self.instance, self.layout, self.units
@@ -74,15 +83,26 @@ class Problem:
         fields |= model_tables.vehicle_tables(layout, units)
         fields |= step_tables(layout, units, self.features, exits, self.opens_depots)
         if self.timed:
-            fields |= model_tables.clock_tables(layout, units)
-        if instance.days > 1:
+            fields |= clock_tables(layout, units)
+        if layout.has_profiles:
+            fields |= model_tables.profile_tables(layout, units)
+        if layout.has_ends:
+            fields |= model_tables.end_tables(layout)
+        if layout.has_reloads:
+            fields |= model_tables.reload_tables(layout, units)
+        if self.has_patterns:
             fields |= days.tables(layout)
+        if layout.has_choices:
+            fields |= choices.tables(layout, units)
+        if instance.shipments:
+            fields |= shipments.tables(layout)
         for feature in self.features:
             fields |= feature.tables(layout, units)
         return fields
 
     def _defines(self) -> dict[str, str | int]:
-        instance, has_matrix = self.instance, self.layout.matrix is not None
+        instance, layout = self.instance, self.layout
+        has_matrix = layout.matrix is not None
         bulk = len(self.features) + _BULK_OF_DAYS * (instance.days > 1)
         return {
             "HAS_MATRIX": has_matrix,
@@ -94,6 +114,14 @@ class Problem:
             "HAS_DESTINATIONS": bool(instance.destinations),
             "HAS_TEAMS": bool(instance.teams),
             "HAS_DAYS": instance.days > 1,
+            "HAS_CHOICES": layout.has_choices,
+            "HAS_PATTERNS": self.has_patterns,
+            "HAS_SHIPMENTS": bool(instance.shipments),
+            "HAS_RELOADS": layout.has_reloads,
+            "HAS_OPTIONS": bool(instance.teams) or layout.has_reloads,
+            "HAS_ENDS": layout.has_ends,
+            "HAS_PROFILES": layout.has_profiles,
+            "KINDS": count_kinds(layout),
             "HAS_CLUSTERS": "cluster_reach" in self.fields,
             "HAS_FLEET_CHOICE": self.layout.has_fleet_choice,
             "HAS_LEAST_PRICES": bool(self.fields["least_prices"].any()),
@@ -113,13 +141,29 @@ class Problem:
         times_legs = any(rule.times_legs for rule in self.rules)
         pricing = {rule: rule.pricing(has_windows, times_legs) for rule in self.rules}
         walked = [rule for rule in self.rules if pricing[rule] is not Pricing.SUMMED]
-        reads_duration = any(feature.reads_duration for feature in self.features)
+        hours = self.layout.hours
+        has_shifts = self.timed and hours.has_shifts
+        chooses_departure = self.timed and hours.chooses_departure
+        has_releases = self.timed and hours.has_releases
+        has_leeway = chooses_departure or has_releases
+        reads_duration = has_shifts or any(feature.reads_duration for feature in self.features)
+        joins_exactly = Pricing.DRIVEN not in pricing.values() and not hours.has_several_windows
+        weighs_peaks = Imbalance in self.terms and Loads in self.rules
         return {
+            "HAS_SHIFTS": has_shifts,
+            "CHOOSES_DEPARTURE": chooses_departure,
+            "HAS_RELEASES": has_releases,
+            "HAS_LEEWAY": has_leeway,
+            "HAS_BREAKS": hours.has_breaks,
+            "SEVERAL_WINDOWS": hours.has_several_windows,
+            "WEIGHS_PEAKS": weighs_peaks,
+            # Whether every candidate route is timed from its start.
+            "REDRIVES": hours.has_breaks or weighs_peaks or (has_leeway and not joins_exactly),
             "HAS_RULES": bool(self.rules),
             "HAS_WINDOWS": has_windows,
             "WALKS": has_windows or bool(walked),
             "TIMES_LEGS": times_legs,
-            "JOINS_EXACTLY": Pricing.DRIVEN not in pricing.values(),
+            "JOINS_EXACTLY": joins_exactly,
             "READS_DURATION": reads_duration or self.instance.objective.duration > 0,
             "RULE_HEADERS": _headers(self.rules),
             "EACH_SUMMED(X, argument)": _calls([r for r in self.rules if r not in walked]),

@@ -108,7 +108,8 @@ def _starts(layout: Layout) -> tuple[Ints, Ints]:
 
 def _move_odds(layout: Layout, exits: int, opens_depots: bool, has_clusters: bool) -> Ints:
     chooses_depots = bool((layout.type_homes < 0).any())
-    turns = not np.isfinite(layout.per_visit("deadline")).any()
+    has_order = bool(layout.instance.shipments) or layout.instance.backhauls
+    turns = not (has_order or np.isfinite(layout.per_visit("deadline")).any())
     # Under bans, few changes of vehicle stand, so more are tried.
     has_bans = any(kind.banned_arcs for kind in layout.types)
     odds = {
@@ -119,7 +120,7 @@ def _move_odds(layout: Layout, exits: int, opens_depots: bool, has_clusters: boo
         Move.CHANGE_DEPOT: 32 * chooses_depots,
         Move.CHANGE_EXIT: 64 * (exits > 1),
         Move.SHAKE: 4 * opens_depots,
-        Move.MOVE_RUN: 128 * (has_clusters and layout.fleet.vehicles > 1),
+        Move.MOVE_RUN: 128 * (has_clusters and layout.fleet.vehicles > 1 and not has_order),
     }
     odds[Move.NONE] = ODDS_TABLE - sum(odds.values())
     return np.repeat(list(odds), list(odds.values()))

@@ -3,27 +3,36 @@
 from collections import Counter
 
 import numpy as np
+from msgspec.structs import replace
 
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
-from gpusolve.model.parts import Customer
+from gpusolve.model.parts import Customer, VehicleType
 from gpusolve.model.plan import Plan, Position, Route, Stop
-from gpusolve.problem.arithmetic import Ints, ranks_within
+from gpusolve.problem.arithmetic import NOT_TAKEN, Ints, ranks_within
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.keys import decode, encode
+from gpusolve.problem.options import NO_DEPOT, option_of, reload_places, team_in
+from gpusolve.problem.layout import Layout
 from gpusolve.problem.problem import Problem
+from gpusolve.problem.tables import Tables
 
 
-def plan_of(problem: Problem, keys: Ints, corners: Ints | None) -> Plan:
-    """An unpriced plan. `corners` are those of place_items, if the instance has floors."""
+_TIME_DECIMALS = 9  # well within the tolerance, and short of the noise of the search's units
+
+
+def plan_of(problem: Problem, keys: Ints, corners: Ints | None, moments: Ints | None) -> Plan:
+    """An unpriced plan. `corners` are those of place_items, if the instance has floors, and
+    `moments` those of time_routes, if it has departures or breaks to choose."""
     instance, layout, p = problem.instance, problem.layout, problem.tables
     batch = decode(p, keys[None])
     customers = p.customer[batch.visits].tolist()
     teams: list[str | None] = [None] * len(customers)
     if instance.teams:
-        chosen = p.option_team[batch.visits * p.teams + batch.options]
+        chosen = p.option_team[batch.visits * p.teams + team_in(batch.options)]
         teams = [instance.teams[team].id for team in chosen.tolist()]
     ids = [instance.places[source].id for source in layout.source_places.tolist()]
+    reloads = [None if at == NO_DEPOT else ids[at] for at in reload_places(p, batch).tolist()]
 
     routes = []
     for slot in np.flatnonzero(batch.sizes).tolist():
@@ -31,14 +40,38 @@ def plan_of(problem: Problem, keys: Ints, corners: Ints | None) -> Plan:
         served = range(batch.starts[slot], batch.starts[slot] + batch.sizes[slot])
         day_corners = corners[day] if corners is not None and kind.floor else None
         stops = tuple(
-            Stop(ids[customers[at]], teams[at], _positions(problem, customers[at], day_corners))
+            Stop(
+                ids[customers[at]],
+                teams[at],
+                _positions(problem, customers[at], day_corners),
+                reload=reloads[at],
+            )
             for at in served
         )
         end = home = batch.homes[slot]
         if instance.destinations:
             end = p.exit_place[customers[served[-1]] * p.exits + batch.exits[slot]]
-        routes.append(Route(kind.id, ids[home], ids[end], stops, day + 1 if p.days > 1 else None))
+        end_id = None if kind.open else kind.end or ids[end]
+        route = Route(kind.id, ids[home], end_id, stops, day + 1 if p.days > 1 else None)
+        routes.append(route if moments is None else _timed(problem, route, kind, moments[slot]))
     return Plan(tuple(routes))
+
+
+def _timed(problem: Problem, route: Route, kind: VehicleType, moments: Ints) -> Route:
+    def moment(ticks: int, earliest: float, latest: float) -> float:
+        time = problem.layout.hours.origin + ticks / problem.units.time.scale
+        return min(max(round(time, _TIME_DECIMALS), earliest), latest)
+
+    leaving, *rests = moments.tolist()
+    departure = start = problem.instance.start_of(kind)
+    if kind.latest_start is not None:
+        departure = moment(leaving, start, kind.latest_start)
+        route = replace(route, departure=departure)
+    breaks = tuple(
+        None if ticks == NOT_TAKEN else moment(ticks, max(rest.earliest, departure), rest.latest)
+        for rest, ticks in zip(kind.breaks, rests, strict=False)
+    )
+    return replace(route, breaks=breaks or None)
 
 
 def _positions(
@@ -69,8 +102,8 @@ def slots_needed(instance: Instance, plan: Plan) -> list[int]:
 
 
 def keys_of(problem: Problem, plan: Plan) -> Ints:
-    """The keys of a plan that visits everyone. Where it chooses what a rule forbids (a depot, a
-    team, a destination), the keys choose something allowed."""
+    """The keys of a plan that visits all it must. Where it chooses what a rule forbids (a depot,
+    a team, a destination), the keys choose something allowed."""
     instance, layout, p = problem.instance, problem.layout, problem.tables
     kinds = {kind.id: index for index, kind in enumerate(layout.types)}
     spares = [iter(slots) for slots in layout.fleet.slots_by_group()]
@@ -82,7 +115,7 @@ def keys_of(problem: Problem, plan: Plan) -> Ints:
         if slot is None:
             raise InputError(f"the plan has more routes of {route.vehicle!r} than keys can hold")
         stops_in[slot], sizes[slot] = route.stops, len(route.stops)
-        start, end = layout.place_of[route.start], layout.place_of[route.end]
+        start, end = layout.place_of[route.start], layout.place_of[route.end or route.start]
         if 0 <= start - p.customers < p.depots:
             homes[slot] = start
         if p.exits > 1:
@@ -92,17 +125,26 @@ def keys_of(problem: Problem, plan: Plan) -> Ints:
     stops = [stop for slot in sorted(stops_in) for stop in stops_in[slot]]
     customers = np.array([layout.place_of[stop.customer] for stop in stops], np.int64)
     _require_whole_patterns(problem, customers, np.repeat(p.slot_day, sizes))
+    _require_whole_orders(instance, plan)
     nth = np.zeros_like(customers)
     nth[np.argsort(customers, kind="stable")] = ranks_within(np.bincount(customers))
     visits = np.where(nth == 0, customers, p.later_visits[customers] + nth - 1)
+    types = np.repeat(p.slot_type, sizes)
     options = [
-        _option(instance, layout.customers[c], s.team)
-        for c, s in zip(customers, stops, strict=True)
+        option_of(_team(instance, layout.customers[c], s.team), _reload(p, layout, kind, s.reload))
+        for c, s, kind in zip(customers, stops, types, strict=True)
     ]
-    return encode(p, Batch(visits, np.array(options), sizes, p.slot_type, homes, exits))
+    return encode(p, Batch(visits, np.array(options, np.int64), sizes, p.slot_type, homes, exits))
 
 
-def _option(instance: Instance, customer: Customer, team: str | None) -> int:
+def _reload(p: Tables, layout: Layout, kind: int, depot: str | None) -> int:
+    if depot is None or not layout.has_reloads:
+        return 0
+    places = p.reload_place.reshape(p.types, -1)[kind]
+    return 1 + int((places == layout.place_of[depot]).argmax())
+
+
+def _team(instance: Instance, customer: Customer, team: str | None) -> int:
     eligible = [t.id for t in instance.teams if t.id in (customer.team_service or [t.id])]
     return eligible.index(team) if team in eligible else 0
 
@@ -113,8 +155,31 @@ def _require_whole_patterns(problem: Problem, customers: Ints, days: Ints) -> No
     for customer, day in zip(customers.tolist(), days.tolist(), strict=True):
         visited[customer].append(1 << day)
     for customer, masks, patterns in zip(layout.customers, visited, layout.patterns, strict=True):
+        if not masks and customer.id in problem.instance.optional_ids:
+            continue
         if len(set(masks)) != len(masks) or sum(masks) not in patterns:
             raise InputError(
                 f"the starting plan visits customer {customer.id!r} {len(masks)} times; it must "
                 "visit every customer once on each day of one pattern"
+            )
+
+
+def _require_whole_orders(instance: Instance, plan: Plan) -> None:
+    places = {
+        stop.customer: (number, position)
+        for number, route in enumerate(plan.routes)
+        for position, stop in enumerate(route.stops)
+    }
+    for name, members in instance.groups.items():
+        if (served := sum(member.id in places for member in members)) != 1:
+            raise InputError(
+                f"the starting plan serves {served} customers of group {name!r}; it must serve one"
+            )
+    for shipment in instance.shipments:
+        pickup, delivery = places.get(shipment.pickup), places.get(shipment.delivery)
+        is_carried = pickup and delivery and pickup[0] == delivery[0] and pickup < delivery
+        if (pickup or delivery) and not is_carried:
+            raise InputError(
+                f"the starting plan does not carry the shipment from {shipment.pickup!r} to "
+                f"{shipment.delivery!r}; put both on one route, the pickup first"
             )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpusolve.model.distances import travel_times
 from gpusolve.model.quantities import TOLERANCE
 from gpusolve.problem.arithmetic import BREACH, RATE_BITS
 from gpusolve.problem.layout import Layout
@@ -56,7 +57,8 @@ class Units:
     distance: Unit
     travel: Unit  # of travel times before speed and traffic
     time: Unit
-    load: Unit
+    load: Unit  # of the tightest kind
+    kinds: tuple[Unit, ...]  # of each
     cost: Unit  # of the objective
     money: Unit  # of the term `cost`, whose weight it applies
     unit_rate: bool  # a tick of distance costs every type one tick
@@ -73,24 +75,23 @@ class Units:
         legs = 2 * layout.visits
         length = legs * layout.longest_distance
         traffic = instance.traffic
-        matrices = [
-            m
-            for m in (instance.travel_time, *((traffic and traffic.matrices) or ()))
-            if m is not None
-        ]
-        travel = max(
-            [legs * float(m.max()) for m in matrices] + [length * (instance.travel_time is None)]
-        )
+        has_times = layout.has_travel_times
+        matrices = [layout.by_profile(travel_times)] if has_times else []
+        matrices += (traffic and traffic.matrices) or ()
+        travel = max([legs * float(m.max()) for m in matrices] + [length * (not has_times)])
         slowest = max(traffic.factors if traffic and traffic.factors else [1.0])
         driving = travel * slowest / float(layout.per_type("speed").min())
-        waiting = np.maximum(layout.per_visit("ready") - instance.start_time, 0)
-        horizon = driving + float(layout.longest_services.sum() + waiting.sum())
+        hours, services = layout.hours, layout.longest_services
+        waiting = hours.longest_waits[layout.customer_of_visit]
+        horizon = driving + float(services.sum() + waiting.sum())
+        pauses = hours.reload_times.max() + hours.longest_rest(float(services.max()))
+        horizon += float(hours.starts.max() + layout.visits * pauses)
 
         distance_rates = weights.cost * layout.per_type("cost_per_distance")
         vehicle_costs = layout.visits * layout.per_type("fixed_cost")
         vehicle_costs += horizon * layout.per_type("cost_per_time")
         largest = float(length * distance_rates.max() + weights.cost * vehicle_costs.max())
-        largest += weights.duration * horizon
+        largest += weights.duration * horizon + weights.cost * float(layout.prizes.sum())
         largest += sum(bound(layout, horizon) for bound in cost_bounds)
 
         rate = float(distance_rates[0])
@@ -100,13 +101,14 @@ class Units:
             cost = Unit(distance.scale / rate)
         else:
             # With no travel-time matrix, distances double as travel times and share their unit.
-            distance = Unit.holding(length if instance.travel_time is not None else travel)
+            distance = Unit.holding(length if has_times else travel)
             cost = Unit.holding(largest, COST_TICKS)
         return cls(
             distance=distance,
-            travel=distance if instance.travel_time is None else Unit.holding(travel),
+            travel=Unit.holding(travel) if has_times else distance,
             time=Unit.holding(horizon),
             load=Unit.holding(float(layout.per_visit("demand").sum())),
+            kinds=tuple(map(Unit.holding, layout.cargo.handled.sum(axis=1).tolist())),
             cost=cost,
             money=Unit(cost.scale * weights.cost),
             unit_rate=unit_rate,

@@ -23,13 +23,12 @@ def typical_cost(problem: Problem) -> float:
     spread = window_spread(layout)
     length, time = length * spread, time * spread
     routes = min(layout.fleet.slots, layout.visits)
-    per_leg = length * layout.per_type("cost_per_distance") + time * layout.per_type(
-        "cost_per_time"
-    )
+    wages = layout.per_type("cost_per_time") + layout.per_type("cost_per_duration")
+    per_leg = length * layout.per_type("cost_per_distance") + time * wages
     cost = weights.cost * float(per_leg.mean()) + weights.duration * time
     cost += weights.makespan * 4 * time / math.sqrt(routes)
     if weights.imbalance:
-        share = layout.per_visit("demand").mean() / layout.per_type("capacity").mean()
+        share = (layout.cargo.handled.mean(axis=1) / layout.cargo.capacities.mean(axis=1)).max()
         cost += weights.imbalance * float(share) / routes / 4
     late = layout.per_visit("late_cost")[np.isfinite(layout.per_visit("due"))]
     cost += (

@@ -76,12 +76,19 @@ class Engine:
 
     def plan(self, keys: Ints, on_host: bool = False) -> Plan:
         """The checked plan of a row of keys. `on_host` keeps clear of a backend that has failed."""
-        corners = None
-        if Loading in self.problem.terms:
-            p = self.problem.tables
-            engine = Engine(self.problem, NumpyBackend()) if on_host else self
-            backend = engine.backend
-            placed = backend.upload(np.full((p.days, p.items, 2), -1, np.int32))
-            engine.evaluation.launch("place_items", 1, keys=backend.upload(keys), corners=placed)
-            corners = backend.download(placed)
-        return check(self.problem.instance, plan_of(self.problem, keys, corners))
+        problem, p = self.problem, self.problem.tables
+        engine = Engine(problem, NumpyBackend()) if on_host else self
+
+        def fill(kernel: str, name: str, blank: Ints, **own: int) -> Ints:
+            backend, filled = engine.backend, engine.backend.upload(blank)
+            engine.evaluation.launch(kernel, 1, keys=backend.upload(keys), **{name: filled}, **own)
+            return backend.download(filled)
+
+        corners = moments = None
+        if Loading in problem.terms:
+            corners = fill("place_items", "corners", np.full((p.days, p.items, 2), -1, np.int32))
+        if problem.times_routes:
+            width = 1 + max(map(len, problem.layout.hours.breaks))
+            blank = np.zeros((p.slots, width), np.int64)
+            moments = fill("time_routes", "moments", blank, width=width)
+        return check(problem.instance, plan_of(problem, keys, corners, moments))

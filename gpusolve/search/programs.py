@@ -44,7 +44,8 @@ def routing_program(
 
 
 def evaluation_program(problem: Problem, record: Record) -> Program:
-    sources = ("evaluate", "place_items") if Loading in problem.terms else ("evaluate",)
+    sources = ["evaluate"]
+    sources += ["place_items"] * (Loading in problem.terms) + ["time_routes"] * problem.times_routes
     return routing_program(problem, record, sources, ("evaluation", "features.loading"))
 
 
@@ -58,7 +59,8 @@ def fitness_program(problem: Problem, record: Record) -> Program:
 
 def _stepping(problem: Problem, program: Program) -> Program:
     """The plainest steps fit 96 registers with no spills, which lets more warps run."""
-    is_plain = not (problem.timed or problem.features or problem.instance.days > 1)
+    is_plain = not (problem.timed or problem.features or problem.has_patterns)
+    is_plain &= not (problem.layout.has_ends or problem.layout.has_profiles)
     return replace(program, registers=96) if is_plain else program
 
 

@@ -19,7 +19,7 @@ from gpusolve.solving.options import require_backend
 
 
 class Evaluator:
-    """Any row of `dimension` numbers in [0, 1) stands for a plan that visits every customer.
+    """Any row of `dimension` numbers in [0, 1) stands for a plan that serves all it must.
 
     A feasible row's fitness is its objective. An infeasible row's is above that of every feasible
     one, and falls as the row comes closer to feasibility. Keys outside [0, 1) count as its ends.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -14,6 +14,7 @@ from gpusolve.algorithms import ALGORITHMS, PRESETS
 from gpusolve.algorithms.base import Algorithm, Parameters
 from gpusolve.backends import BACKEND_NAMES, Backend
 from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.system.files import PathLike
 
@@ -107,12 +108,31 @@ class Options:
             raise InputError(f"{place}: {cause}") from None
         return parsed
 
+    def refuse_unsupported(self, instance: Instance) -> None:
+        """Raise for the first field that the method has no moves for."""
+        if not self.method.arranges_orders and (field := next(_order_fields(instance), None)):
+            is_preset = self.preset and self.method is PRESETS[self.preset]
+            method = f"the preset {self.preset}" if is_preset else f"the algorithm {self.algorithm}"
+            raise InputError(
+                f"{field}: {method} does not support this; leave it out, or use ga, pso or de "
+                "with no preset"
+            )
+
     def _refuse_search_options(self) -> None:
         names = ("preset", "generations", "population", "improve_steps", "start_from", "checkpoint")
         given = [name for name in names if getattr(self, name) is not None]
         if given or self.parameters:
             name = given[0] if given else "parameters"
             raise InputError(f"{name} does not apply to the algorithm exact; leave it out")
+
+
+def _order_fields(instance: Instance) -> Iterator[str]:
+    if instance.shipments:
+        yield "shipments"
+    for name, field in ("customers", "skip_cost"), ("customers", "group"), ("vehicles", "reloads"):
+        for index, part in enumerate(getattr(instance, name)):
+            if getattr(part, field) is not None:
+                yield f"{name}[{index}] ({part.id!r}).{field}"
 
 
 def require_backend(backend: str | Backend, threads: int | None, device: int | None) -> None:

@@ -70,6 +70,7 @@ def solve(
         plan = solve_exact(instance, began + (time_limit or DEFAULT_TIME_LIMIT), threads, seed)
         return _with_run(plan, settings | plan.run | {"seconds": time.monotonic() - began})
 
+    options.refuse_unsupported(instance)
     if checkpoint is not None:
         require_writable(checkpoint)
     compiled = backend.compile_seconds if isinstance(backend, Backend) else 0.0

@@ -11,7 +11,7 @@ struct Access : Rule<Access> {
     refusals += p.refuses_type[(i64)stop.visit * p.types + type];
   }
 
-  HOT void on_finish(const Problem&, i32, i64, Score& score) const {
+  HOT void on_finish(const Problem&, i32, Ending, Score& score) const {
     score.violation += refusals * BREACH;
   }
 };

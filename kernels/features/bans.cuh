@@ -21,7 +21,7 @@ struct Bans : Rule<Bans> {
     banned_legs += low < end && p.ban_target[low] == leg.to;
   }
 
-  HOT void on_finish(const Problem&, i32, i64, Score& score) const {
+  HOT void on_finish(const Problem&, i32, Ending, Score& score) const {
     score.violation += banned_legs * BREACH;
   }
 };

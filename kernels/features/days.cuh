@@ -41,6 +41,7 @@ HOT i32 visit_on(const Problem& p, const Routes& plan, i32 customer, u32 days) {
   return UNROUTED;
 }
 
+// Of a customer who is served.
 DEVICE i32 routed_pattern(const Problem& p, const Routes& plan, i32 customer) {
   u32 days = 0;
   for (i32 nth = 0; nth < visit_count(p, customer); ++nth)
@@ -52,7 +53,15 @@ DEVICE i32 routed_pattern(const Problem& p, const Routes& plan, i32 customer) {
 
 #else
 
-HOT u32 routed_day(const Problem&, const Routes&, i32) { return 1; }
+HOT i32 nth_visit(const Problem&, i32 customer, i32) { return customer; }
+HOT i32 visit_count(const Problem&, i32) { return 1; }
+HOT i32 pattern_count(const Problem&, i32) { return 1; }
+HOT u32 day_in_pattern(const Problem&, i32, i32) { return 1; }
+HOT i32 routed_pattern(const Problem&, const Routes&, i32) { return 0; }
+
+HOT u32 routed_day(const Problem&, const Routes& plan, i32 node) {
+  return !HAS_CHOICES || plan.nodes[node].slot != UNROUTED;
+}
 
 HOT i32 visit_on(const Problem&, const Routes& plan, i32 customer, u32) {
   return plan.nodes[customer].slot == UNROUTED ? UNROUTED : customer;

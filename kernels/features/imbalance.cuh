@@ -11,7 +11,11 @@ struct Imbalance : Term<Imbalance> {
   i64 standing_total, standing_spread;
 
   HOT static i64 use(const Problem& p, const Trip& trip) {
+#if WEIGHS_PEAKS
+    return trip.Loads::use(p, trip.type);
+#else
     return times(trip.load, p.use_rate[trip.type]);
+#endif
   }
 
   HOT static i64 mean_of(const Problem& p, i64 total) {

@@ -1,4 +1,4 @@
-// A route's items must lie side by side on its floor. Area is the cheap test. Packing is the dear
+// A trip's items must lie side by side on its floor. Area is the cheap test. Packing is the dear
 // one, so it is run on the cheapest insertion only, and its verdicts are shared by all rows.
 
 #pragma once
@@ -35,16 +35,37 @@ struct Loading : Term<Loading> {
     return misfit ? BREACH : 0;
   }
 
-  DEVICE void weigh(const Problem& p, const Routes& plan, i32 slot) {
+  // Of the trip that starts with `visit`, which moves on to the start of the next.
+  DEVICE static Cargo weigh_trip(const Problem& p, const Routes& plan, i32 slot, i32& visit) {
     Cargo cargo = {0, 0, 0, plan.routes[slot].stamp, UNROUTED, false};
-    for (i32 visit = plan.first_visit(p, slot); visit < p.visits; visit = plan.nodes[visit].next) {
-      cargo.area += p.cargo_area[visit];
-      cargo.hash += p.cargo_hash[visit];
-    }
     i32 type = plan.routes[slot].trip.type;
+    for (i32 at = visit; at < p.visits; at = plan.next_in_trip(p, type, at)) {
+      cargo.area += p.cargo_area[at];
+      cargo.hash += p.cargo_hash[at];
+      visit = plan.nodes[at].next;
+    }
     if (cargo.hash != 0 && has_floor(p, type) && cargo.area <= p.floor_area[type])
       cargo.misfit = UNTESTED;
-    cargoes[slot] = cargo;
+    return cargo;
+  }
+
+  // With reloads, area is one more kind of load, and only whole plans are packed.
+  DEVICE void weigh(const Problem& p, const Routes& plan, i32 slot) {
+    i32 first = plan.first_visit(p, slot);
+    cargoes[slot] = HAS_RELOADS
+                        ? Cargo{0, 0, first < p.visits ? UNTESTED : 0, plan.routes[slot].stamp}
+                        : weigh_trip(p, plan, slot, first);
+  }
+
+  DEVICE bool route_packs(const Problem& p, const Routes& plan, i32 slot) {
+    i32 next = plan.first_visit(p, slot);
+    if (!HAS_RELOADS) return stowage.trip_packs(p, plan, slot, next, cargoes[slot].hash);
+    for (i32 first = next; first < p.visits; first = next) {
+      Cargo cargo = weigh_trip(p, plan, slot, next);
+      if (cargo.area > p.floor_area[plan.routes[slot].trip.type]) return false;
+      if (cargo.misfit && !stowage.trip_packs(p, plan, slot, first, cargo.hash)) return false;
+    }
+    return true;
   }
 
   DEVICE i32 next_untested(const Problem& p, i32 from) const {
@@ -55,7 +76,7 @@ struct Loading : Term<Loading> {
 
   COLD void test_changed_routes(const Problem& p, const Routes& plan) {
     for (i32 slot = next_untested(p, 0); slot < p.slots; slot = next_untested(p, slot + 1)) {
-      bool packs = stowage.route_packs(p, plan, slot, cargoes[slot].hash);
+      bool packs = route_packs(p, plan, slot);
       sync();
       if (leader()) cargoes[slot].misfit = !packs;
     }
@@ -90,6 +111,7 @@ struct Loading : Term<Loading> {
 
   HOT void quote(const Problem& p, i32 slot, i32 visit, const Trip&, const Trip& after,
                  Score& change) const {
+    if (HAS_RELOADS) return;
     const Cargo& cargo = cargoes[slot];
     bool misfit = cargo.forced || cargo.refused == visit;
     change.violation += violation(p, after.type, cargo.area + p.cargo_area[visit], misfit) -
@@ -102,8 +124,8 @@ struct Loading : Term<Loading> {
     i64 area = cargo.area + p.cargo_area[visit];
     bool charged = cargo.forced || cargo.refused == visit || area > p.floor_area[type];
     bool roomy = trusts_room && area <= p.roomy_area[type];
-    if (charged || roomy || !has_floor(p, type)) return false;
-    if (stowage.set_packs(p, plan, slot, visit, cargo.hash + p.cargo_hash[visit], AIMED))
+    if (HAS_RELOADS || charged || roomy || !has_floor(p, type)) return false;
+    if (stowage.set_packs(p, plan, slot, plan.first_visit(p, slot), visit, cargo.hash + p.cargo_hash[visit], AIMED))
       return false;
     sync();
     if (leader()) cargo.refused = visit;

@@ -11,18 +11,18 @@ struct Rides : Rule<Rides> {
     urgency = greatest(urgency, NO_LIMIT - arrival - p.max_ride[stop.visit]);
   }
 
-  HOT void on_finish(const Problem& p, i32, i64 duration, Score& score) const {
-    score.violation += overrun(duration + urgency - NO_LIMIT, p.time_shift);
+  HOT void on_finish(const Problem& p, i32, Ending ending, Score& score) const {
+    score.violation += overrun(ending.time + urgency - NO_LIMIT, p.time_shift);
   }
 
 #if HAS_WINDOWS
   // The rides ahead depend on the waiting, so only those so far are known.
   HOT void on_join(const Problem& p, const Seam& seam, const Rest&, const Rides&, const Rides&,
                    Score& score) const {
-    on_finish(p, 0, seam.duration, score);
+    on_finish(p, seam.type, seam.ending, score);
   }
 #else
-  struct Rest {
+  struct Rest : Rule<Rides>::Rest {
     i64 ride, worst_excess;
 
     HOT void put_behind(const Problem& p, Stop stop, i64 delay) {
@@ -33,7 +33,7 @@ struct Rides : Rule<Rides> {
 
   HOT void on_join(const Problem& p, const Seam& seam, const Rest& rest, const Rides&, const Rides&,
                    Score& score) const {
-    i64 excess = greatest(seam.duration + urgency - NO_LIMIT, rest.worst_excess);
+    i64 excess = greatest(seam.ending.time + urgency - NO_LIMIT, rest.worst_excess);
     score.violation += overrun(excess, p.time_shift);
   }
 #endif

@@ -7,7 +7,7 @@
 struct Teams : Rule<Teams> {
   i64 labour;
 
-  HOT static i32 entry(const Problem& p, Stop stop) { return stop.visit * p.teams + stop.option; }
+  HOT static i32 entry(const Problem& p, Stop stop) { return stop.visit * p.teams + stop.team(); }
 
   HOT static bool goes_by_depot(const Problem& p, Stop from, Stop to) {
     return p.option_team[entry(p, from)] != p.option_team[entry(p, to)];
@@ -21,5 +21,5 @@ struct Teams : Rule<Teams> {
     labour += p.option_labour[entry(p, stop)];
   }
 
-  HOT void on_finish(const Problem&, i32, i64, Score& score) const { score.cost += labour; }
+  HOT void on_finish(const Problem&, i32, Ending, Score& score) const { score.cost += labour; }
 };

@@ -9,18 +9,28 @@ struct Traffic : Rule<Traffic> {
   HOT static i64 whole_leg(const Problem& p, i32 type, const Leg& leg, i32 period) {
     i64 base = p.period_matrices
                    ? p.period_time[((i64)period * p.places + leg.from) * p.places + leg.to]
-                   : travel_time(p, leg.from, leg.to, leg.length);
+                   : travel_time(p, type, leg.from, leg.to, leg.length);
     return times(base, p.period_pace[type * p.periods + period]);
+  }
+
+  // On a clock that stands still while breaks pause the leg.
+  HOT static i64 period_end(const Problem& p, i32 type, const Leg& leg, i32 period) {
+    i64 end = p.period_end[period];
+#if HAS_BREAKS
+    for (i32 nth = leg.next_break; nth < p.first_break[type + 1]; ++nth)
+      end -= clamp<i64>(p.period_end[period] - p.break_latest[nth], 0, p.break_length[nth]);
+#endif
+    return end;
   }
 
   HOT static void time_leg(const Problem& p, i32 type, i64 departure, Leg& leg) {
     i32 period = 0;
-    for (i32 nth = 0; nth < p.periods - 1; ++nth) period += p.period_end[nth] <= departure;
+    for (i32 nth = 0; nth < p.periods - 1; ++nth) period += period_end(p, type, leg, nth) <= departure;
     i64 time = whole_leg(p, type, leg, period);
 
     // What is left of the leg at a period's end is driven at the next period's pace.
     for (i64 whole = time; p.fifo && period < p.periods - 1; ++period) {
-      i64 left = departure + time - p.period_end[period];
+      i64 left = departure + time - period_end(p, type, leg, period);
       if (left <= 0) break;
       i64 next_whole = whole_leg(p, type, leg, period + 1);
       time += (i64)((f64)left / (f64)whole * (f64)next_whole) - left;

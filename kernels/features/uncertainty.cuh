@@ -13,8 +13,8 @@ struct Uncertainty : Rule<Uncertainty> {
     squared_legs += mul_high(scaled, scaled) + (scaled > 0);
   }
 
-  HOT void on_finish(const Problem& p, i32 type, i64 duration, Score& score) const {
-    i64 room = p.max_duration[type] - duration;
+  HOT void on_finish(const Problem& p, i32 type, Ending ending, Score& score) const {
+    i64 room = p.max_duration[type] - ending.duration;
     f64 squares = (f64)squared_legs, rate = p.margin_rate[type];
     // The root is slow, and most routes are well within their limit.
     if (room > 0 && 1.001 * rate * rate * squares < (f64)room * (f64)room) return;

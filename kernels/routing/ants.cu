@@ -83,7 +83,7 @@ struct Ant {
     const Route& route = plan.routes[slot];
     Trip trip = route.used() ? route.trip : depart(p.slot_type[slot], home, 0);
     Splice splice =
-        Splice::of(p, plan, trip, last_of(slot), stop_of(visit), plan.sentinel(p, slot));
+        Splice::of(p, plan, trip, last_of(slot), stop_of(visit), {plan.sentinel(p, slot)});
     Score change = splice.score();
     if (route.used()) change.violation -= route.violation;
     EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, splice.trip, change))

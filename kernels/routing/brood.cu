@@ -84,16 +84,15 @@ KERNEL bid(i32 rank, const Problem& p, Scratch scratch, const i32* links, const 
     Penalty penalty = Penalty::of(weight);
     Random random = Random{seed}.fork(child);
     i64 alone = greatest<i64>(penalty.energy(load_score(changes, child)), 0);
-    wanted = judge_step(p, excerpt.plan, penalty, alone + draw_threshold(p, random, temperature),
+    wanted = keeps_shipments(p, excerpt.plan) && judge_step(p, excerpt.plan, penalty, alone + draw_threshold(p, random, temperature),
                         standing);
     wanted = wanted && penalty.energy(standing.total() - before) != 0;
   }
   sync();
   if (leader()) waiting[child] = wanted;
   FOR_LANES(nth, wanted ? patch.size : 0) {
-    if (patch.edits[nth].node >= p.visits)
-      max_shared(bids + (i64)(child % stocks) * p.slots + patch.edits[nth].slot,
-                 ticket(round, rank));
+    if (i32 slot = patch.edits[nth].claim(p); slot != UNROUTED)
+      max_shared(bids + (i64)(child % stocks) * p.slots + slot, ticket(round, rank));
   }
 }
 
@@ -109,8 +108,8 @@ KERNEL merge(i32 rank, const Problem& p, Scratch scratch, i32* links, u32* stock
   Patch patch = Patch::of(edits, sizes, room, child);
   bool outbid = false;
   FOR_LANES(nth, patch.size) {
-    const Edit& edit = patch.edits[nth];
-    outbid |= edit.node >= p.visits && bids[own * p.slots + edit.slot] != ticket(round, rank);
+    i32 slot = patch.edits[nth].claim(p);
+    outbid |= slot != UNROUTED && bids[own * p.slots + slot] != ticket(round, rank);
   }
   if (warp_any(outbid)) return;
 
@@ -126,15 +125,16 @@ KERNEL merge(i32 rank, const Problem& p, Scratch scratch, i32* links, u32* stock
     encode_route(p, excerpt.plan, slot, keys);
     max_shared(tally + LONGEST_ROUTE, excerpt.plan.routes[slot].trip.stops);
   }
-#if HAS_DAYS
+#if HAS_PATTERNS
   FOR_LANES(nth, patch.size) {
     const Edit& edit = patch.edits[nth];
     if (edit.pattern != SAME_PATTERN && edit.node < p.customers)
-      keys[p.pattern_keys + edit.node] = key_of(edit.pattern, pattern_count(p, edit.node));
+      encode_pattern(p, keys, edit.node, edit.pattern);
     if (edit.slot != UNROUTED) continue;
     stock[edit.node] = unrouted_link(edit.node);
     keys[edit.node] = 0;
     if (HAS_TEAMS) keys[p.team_keys + edit.node] = 0;
+    if (HAS_RELOADS) keys[p.reload_keys + edit.node] = 0;
   }
 #endif
   Score change = excerpt.plan.step_change();

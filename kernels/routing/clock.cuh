@@ -24,25 +24,86 @@ HOT void drive_leg(const Problem& p, i32 type, Leg leg, Clock& rules) {
   rules.time += leg.time;
 }
 
+// The clock of a route that is about to leave.
+HOT Clock set_out(const Problem& p, i32 type, i64 postponement = 0) {
+  Clock clock = {};
+#if HAS_SHIFTS
+  clock.time = clock.departure = p.earliest_start[type] + postponement;
+#endif
+#if HAS_LEEWAY
+  clock.leeway = {{0, p.start_slack[type]}, {0, NO_LIMIT}, clock.time};
+#endif
+  return clock;
+}
+
+// Once a route is timed to its end, it leaves as late as is of use. It still ends as it did.
+HOT void postpone(const Problem& p, Clock& clock) {
+#if CHOOSES_DEPARTURE
+  clock.departure += clock.leeway.postponement(p.time_tolerance);
+#endif
+}
+
+// A trip ends, once the time for the reload has been spent.
+HOT void begin_trip(const Problem& p, i32 type, Clock& rules) {
+#if HAS_LEEWAY
+  rules.leeway.begin_trip(rules.time);
+#endif
+  EACH_WALKED(CALL_RULE, on_reload(p, type))
+}
+
 // `way` is what `reach` gives for the two stops.
 HOT void drive(const Problem& p, const Vehicle& vehicle, Stop from, Stop to, const Sums& way,
                Clock& clock) {
   i32 type = vehicle.type, start = origin(p, vehicle, from), end = target(p, vehicle, start, to);
-  if (!goes_by_depot(p, from, to))
-    return drive_leg(p, type, {start, end, way.distance, way.driving}, clock);
-  Leg back = leg_of(p, type, start, vehicle.home, distance(p, start, vehicle.home));
+  if (ends_open(p, type, to)) return;
+  i32 depot = depot_between(p, vehicle, from, to);
+  if (depot == NO_DEPOT) return drive_leg(p, type, {start, end, way.distance, way.driving}, clock);
+  Leg back = leg_of(p, type, start, depot);
   drive_leg(p, type, back, clock);
-  drive_leg(p, type, {back.to, end, way.distance - back.length, way.driving - back.time}, clock);
+#if HAS_RELOADS
+  if (reloads_between(p, type, from, to)) {
+    clock.time += p.reload_time[type];
+    begin_trip(p, type, clock);
+  }
+#endif
+  drive_leg(p, type, {depot, end, way.distance - back.length, way.driving - back.time}, clock);
 }
 
-HOT void serve(const Problem& p, i32 type, Stop stop, i64 service, Clock& rules) {
-  [[maybe_unused]] i64 arrival = rules.time;
 #if HAS_WINDOWS
-  rules.missed += greatest<i64>(arrival - p.deadline[stop.visit], 0);
-  rules.time = clamp(arrival, p.ready[stop.visit], p.deadline[stop.visit]);
+struct Window {
+  i64 ready, deadline;
+};
+
+// The first of a visit's windows that has not closed at `time`, or else its last.
+HOT Window window_at(const Problem& p, i32 visit, i64 time) {
+#if SEVERAL_WINDOWS
+  i32 nth = p.first_window[visit];
+  while (nth + 1 < p.first_window[visit + 1] && p.window_deadline[nth] < time) ++nth;
+  return {p.window_ready[nth], p.window_deadline[nth]};
+#else
+  return {p.ready[visit], p.deadline[visit]};
+#endif
+}
+#endif
+
+// The vehicle has `rested` for so long since it arrived.
+HOT void serve(const Problem& p, i32 type, Stop stop, i64 service, Clock& rules, i64 rested = 0) {
+#if HAS_RELEASES && !REDRIVES
+  rules.leeway.hold_until(p.release[stop.visit], rules.time, rules.missed);
+#endif
+  [[maybe_unused]] i64 now = rules.time;
+#if HAS_WINDOWS
+  Window window = window_at(p, stop.visit, now);
+  rules.missed += greatest<i64>(now - window.deadline, 0);
+  rules.time = clamp(now, window.ready, window.deadline);
+#endif
+#if HAS_LEEWAY
+  i64 room = window.deadline - rules.time;
+  EACH_WALKED(APPLY_RULE, limit_delay(p, stop, rules.time + service, room))
+  rules.leeway.trip.pass(greatest<i64>(rules.time - now, 0), room);
 #endif
   rules.time += service;
-  EACH_WALKED(CALL_RULE, on_stop(p, type, stop, arrival, rules.time))
+  EACH_WALKED(CALL_RULE, on_stop(p, type, stop, now - rested, rules.time))
 }
 
 #endif

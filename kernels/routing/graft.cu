@@ -5,15 +5,40 @@
 #include "../tally.cuh"
 #include "keys.cuh"
 
-// Gives every group its lowest slot as label. `homes` holds each visit's slot in both parents.
-HOT void label_groups(const Problem& p, const i32* homes, i32* labels) {
+// Each visit's slot in both parents. Visits that one key chooses go together, with their anchor.
+struct Homes {
+  i32* slots;
+  i32* anchors;  // per customer who holds such a key
+
+#if HAS_CHOICES
+  HOT i32& anchor(const Problem& p, i32 visit) const {
+    return anchors[p.chooser[customer_of(p, visit)]];
+  }
+
+  // The lowest slot of those visits in either parent, or else the last of all.
+  HOT void find_anchors(const Problem& p) const {
+    sync();
+    FOR_LANES(customer, p.customers) anchors[customer] = p.slots - 1;
+    sync();
+    FOR_LANES(end, 2 * p.visits) {
+      if (slots[end] != UNROUTED) atomic_min(&anchor(p, end / 2), slots[end]);
+    }
+  }
+#else
+  HOT i32 anchor(const Problem& p, i32 visit) const { return slots[2 * customer_of(p, visit)]; }
+  HOT void find_anchors(const Problem&) const {}
+#endif
+};
+
+// Gives every group its lowest slot as label.
+HOT void label_groups(const Problem& p, const Homes& homes, i32* labels) {
+  homes.find_anchors(p);
   FOR_LANES(slot, p.slots) labels[slot] = slot;
   for (bool merging = true; merging;) {
     sync();
     merging = false;
     FOR_LANES(end, 2 * p.visits) {
-      // A customer's visits go together, since its pattern is one key.
-      i32 a = homes[end], b = homes[2 * customer_of(p, end / 2)];
+      i32 a = homes.slots[end], b = homes.anchor(p, end / 2);
       if (a == UNROUTED || labels[a] == labels[b]) continue;
       i32 lowest = least(labels[labels[a]], labels[labels[b]]);
       atomic_min(labels + a, lowest);
@@ -26,9 +51,9 @@ HOT void label_groups(const Problem& p, const i32* homes, i32* labels) {
 }
 
 // The slot whose group a key belongs to.
-HOT i32 slot_of_gene(const Problem& p, const i32* homes, i32 gene) {
+HOT i32 slot_of_gene(const Problem& p, const Homes& homes, i32 gene) {
   if (gene >= p.depot_keys) return (gene - p.depot_keys) % p.slots;
-  return homes[2 * customer_of(p, gene % p.visits)];
+  return homes.anchor(p, gene % p.visits);
 }
 
 // Child `row` is the parent `order[row]` with groups from a mate: one of the first `choices` of
@@ -48,11 +73,12 @@ KERNEL graft(i32 row, const Problem& p, Scratch scratch, const u32* parents, con
 
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
-  i32 *homes = plan.workspace, *labels = homes + 2 * p.visits;
+  Homes homes = {plan.workspace, (i32*)plan.sorting.entries};
+  i32* labels = plan.workspace + 2 * p.visits;
   Score* changes = (Score*)plan.saved_routes;  // no step is taken, so the journal is free
   for (i32 side = 0; side < 2; ++side) {
     decode(p, plan, side == 0 ? parent : mate);
-    FOR_LANES(visit, p.visits) homes[2 * visit + side] = plan.nodes[visit].slot;
+    FOR_LANES(visit, p.visits) homes.slots[2 * visit + side] = plan.nodes[visit].slot;
     FOR_LANES(slot, p.slots) {
       Score score = plan.routes[slot].score();
       changes[slot] = side == 0 ? score : score - changes[slot];

@@ -7,28 +7,8 @@
 
 #pragma once
 
+#include "offer.cuh"
 #include "plan.cuh"
-#include "splice.cuh"
-
-constexpr u64 NO_CHOICE = ~0ull;
-
-struct Offer {
-  i64 bid;
-  u64 choice;
-  i64 price;
-
-  // The lowest bits say which lane holds the offer.
-  HOT static u64 pack(i32 prev, i32 depot, i32 option, bool breaks_rule) {
-    return (u64)prev << 40 | (u64)depot << 20 | option << 6 | breaks_rule << 5 | lane();
-  }
-
-  HOT bool exists() const { return choice != NO_CHOICE; }
-  HOT i32 prev() const { return (i32)(choice >> 40); }
-  HOT i32 depot() const { return choice >> 20 & 0xfffff; }
-  HOT i32 option() const { return choice >> 6 & 0x3fff; }
-  HOT bool breaks_rule() const { return choice >> 5 & 1; }
-  HOT i32 holder() const { return choice % LANES; }
-};
 
 HOT i64 least_price(const Problem& p, i32 visit) {
   return HAS_LEAST_PRICES ? p.least_prices[visit] : 0;
@@ -44,6 +24,7 @@ struct Insertion {
   i32 blink;    // positions after nodes with these low bits are overlooked, which varies the search
   i32 exit;     // for a new route
   i32 offset;   // of the sample of routes whose ends are tried
+  i32 reload;   // the depot of any new reload
   bool widely;  // tries those and new routes even where a neighbour will do
   Offer best;
 
@@ -61,16 +42,16 @@ struct Insertion {
     Score change = change_to(slot, splice.trip, score);
     i64 price = penalty.energy(change), bid = greatest(price, floor);
     if (bid > best.bid) return;
-    u64 choice = Offer::pack(splice.from.visit, splice.trip.home - p.customers, splice.stop.option,
-                             change.violation > 0);
-    if (bid < best.bid || choice < best.choice) best = {bid, choice, price};
+    Offer offer = Offer::of(p, splice, bid, price, change.violation > 0);
+    if (offer.beats(best)) best = offer;
   }
 
-  // Ever closer bounds on the price, each tried only if the last leaves a chance.
-  HOT void price_stop(i32 slot, i32 prev, Stop stop, i32 next, i64 floor) {
+  // Ever closer bounds on the price, each tried only if the last leaves a chance. `leaving` gives
+  // the clock before the splice, and is not called unless it is needed.
+  template <class Leaving>
+  HOT void price_splice(i32 slot, Splice& splice, Leaving leaving, i64 floor) {
     const Route& route = plan.routes[slot];
-    Splice splice = Splice::of(p, plan, route.trip, prev, stop, next);
-#if BOUNDS_PRICES && !TIMED && !HAS_RULES
+#if BOUNDS_PRICES && !TIMED && !HAS_RULES && !HAS_CHOICES
     i64 detour = splice.trip.distance - route.trip.distance;
     if (detour >= 0 && travel_cost(p, route.trip.type, detour) > best.bid) return;
 #elif BOUNDS_PRICES
@@ -79,14 +60,14 @@ struct Insertion {
 #if TIMES_LEGS
     // The rest of the route is seldom held up less than it was.
     i64 longer = splice.trip.driving - route.trip.driving;
-    if (longer > 0 && route.violation == 0 && p.has_floors) {
+    if (longer > 0 && route.used() && route.violation == 0 && p.has_floors) {
       i64 detour = times(longer, p.least_driving_rate[route.trip.type]);
       floor = greatest(floor, least_price(p, visit) + detour);
     }
     if (floor > best.bid) return;
 #endif
-#if WALKS
-    Clock arrival = splice.run_up();
+#if WALKS && !REDRIVES
+    Clock arrival = splice.run_up(leaving());
     Score score = splice.join(arrival, route.trip);
 #if !JOINS_EXACTLY
     if (penalty.energy(change_to(slot, splice.trip, score)) > best.bid) return;
@@ -98,15 +79,83 @@ struct Insertion {
 #endif
   }
 
+#if HAS_SHIPMENTS
+  // A shipment is taken to cost no less than the detour and the delay of its pickup alone.
+  HOT i64 pickup_floor(i32 slot, Splice pickup) const {
+    const Route& route = plan.routes[slot];
+    if (!p.has_floors || !route.used()) return -NEVER;
+    i64 detour = greatest<i64>(pickup.trip.distance - route.trip.distance, 0);
+    i64 floor = least_price(p, visit) + travel_cost(p, route.trip.type, detour);
+#if JOINS_EXACTLY && !REDRIVES
+    if (floor > best.bid) return floor;
+    pickup.join(pickup.run_up(plan.nodes[pickup.prev].leaving), route.trip);
+    i64 later = overrun(pickup.trip.overdue(p), p.time_shift) -
+                overrun(route.trip.overdue(p), p.time_shift);
+    floor += penalty.energy({0, greatest<i64>(later, 0), 0});
+#endif
+    return floor;
+  }
+
+  // Every later position in the pickup's trip, up to a stop that opens too late for the delivery.
+  HOT void price_deliveries(i32 slot, const Splice& pickup, i64 floor) {
+    floor = greatest(floor, pickup_floor(slot, pickup));
+    i32 delivery = p.partner[visit], prev = pickup.prev, teams = 1;
+#if HAS_TEAMS
+    teams = p.options[delivery];
+#endif
+    Stop from = pickup.stop, to = pickup.to;
+    Sums way = pickup.out;
+    Escort escort = {pickup};
+    while (floor <= best.bid) {
+      ROLLED for (i32 team = 0; team < teams; ++team) {
+        Splice splice = Splice::between(p, plan, pickup.trip, prev, from, way, {delivery, team}, to);
+        splice.earlier = pickup.addition();
+        price_splice(slot, splice, [&] { return escort.leaving(from.visit); }, floor);
+      }
+      if (to.visit >= p.visits || reloads_between(p, pickup.trip.type, from, to)) break;
+      if (p.ready[to.visit] > p.deadline[delivery]) break;
+      from = to, prev = to.visit, way = plan.nodes[prev].onward;
+      to = plan.stop_at(plan.nodes[prev].next);
+    }
+  }
+#endif
+
+  HOT void price_stop(i32 slot, const Trip& trip, i32 prev, Stop stop, Stop to, i64 floor) {
+    Splice splice = Splice::of(p, plan, trip, prev, stop, to);
+#if HAS_SHIPMENTS
+    if (is_pickup(p, visit)) return price_deliveries(slot, splice, floor);
+#endif
+    price_splice(slot, splice, [&]() -> const Clock& { return plan.leaving(prev); }, floor);
+  }
+
+  // The vehicle may reload before the stop, after it, both or neither: where it does now between
+  // the two nodes, or at the depot that this insertion has drawn.
+  HOT void price_reloads(i32 slot, i32 prev, Stop stop, i32 next, i64 floor) {
+    const Trip& trip = plan.routes[slot].trip;
+    Stop to = plan.stop_at(next);
+#if HAS_RELOADS
+    i32 now = reloads_between(p, trip.type, plan.stop_at(prev), to) ? to.reload() : 0;
+    i32 count = p.reload_place[trip.type * p.reload_choices] < 0 ? 1 : 2 + (now && now != reload);
+    auto choice = [&](i32 nth) { return nth == 0 ? 0 : nth == 1 ? reload : now; };
+    ROLLED for (i32 before = 0; before < (prev < p.visits ? count : 1); ++before) {
+      ROLLED for (i32 after = 0; after < (next < p.visits ? count : 1); ++after) {
+        price_stop(slot, trip, prev, stop.reloading(choice(before)), to.reloading(choice(after)), floor);
+      }
+    }
+#else
+    price_stop(slot, trip, prev, stop, to, floor);
+#endif
+  }
+
   // The program defines PRICING as HOT or COLD.
   PRICING void price_between(i32 slot, i32 prev, i32 next, i64 floor) {
 #if HAS_TEAMS
     ROLLED for (i32 option = first_option; option < end_option; ++option) {
       i64 own_floor = floor + p.option_surcharge[visit * p.teams + option];
-      if (own_floor <= best.bid) price_stop(slot, prev, {visit, option}, next, own_floor);
+      if (own_floor <= best.bid) price_reloads(slot, prev, {visit, option}, next, own_floor);
     }
 #else
-    price_stop(slot, prev, {visit, 0}, next, floor);
+    price_reloads(slot, prev, {visit, 0}, next, floor);
 #endif
   }
 
@@ -139,6 +188,7 @@ struct Insertion {
     FOR_LANES(entry, plan.counts->gaps) {
       i32 node = plan.lists->gaps[entry];
       const Node& at = plan.nodes[node];
+      if (HAS_SHIPMENTS && at.slot == UNROUTED) continue;
       if (at.next == node || (HAS_DAYS && !(routed_day(p, plan, node) & days))) continue;
       if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next, floor);
     }
@@ -177,7 +227,13 @@ struct Insertion {
       for (i32 option = first_option; option < end_option; ++option) {
         Trip idle = depart(p.slot_type[slot], p.start_home[start], exit);
         i32 end = plan.sentinel(p, slot);
-        Splice splice = Splice::of(p, plan, idle, end, {visit, option}, end);
+        Splice splice = Splice::of(p, plan, idle, end, {visit, option}, {end});
+#if HAS_SHIPMENTS
+        if (is_pickup(p, visit)) {
+          price_deliveries(slot, splice, floor);
+          continue;
+        }
+#endif
         consider(slot, splice, splice.score(), floor);
       }
     }
@@ -189,6 +245,7 @@ struct Insertion {
     best.bid = bid;
     best.choice = choice;
     best.price = broadcast(best.price, best.holder());
+    if (HAS_DETAILS) best.details = broadcast(best.details, best.holder());
   }
 
   // The warp calls this for the best offer that bids at most `ceiling`. `alone` asks for a new
@@ -207,17 +264,41 @@ struct Insertion {
     return best;
   }
 
+  // One lane calls this.
+  HOT void place(i32 slot, const Offer& offer) {
+    i32 last = visit;
+#if HAS_RELOADS
+    if (Stop to = plan.stop_at(plan.nodes[offer.prev()].next); to.reload() != offer.next_reload())
+      plan.edit_node(to.visit).option = to.reloading(offer.next_reload()).option;
+#endif
+    plan.link(p, offer.stop(visit), offer.prev());
+    note_gap(visit);
+#if HAS_SHIPMENTS
+    if (is_pickup(p, visit)) {
+      plan.link(p, {last = p.partner[visit], offer.delivery_team()}, offer.delivery_prev());
+      note_gap(last);
+    }
+#endif
+    plan.settle(p, slot, offer.prev(), plan.nodes[last].next);
+  }
+
+  HOT void note_gap(i32 node) {
+    if (!(HAS_PATTERNS || HAS_SHIPMENTS) || plan.counts->gaps < MOST_GAPS) plan.note_gap(node);
+  }
+
   // The warp calls this. Lanes finished reading the routes when they agreed on the offer.
   HOT void accept(const Offer& offer) {
     i32 slot = plan.nodes[offer.prev()].slot;
     if (leader()) {
       Route& route = plan.edit_route(slot);
       if (!route.used()) route.trip = depart(route.trip.type, p.customers + offer.depot(), exit);
-      plan.link(p, {visit, offer.option()}, offer.prev());
-      plan.settle(p, slot, offer.prev(), plan.nodes[visit].next);
-      if (!HAS_DAYS || plan.counts->gaps < MOST_GAPS) plan.note_gap(visit);
+      place(slot, offer);
     }
     sync();
     EACH_TERM(CALL_TERM, note(p, plan, slot, visit))
+#if HAS_SHIPMENTS
+    if (!is_pickup(p, visit)) return;
+    EACH_TERM(CALL_TERM, note(p, plan, slot, p.partner[visit]))
+#endif
   }
 };

@@ -1,5 +1,6 @@
 // From keys to routes and back. A visit's key falls in the part of the range that belongs to one
-// vehicle, and orders the visits there. Further keys choose team, pattern, depot and destination.
+// vehicle, and orders the visits there. Further keys choose team, reload, pattern, depot and
+// destination.
 
 #pragma once
 
@@ -8,25 +9,21 @@
 
 constexpr i32 VISIT_BITS = 26;
 constexpr i32 CROWDED_BUCKET = 128;
+constexpr i32 RELOAD_ODDS = 4;  // of a random key, as in options.py
 
-// Sorts as day, key, visit. A visit that its pattern leaves out is on the day after the last.
+// Sorts as day, key, visit. A visit that is left out is on the day after the last.
 HOT u64 sort_entry(const Problem& p, const u32* keys, i32 visit) {
-  u64 day = 0;
-#if HAS_DAYS
-  i32 customer = p.customer[visit];
-  i32 pattern = part_of(keys[p.pattern_keys + customer], pattern_count(p, customer));
-  u32 mask = day_in_pattern(p, visit, pattern);
+  u32 mask = keyed_day(p, keys, lead_of(p, visit));
   if (mask == 0) return (u64)p.days << (32 + VISIT_BITS) | visit;
-  day = lowest_bit(mask);
-#endif
-  return (day << 32 | keys[visit]) << VISIT_BITS | visit;
+  u64 day = HAS_DAYS ? lowest_bit(mask) : 0;
+  return (day << 32 | order_key(p, keys, visit)) << VISIT_BITS | visit;
 }
 
 HOT i32 entry_visit(u64 entry) { return entry & ((1 << VISIT_BITS) - 1); }
 
 // Which part an entry falls in, where each day has `per_day` of them.
 HOT i32 entry_part(u64 entry, i32 per_day) {
-  i32 day = HAS_DAYS ? entry >> (32 + VISIT_BITS) : 0;
+  i32 day = HAS_PATTERNS ? entry >> (32 + VISIT_BITS) : 0;
   return day * per_day + part_of((u32)(entry >> VISIT_BITS), per_day);
 }
 
@@ -80,10 +77,24 @@ HOT Trip decode_vehicle(const Problem& p, const u32* keys, i32 slot) {
 }
 
 HOT i32 decode_option(const Problem& p, const u32* keys, i32 visit) {
+  Stop stop = {visit, 0};
 #if HAS_TEAMS
-  return part_of(keys[p.team_keys + visit], p.options[visit]);
-#else
-  return 0;
+  stop.option = part_of(keys[p.team_keys + visit], p.options[visit]);
+#endif
+#if HAS_RELOADS
+  i32 part = part_of(keys[p.reload_keys + visit], RELOAD_ODDS * p.reload_choices);
+  stop = stop.reloading(greatest(part + 1 - (RELOAD_ODDS - 1) * p.reload_choices, 0));
+#endif
+  return stop.option;
+}
+
+HOT void encode_option(const Problem& p, u32* keys, Stop stop) {
+#if HAS_TEAMS
+  keys[p.team_keys + stop.visit] = key_of(stop.team(), p.options[stop.visit]);
+#endif
+#if HAS_RELOADS
+  i32 part = stop.reload() - 1 + (RELOAD_ODDS - 1) * p.reload_choices;
+  keys[p.reload_keys + stop.visit] = stop.reload() ? key_of(part, RELOAD_ODDS * p.reload_choices) : 0;
 #endif
 }
 
@@ -111,7 +122,7 @@ HOT void link_keys(const Problem& p, Plan& plan, const u32* keys) {
       if (first) plan.nodes[end].next = visit;
       if (last) plan.nodes[end].prev = visit;
     }
-#if HAS_TEAMS
+#if HAS_OPTIONS
     node.option = decode_option(p, keys, visit);
 #endif
     plan.nodes[visit] = node;
@@ -119,15 +130,12 @@ HOT void link_keys(const Problem& p, Plan& plan, const u32* keys) {
   sync();
 }
 
-// The warp calls this. Any keys give a plan that serves everyone, though it may break rules.
+// The warp calls this. Any keys give a plan that serves all it must, though it may break rules.
 HOT void decode(const Problem& p, Plan& plan, const u32* keys) {
   link_keys(p, plan, keys);
   FOR_LANES(slot, p.slots) plan.retrace(p, slot);
   sync();
 }
-
-// The key in the middle of part `index` of `count`.
-HOT u32 key_of(i32 index, i32 count) { return (u32)(((u64)(2 * index + 1) << 31) / count); }
 
 // One lane calls this. Equal plans give equal keys: one that decides nothing is zero.
 HOT void encode_route(const Problem& p, const Plan& plan, i32 slot, u32* keys) {
@@ -143,9 +151,7 @@ HOT void encode_route(const Problem& p, const Plan& plan, i32 slot, u32* keys) {
   for (i32 visit = plan.first_visit(p, slot); visit < p.visits; visit = plan.nodes[visit].next) {
     keys[visit] = (u32)key;
     key += gap;
-#if HAS_TEAMS
-    keys[p.team_keys + visit] = key_of(plan.nodes[visit].option, p.options[visit]);
-#endif
+    encode_option(p, keys, plan.stop_at(visit));
   }
 }
 
@@ -154,11 +160,8 @@ HOT void encode(const Problem& p, const Plan& plan, u32* keys) {
   FOR_LANES(gene, p.dimension) keys[gene] = 0;
   sync();
   FOR_LANES(slot, p.slots) encode_route(p, plan, slot, keys);
-#if HAS_DAYS
-  FOR_LANES(customer, p.customers) {
-    keys[p.pattern_keys + customer] =
-        key_of(routed_pattern(p, plan, customer), pattern_count(p, customer));
-  }
+#if HAS_PATTERNS
+  FOR_LANES(customer, p.customers) encode_pattern(p, keys, customer, pattern_of(p, plan, customer));
 #endif
   sync();
 }

@@ -15,6 +15,13 @@ struct Edit {
   i32 option, home;  // as in a Link
   i32 pattern;
   i32 old_slot;
+
+  // The slot that the patch must win for this edit, or UNROUTED. An optional customer who is taken
+  // on has no route yet, so its number stands for one, and two patches cannot both take it on.
+  HOT i32 claim(const Problem& p) const {
+    if (node >= p.visits) return slot;
+    return old_slot == UNROUTED && is_optional(p, node) ? node % p.slots : UNROUTED;
+  }
 };
 
 // The warp calls the members, apart from `admits`.
@@ -33,7 +40,7 @@ struct Patch {
     const Edit& edit = edits[nth];
     if (edit.node >= p.visits) return true;
     i32 slot = nodes[edit.node].slot;
-    if (slot != edit.old_slot && (HAS_DAYS || slot != edit.slot)) return false;
+    if (slot != edit.old_slot && (HAS_PATTERNS || slot != edit.slot)) return false;
     if (edit.slot == UNROUTED || edit.after == edits[nth - 1].node) return true;
     return nodes[edit.after].slot == edit.slot;
   }
@@ -57,7 +64,7 @@ struct Patch {
       i32 at = excerpt.count + warp_prefix_sum(is_route);
       if (is_route) excerpt.slots[at] = edits[nth].slot;
       excerpt.count = broadcast(at + is_route, LANES - 1);
-      if (HAS_DAYS && nth < size && edits[nth].old_slot == UNROUTED)
+      if (HAS_PATTERNS && nth < size && edits[nth].old_slot == UNROUTED)
         load_node(excerpt.plan, edits[nth].node, unrouted_link(edits[nth].node));
     }
     excerpt.load(p, stock);
@@ -84,19 +91,19 @@ struct Patch {
 
 // The new pattern of a visit's customer, or SAME_PATTERN.
 HOT i32 changed_pattern(const Problem& p, const Plan& plan, const Link* stock, i32 visit) {
-#if HAS_DAYS
-  i32 customer = p.customer[visit];
+#if HAS_PATTERNS
+  i32 customer = customer_of(p, visit);
   for (i32 nth = 0; nth < visit_count(p, customer); ++nth) {
     i32 sibling = nth_visit(p, customer, nth), old = stock[sibling].slot;
     if (routed_day(p, plan, sibling) != (old == UNROUTED ? 0 : 1u << p.slot_day[old]))
-      return routed_pattern(p, plan, customer);
+      return pattern_of(p, plan, customer);
   }
 #endif
   return SAME_PATTERN;
 }
 
 // One lane calls this. It counts a route's edits, and writes them unless `edits` is null. A visit
-// stays if it keeps its pattern, vehicle and team, its order among those that stay, and a
+// stays if it keeps its pattern, vehicle and option, its order among those that stay, and a
 // neighbour.
 DEVICE i32 edit_route_as(const Problem& p, const Plan& plan, const Link* stock, i32 slot,
                          Edit* edits) {
@@ -134,7 +141,7 @@ HOT i32 write_patch(const Problem& p, const Excerpt& excerpt, const Link* stock,
     if (count) edit_route_as(p, plan, stock, slot, edits + at);
     size = broadcast(at + count, LANES - 1);
   }
-  for (i32 first = 0; HAS_DAYS && first < p.visits; first += LANES) {
+  for (i32 first = 0; HAS_PATTERNS && first < p.visits; first += LANES) {
     i32 visit = first + lane(), pattern = SAME_PATTERN;
     if (visit < p.visits && plan.nodes[visit].slot == UNROUTED)
       pattern = changed_pattern(p, plan, stock, visit);

@@ -8,8 +8,8 @@ KERNEL place_items(i32 row, const Problem& p, Scratch scratch, const u32* keys, 
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);
   decode(p, plan, keys);
-  FOR_LANES(slot, p.slots) plan.weigh(p, plan, slot);
-  sync();
   for (i32 slot = 0; slot < p.slots; ++slot)
-    if (plan.cargoes[slot].misfit) plan.stowage.write_corners(p, plan, slot, corners);
+    for (i32 first = plan.first_visit(p, slot), next = first; first < p.visits; first = next)
+      if (Loading::weigh_trip(p, plan, slot, next).misfit)
+        plan.stowage.write_corners(p, plan, slot, first, corners);
 }

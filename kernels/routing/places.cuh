@@ -79,19 +79,37 @@ HOT i64 distance_into(const Problem& p, i32 to, i32 from) { return distance(p, f
 HOT void prefetch_distance(const Problem&, i32, i32) {}
 #endif
 
+// Where a leg stands in the matrices, of which each profile has its own.
+HOT i64 leg_entry(const Problem& p, i32 type, i32 from, i32 to) {
+#if HAS_PROFILES
+  return p.profile_offset[type] + from * p.places + to;
+#else
+  return from * p.places + to;
+#endif
+}
+
+// The distance that a vehicle of this type drives. With profiles, `distance` is the least of any.
+HOT i64 leg_length(const Problem& p, i32 type, i32 from, i32 to, bool inward = false) {
+#if HAS_PROFILES
+  return p.profile_lengths[leg_entry(p, type, from, to)];
+#else
+  return inward ? distance_into(p, to, from) : distance(p, from, to);
+#endif
+}
+
 #if TIMED
 
 // The travel time at speed 1 of a leg whose distance is `length`.
-HOT i64 travel_time(const Problem& p, i32 from, i32 to, i64 length) {
+HOT i64 travel_time(const Problem& p, i32 type, i32 from, i32 to, i64 length) {
 #if HAS_TIME_MATRIX
-  return p.time_matrix[from * p.places + to];
+  return p.time_matrix[leg_entry(p, type, from, to)];
 #else
   return length;
 #endif
 }
 
 HOT i64 leg_time(const Problem& p, i32 type, i32 from, i32 to, i64 length) {
-  return times(travel_time(p, from, to, length), p.pace[type]);
+  return times(travel_time(p, type, from, to, length), p.pace[type]);
 }
 
 #endif

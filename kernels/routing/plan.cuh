@@ -2,7 +2,8 @@
 
 #pragma once
 
-#include "../features/days.cuh"
+#include "../features/choices.cuh"
+#include "../features/shipments.cuh"
 #include "pressure.cuh"
 #include "term.cuh"
 
@@ -104,11 +105,11 @@ HOT Score revise(const Problem& p, Plan& plan, bool whole) {
   return score;
 }
 
-// The warp calls this: the routes' part of the score.
+// The warp calls this: the routes' part of the score. Routes win back the cost of skipping all.
 HOT Score route_total(const Problem& p, const Plan& plan) {
   Score total = {};
   FOR_LANES(slot, p.slots) total = total + plan.routes[slot].score();
-  return {warp_sum(total.cost), warp_sum(total.violation), 0};
+  return {p.all_prizes + warp_sum(total.cost), warp_sum(total.violation), 0};
 }
 
 // The warp calls this: what the step has added to the price of the routes under pressure.

@@ -12,6 +12,9 @@ struct WindowsAhead {
 #if HAS_WINDOWS
   i64 latest;  // a later arrival misses a deadline
   i64 missed;  // time past deadlines that no arrival avoids
+#if HAS_RELEASES
+  i64 release;  // the latest in what is left of the present trip
+#endif
 #if READS_DURATION
   i64 earliest;  // an earlier arrival only waits
   i64 span;      // from an arrival between the two, to the route's end
@@ -55,8 +58,44 @@ HOT Remainder behind(const Problem& p, Stop stop, i64 delay, Remainder rest) {
 #if HAS_WINDOWS
   rest.WindowsAhead::put_behind(p.ready[stop.visit], p.deadline[stop.visit], delay);
 #endif
+#if HAS_RELEASES
+  rest.release = greatest(rest.release, p.release[stop.visit]);
+#endif
   EACH_WALKED(CALL_REST, put_behind(p, stop, delay))
   return rest;
+}
+
+// The same for the stop `from`, with its `service` and its `way` to the stop `to`.
+HOT Remainder behind(const Problem& p, const Vehicle& vehicle, Stop from, Stop to, i64 service,
+                     const Sums& way, Remainder rest) {
+  i64 delay = service + way.driving;
+#if HAS_RELOADS
+  if (i32 type = vehicle.type; reloads_between(p, type, from, to)) {
+    delay += p.reload_time[type];
+#if HAS_RELEASES
+    i64 out = leg_of(p, type, depot_between(p, vehicle, from, to), customer_of(p, to.visit)).time;
+    rest.WindowsAhead::put_behind(rest.release, NO_LIMIT, out);
+    rest.release = 0, delay -= out;
+#endif
+    EACH_WALKED(CALL_REST, put_behind_reload(p, type))
+  }
+#endif
+  return behind(p, from, delay, rest);
+}
+
+// Times the rest of the route at once.
+HOT void run_through(const Remainder& rest, Clock& clock) {
+#if HAS_RELEASES
+  clock.leeway.hold_until(rest.release, clock.time, clock.missed);
+#endif
+#if CHOOSES_DEPARTURE
+  i64 start = clamp(clock.time, rest.earliest, rest.latest);
+  clock.leeway.trip.pass(greatest<i64>(start - clock.time, 0), rest.latest - start);
+#endif
+#if HAS_WINDOWS
+  clock.missed += rest.missed_time(clock.time);
+  clock.time = rest.end_time(clock.time);
+#endif
 }
 
 #endif

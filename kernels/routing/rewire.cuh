@@ -61,6 +61,7 @@ DEVICE Opening best_opening(const Problem& p, const Routes& plan, i32 slot, i32 
     i32 from = customer_of(p, last), to = customer_of(p, first);
     i64 detour = distance(p, from, home) + distance(p, home, to) - distance(p, from, to);
     if (detour < best.detour) best = {detour, last};
+    if (HAS_SHIPMENTS) break;  // Any other opening would put a delivery first.
     last = first;
   }
   return best;

@@ -6,6 +6,7 @@
 
 #include "memory.cuh"
 #include "remainder.cuh"
+#include "timetable.cuh"
 
 constexpr i32 UNROUTED = -1;
 
@@ -13,13 +14,42 @@ struct Node {
   i32 prev, next, slot;
   i32 stamp;    // the last step that saved it in the journal
   Sums onward;  // the way to the next node, and the service there
-#if WALKS
+#if WALKS && !REDRIVES
   Clock leaving;
   Remainder rest;  // from the arrival here
 #endif
-#if HAS_TEAMS
+#if HAS_OPTIONS
   i32 option;
 #endif
+};
+
+HOT Stop stop_of(const PlanArray<Node>& nodes, i32 visit) {
+#if HAS_OPTIONS
+  return {visit, nodes[visit].option};
+#else
+  return {visit, 0};
+#endif
+}
+
+// A stop that is put between the nodes `prev` and `to`. It may change where `to` reloads.
+struct Addition {
+  i32 prev = UNROUTED;
+  Stop stop = {UNROUTED}, to = {};
+};
+
+// The stops of a route, as it would be with up to two more. The second may follow the first.
+struct Course {
+  PlanArray<Node> nodes;
+  Stop start;
+  Addition first = {}, second = {};
+
+  HOT Stop after(Stop stop) const {
+    if (stop.visit == second.prev) return second.stop;
+    if (stop.visit == second.stop.visit) return second.to;
+    if (stop.visit == first.prev) return first.stop;
+    if (stop.visit == first.stop.visit) return first.to;
+    return stop_of(nodes, nodes[stop.visit].next);
+  }
 };
 
 struct Route {
@@ -62,12 +92,22 @@ struct Routes {
   HOT static i32 sentinel(const Problem& p, i32 slot) { return p.visits + slot; }
   HOT i32 first_visit(const Problem& p, i32 slot) const { return nodes[sentinel(p, slot)].next; }
 
-  HOT Stop stop_at(i32 visit) const {
-#if HAS_TEAMS
-    return {visit, nodes[visit].option};
+  HOT Stop stop_at(i32 visit) const { return stop_of(nodes, visit); }
+
+  HOT const Clock& leaving(i32 node) const {
+#if WALKS && !REDRIVES
+    return nodes[node].leaving;
 #else
-    return {visit, 0};
+    return routes[0].trip;
 #endif
+  }
+
+  HOT Course course_of(const Problem& p, i32 slot) const { return {nodes, {sentinel(p, slot), 0}}; }
+
+  // The visit after this one in its trip, or one from p.visits on.
+  HOT i32 next_in_trip(const Problem& p, i32 type, i32 visit) const {
+    i32 next = nodes[visit].next;
+    return reloads_between(p, type, stop_at(visit), stop_at(next)) ? p.visits : next;
   }
 
   // The lowest empty slot of a type and day, or UNROUTED.
@@ -109,7 +149,7 @@ struct Routes {
     set_vacant(p, slot, !route.used());
   }
 
-#if WALKS
+#if WALKS && !REDRIVES
   // The clock at the end of a route whose vehicle has arrived at `node`. It ends as `whole` once it
   // leaves a stop as it did before.
   HOT Clock clock_at_end(const Problem& p, const Vehicle& vehicle, i32 node, i64 service,
@@ -121,6 +161,7 @@ struct Routes {
       drive(p, vehicle, stop_at(node), stop_at(at.next), at.onward, clock);
       node = at.next, service = at.onward.service;
     }
+    postpone(p, clock);
     return clock;
   }
 
@@ -136,16 +177,18 @@ struct Routes {
       if (HAS_WINDOWS && passed && same_words(clock, nodes[node].leaving)) return;
       edit_node(node).leaving = clock;
     }
+    postpone(p, clock);
     static_cast<Clock&>(trip) = clock;
   }
 
   // The same for the remainders, from `after` back to `before` and beyond.
-  HOT void time_backwards(const Problem& p, i32 before, i32 after) {
+  HOT void time_backwards(const Problem& p, const Vehicle& vehicle, i32 before, i32 after) {
     Remainder rest = nodes[after].rest;
     bool passed = false;
     for (i32 node = nodes[after].prev; node < p.visits; node = nodes[node].prev) {
       const Node& at = nodes[node];
-      rest = behind(p, stop_at(node), nodes[at.prev].onward.service + at.onward.driving, rest);
+      rest = behind(p, vehicle, stop_at(node), stop_at(at.next), nodes[at.prev].onward.service,
+ at.onward, rest);
       passed |= node == before;
       if (passed && same_words(rest, at.rest)) return;
       edit_node(node).rest = rest;
@@ -155,10 +198,17 @@ struct Routes {
 
   // Brings a route up to date after link and unlink, which changed it only between `before` and
   // `after`. The program defines BULKY as COLD or DEVICE.
-#if WALKS
+#if REDRIVES
+  BULKY void settle(const Problem& p, i32 slot, i32, i32) {
+    Trip& trip = routes[slot].trip;
+    static_cast<Clock&>(trip) = {};
+    if (trip.stops > 0) time_route(p, trip, course_of(p, slot));
+    rescore(p, slot);
+  }
+#elif WALKS
   BULKY void settle(const Problem& p, i32 slot, i32 before, i32 after) {
     time_forwards(p, routes[slot].trip, before, after);
-    if (KEEPS_REMAINDERS) time_backwards(p, before, after);
+    if (KEEPS_REMAINDERS) time_backwards(p, routes[slot].trip, before, after);
     rescore(p, slot);
   }
 #else
@@ -174,14 +224,15 @@ struct Routes {
     Trip& whole = routes[slot].trip;
     Trip trip = depart(whole.type, whole.home, whole.exit);
     i32 node = sentinel(p, slot);
-#if WALKS
+#if WALKS && !REDRIVES
+    nodes[node].leaving = set_out(p, trip.type);
     nodes[node].rest = nothing_ahead(p, trip.type);
 #endif
     do {
       nodes[node].slot = slot;
       trip.add(nodes[node].onward = way_on(p, trip, node));
       node = nodes[node].next;
-      if (node < p.visits) count_stop(p, trip, node, 1);
+      if (node < p.visits) trip.count_stop(p, node, 1);
     } while (node < p.visits);
     whole = trip;
     settle(p, slot);
@@ -198,11 +249,6 @@ struct Routes {
     return next == node ? Sums{} : reach(p, vehicle, stop_at(node), stop_at(next));
   }
 
-  HOT static void count_stop(const Problem& p, Trip& trip, i32 visit, i32 sign) {
-    trip.stops += sign;
-    trip.load += sign * p.demand[visit];
-  }
-
   HOT void link(const Problem& p, Stop stop, i32 prev) {
     i32 visit = stop.visit;
     Node &before = edit_node(prev), &node = edit_node(visit);
@@ -212,10 +258,10 @@ struct Routes {
     trip.add(before.onward, -1);
     trip.add(before.onward = in);
     trip.add(node.onward = out);
-    count_stop(p, trip, visit, 1);
+    trip.count_stop(p, visit, 1);
     edit_node(next).prev = before.next = visit;
     node.prev = prev, node.next = next, node.slot = slot;
-#if HAS_TEAMS
+#if HAS_OPTIONS
     node.option = stop.option;
 #endif
   }
@@ -224,11 +270,21 @@ struct Routes {
     Node& node = edit_node(visit);
     Trip& trip = edit_route(node.slot).trip;
     trip.add(node.onward, -1);
-    count_stop(p, trip, visit, -1);
+    trip.count_stop(p, visit, -1);
     join(node.prev, node.next);
     node.slot = UNROUTED;
     trip.add(nodes[node.prev].onward, -1);
     trip.add(nodes[node.prev].onward = way_on(p, trip, node.prev));
+  }
+
+  // The same, but a reload before the visit stays where it is.
+  HOT void withdraw(const Problem& p, i32 visit) {
+#if HAS_RELOADS
+    Stop next = stop_at(nodes[visit].next);
+    if (stop_at(visit).reload() && next.visit < p.visits && !next.reload())
+      edit_node(next.visit).option = next.reloading(stop_at(visit).reload()).option;
+#endif
+    unlink(p, visit);
   }
 
   // The warp calls this to open a step with an empty journal.

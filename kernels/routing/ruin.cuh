@@ -6,6 +6,7 @@
 #include "plan.cuh"
 
 constexpr i32 FAR_RUIN_ODDS = 6;
+constexpr i32 MOST_RECALLED = 24;
 constexpr i32 EVERY_DAY_ODDS = 3, FREE_PATTERN_ODDS = 3;
 
 // One lane calls this.
@@ -19,7 +20,7 @@ HOT void take_out(const Problem& p, Plan& plan, i32 visit) {
 #if HAS_DAYS
   days |= p.free_days[visit];
 #endif
-  plan.unlink(p, visit);
+  plan.withdraw(p, visit);
   set_aside(p, plan, visit, days);
   i32 customer = customer_of(p, visit);
   prefetch(p.neighbours + (i64)customer * p.neighbour_count);
@@ -54,7 +55,7 @@ HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Rando
     if (at + 1 == kept_from + kept) plan.note_gap(visit);
     visit = next;
   }
-  plan.settle(p, slot, before, after);
+  if (!HAS_SHIPMENTS) plan.settle(p, slot, before, after);  // or else `lift_partners` does
 }
 
 // Lists the nearest visit on `days` of more routes, until `found` is `wanted`. Returns `found`.
@@ -85,18 +86,22 @@ DEVICE void lift(const Problem& p, Plan& plan, i32 visit) {
   const Node& node = plan.nodes[visit];
   i32 slot = node.slot;
   if (slot == UNROUTED) return;
-  plan.unlink(p, visit);
+  plan.withdraw(p, visit);
   plan.settle(p, slot, node.prev, node.next);
 }
 
-// One lane calls this. Of the removed, those who have a choice of patterns are taken out on their
-// other days too, and then wait as one.
+// One lane calls this. Of the removed, those who have a choice of patterns or of being served are
+// taken out on their other days too, and then wait as one.
 DEVICE void free_patterns(const Problem& p, Plan& plan) {
   Removed* removed = plan.lists->removed;
   i32 count = 0;
   for (i32 at = 0; at < plan.counts->removed; ++at) {
     i32 customer = p.customer[removed[at].visit()];
-    if (visit_count(p, customer) == 1 || pattern_count(p, customer) == 1) {
+    bool has_choice = pattern_count(p, customer) > 1;
+#if HAS_CHOICES
+    has_choice |= p.choices[p.chooser[customer]] > 1;
+#endif
+    if (visit_count(p, customer) == 1 || !has_choice) {
       removed[count++] = removed[at];
       continue;
     }
@@ -111,6 +116,47 @@ DEVICE void free_patterns(const Problem& p, Plan& plan) {
   plan.counts->removed = count;
 }
 #endif
+
+// One lane calls this. The other end of each removed shipment goes too, and the pickup waits for both.
+DEVICE void take_out_partners(const Problem& p, Plan& plan) {
+#if HAS_SHIPMENTS
+  Removed* removed = plan.lists->removed;
+  i32 count = 0, *gaps = plan.lists->gaps, first_gap = plan.counts->gaps;
+  for (i32 at = 0; at < plan.counts->removed; ++at) {
+    i32 visit = removed[at].visit(), partner = p.partner[visit];
+    if (plan.nodes[partner].slot != UNROUTED) {
+      plan.withdraw(p, partner);
+      plan.note_gap(partner);
+    } else if (lead_of(p, visit) != visit) {
+      continue;
+    }
+    removed[count++] = {(u64)lead_of(p, visit), removed[at].days};
+  }
+  plan.counts->removed = count;
+  for (i32 at = first_gap; at < plan.counts->gaps; ++at)
+    while (plan.nodes[gaps[at]].slot == UNROUTED) gaps[at] = plan.nodes[gaps[at]].prev;
+#endif
+}
+
+HOT void lift_partners(const Problem& p, Plan& plan) {
+  if (!HAS_SHIPMENTS) return;
+  if (leader()) take_out_partners(p, plan);
+  sync();
+  FOR_LANES(entry, plan.saved->routes) plan.settle(p, plan.saved_routes[entry].index);
+  sync();
+}
+
+// Those who are left out near `seed` get another chance. The lists must be empty.
+HOT void recall_unserved(const Problem& p, Plan& plan, Random& random, i32 seed) {
+  if (!HAS_CHOICES) return;
+  const i32* near = p.neighbours + (i64)customer_of(p, seed) * p.neighbour_count;
+  i32 reach = 1 + random.below(least(MOST_RECALLED, p.neighbour_count));
+  FOR_LANES(rank, reach) {
+    if (is_optional(p, near[rank]) && plan.nodes[near[rank]].slot == UNROUTED)
+      set_aside(p, plan, near[rank], HAS_DAYS ? ANY_PATTERN : 1);
+  }
+  sync();
+}
 
 // Orders the removed visits at random or by one of the instance's rankings. Returns their number.
 HOT i32 queue_removed(const Problem& p, Plan& plan, Random& random) {
@@ -133,16 +179,19 @@ HOT i32 queue_removed(const Problem& p, Plan& plan, Random& random) {
   return count;
 }
 
-// Ruins around the routed visit `seed`, with the lists empty.
+// Ruins around `seed`, which is routed or optional, with the lists empty.
 HOT void ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_removed) {
   i32 customer = customer_of(p, seed);
-  u32 days = routed_day(p, plan, seed);
-  i32 longest = least(p.longest_string, plan.routes[plan.nodes[seed].slot].trip.stops);
+  recall_unserved(p, plan, random, seed);
+  i32 slot = plan.nodes[seed].slot;
+  bool is_served = !HAS_CHOICES || slot != UNROUTED;
+  u32 days = is_served ? routed_day(p, plan, seed) : ~0u;
+  i32 longest = is_served ? least(p.longest_string, plan.routes[slot].trip.stops) : p.longest_string;
   i32 wanted = 1 + random.below(4 * mean_removed - 1 - longest) / (1 + longest);
   wanted = greatest(wanted, p.fewest_strings);
   // The room that an overloaded route needs may be anywhere, so it is also ruined with far ones.
   i32 elsewhere = customer;
-  if (plan.routes[plan.nodes[seed].slot].violation > 0 && random.one_in(FAR_RUIN_ODDS))
+  if (is_served && plan.routes[slot].violation > 0 && random.one_in(FAR_RUIN_ODDS))
     elsewhere = random.below(p.customers), wanted += 1;
   if (HAS_DAYS && random.one_in(EVERY_DAY_ODDS)) days = ~0u;
   i32 strings = choose_anchors(p, plan, customer, days, 0, 1);

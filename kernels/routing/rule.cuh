@@ -10,40 +10,63 @@
 
 #include "../score.cuh"
 
+constexpr i32 TEAM_BITS = 14;  // as in options.py
+
 // A stop or, from p.visits on, either end of a route.
 struct Stop {
   i32 visit;
-  i32 option;  // which of the customer's eligible teams serves it
+  i32 option;  // holds both of these
+
+  // Which of the customer's eligible teams serves it.
+  HOT i32 team() const { return HAS_RELOADS ? option & ((1 << TEAM_BITS) - 1) : option; }
+  // At which of its depots, counted from 1, the vehicle reloads before it. It is ignored on a
+  // route's first stop, and for a type that cannot reload.
+  HOT i32 reload() const { return HAS_RELOADS ? option >> TEAM_BITS : 0; }
+  HOT Stop reloading(i32 choice) const { return {visit, team() | choice << TEAM_BITS}; }
 };
 
 struct Leg {
   i32 from, to;  // places
   i64 length, time;
+#if HAS_BREAKS
+  i32 next_break;  // this and the type's later ones pause it, if it lasts until their latest start
+#endif
+};
+
+struct Ending {
+  i64 duration;
+  i64 time;
 };
 
 // Where a route's new beginning meets the rest of it, which is as before.
 struct Seam {
-  i32 stops;
+  i32 type, stops;
   i64 least_delay;  // no later stop is put back by less; negative where it may be brought forward
-  i64 duration;     // of the joined route, or less; needs `reads_duration` in the module
+  Ending ending;    // of the joined route, or sooner; needs `reads_duration` in the module
 };
 
-// Hooks run in this order. Times count from the instance's start time.
+// Hooks run in this order. Times count from the earliest start of any type.
 template <class Self>
 struct Rule {
   HOT static bool goes_by_depot(const Problem&, Stop from, Stop to) { return false; }
   // Lengthens the leg about to be driven. Needs `times_legs` in the module.
   HOT static void time_leg(const Problem&, i32 type, i64 departure, Leg&) {}
   HOT void on_leg(const Problem&, i32 type, const Leg&) {}
+  // A trip has ended at a depot, and the next begins.
+  HOT void on_reload(const Problem&, i32 type) {}
   HOT static void time_service(const Problem&, Stop, i64& service) {}
   HOT void on_stop(const Problem&, i32 type, Stop, i64 arrival, i64 finish) {}
+  // Lowers the `room` by which a later departure may put this stop back.
+  HOT static void limit_delay(const Problem&, Stop, i64 finish, i64& room) {}
   // Adds to the score of the finished route. It is never negative.
-  HOT void on_finish(const Problem&, i32 type, i64 duration, Score&) const {}
+  HOT void on_finish(const Problem&, i32 type, Ending, Score&) const {}
 
   // A walked rule's summary of the stops from one on, built from the route's end backwards.
   struct Rest {
     // Puts one more stop in front. Its service and onward legs take at least `delay`.
     HOT void put_behind(const Problem&, Stop, i64 delay) {}
+    // Puts a reload in front.
+    HOT void put_behind_reload(const Problem&, i32 type) {}
   };
   // Adds no more than `on_finish` would after the rest of the route. Before the change, the fields
   // were `before` ahead of the seam, and `whole` at the route's end.

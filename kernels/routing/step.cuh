@@ -17,7 +17,7 @@ struct Aim {
   i32 mean_removed;
 };
 
-// A routed visit to ruin around, or UNROUTED. Under pressure, many steps look for a broken route.
+// A routed or optional visit to ruin around, or UNROUTED. Under pressure, many steps look for a broken route.
 HOT i32 choose_seed(const Problem& p, const Plan& plan, Random& random, const Aim& aim,
                     bool is_feasible) {
   bool seeks = !aim.focus && !is_feasible && plan.lists->pressures && random.one_in(2);
@@ -28,6 +28,7 @@ HOT i32 choose_seed(const Problem& p, const Plan& plan, Random& random, const Ai
     seed = nth_visit(p, seed, random.below(visit_count(p, seed)));
 #endif
     i32 slot = plan.nodes[seed].slot;
+    if (slot == UNROUTED && !seeks && is_optional(p, seed)) return seed;
     if (slot == UNROUTED) continue;
     if (!seeks || draw >= DRAWS_FOR_BROKEN || plan.routes[slot].violation > 0) return seed;
   }
@@ -51,16 +52,22 @@ HOT bool take_step(const Problem& p, Plan& plan, const Penalty& penalty, Random 
   i32 move = p.move_odds[random.below(ODDS_TABLE)];
   i32 visit = choose_seed(p, plan, random, aim, standing.routes.violation == 0);
   if (visit == UNROUTED) return false;
-  temperature = temperature_at(p, plan, visit, move, temperature);
+  bool is_served = !HAS_CHOICES || plan.nodes[visit].slot != UNROUTED;
+  if (is_served) temperature = temperature_at(p, plan, visit, move, temperature);
   i64 threshold =
       shakes ? NEVER : times(times(temperature, luck), p.local_heat[customer_of(p, visit)]);
 
   if (leader()) *plan.counts = {0, 0};
   plan.begin_step();
-  make_move(p, plan, penalty, random.fork(0), shakes ? SHAKE : move, visit);
-  bool trades = plan.lists->pressures && !random.one_in(PLAIN_RUIN_ODDS);
+  if (is_served) make_move(p, plan, penalty, random.fork(0), shakes ? SHAKE : move, visit);
+  if (!keeps_shipments(p, plan)) {
+    plan.toggle_step(p);
+    return false;
+  }
+  bool trades = is_served && plan.lists->pressures && !random.one_in(PLAIN_RUIN_ODDS);
   if (!trades || !remove_pair(p, plan, penalty, random.fork(-1), visit))
     ruin(p, plan, random, visit, aim.mean_removed);
+  lift_partners(p, plan);
   i32 count = queue_removed(p, plan, random);
   Score ruined = plan.step_change() + revise(p, plan, false) - standing.terms;
   // A rule that the ruin broke, as by a banned arc or an idle vehicle, may well be mended again.

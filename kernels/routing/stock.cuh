@@ -8,7 +8,7 @@
 struct Link {
   i32 prev, next, slot;
   i32 rank;    // a visit's place in its route; for a sentinel, the number of stops
-  i32 option;  // a visit's team; for a sentinel, the exit
+  i32 option;  // a visit's, as in a Stop; for a sentinel, the exit
   i32 home;    // for a sentinel
 };
 
@@ -39,7 +39,7 @@ HOT void store_route(const Problem& p, const Plan& plan, i32 slot, Link* stock) 
 // The warp calls this.
 HOT void store_plan(const Problem& p, const Plan& plan, Link* stock) {
   FOR_LANES(slot, p.slots) store_route(p, plan, slot, stock);
-#if HAS_DAYS
+#if HAS_PATTERNS
   FOR_LANES(visit, p.visits) {
     if (plan.nodes[visit].slot == UNROUTED) stock[visit] = unrouted_link(visit);
   }
@@ -49,7 +49,7 @@ HOT void store_plan(const Problem& p, const Plan& plan, Link* stock) {
 // One lane calls this.
 HOT void load_node(Plan& plan, i32 node, const Link& link) {
   plan.nodes[node] = {link.prev, link.next, link.slot};
-#if HAS_TEAMS
+#if HAS_OPTIONS
   plan.nodes[node].option = link.option;
 #endif
 }

@@ -1,4 +1,4 @@
-// Whether a route's items can be packed. The warp calls the members, and runs an attempt to a lane.
+// Whether a trip's items can be packed. The warp calls the members, and runs an attempt to a lane.
 
 #pragma once
 
@@ -36,17 +36,17 @@ struct Stowage {
       if (*item_count < p.most_items) visit_order[*item_count] = p.item_number[at];
   }
 
-  // Lists the items of a route and of `extra`, in both orders. False if there are too many.
-  COLD bool list_items(const Problem& p, const Routes& plan, i32 slot, i32 extra) {
+  // Lists the items of the trip from `first` on and of `extra`, in both orders. False if there are too many.
+  COLD bool list_items(const Problem& p, const Routes& plan, i32 slot, i32 first, i32 extra) {
+    i32 type = plan.routes[slot].trip.type;
     sync();
     if (leader()) {
       *item_count = 0;
-      for (i32 visit = plan.first_visit(p, slot); visit < p.visits; visit = plan.nodes[visit].next)
+      for (i32 visit = first; visit < p.visits; visit = plan.next_in_trip(p, type, visit))
         append_items(p, visit);
       if (extra != UNROUTED) append_items(p, extra);
     }
     sync();
-    i32 type = plan.routes[slot].trip.type;
     packing.floor = {0, 0, p.floor_width[type], p.floor_length[type]};
     packing.count = *item_count;
     if (packing.count > p.most_items) return false;
@@ -99,30 +99,30 @@ struct Stowage {
     }
   }
 
-  // Whether the items of a route and `extra` pass a test. `hash` stands for the set of them, and
+  // Whether the items of a trip and `extra` pass a test. `hash` stands for the set of them, and
   // keys a verdict that all rows share.
-  DEVICE bool set_packs(const Problem& p, const Routes& plan, i32 slot, i32 extra, u64 hash,
+  DEVICE bool set_packs(const Problem& p, const Routes& plan, i32 slot, i32 first, i32 extra, u64 hash,
                         i32 test) {
     if (hash == 0) return true;
     u64 key = scramble(hash + p.floor_hash[plan.routes[slot].trip.type] + test) | 1;
     u64* entry = p.packing_verdicts + (key >> p.verdict_shift);
     u64 known = broadcast(load_shared(entry), 0);
     if ((known | 1) == key) return known & 1;
-    bool packs = list_items(p, plan, slot, extra) && pack(p, test) != NO_INDEX;
+    bool packs = list_items(p, plan, slot, first, extra) && pack(p, test) != NO_INDEX;
     if (leader()) store_shared(entry, key - !packs);
     return packs;
   }
 
-  DEVICE bool route_packs(const Problem& p, const Routes& plan, i32 slot, u64 hash) {
+  DEVICE bool trip_packs(const Problem& p, const Routes& plan, i32 slot, i32 first, u64 hash) {
     ROLLED for (i32 test = AIMED; test < AS_VISITED; ++test) {
-      if (set_packs(p, plan, slot, UNROUTED, hash, test)) return true;
+      if (set_packs(p, plan, slot, first, UNROUTED, hash, test)) return true;
     }
-    return list_items(p, plan, slot, UNROUTED) && pack(p, AS_VISITED) != NO_INDEX;
+    return list_items(p, plan, slot, first, UNROUTED) && pack(p, AS_VISITED) != NO_INDEX;
   }
 
-  // Writes the corner of each item of a route that packs, at its day and item number.
-  DEVICE void write_corners(const Problem& p, const Routes& plan, i32 slot, i32* corners) {
-    if (!list_items(p, plan, slot, UNROUTED)) return;
+  // Writes the corner of each item of a trip that packs, at its day and item number.
+  DEVICE void write_corners(const Problem& p, const Routes& plan, i32 slot, i32 first, i32* corners) {
+    if (!list_items(p, plan, slot, first, UNROUTED)) return;
     i32 test = AIMED, winner;
     while ((winner = pack(p, test)) == NO_INDEX && test < AS_VISITED) ++test;
     if (winner != lane()) return;

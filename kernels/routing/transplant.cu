@@ -1,5 +1,5 @@
 // Crossover between unrelated plans, which share no group of routes to graft.
-// It is for one day and no terms.
+// It is for one day, no choices and no terms.
 
 #include "keys.cuh"
 #include "recreate.cuh"
@@ -76,7 +76,7 @@ HOT bool serve_the_rest(const Problem& p, Plan& plan, const Penalty& penalty, Ra
   Recreation recreation = {p, plan, penalty, random, NEVER, false, -1};
   for (i32 nth = 0, first = random.below(p.visits); nth < p.visits; ++nth) {
     i32 visit = (first + nth) % p.visits;
-    if (plan.nodes[visit].slot != UNROUTED) continue;
+    if (plan.nodes[visit].slot != UNROUTED || lead_of(p, visit) != visit) continue;
     sync();
     if (leader()) *plan.counts = {0, 0};
     sync();

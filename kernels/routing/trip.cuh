@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "leeway.cuh"
 #include "places.cuh"
 #include "rule.cuh"
 
@@ -19,6 +20,9 @@ struct Vehicle {
   i32 exit;  // 0 ends at the destination nearest to the last stop, 1 at the next, and so on
   i32 stops;
   i64 load;
+#if HAS_CHOICES
+  i64 prizes;  // what it would cost to leave its stops out
+#endif
 };
 
 struct Work {
@@ -47,6 +51,12 @@ struct Times {
 #if TIMES_LEGS
   i64 held_up;  // driving beyond the least
 #endif
+#if HAS_SHIFTS
+  i64 departure;
+#endif
+#if HAS_LEEWAY
+  Leeway leeway;
+#endif
 };
 
 // All that depends on the stops before.
@@ -62,16 +72,44 @@ struct Trip : Vehicle, Sums, Clock {
 #endif
   }
 
-  HOT i64 duration() const {
+  HOT i64 end_time() const {
 #if HAS_WINDOWS
     return time;
 #else
     return driving_time() + service;
 #endif
   }
+
+  HOT i64 duration() const {
+#if HAS_SHIFTS
+    return greatest<i64>(time - departure, 0);  // A missed deadline may put the clock far back.
 #else
+    return end_time();
+#endif
+  }
+
+  // Time past deadlines, and past the limit on the duration.
+  HOT i64 overdue(const Problem& p) const {
+    i64 late = greatest<i64>(duration() - p.max_duration[type], 0);
+#if HAS_WINDOWS
+    late += missed;
+#endif
+    return late;
+  }
+#else
+  HOT i64 end_time() const { return 0; }
   HOT i64 duration() const { return 0; }
 #endif
+
+  HOT Ending ending() const { return {duration(), end_time()}; }
+
+  HOT void count_stop(const Problem& p, i32 visit, i32 sign) {
+    stops += sign;
+    load += sign * p.demand[visit];
+#if HAS_CHOICES
+    prizes += sign * p.prize[visit];
+#endif
+  }
 };
 
 HOT Trip depart(i32 type, i32 home, i32 exit) {
@@ -84,6 +122,9 @@ HOT Trip depart(i32 type, i32 home, i32 exit) {
 
 // Where a route ends if `last` is the place of its last stop.
 HOT i32 end_place(const Problem& p, const Vehicle& vehicle, i32 last) {
+#if HAS_ENDS
+  if (p.type_end[vehicle.type] >= 0) return p.type_end[vehicle.type];
+#endif
 #if HAS_DESTINATIONS
   return p.exit_place[last * p.exits + vehicle.exit];
 #else
@@ -100,12 +141,38 @@ HOT i32 target(const Problem& p, const Vehicle& vehicle, i32 from, Stop stop) {
   return stop.visit < p.visits ? customer_of(p, stop.visit) : end_place(p, vehicle, from);
 }
 
-HOT bool goes_by_depot(const Problem& p, Stop from, Stop to) {
-  return from.visit < p.visits && to.visit < p.visits &&
-         (false EACH_RULE(ASK_RULE, goes_by_depot(p, from, to)));
+// Whether `to` is the end of an open route, which no leg leads to.
+HOT bool ends_open(const Problem& p, i32 type, Stop to) {
+#if HAS_ENDS
+  return to.visit >= p.visits && p.is_open[type];
+#else
+  return false;
+#endif
 }
 
-HOT Leg leg_of(const Problem& p, i32 type, i32 from, i32 to, i64 length) {
+HOT bool reloads_between(const Problem& p, i32 type, Stop from, Stop to) {
+#if HAS_RELOADS
+  return to.reload() && from.visit < p.visits && p.reload_place[type * p.reload_choices] >= 0;
+#else
+  return false;
+#endif
+}
+
+constexpr i32 NO_DEPOT = -1;
+
+// The place of the depot that the vehicle calls at between two stops.
+HOT i32 depot_between(const Problem& p, const Vehicle& vehicle, Stop from, Stop to) {
+#if HAS_RELOADS
+  if (reloads_between(p, vehicle.type, from, to))
+    return p.reload_place[vehicle.type * p.reload_choices + to.reload() - 1];
+#endif
+  bool goes_home = from.visit < p.visits && to.visit < p.visits &&
+                   (false EACH_RULE(ASK_RULE, goes_by_depot(p, from, to)));
+  return goes_home ? vehicle.home : NO_DEPOT;
+}
+
+HOT Leg leg_of(const Problem& p, i32 type, i32 from, i32 to, bool inward = false) {
+  i64 length = leg_length(p, type, from, to, inward);
 #if TIMED
   return {from, to, length, leg_time(p, type, from, to, length)};
 #else
@@ -121,20 +188,30 @@ HOT void add_leg(const Problem& p, i32 type, const Leg& leg, Sums& rules) {
   EACH_SUMMED(CALL_RULE, on_leg(p, type, leg))
 }
 
+#if TIMED
+HOT i64 service_time(const Problem& p, Stop stop) {
+  i64 service = p.service[stop.visit];
+  EACH_RULE(APPLY_RULE, time_service(p, stop, service))
+  return service;
+}
+#endif
+
 // The way from one stop to the next, and the service there. `inward` reads the row of `to`.
 HOT Sums reach(const Problem& p, const Vehicle& vehicle, Stop from, Stop to, bool inward = false) {
   Sums rules = {};
   i32 type = vehicle.type, start = origin(p, vehicle, from), end = target(p, vehicle, start, to);
-  if (goes_by_depot(p, from, to)) {
-    add_leg(p, type, leg_of(p, type, start, vehicle.home, distance(p, start, vehicle.home)), rules);
-    start = vehicle.home;
+  if (ends_open(p, type, to)) return rules;
+  if (i32 depot = depot_between(p, vehicle, from, to); depot != NO_DEPOT) {
+    add_leg(p, type, leg_of(p, type, start, depot), rules);
+    start = depot;
   }
-  i64 length = inward ? distance_into(p, end, start) : distance(p, start, end);
-  add_leg(p, type, leg_of(p, type, start, end, length), rules);
+  if (reloads_between(p, type, from, to)) {
+    EACH_SUMMED(CALL_RULE, on_reload(p, type))
+  }
+  add_leg(p, type, leg_of(p, type, start, end, inward), rules);
   if (to.visit >= p.visits) return rules;
 #if TIMED
-  rules.service = p.service[to.visit];
-  EACH_RULE(APPLY_RULE, time_service(p, to, rules.service))
+  rules.service = service_time(p, to);
 #endif
   EACH_SUMMED(CALL_RULE, on_stop(p, type, to, 0, 0))
   return rules;
@@ -150,31 +227,29 @@ HOT i64 travel_cost(const Problem& p, i32 type, i64 length) {
 
 // The part of a route's score that needs no clock and no rule. The rest is never negative.
 HOT Score untimed_score(const Problem& p, const Trip& trip) {
-  return {p.fixed_cost[trip.type] + travel_cost(p, trip.type, trip.distance),
-          overload(trip.load - p.capacity[trip.type], p.load_shift), 0};
+  i64 cost = p.fixed_cost[trip.type] + travel_cost(p, trip.type, trip.distance);
+#if HAS_CHOICES
+  cost -= trip.prizes;
+#endif
+  return {cost, overload(trip.load - p.capacity[trip.type], p.load_shift), 0};
 }
 
 // All of a route's score but the walked rules' part.
 HOT Score summed_score(const Problem& p, const Trip& rules) {
   Score score = untimed_score(p, rules);
   [[maybe_unused]] i32 type = rules.type;
-  [[maybe_unused]] i64 duration = rules.duration();
 #if TIMED
   score.cost +=
-      times(rules.driving_time(), p.driving_rate[type]) + times(duration, p.duration_rate);
-  i64 late = greatest<i64>(duration - p.max_duration[type], 0);
-#if HAS_WINDOWS
-  late += rules.missed;
+      times(rules.driving_time(), p.driving_rate[type]) + times(rules.duration(), p.duration_rate);
+  score.violation += overrun(rules.overdue(p), p.time_shift);
 #endif
-  score.violation += overrun(late, p.time_shift);
-#endif
-  EACH_SUMMED(CALL_RULE, on_finish(p, type, duration, score))
+  EACH_SUMMED(CALL_RULE, on_finish(p, type, rules.ending(), score))
   return score;
 }
 
 // The score of a finished trip that has stops.
 HOT Score trip_score(const Problem& p, const Trip& rules) {
   Score score = summed_score(p, rules);
-  EACH_WALKED(CALL_RULE, on_finish(p, rules.type, rules.duration(), score))
+  EACH_WALKED(CALL_RULE, on_finish(p, rules.type, rules.ending(), score))
   return score;
 }

@@ -33,10 +33,10 @@ class DepotSets:
         self._supply = np.array(
             [
                 min(
-                    np.inf if depot.capacity is None else depot.capacity,
+                    supply,
                     fleets[np.isin(layout.type_homes, (-1, p.customers + index))].sum(),
                 )
-                for index, depot in enumerate(instance.depots)
+                for index, supply in enumerate(layout.cargo.depot_capacity)
             ]
         )
         self._demand = layout.per_visit("demand").sum() / instance.days - TOLERANCE

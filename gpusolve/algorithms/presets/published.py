@@ -13,6 +13,7 @@ class Published:
     """Comes before an algorithm among a preset's bases."""
 
     stops_itself: ClassVar[bool] = True
+    arranges_orders: ClassVar[bool] = False
     published_population: ClassVar[int | None]
 
     @classmethod

@@ -5,8 +5,7 @@ from operator import or_
 
 import numpy as np
 
-from gpusolve.problem.arithmetic import Fields, Ints, key_of, part_of, ranks_within
-from gpusolve.problem.batch import Batch
+from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.tables import Tables
 
@@ -32,23 +31,3 @@ def patterns_of(p: Tables, customer: int) -> list[int]:
 
 def single_days(pattern: int) -> list[int]:
     return [1 << day for day in range(pattern.bit_length()) if pattern >> day & 1]
-
-
-def decode_days(p: Tables, keys: Ints) -> Ints:
-    """Per row, each visit's day: the k-th of its pattern for the k-th visit, else `p.days`."""
-    chosen = part_of(
-        keys[:, p.pattern_keys : p.pattern_keys + p.customers], np.diff(p.pattern_start)
-    )
-    masks = p.pattern_days[p.pattern_start[:-1] + chosen][:, p.customer]
-    nth = np.concatenate(
-        [np.zeros(p.customers, np.int64), 1 + ranks_within(np.diff(p.later_visits))]
-    )
-    return np.asarray(sum(np.bitwise_count(masks & (2 << day) - 1) <= nth for day in range(p.days)))
-
-
-def encode_patterns(p: Tables, plan: Batch) -> Ints:
-    """Each customer's pattern key, from the days on which the plan visits it."""
-    visited = np.zeros(p.customers, np.int64)
-    np.add.at(visited, p.customer[plan.visits], 1 << p.slot_day[plan.route_of_stop])
-    counts = np.diff(p.pattern_start)
-    return key_of(ranks_within(counts)[p.pattern_days == np.repeat(visited, counts)], counts)

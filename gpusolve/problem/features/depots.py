@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpusolve.model.instance import Instance
+from gpusolve.problem import uses
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features.base import Term
 from gpusolve.problem.layout import Layout
@@ -26,7 +27,9 @@ class Depots(Term):
     @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:
         depots = layout.instance.depots
-        capacities = [np.inf if depot.capacity is None else depot.capacity for depot in depots]
+        # Where a route's demand is not one number, the limits are left to Supplies.
+        is_own = uses.has_one_demand(layout.instance)
+        capacities = np.where(is_own, layout.cargo.depot_capacity, np.inf)
         return {
             "opening_cost": units.money.ticks([depot.opening_cost for depot in depots]),
             "depot_capacity": units.load.limit(capacities),

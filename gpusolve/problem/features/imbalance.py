@@ -6,6 +6,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features.base import Term
+from gpusolve.problem.features.loads import count_kinds
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
 
@@ -17,23 +18,28 @@ class Imbalance(Term):
 
     @staticmethod
     def largest_cost(layout: Layout, horizon: float) -> float:
-        fullest = float(layout.per_visit("demand").sum() / layout.per_type("capacity").min())
+        cargo = layout.cargo
+        fullest = float((cargo.handled.sum(axis=1) / cargo.capacities.min(axis=1)).max())
         return 2 * _weight_per_vehicle(layout) * fullest
 
     @staticmethod
     def least_prices(layout: Layout) -> Matrix:
-        shares = layout.per_visit("demand") / layout.per_type("capacity").min()
-        return np.asarray(-_weight_per_vehicle(layout) * shares)
+        shares = layout.cargo.handled / layout.cargo.capacities.min(axis=1, keepdims=True)
+        return np.asarray(-_weight_per_vehicle(layout) * shares.max(axis=0))
 
     @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:
-        weight, demand = _weight_per_vehicle(layout), layout.per_visit("demand").sum()
-        capacity = layout.per_type("capacity")
-        fleet_capacity = layout.instance.days * (capacity * layout.per_type("count")).sum()
+        weight, totals = _weight_per_vehicle(layout), layout.cargo.handled.sum(axis=1)
+        capacities = layout.cargo.capacities
+        fleet_capacity = layout.instance.days * (capacities * layout.per_type("count")).sum(axis=1)
+        rates = np.zeros((len(layout.types), count_kinds(layout)), np.uint64)
+        for kind, unit in enumerate(units.kinds):
+            rates[:, kind] = units.cost.rate(weight / capacities[kind] * (totals[kind] > 0), unit)
+        even_use = (weight * totals / fleet_capacity).max()
         return {
             "vehicle_days": np.int64(_vehicle_days(layout)),
-            "use_rate": units.cost.rate(weight / capacity * (demand > 0), per=units.load),
-            "even_use": units.cost.ticks(weight * demand / fleet_capacity),
+            "use_rate": rates,
+            "even_use": units.cost.ticks(min(even_use, weight) if layout.has_reloads else even_use),
         }
 
 

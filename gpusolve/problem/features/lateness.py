@@ -16,12 +16,12 @@ class Lateness(Rule):
     def largest_cost(layout: Layout, horizon: float) -> float:
         instance = layout.instance
         rates = float(layout.per_visit("late_cost").sum())
-        overdue = max(0.0, instance.start_time - float(layout.per_visit("due").min()))
+        overdue = max(0.0, layout.hours.origin - float(layout.per_visit("due").min()))
         return instance.objective.cost * rates * (horizon + overdue)
 
     @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:
-        due = layout.per_visit("due") - layout.instance.start_time
+        due = layout.per_visit("due") - layout.hours.origin
         return {
             "due": units.time.ticks(due),
             "late_rate": units.money.rate(layout.per_visit("late_cost"), per=units.time),

@@ -1,4 +1,4 @@
-"""A route's items must lie side by side on its floor."""
+"""A trip's items must lie side by side on its floor."""
 
 import math
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import MAX_ROUTE_ITEMS, TOLERANCE
+from gpusolve.problem import uses
 from gpusolve.problem.arithmetic import BREACH, Fields, Ints
 from gpusolve.problem.batch import sum_by_route
 from gpusolve.problem.features.base import Term
@@ -29,8 +30,7 @@ class Loading(Term):
 
     @staticmethod
     def applies_to(instance: Instance) -> bool:
-        floors = any(kind.floor and kind.count != 0 for kind in instance.vehicles)
-        return floors and any(customer.items for customer in instance.customers)
+        return uses.has_floors(instance)
 
     @staticmethod
     def tables(layout: Layout, units: Units) -> Fields:

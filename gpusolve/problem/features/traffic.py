@@ -22,12 +22,12 @@ class Traffic(Rule):
         traffic = layout.instance.traffic
         assert traffic is not None
         periods = len(traffic.ends) + 1
-        ends = np.array(traffic.ends) - layout.instance.start_time
+        ends = np.array(traffic.ends) - layout.hours.origin
         paces = np.outer(1 / layout.per_type("speed"), traffic.factors or np.ones(periods))
         matrices = [units.travel.ticks(layout.reorder(m)) for m in traffic.matrices or ()]
         quickest: Fields = {"pace": units.time.rate(paces.min(axis=1), per=units.travel)}
         if matrices:
-            quickest["time_matrix"] = np.min(matrices, axis=0)
+            quickest["time_matrix"] = np.tile(np.min(matrices, axis=0), (len(layout.profiles), 1))
         return quickest | {
             "periods": np.int32(periods),
             "fifo": np.int32(traffic.fifo),

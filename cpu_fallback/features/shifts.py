@@ -1,0 +1,18 @@
+"""The twin of kernels/features/shifts.cuh."""
+
+import numpy as np
+
+from gpusolve.cpu_fallback.features.base import Rule
+from gpusolve.cpu_fallback.totals import Schedule
+from gpusolve.problem.batch import Batch
+from gpusolve.problem.arithmetic import Ints, overrun, scores_of, times
+
+
+class Shifts(Rule):
+    def price(self, batch: Batch, schedule: Schedule) -> Ints:
+        p, types = self.p, batch.types
+        overtime = np.maximum(schedule.durations - p.overtime_after[types], 0)
+        return scores_of(
+            times(schedule.durations, p.wage[types]) + times(overtime, p.overtime_wage[types]),
+            overrun(schedule.end_times - p.shift_end[types], p.time_shift),
+        )

@@ -1,0 +1,33 @@
+"""The twin of kernels/features/supplies.cuh."""
+
+import numpy as np
+
+from gpusolve.cpu_fallback.features.base import Term
+from gpusolve.cpu_fallback.plan import Plan
+from gpusolve.cpu_fallback.totals import Totals
+from gpusolve.problem.arithmetic import Ints, overrun, scores_of
+from gpusolve.problem.batch import Batch
+from gpusolve.problem.options import split_into_trips
+
+
+class Supplies(Term):
+    def _excess(self, batch: Batch) -> Ints:
+        """Per plan, day, depot and kind: what is sent out, less what there is."""
+        p = self.p
+        trips, routes = split_into_trips(p, batch)
+        excess = np.tile(-p.supply.reshape(p.depots, -1), (len(batch.sizes) // p.slots, p.days, 1, 1))
+        plans, slots = np.divmod(routes[trips.route_of_stop], p.slots)
+        senders = plans, p.slot_day[slots], trips.homes[trips.route_of_stop] - p.customers
+        np.add.at(excess, senders, p.brought.reshape(p.visits, -1)[batch.visits])
+        return excess
+
+    def price(self, batch: Batch, plans: Totals) -> Ints:
+        shortages = overrun(self._excess(batch), self.p.kind_shift)
+        return scores_of(violation=shortages.sum(axis=(1, 2, 3)))
+
+    def quote(self, plan: Plan, totals: Totals, slots: Ints, visit: int, after: Totals) -> Ints:
+        p = self.p
+        excess = self._excess(plan.batch())[0, p.slot_day[slots], after.homes - p.customers]
+        extra = p.brought.reshape(p.visits, -1)[visit] * (not p.has("HAS_RELOADS"))
+        added = overrun(excess + extra, p.kind_shift) - overrun(excess, p.kind_shift)
+        return scores_of(violation=added.sum(axis=1))
