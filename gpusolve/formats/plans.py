@@ -1,4 +1,4 @@
-"""Plan files: JSON, CVRPLIB's .sol, and CSV."""
+"""Plan files: JSON, CVRPLIB's .sol and CSV, and for reading only, .res and .tour."""
 
 from math import isnan
 from pathlib import Path
@@ -8,7 +8,9 @@ from gpusolve.checking import check
 from gpusolve.formats.documents import document_to_json, parse_document
 from gpusolve.formats.numerals import plain
 from gpusolve.formats.plan_csv import find_plan_table, parse_csv, plan_to_csv
+from gpusolve.formats.plan_res import looks_like_res, parse_res
 from gpusolve.formats.plan_sol import looks_like_sol, parse_sol, plan_to_sol, require_sol_can_hold
+from gpusolve.formats.plan_tour import looks_like_tour, parse_tour
 from gpusolve.formats.text import read_text
 from gpusolve.model.conforming import conform
 from gpusolve.model.errors import InputError, located
@@ -22,12 +24,16 @@ _STOP_RESULTS = ("arrival", "start", "finish", "lateness")
 
 
 def read_plan(path: PathLike, instance: Instance) -> Plan:
-    """The plan in a JSON, .sol or CSV file, recognised by content, checked against `instance`."""
+    """The plan in a JSON, .sol, .res, .tour or CSV file, told by content, and checked."""
     text, suffix = read_text(path), Path(path).suffix.lower()
     with located(path):
         is_json = text.lstrip().startswith(("{", "["))
         if not is_json and (table := find_plan_table(text)):
             return check(instance, parse_csv(table, instance))
+        if looks_like_tour(text):
+            return check(instance, parse_tour(plain(text), instance))
+        if not is_json and looks_like_res(plain(text)):
+            return check(instance, parse_res(plain(text), instance))
         if looks_like_sol(text):
             return check(instance, parse_sol(plain(text), instance))
         if suffix == ".csv" and not is_json:

@@ -4,7 +4,7 @@ import os
 import re
 
 import pytest
-from known_cases import CASES, OPTIMA, load_case, optimal_plan
+from known_cases import CASES, OPTIMA, PAPER_OPTIMA, load_case, optimal_plan
 
 from gpusolve import (
     Customer,
@@ -34,12 +34,20 @@ def single(vehicle, depot, customer):
     return Route(vehicle, depot, depot, (Stop(customer),))
 
 
-@pytest.mark.parametrize("suffix", [".json", ".sol"])
+@pytest.mark.parametrize("suffix", [".json", ".csv"])
 @pytest.mark.parametrize("name", OPTIMA)
-def test_a_plan_round_trips_or_is_refused_untouched(tmp_path, name, suffix):
+def test_a_plan_round_trips(tmp_path, name, suffix):
     instance, path = load_case(name), tmp_path / f"plan{suffix}"
     plan = read_plan(CASES / "optima" / f"{name}.plan.json", instance)
-    if suffix == ".sol" and name not in ("windows", "balance"):
+    write_plan(plan, instance, path)
+    assert read_plan(path, instance) == plan
+
+
+@pytest.mark.parametrize("name", PAPER_OPTIMA)
+def test_a_sol_plan_round_trips_or_is_refused_untouched(tmp_path, name):
+    instance, path = load_case(name), tmp_path / "plan.sol"
+    plan = read_plan(CASES / "optima" / f"{name}.plan.json", instance)
+    if name not in ("windows", "balance"):
         with pytest.raises(InputError, match=r"cannot hold .*; use a \.json plan"):
             write_plan(plan, instance, path)
         assert not path.exists()
@@ -110,6 +118,62 @@ def test_csv_has_a_row_per_stop_and_no_formulas(tmp_path):
     assert [row["customer"] for row in rows] == ["'=1+1", "'@x", 'a,"b"', "تهران"]
     expected = {"vehicle": "'-van", "depot": "'+d", "x": "-3", "arrival": "5", "stop": "1"}
     assert {name: rows[0][name] for name in expected} == expected
+
+
+RESTS = [{"earliest": at, "latest": at + 30, "duration": 5} for at in (480, 600)]
+ON_SHIFT = Instance.from_arrays(
+    [[0, 0], [30, 0], [60, 0]],
+    vehicles=[VehicleType("van", latest_start=500, open=True, breaks=RESTS)],
+    start_time=400,
+    clock_times=True,
+)
+
+
+def csv_rows(path):
+    with path.open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize(
+    ("departure", "cell"), [(470.5, "07:50:30"), (1411 / 3, "07:50:20"), (470.001, "470.001")]
+)
+def test_csv_keeps_a_shift_exactly(tmp_path, departure, cell):
+    route = Route("van", "0", None, (Stop("1"), Stop("2")), departure=departure, breaks=(490, None))
+    write_plan(Plan((route,)), ON_SHIFT, tmp_path / "plan.csv")
+    row = csv_rows(tmp_path / "plan.csv")[0]
+    assert (row["destination"], row["departure"], row["breaks"]) == ("", cell, "08:10:00; none")
+    assert read_plan(tmp_path / "plan.csv", ON_SHIFT) == check(ON_SHIFT, Plan((route,)))
+
+
+@pytest.mark.parametrize("breaks", ["490", "8:10 AM; none", "8:10 -", "490,0 None"])
+def test_a_shift_may_be_typed_once_for_a_route(tmp_path, breaks):
+    text = f'Route,Customer,Departure,Breaks\n1,1,7:50,"{breaks}"\n1,2,,\n'
+    (tmp_path / "plan.csv").write_text(text)
+    (route,) = read_plan(tmp_path / "plan.csv", ON_SHIFT).routes
+    assert (route.end, route.departure, route.breaks[0]) == (None, 470, 490)
+
+
+@pytest.mark.parametrize(
+    ("column", "message"),
+    [("departure", "departure must be a time"), ("breaks", "breaks must"), ("reload", "no depot")],
+)
+def test_a_bad_cell_of_a_shift_is_located(tmp_path, column, message):
+    (tmp_path / "plan.csv").write_text(f"route,customer,{column}\n1,1,\n1,2,noon\n")
+    with pytest.raises(InputError, match=f"line 3: .*{message}"):
+        read_plan(tmp_path / "plan.csv", ON_SHIFT)
+
+
+def test_an_empty_destination_is_the_types_own_end(tmp_path):
+    (tmp_path / "plan.csv").write_text("route,vehicle,depot,customer\n1,van,d1,c1\n2,bike,d1,c2\n")
+    plan = read_plan(tmp_path / "plan.csv", load_case("ends"))
+    assert [route.end for route in plan.routes] == ["d2", None]
+
+
+def test_a_plan_without_shifts_has_none_of_their_fields(tmp_path):
+    plan = Plan((Route("van", "0", "0", (Stop("2"),), departure=0, breaks=()),))
+    for name in ("plan.json", "plan.csv"):
+        write_plan(plan, MIXED, tmp_path / name)
+        assert not re.search("departure|breaks|reload|pickup", (tmp_path / name).read_text())
 
 
 @pytest.mark.parametrize("folder", ["cvrp-x", "solomon"])

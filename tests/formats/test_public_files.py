@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from gpusolve.checking import check
 from gpusolve.formats import read
 from gpusolve.formats.plans import read_plan
 from gpusolve.model.errors import InputError
-from gpusolve.model.plan import Plan, Route, Stop
+
+PLAN_SUFFIXES = (".sol", ".res", ".tour")
 
 
 def instances_in(folder):
@@ -18,7 +18,7 @@ def instances_in(folder):
     with (folder / "best_known.csv").open() as file:
         values = {row["instance"]: float(row["value"]) for row in csv.DictReader(file)}
     paths = sorted(folder.iterdir())
-    found = [(p, values[p.stem]) for p in paths if p.suffix not in (".sol", ".res", ".csv")]
+    found = [(p, values[p.stem]) for p in paths if p.suffix not in (*PLAN_SUFFIXES, ".csv")]
     assert found
     return found
 
@@ -34,16 +34,29 @@ def test_published_plans_cost_the_best_known_value(data, folder):
         assert plan.feasible, (path.name, plan.violations)
 
 
+@pytest.mark.parametrize(
+    "folder",
+    [
+        *("pdptw", "pcvrptw", "mtvrptwr", "vrpb", "vrpspd"),
+        *("sdvrptw", "mdvrptw", "gvrp", "ovrp", "pvrp"),
+    ],
+)
+def test_published_plans_of_orders_and_shifts_cost_their_value(data, folder):
+    plans = {path.stem: path for path in (data / folder).iterdir() if path.suffix in PLAN_SUFFIXES}
+    for path, value in instances_in(data / folder):
+        instance = read(path)
+        if path.stem in plans:
+            plan = read_plan(plans.pop(path.stem), instance)
+            # Some values add up legs that were rounded to three decimals.
+            assert plan.objective == pytest.approx(value, abs=0.02), path.name
+            assert plan.feasible, (path.name, plan.violations)
+    assert not plans
+
+
 def test_cordeau_plans_cost_what_they_state(data):
     for path, _ in instances_in(data / "cordeau-mdvrp"):
-        instance, routes = read(path), []
-        stated, *lines = path.with_suffix(".res").read_text().splitlines()
-        for words in map(str.split, lines):
-            if words[5:-1]:
-                vehicle = instance.vehicles[int(words[0]) - 1]
-                stops = tuple(map(Stop, words[5:-1]))
-                routes.append(Route(vehicle.id, vehicle.depot, vehicle.depot, stops))
-        plan = check(instance, Plan(tuple(routes)))
+        stated = path.with_suffix(".res").read_text().split()[0]
+        plan = read_plan(path.with_suffix(".res"), read(path))
         assert plan.objective == pytest.approx(float(stated), abs=0.011), path.name
         assert plan.feasible, (path.name, plan.violations)
 

@@ -1,0 +1,47 @@
+"""Routes as the benchmark sets publish them: a vehicle and its stops, with the rest implied."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from gpusolve.formats.departures import has_free_departure, shortest_departure
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import VehicleType
+from gpusolve.model.plan import Route, Stop
+
+
+def require_nothing_lost(instance: Instance, suffix: str, lost_too: dict[str, bool]) -> None:
+    """Raise `InputError` if plans need what no such file holds, or what this one loses too."""
+    fleet, customers = instance.vehicles, instance.customers
+    has_floors = any(vehicle.floor for vehicle in fleet)
+    # With these, the departure of least duration need not be the best one, or even feasible.
+    departure_matters = instance.traffic is not None or any(
+        each.late_cost or each.max_ride is not None for each in customers
+    )
+    lost = {
+        "each route's depot": len(instance.depots) > 1 and not all(each.depot for each in fleet),
+        "each route's destination": len(instance.destinations) > 1
+        and not all(each.end or each.open for each in fleet),
+        "each route's departure": departure_matters
+        and any(has_free_departure(instance, vehicle) for vehicle in fleet),
+        "the times of breaks": any(vehicle.breaks for vehicle in fleet),
+        "each stop's team": bool(instance.teams),
+        "item positions": has_floors and any(customer.items for customer in customers),
+    }
+    if needed := [what for what, applies in (lost | lost_too).items() if applies]:
+        raise InputError(f"a {suffix} file cannot hold {' or '.join(needed)}; use a .json plan")
+
+
+def route_through(
+    instance: Instance, vehicle: VehicleType, stops: Sequence[Stop], day: int | None = None
+) -> Route:
+    """The vehicle's route, with the ends that it must have and its shortest departure."""
+    start = vehicle.depot or instance.depots[0].id
+    usual_end = instance.destinations[0].id if instance.destinations else start
+    route = Route(
+        vehicle.id, start, None if vehicle.open else vehicle.end or usual_end, (*stops,), day
+    )
+    if has_free_departure(instance, vehicle):
+        return replace(route, departure=shortest_departure(instance, vehicle, route))
+    return route
