@@ -22,13 +22,14 @@ def compare(
 ) -> bool:
     """Solve the instances in PATHS (files or folders) with equal time and cores.
 
-    Gaps are percent above the best_known.csv beside each file. Every plan is repriced by
-    gpusolve's checker. The exit code is 1 if one of gpusolve's plans is infeasible.
+    Gaps are percent above the best_known.csv beside each file: its distance_only column if
+    it has one, or else value. Every plan is repriced by gpusolve's checker. The exit code is 1
+    if one of gpusolve's plans is infeasible.
     """
     jobs = []
     peers = ({"pyvrp": pyvrp_peer} if pyvrp else {}) | ({"hgs": hgs_peer} if hgs else {})
     for path, instance in harness.read_instances(paths, settings):
-        best = harness.published(path)
+        best = harness.best_known(path)
         for name in filter(None, algorithms.split(",")):
             jobs.append(Job(instance, name, harness.ours, settings, best, {"algorithm": name}))
         for name, peer in peers.items():

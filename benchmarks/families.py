@@ -49,7 +49,7 @@ def _derived(paths: Sequence[Path], family: str, settings: Settings) -> list[Ins
 
 def _mean_gap_at_most(percent: float, paths: Sequence[Path], settings: Settings) -> bool:
     found = harness.read_instances(paths, settings)
-    jobs = [_job(instance, settings, harness.published(path)) for path, instance in found]
+    jobs = [_job(instance, settings, harness.best_known(path)) for path, instance in found]
     results = harness.run(jobs, settings)
     mean = harness.mean_gaps(results).get(OURS, inf)
     misses = [f"{mean:.3f}%"] if mean > percent else []

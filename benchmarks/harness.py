@@ -146,13 +146,18 @@ def published(path: Path, table: str = "best_known.csv", column: str = "value") 
     if not path.with_name(table).is_file():
         return None
     rows = csv.DictReader(io.StringIO(read_text(path.with_name(table))))
-    values = (row[column] for row in rows if row["instance"].lower() == path.stem.lower())
+    values = (row.get(column) for row in rows if row["instance"].lower() == path.stem.lower())
     return next((float(value) for value in values if value), None)
+
+
+def best_known(path: Path) -> float | None:
+    """The least known cost. Li and Lim's `value` puts the fewest vehicles first, so is not that."""
+    return published(path, column="distance_only") or published(path)
 
 
 def gap(plan: Plan, path: Path) -> float:
     """Percent above the best-known value of the instance at `path`, or NaN."""
-    best = published(path)
+    best = best_known(path)
     return 100 * (plan.objective / best - 1) if best and plan.feasible else float("nan")
 
 

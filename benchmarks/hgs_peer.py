@@ -21,7 +21,8 @@ def obstacle(instance: Instance) -> str | None:
     plain = (
         instance.vehicles == (VehicleType(vehicle.id, capacity=vehicle.capacity),)
         and len(instance.depots) == 1
-        and all(customer.deadline is None for customer in instance.customers)
+        and not (instance.shipments or instance.optional_ids)
+        and all(each.deadline is None and not each.pickup for each in instance.customers)
     )
     return pyvrp_peer.obstacle(instance) or (None if plain else "it has more than capacity")
 

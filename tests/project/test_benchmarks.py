@@ -37,6 +37,13 @@ def test_compare_reports_the_gap_to_the_best_known_value(rows, tmp_path):
     assert float(found[0]["gap"]) == pytest.approx(20)
 
 
+def test_compare_prefers_the_value_for_distance_alone(rows, tmp_path):
+    path = shutil.copy(SAMPLES / "capacity.vrp", tmp_path)
+    (tmp_path / "best_known.csv").write_text("instance,value,distance_only\ncapacity,60,40\n")
+    (row,) = rows("compare.py", path, "--no-pyvrp")
+    assert float(row["reference"]) == 40
+
+
 def test_hard_cases_are_held_to_their_references(rows, tmp_path):
     shutil.copy(SAMPLES.parent / "cases" / "hard" / "same-door-twice.json", tmp_path)
     (tmp_path / "expected.csv").write_text("name,seconds,reference\nsame-door-twice,2,12102\n")
@@ -64,6 +71,18 @@ def test_pyvrp_gets_fleet_costs_windows_and_matrices(rows):
     assert {row["instance"]: float(row["objective"]) for row in found} == pytest.approx(
         {"fleet": 55 + 2**0.5 + 2.5 * 29**0.5, "windows": 66, "solomon": 14.4}
     )
+
+
+def test_pyvrp_gets_orders_and_shifts(rows, monkeypatch):
+    pytest.importorskip("pyvrp")
+    # On so few customers it runs enough iterations for a penalty to reach its bound.
+    monkeypatch.setenv("PYTHONWARNINGS", "ignore:::pyvrp.PenaltyManager")
+    optima = {"li-lim": 30, "prizes": 22, "reloads": 41, "backhauls": 26, "pickups": 26}
+    optima |= {"access": 36, "depots": 34, "groups": 18, "open": 16}
+    matches = [f"--match={name}" for name in (*optima, "periodic")]
+    found = rows("compare.py", SAMPLES, *matches, "--algorithms", "")
+    assert all(row["feasible"] == "True" for row in found)
+    assert {row["instance"]: float(row["objective"]) for row in found} == pytest.approx(optima)
 
 
 def test_a_commit_solves_the_same_instance_in_the_same_run(rows):
