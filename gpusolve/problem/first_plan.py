@@ -67,11 +67,10 @@ def _visits_by_day(problem: Problem) -> list[list[int]]:
 
 
 def _first_served(layout: Layout) -> list[int]:
-    """Those who must be, with a group's member nearest to a depot. A pickup stands for both ends."""
+    """Of a group, the member nearest to a depot, and of a shipment, the pickup for both ends.
+    All optional customers too, since the search drops a route more easily than it founds one."""
     own = np.arange(len(layout.customers))
     is_served = layout.leads[own] == own
-    if layout.has_choices:
-        is_served &= np.isinf(layout.skip_costs)
     for members in layout.groups:
         is_served[members] = members == members[layout.depot_distances[1][members].argmin()]
     served: list[int] = own[is_served].tolist()

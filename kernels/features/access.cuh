@@ -7,6 +7,10 @@
 struct Access : Rule<Access> {
   i64 refusals;
 
+  HOT static void add_sure_violation(const Problem& p, i32 type, i32 visit, i64& violation) {
+    violation += p.refuses_type[(i64)visit * p.types + type] * BREACH;
+  }
+
   HOT void on_stop(const Problem& p, i32 type, Stop stop, i64, i64) {
     refusals += p.refuses_type[(i64)stop.visit * p.types + type];
   }

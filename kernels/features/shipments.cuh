@@ -50,6 +50,7 @@ HOT bool keeps_shipments(const Problem& p, const Routes& plan) {
 
 #else
 
+HOT bool is_pickup(const Problem&, i32) { return false; }
 HOT i32 lead_of(const Problem&, i32 visit) { return visit; }
 HOT u32 order_key(const Problem&, const u32* keys, i32 visit) { return keys[visit]; }
 HOT bool keeps_shipments(const Problem&, const Routes&) { return true; }

@@ -28,13 +28,18 @@ struct Insertion {
   bool widely;  // tries those and new routes even where a neighbour will do
   Offer best;
 
-  HOT Score change_to(i32 slot, const Trip& after, const Score& score) const {
+  HOT Score route_change(i32 slot, const Score& score) const {
     const Route& route = plan.routes[slot];
     Score change = score - route.score();
     if (change.violation != 0 && plan.lists->pressures)
       change.tiebreak +=
           pressure_price(plan.lists->pressures[slot], route.violation, score.violation);
-    EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, after, change))
+    return change;
+  }
+
+  HOT Score change_to(i32 slot, const Trip& after, const Score& score) const {
+    Score change = route_change(slot, score);
+    EACH_TERM(CALL_TERM, quote(p, slot, visit, plan.routes[slot].trip, after, change))
     return change;
   }
 
@@ -55,7 +60,7 @@ struct Insertion {
     i64 detour = splice.trip.distance - route.trip.distance;
     if (detour >= 0 && travel_cost(p, route.trip.type, detour) > best.bid) return;
 #elif BOUNDS_PRICES
-    if (penalty.energy(untimed_score(p, splice.trip) - route.score()) > best.bid) return;
+    if (penalty.energy(route_change(slot, untimed_score(p, splice.trip))) > best.bid) return;
 #endif
 #if TIMES_LEGS
     // The rest of the route is seldom held up less than it was.
@@ -147,8 +152,33 @@ struct Insertion {
 #endif
   }
 
+  // Whether a position breaks rules too dearly even if its legs were free. Most are found so, before
+  // any distance is fetched from memory.
+  HOT bool is_hopeless(i32 slot, i32 prev, i32 next) const {
+    const Route& route = plan.routes[slot];
+    bool is_pair = is_pickup(p, visit);
+    if (!BOUNDS_PRICES || (is_pair && !(JOINS_EXACTLY && p.has_floors))) return false;
+    i64 violation = 0;
+#if HAS_WINDOWS && !REDRIVES
+    const Clock& clock = plan.leaving(prev);
+    i64 finish = clamp(clock.time, p.ready[visit], p.deadline[visit]) + !HAS_TEAMS * p.service[visit];
+    violation = overrun(clock.missed + greatest<i64>(clock.time - p.deadline[visit], 0) +
+                            plan.nodes[next].rest.missed_time(finish),
+                        p.time_shift);
+#endif
+    if (is_pair)  // It passes `pickup_floor`, whatever the delivery may do for the route.
+      return violation > route.violation && least_price(p, visit) + penalty.energy({0, violation - route.violation, 0}) > best.bid;
+    EACH_RULE(APPLY_RULE, add_sure_violation(p, route.trip.type, visit, violation))
+    if (violation == 0) return false;
+    Trip trip = route.trip;
+    trip.distance -= plan.nodes[prev].onward.distance;
+    trip.count_stop(p, visit, 1);
+    return penalty.energy(route_change(slot, untimed_score(p, trip) + Score{0, violation, 0})) > best.bid;
+  }
+
   // The program defines PRICING as HOT or COLD.
   PRICING void price_between(i32 slot, i32 prev, i32 next, i64 floor) {
+    if (is_hopeless(slot, prev, next)) return;
 #if HAS_TEAMS
     ROLLED for (i32 option = first_option; option < end_option; ++option) {
       i64 own_floor = floor + p.option_surcharge[visit * p.teams + option];

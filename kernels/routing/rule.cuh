@@ -48,6 +48,8 @@ struct Seam {
 // Hooks run in this order. Times count from the earliest start of any type.
 template <class Self>
 struct Rule {
+  // What a visit breaks wherever it goes in a route of this type. It only saves time.
+  HOT static void add_sure_violation(const Problem&, i32 type, i32 visit, i64& violation) {}
   HOT static bool goes_by_depot(const Problem&, Stop from, Stop to) { return false; }
   // Lengthens the leg about to be driven. Needs `times_legs` in the module.
   HOT static void time_leg(const Problem&, i32 type, i64 departure, Leg&) {}
