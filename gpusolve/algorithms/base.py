@@ -205,7 +205,9 @@ def _default_steps(run: Run, population: int) -> int:
     if run.backend.name in ("numpy", "emulated"):
         return 10
     steps = max(2000, 4 * problem.layout.visits)
-    if problem.features:
+    if problem.is_light:
+        steps //= 2 if problem.features else 1
+    elif problem.features:
         steps //= 4 if problem.opens_depots and not problem.rules else 8
     # A small plan changes whole in few steps, and its prices must keep up.
     steps = min(steps, max(250, problem.layout.visits**2 // 8))

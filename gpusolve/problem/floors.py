@@ -6,13 +6,13 @@ import numpy as np
 
 from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import Fields, Ints
-from gpusolve.problem.features.base import Feature
+from gpusolve.problem.features.base import Feature, are_light
 from gpusolve.problem.features.choices import lower_least_prices
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import Units
 
 # Shares of the price of two arcs. Skipping a position saves more where it is dear to price.
-_BID_FLOOR, _BID_FLOOR_WITH_FEATURES = 0.3, 0.6
+_BID_FLOOR, _DEAR_BID_FLOOR = 0.3, 0.6
 # Shares of a customer's best shortcut, by which its floors and its least price are lowered.
 _SHORTCUT_IN_FLOORS, _SHORTCUT_IN_PRICES = 0.5, 0.3
 _SHORTCUT_NEIGHBOURS = 8
@@ -34,7 +34,8 @@ def floor_tables(layout: Layout, units: Units, features: Sequence[type[Feature]]
     prices[pickups] += prices[deliveries]
     if layout.has_choices:
         lower_least_prices(layout, prices)
-    share = _BID_FLOOR_WITH_FEATURES if features or layout.instance.days > 1 else _BID_FLOOR
+    is_cheap = are_light(features, layout.instance) and not layout.has_reloads
+    share = _BID_FLOOR if is_cheap else _DEAR_BID_FLOOR
     ticks = units.cost.ticks(share * arcs.detours() - _SHORTCUT_IN_FLOORS * shortcuts[:, None])
     # Neighbours are ranked by another measure, and a scan relies on a rising row.
     ticks[:, :0:-1] = np.minimum.accumulate(ticks[:, :0:-1], axis=1)

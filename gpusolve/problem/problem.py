@@ -10,7 +10,7 @@ from gpusolve.problem import long_routes, model_tables
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.clock_tables import clock_tables
 from gpusolve.problem.features import choices, days, shipments
-from gpusolve.problem.features.base import Feature, Pricing
+from gpusolve.problem.features.base import Feature, Pricing, are_light
 from gpusolve.problem.features.imbalance import Imbalance
 from gpusolve.problem.features.loads import Loads, count_kinds
 from gpusolve.problem.features.registry import RULES, TERMS
@@ -41,6 +41,7 @@ class Problem:
         self.opens_depots = chooses_depots and any(term.shakes for term in self.terms)
         self.shakes = self.opens_depots or layout.has_fleet_choice
         self.is_classic = not self.features and instance.days == 1
+        self.is_light = are_light(self.features, instance)
         self.has_patterns = instance.days > 1 or layout.has_choices
         # Whether a child holds only the routes around it. Terms and patterns need all of them.
         needs_all = self.has_patterns or self.terms

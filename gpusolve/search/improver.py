@@ -7,6 +7,7 @@ import numpy as np
 
 from gpusolve.backends import Array, Kernels
 from gpusolve.problem.arithmetic import HOTTEST, NEVER
+from gpusolve.problem.problem import Problem
 from gpusolve.problem.tally import Tally
 from gpusolve.search import annealing, programs
 from gpusolve.search.reordering import Reordering
@@ -17,12 +18,25 @@ from gpusolve.search.run import Run
 _WATCHED_WORK = 2_000_000
 _PURPOSE = 1
 _MEAN_REMOVED = 9
-_FEASIBLE_SHARE_WITH_FEATURES = 0.65
+_LIGHT_FEASIBLE_SHARE, _HEAVY_FEASIBLE_SHARE = 0.1, 0.65
+_LIGHT_HEAT, _HEAT_WITH_RELOADS = 2, 0.5
 _HEAT_WITH_CHOICES = 2  # where a move may also change a team, a day or an open depot
 # Under pressure, with no feasible plan yet, there is no cooling. One is then found soon or not for
 # very long, so the pressures start afresh once both of these have passed.
 _SEEKING_HEAT = 0.7
 _GENERATIONS_PER_TRY, _STEPS_PER_TRY = 750, 300_000
+
+
+def _habits(problem: Problem) -> tuple[float, float]:
+    """A factor on all temperatures, and the share of steps that should start feasible."""
+    instance = problem.instance
+    if problem.is_classic and not problem.layout.has_choices:
+        return 1, annealing.FEASIBLE_SHARE
+    if problem.is_light:
+        heat = _HEAT_WITH_RELOADS if problem.layout.has_reloads else _LIGHT_HEAT
+        return heat, _LIGHT_FEASIBLE_SHARE
+    has_choices = instance.teams or instance.days > 1 or problem.opens_depots
+    return _HEAT_WITH_CHOICES if has_choices else 1, _HEAVY_FEASIBLE_SHARE
 
 
 class Improver:
@@ -41,11 +55,9 @@ class Improver:
         self.rows_per_plan = 1  # how many rows' steps go into one plan
         self.extra_heat = 1.0  # a factor on the default first temperature
         problem = run.problem
-        self._typical_cost = annealing.typical_cost(problem)
-        if problem.instance.teams or problem.instance.days > 1 or problem.opens_depots:
-            self._typical_cost *= _HEAT_WITH_CHOICES
-        wanted = annealing.FEASIBLE_SHARE if problem.is_classic else _FEASIBLE_SHARE_WITH_FEATURES
-        self.penalty = annealing.PenaltyWeight(self._typical_cost, wanted)
+        factor, feasible_share = _habits(problem)
+        self._typical_cost = factor * annealing.typical_cost(problem)
+        self.penalty = annealing.PenaltyWeight(self._typical_cost, feasible_share)
         self.pressures = run.backend.zeros((plans, problem.layout.fleet.slots), np.int64)
         self.reordering = Reordering(run, population, steps) if problem.reorders else None
         self._records: tuple[Array, Array] | None = None

@@ -10,6 +10,7 @@ from gpusolve.problem.units import Units
 
 
 class Access(Rule):
+    is_light = True
     splits_routes = False
     needs_clock = False
 

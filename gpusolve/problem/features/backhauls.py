@@ -14,6 +14,8 @@ DELIVERS, COLLECTS = 1, 2
 
 
 class Backhauls(Rule):
+    is_light = True
+
     @staticmethod
     def applies_to(instance: Instance) -> bool:
         return instance.backhauls and uses.has_pickups(instance)

@@ -1,6 +1,7 @@
 """What a feature tells the search. Its header, its struct and its twin all take its name."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from enum import Enum, auto
 from typing import ClassVar
 
@@ -24,6 +25,8 @@ class Feature(ABC):
     reads_duration: ClassVar[bool] = False  # of a candidate route that is not driven to its end
     # Whether two routes can be better than one that takes the load of both.
     splits_routes: ClassVar[bool] = True
+    # Whether it only narrows a classic search, which then does best hot and seldom feasible.
+    is_light: ClassVar[bool] = False
     caches: ClassVar[tuple[str, ...]] = ()  # tables that kernels write, with no effect on results
 
     @staticmethod
@@ -49,6 +52,10 @@ class Feature(ABC):
     @staticmethod
     @abstractmethod
     def tables(layout: Layout, units: Units) -> Fields: ...
+
+
+def are_light(features: Sequence[type[Feature]], instance: Instance) -> bool:
+    return instance.days == 1 and all(feature.is_light for feature in features)
 
 
 class Rule(Feature):

@@ -9,6 +9,8 @@ from gpusolve.problem.units import Units
 
 
 class Carryover(Rule):
+    is_light = True
+
     @staticmethod
     def applies_to(instance: Instance) -> bool:
         return bool(instance.shipments) and uses.has_reloads(instance)

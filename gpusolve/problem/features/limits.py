@@ -11,6 +11,7 @@ from gpusolve.problem.units import Unit, Units
 
 
 class Limits(Rule):
+    is_light = True
     needs_clock = False
 
     @staticmethod

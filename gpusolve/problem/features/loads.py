@@ -12,6 +12,8 @@ from gpusolve.problem.units import Unit, Units
 
 
 class Loads(Rule):
+    is_light = True
+
     @staticmethod
     def applies_to(instance: Instance) -> bool:
         return uses.has_varying_loads(instance)

@@ -12,6 +12,7 @@ _NO_OVERTIME = Overtime(after=0.0, cost_per_time=0.0)
 
 
 class Shifts(Rule):
+    is_light = True
     reads_duration = True
 
     @staticmethod
