@@ -7,13 +7,29 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from gpusolve.cpu_fallback.candidates import Candidate, Details, Position, batch_of, calls_at, completed
+from gpusolve.cpu_fallback.candidates import (
+    Candidate,
+    Details,
+    Position,
+    batch_of,
+    calls_at,
+    completed,
+)
 from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.cpu_fallback.pressure import pressure_prices
 from gpusolve.cpu_fallback.pricing import price_routes
 from gpusolve.cpu_fallback.totals import Totals
-from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, energy, overload, overrun, scores_of, times
+from gpusolve.problem.arithmetic import (
+    NEVER,
+    VIOLATION,
+    Ints,
+    energy,
+    overload,
+    overrun,
+    scores_of,
+    times,
+)
 from gpusolve.problem.features.shipments import is_pickup
 
 MOST_GAPS = 192
@@ -155,7 +171,9 @@ class Insertion:
         detours = np.maximum(alone.distances - totals.distances[slots], 0)
         least = p.least_prices[self.visit] + times(detours, p.distance_rate[p.slot_type[slots]])
         if p.has("JOINS_EXACTLY") and not p.has("REDRIVES"):
-            later = overrun(alone.overdue, p.time_shift) - overrun(totals.overdue[slots], p.time_shift)
+            later = overrun(alone.overdue, p.time_shift) - overrun(
+                totals.overdue[slots], p.time_shift
+            )
             least += energy(scores_of(violation=np.maximum(later, 0)), self.weight)
         return np.where(used, np.maximum(floors, least), floors)
 

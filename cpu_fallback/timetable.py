@@ -56,7 +56,9 @@ class Timing:
         self._course, self._is_eager = course, is_eager
         self._p = p = course.p
         batch, counts = course.batch, course.legs.counts
-        self.departures = postponement + (p.earliest_start[batch.types] if p.has("HAS_SHIFTS") else 0)
+        self.departures = postponement + (
+            p.earliest_start[batch.types] if p.has("HAS_SHIFTS") else 0
+        )
         self._clocks, self._leg_times = self.departures.copy(), course.least_times.copy()
         self._missed, self._waited, self._next_break, self._end_break = np.zeros(
             (4, len(counts)), np.int64
@@ -111,7 +113,11 @@ class Timing:
         self._pause(routes)
 
     def _serve(self, routes: Ints, stops: Ints) -> None:
-        p, visits, services = self._p, self._course.batch.visits[stops], self._course.services[stops]
+        p, visits, services = (
+            self._p,
+            self._course.batch.visits[stops],
+            self._course.services[stops],
+        )
         self._arrivals[stops] = self._clocks[routes]
         self._rest_before(routes, lambda: self._window(visits, self._clocks[routes])[0], services)
         now = self._clocks[routes]

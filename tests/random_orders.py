@@ -136,7 +136,10 @@ class _Draft:
         for part in [*self.customers.values(), *self.data.get("shipments", ())]:
             for name in [name for name in ("demand", "pickup", "amount") if name in part]:
                 if not isinstance(part[name], str):
-                    part[name] = {"kg": part[name], "m3": self.rng.randint(0, 3) / 4 * bool(part[name])}
+                    part[name] = {
+                        "kg": part[name],
+                        "m3": self.rng.randint(0, 3) / 4 * bool(part[name]),
+                    }
         for part in [*self.vehicles.values(), *self.data["depots"]]:
             if "capacity" in part or part["id"] == "v1":
                 part["capacity"] = {"kg": part.get("capacity", 20), "m3": 1}

@@ -2,8 +2,8 @@
 
 from gpusolve.cpu_fallback.features.base import Rule
 from gpusolve.cpu_fallback.totals import Schedule
-from gpusolve.problem.batch import Batch
 from gpusolve.problem.arithmetic import BREACH, Ints, scores_of
+from gpusolve.problem.batch import Batch
 from gpusolve.problem.options import NO_DEPOT, reload_places
 
 

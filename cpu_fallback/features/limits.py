@@ -4,8 +4,8 @@ import numpy as np
 
 from gpusolve.cpu_fallback.features.base import Rule
 from gpusolve.cpu_fallback.totals import Schedule
-from gpusolve.problem.batch import Batch
 from gpusolve.problem.arithmetic import BREACH, Ints, overrun, scores_of
+from gpusolve.problem.batch import Batch
 from gpusolve.problem.options import NO_DEPOT, reload_places
 
 

@@ -15,7 +15,9 @@ class Supplies(Term):
         """Per plan, day, depot and kind: what is sent out, less what there is."""
         p = self.p
         trips, routes = split_into_trips(p, batch)
-        excess = np.tile(-p.supply.reshape(p.depots, -1), (len(batch.sizes) // p.slots, p.days, 1, 1))
+        excess = np.tile(
+            -p.supply.reshape(p.depots, -1), (len(batch.sizes) // p.slots, p.days, 1, 1)
+        )
         plans, slots = np.divmod(routes[trips.route_of_stop], p.slots)
         senders = plans, p.slot_day[slots], trips.homes[trips.route_of_stop] - p.customers
         np.add.at(excess, senders, p.brought.reshape(p.visits, -1)[batch.visits])

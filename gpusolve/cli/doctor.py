@@ -43,7 +43,8 @@ from gpusolve.tools.doctor.tables import launch_table, markdown
     "families",
     type=click.Choice(FAMILIES),
     multiple=True,
-    help="With --compile: whose features to build. May be repeated; by default cvrp and mixed.",
+    help="With --compile: whose features to build. May be repeated; by default "
+    f"{', '.join(parity.FAMILIES)}.",
 )
 @json_option
 def doctor(

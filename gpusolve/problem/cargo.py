@@ -21,7 +21,9 @@ class Cargo:
         self._types = uses.vehicle_types(instance)
         self.brought = self._per_visit("demand")
         self.capacities = np.array([capacities(instance, kind.capacity) for kind in self._types]).T
-        self.supplies = np.array([capacities(instance, each.capacity) for each in instance.depots]).T
+        self.supplies = np.array(
+            [capacities(instance, each.capacity) for each in instance.depots]
+        ).T
         self._tightest = int((self.brought.sum(axis=1) / self.capacities.max(axis=1)).argmax())
 
     def _per_visit(self, name: str) -> Matrix:

@@ -17,7 +17,12 @@ def has_long_routes(layout: Layout) -> bool:
     instance, routes = layout.instance, layout.fewest_routes
     by_length = not (instance.days > 1 or instance.teams or instance.destinations)
     is_one_ring = not (layout.has_ends or layout.has_profiles or layout.has_choices)
-    return by_length and is_one_ring and routes <= _MOST_ROUTES and layout.visits >= LONG_ROUTE * routes
+    return (
+        by_length
+        and is_one_ring
+        and routes <= _MOST_ROUTES
+        and layout.visits >= LONG_ROUTE * routes
+    )
 
 
 def reordering_tables(

@@ -12,11 +12,10 @@ from gpusolve.model.plan import Plan, Position, Route, Stop
 from gpusolve.problem.arithmetic import NOT_TAKEN, Ints, ranks_within
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.keys import decode, encode
-from gpusolve.problem.options import NO_DEPOT, option_of, reload_places, team_in
 from gpusolve.problem.layout import Layout
+from gpusolve.problem.options import NO_DEPOT, option_of, reload_places, team_in
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.tables import Tables
-
 
 _TIME_DECIMALS = 9  # well within the tolerance, and short of the noise of the search's units
 

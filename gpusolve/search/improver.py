@@ -55,8 +55,8 @@ class Improver:
         self.rows_per_plan = 1  # how many rows' steps go into one plan
         self.extra_heat = 1.0  # a factor on the default first temperature
         problem = run.problem
-        factor, feasible_share = _habits(problem)
-        self._typical_cost = factor * annealing.typical_cost(problem)
+        self._factor, feasible_share = _habits(problem)
+        self._typical_cost = self._factor * annealing.typical_cost(problem)
         self.penalty = annealing.PenaltyWeight(self._typical_cost, feasible_share)
         self.pressures = run.backend.zeros((plans, problem.layout.fleet.slots), np.int64)
         self.reordering = Reordering(run, population, steps) if problem.reorders else None
@@ -101,8 +101,11 @@ class Improver:
             )
             first *= self.extra_heat
         share = annealing.temperature(first, last, run.fraction)
-        is_seeking = self.presses and not run.found_feasible
-        return self.temperature_of(_SEEKING_HEAT if is_seeking else share)
+        if self.presses and not run.found_feasible:
+            share = _SEEKING_HEAT
+        # Where plans are that hard to keep feasible, the rules are not light after all.
+        is_tight = self.presses and run.problem.is_light
+        return self.temperature_of(share / self._factor if is_tight else share)
 
     def temperature_of(self, share: float) -> int:
         """In ticks, from a share of a typical short leg's cost."""

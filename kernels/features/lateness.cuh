@@ -18,7 +18,9 @@ struct Lateness : Rule<Lateness> {
     if (p.late_rate[stop.visit]) room = clamp<i64>(p.due[stop.visit] - finish, 0, room);
   }
 
-  HOT void on_finish(const Problem&, i32, Ending, Score& score) const { score.cost += lateness_cost; }
+  HOT void on_finish(const Problem&, i32, Ending, Score& score) const {
+    score.cost += lateness_cost;
+  }
 
   // The cost ahead is convex in the delay, so it lies above its tangent, but for a tick a stop.
   HOT void on_join(const Problem&, const Seam& seam, const Rest&, const Lateness& before,

@@ -125,7 +125,8 @@ struct Loading : Term<Loading> {
     bool charged = cargo.forced || cargo.refused == visit || area > p.floor_area[type];
     bool roomy = trusts_room && area <= p.roomy_area[type];
     if (HAS_RELOADS || charged || roomy || !has_floor(p, type)) return false;
-    if (stowage.set_packs(p, plan, slot, plan.first_visit(p, slot), visit, cargo.hash + p.cargo_hash[visit], AIMED))
+    if (stowage.set_packs(p, plan, slot, plan.first_visit(p, slot), visit,
+                          cargo.hash + p.cargo_hash[visit], AIMED))
       return false;
     sync();
     if (leader()) cargo.refused = visit;

@@ -20,7 +20,8 @@ struct Supplies : Term<Supplies> {
   }
 
   HOT void send(const Problem& p, i32 slot, i32 place, i32 visit) {
-    FOR_KINDS(kind) atomic_add(sent + entry(p, slot, place) + kind, p.brought[visit * KINDS + kind]);
+    FOR_KINDS(kind)
+    atomic_add(sent + entry(p, slot, place) + kind, p.brought[visit * KINDS + kind]);
   }
 
   COLD void survey(const Problem& p, const Routes& plan, Score& score) {

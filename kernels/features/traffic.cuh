@@ -25,7 +25,8 @@ struct Traffic : Rule<Traffic> {
 
   HOT static void time_leg(const Problem& p, i32 type, i64 departure, Leg& leg) {
     i32 period = 0;
-    for (i32 nth = 0; nth < p.periods - 1; ++nth) period += period_end(p, type, leg, nth) <= departure;
+    for (i32 nth = 0; nth < p.periods - 1; ++nth)
+      period += period_end(p, type, leg, nth) <= departure;
     i64 time = whole_leg(p, type, leg, period);
 
     // What is left of the leg at a period's end is driven at the next period's pace.

@@ -113,7 +113,8 @@ struct Insertion {
     Escort escort = {pickup};
     while (floor <= best.bid) {
       ROLLED for (i32 team = 0; team < teams; ++team) {
-        Splice splice = Splice::between(p, plan, pickup.trip, prev, from, way, {delivery, team}, to);
+        Splice splice =
+            Splice::between(p, plan, pickup.trip, prev, from, way, {delivery, team}, to);
         splice.earlier = pickup.addition();
         price_splice(slot, splice, [&] { return escort.leaving(from.visit); }, floor);
       }
@@ -144,7 +145,8 @@ struct Insertion {
     auto choice = [&](i32 nth) { return nth == 0 ? 0 : nth == 1 ? reload : now; };
     ROLLED for (i32 before = 0; before < (prev < p.visits ? count : 1); ++before) {
       ROLLED for (i32 after = 0; after < (next < p.visits ? count : 1); ++after) {
-        price_stop(slot, trip, prev, stop.reloading(choice(before)), to.reloading(choice(after)), floor);
+        price_stop(slot, trip, prev, stop.reloading(choice(before)), to.reloading(choice(after)),
+                   floor);
       }
     }
 #else
@@ -152,8 +154,8 @@ struct Insertion {
 #endif
   }
 
-  // Whether a position breaks rules too dearly even if its legs were free. Most are found so, before
-  // any distance is fetched from memory.
+  // Whether a position breaks rules too dearly even if its legs were free. Most are found so,
+  // before any distance is fetched from memory.
   HOT bool is_hopeless(i32 slot, i32 prev, i32 next) const {
     const Route& route = plan.routes[slot];
     bool is_pair = is_pickup(p, visit);
@@ -161,19 +163,22 @@ struct Insertion {
     i64 violation = 0;
 #if HAS_WINDOWS && !REDRIVES
     const Clock& clock = plan.leaving(prev);
-    i64 finish = clamp(clock.time, p.ready[visit], p.deadline[visit]) + !HAS_TEAMS * p.service[visit];
+    i64 finish =
+        clamp(clock.time, p.ready[visit], p.deadline[visit]) + !HAS_TEAMS * p.service[visit];
     violation = overrun(clock.missed + greatest<i64>(clock.time - p.deadline[visit], 0) +
                             plan.nodes[next].rest.missed_time(finish),
                         p.time_shift);
 #endif
     if (is_pair)  // It passes `pickup_floor`, whatever the delivery may do for the route.
-      return violation > route.violation && least_price(p, visit) + penalty.energy({0, violation - route.violation, 0}) > best.bid;
+      return violation > route.violation &&
+             least_price(p, visit) + penalty.energy({0, violation - route.violation, 0}) > best.bid;
     EACH_RULE(APPLY_RULE, add_sure_violation(p, route.trip.type, visit, violation))
     if (violation == 0) return false;
     Trip trip = route.trip;
     trip.distance -= plan.nodes[prev].onward.distance;
     trip.count_stop(p, visit, 1);
-    return penalty.energy(route_change(slot, untimed_score(p, trip) + Score{0, violation, 0})) > best.bid;
+    return penalty.energy(route_change(slot, untimed_score(p, trip) + Score{0, violation, 0})) >
+           best.bid;
   }
 
   // The program defines PRICING as HOT or COLD.

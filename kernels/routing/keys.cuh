@@ -94,7 +94,8 @@ HOT void encode_option(const Problem& p, u32* keys, Stop stop) {
 #endif
 #if HAS_RELOADS
   i32 part = stop.reload() - 1 + (RELOAD_ODDS - 1) * p.reload_choices;
-  keys[p.reload_keys + stop.visit] = stop.reload() ? key_of(part, RELOAD_ODDS * p.reload_choices) : 0;
+  keys[p.reload_keys + stop.visit] =
+      stop.reload() ? key_of(part, RELOAD_ODDS * p.reload_choices) : 0;
 #endif
 }
 

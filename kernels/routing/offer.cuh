@@ -14,7 +14,8 @@ struct Offer {
   u64 details;  // the reloads before and after the stop, and where its delivery goes
 
   // The lowest bits of the choice say which lane holds the offer.
-  HOT static Offer of(const Problem& p, const Splice& splice, i64 bid, i64 price, bool breaks_rule) {
+  HOT static Offer of(const Problem& p, const Splice& splice, i64 bid, i64 price,
+                      bool breaks_rule) {
     Addition own = splice.addition();
     u64 details = 0;
 #if HAS_SHIPMENTS
@@ -23,7 +24,8 @@ struct Offer {
 #endif
     details |= (u64)own.stop.reload() << 54 | (u64)own.to.reload() << 44;
     u64 depot = splice.trip.home - p.customers;
-    return {bid, (u64)own.prev << 40 | depot << 20 | own.stop.team() << 6 | breaks_rule << 5 | lane(),
+    return {bid,
+            (u64)own.prev << 40 | depot << 20 | own.stop.team() << 6 | breaks_rule << 5 | lane(),
             price, details};
   }
 

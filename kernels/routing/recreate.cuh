@@ -44,7 +44,8 @@ struct Recreation {
     reload = 1 + random.below(p.reload_choices);
 #endif
     bool widely = (draw >> 12) % WIDE_SEARCH_ODDS == 0;
-    Insertion insertion = {p, plan, penalty, visit, days, 0, 1, blink, exit, offset, reload, widely};
+    Insertion insertion = {p, plan,  penalty, visit,  days,   0,
+                           1, blink, exit,    offset, reload, widely};
     choose_options(p, insertion, favourite_team);
     return insertion;
   }

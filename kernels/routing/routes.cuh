@@ -188,7 +188,7 @@ struct Routes {
     for (i32 node = nodes[after].prev; node < p.visits; node = nodes[node].prev) {
       const Node& at = nodes[node];
       rest = behind(p, vehicle, stop_at(node), stop_at(at.next), nodes[at.prev].onward.service,
- at.onward, rest);
+                    at.onward, rest);
       passed |= node == before;
       if (passed && same_words(rest, at.rest)) return;
       edit_node(node).rest = rest;

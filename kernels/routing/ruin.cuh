@@ -117,7 +117,8 @@ DEVICE void free_patterns(const Problem& p, Plan& plan) {
 }
 #endif
 
-// One lane calls this. The other end of each removed shipment goes too, and the pickup waits for both.
+// One lane calls this. The other end of each removed shipment goes too, and the pickup waits for
+// both.
 DEVICE void take_out_partners(const Problem& p, Plan& plan) {
 #if HAS_SHIPMENTS
   Removed* removed = plan.lists->removed;
@@ -186,7 +187,8 @@ HOT void ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_r
   i32 slot = plan.nodes[seed].slot;
   bool is_served = !HAS_CHOICES || slot != UNROUTED;
   u32 days = is_served ? routed_day(p, plan, seed) : ~0u;
-  i32 longest = is_served ? least(p.longest_string, plan.routes[slot].trip.stops) : p.longest_string;
+  i32 longest =
+      is_served ? least(p.longest_string, plan.routes[slot].trip.stops) : p.longest_string;
   i32 wanted = 1 + random.below(4 * mean_removed - 1 - longest) / (1 + longest);
   wanted = greatest(wanted, p.fewest_strings);
   // The room that an overloaded route needs may be anywhere, so it is also ruined with far ones.

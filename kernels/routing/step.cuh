@@ -17,7 +17,8 @@ struct Aim {
   i32 mean_removed;
 };
 
-// A routed or optional visit to ruin around, or UNROUTED. Under pressure, many steps look for a broken route.
+// A routed or optional visit to ruin around, or UNROUTED. Under pressure, many steps look for a
+// broken route.
 HOT i32 choose_seed(const Problem& p, const Plan& plan, Random& random, const Aim& aim,
                     bool is_feasible) {
   bool seeks = !aim.focus && !is_feasible && plan.lists->pressures && random.one_in(2);

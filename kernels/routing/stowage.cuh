@@ -36,7 +36,8 @@ struct Stowage {
       if (*item_count < p.most_items) visit_order[*item_count] = p.item_number[at];
   }
 
-  // Lists the items of the trip from `first` on and of `extra`, in both orders. False if there are too many.
+  // Lists the items of the trip from `first` on and of `extra`, in both orders. False if there are
+  // too many.
   COLD bool list_items(const Problem& p, const Routes& plan, i32 slot, i32 first, i32 extra) {
     i32 type = plan.routes[slot].trip.type;
     sync();
@@ -101,8 +102,8 @@ struct Stowage {
 
   // Whether the items of a trip and `extra` pass a test. `hash` stands for the set of them, and
   // keys a verdict that all rows share.
-  DEVICE bool set_packs(const Problem& p, const Routes& plan, i32 slot, i32 first, i32 extra, u64 hash,
-                        i32 test) {
+  DEVICE bool set_packs(const Problem& p, const Routes& plan, i32 slot, i32 first, i32 extra,
+                        u64 hash, i32 test) {
     if (hash == 0) return true;
     u64 key = scramble(hash + p.floor_hash[plan.routes[slot].trip.type] + test) | 1;
     u64* entry = p.packing_verdicts + (key >> p.verdict_shift);
@@ -121,7 +122,8 @@ struct Stowage {
   }
 
   // Writes the corner of each item of a trip that packs, at its day and item number.
-  DEVICE void write_corners(const Problem& p, const Routes& plan, i32 slot, i32 first, i32* corners) {
+  DEVICE void write_corners(const Problem& p, const Routes& plan, i32 slot, i32 first,
+                            i32* corners) {
     if (!list_items(p, plan, slot, first, UNROUTED)) return;
     i32 test = AIMED, winner;
     while ((winner = pack(p, test)) == NO_INDEX && test < AS_VISITED) ++test;

@@ -19,7 +19,8 @@ KERNEL time_routes(i32 row, const Problem& p, Scratch scratch, const u32* keys, 
 #if HAS_BREAKS
     time_route(p, trip, plan.course_of(p, slot), own + 1);
     // A break that a wait held whole changed nothing, and may turn out not to be owed.
-    for (i32 first = p.first_break[trip.type], nth = first; nth < p.first_break[trip.type + 1]; ++nth)
+    for (i32 first = p.first_break[trip.type], nth = first; nth < p.first_break[trip.type + 1];
+         ++nth)
       if (trip.time <= p.break_latest[nth] + p.time_tolerance) own[1 + nth - first] = NOT_TAKEN;
 #endif
   }

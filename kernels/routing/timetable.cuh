@@ -22,7 +22,9 @@ struct Timing {
 
 #if HAS_BREAKS
   HOT bool owes_more() const { return next_break < p.first_break[trip.type + 1]; }
-  HOT bool is_overdue(i64 time) const { return time > p.break_latest[next_break] + p.time_tolerance; }
+  HOT bool is_overdue(i64 time) const {
+    return time > p.break_latest[next_break] + p.time_tolerance;
+  }
 
   HOT void skip_past_breaks() {
     next_break = p.first_break[trip.type];
@@ -39,7 +41,8 @@ struct Timing {
     while (owes_more() && is_overdue(trip.time)) take_break(p.break_latest[next_break]);
   }
 
-  // Takes the breaks that come before something of this `length`, which can start at `opening(now)`.
+  // Takes the breaks that come before something of this `length`, which can start at
+  // `opening(now)`.
   template <class Opening>
   HOT void rest_before(Opening opening, i64 length) {
     while (owes_more()) {
@@ -142,7 +145,8 @@ COLD Score time_route(const Problem& p, Trip& trip, const Course& course,
       tries_eager |= timing.passed_a_wait;
       Score score = trip_score(p, timing.trip);
       if (beats(score, best) || (!beats(best, score) && timing.trip.duration() < trip.duration()))
-        best = score, trip = timing.trip, best_postponement = postponement, best_is_eager = is_eager;
+        best = score, trip = timing.trip, best_postponement = postponement,
+        best_is_eager = is_eager;
 #if CHOOSES_DEPARTURE
       if (postponement == 0 && (postponement = timing.trip.leeway.postponement(p.time_tolerance)))
         continue;

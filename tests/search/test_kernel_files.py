@@ -5,11 +5,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from random_instances import FEATURES
+from random_orders import ORDER_FEATURES, planted_orders
 
 import gpusolve.kernels
-from gpusolve import replace
 from gpusolve.backends import Program, open_backend
-from gpusolve.instances import generate
 from gpusolve.problem.features.registry import RULES, TERMS
 from gpusolve.problem.problem import Problem
 from gpusolve.search import programs
@@ -27,9 +27,7 @@ def complaints(program):
 
 @pytest.fixture(scope="module")
 def every_feature():
-    instance = generate("mixed", 20, 1)
-    customers = [replace(customer, max_ride=1e6) for customer in instance.customers]
-    problem = Problem(replace(instance, customers=customers))
+    problem = Problem(planted_orders(1, 20, (*FEATURES, *ORDER_FEATURES))[0])
     assert problem.features == [*RULES, *TERMS]
     return problem.defines, (programs.upload(problem, open_backend("numpy")),)
 

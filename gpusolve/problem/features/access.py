@@ -10,7 +10,7 @@ from gpusolve.problem.units import Units
 
 
 class Access(Rule):
-    is_light = True
+    is_light = None
     splits_routes = False
     needs_clock = False
 

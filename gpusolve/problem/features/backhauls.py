@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpusolve.model.loads import has_any
 from gpusolve.model.instance import Instance
+from gpusolve.model.loads import has_any
 from gpusolve.problem import uses
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features.base import Pricing, Rule

@@ -26,7 +26,8 @@ class Feature(ABC):
     # Whether two routes can be better than one that takes the load of both.
     splits_routes: ClassVar[bool] = True
     # Whether it only narrows a classic search, which then does best hot and seldom feasible.
-    is_light: ClassVar[bool] = False
+    # None goes with the other features, and alone counts as False.
+    is_light: ClassVar[bool | None] = False
     caches: ClassVar[tuple[str, ...]] = ()  # tables that kernels write, with no effect on results
 
     @staticmethod
@@ -55,7 +56,8 @@ class Feature(ABC):
 
 
 def are_light(features: Sequence[type[Feature]], instance: Instance) -> bool:
-    return instance.days == 1 and all(feature.is_light for feature in features)
+    verdicts = {feature.is_light for feature in features} - {None}
+    return instance.days == 1 and (not features or verdicts == {True})
 
 
 class Rule(Feature):

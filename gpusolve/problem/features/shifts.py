@@ -1,7 +1,7 @@
 """Working time is paid, with more for overtime, and must be over by the end of the shift."""
 
-from gpusolve.model.parts import Overtime
 from gpusolve.model.instance import Instance
+from gpusolve.model.parts import Overtime
 from gpusolve.problem import uses
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features.base import Pricing, Rule

@@ -1,12 +1,12 @@
-"""What each depot sends out in a day, where there are kinds of load or trips from several depots."""
+"""What each depot sends out in a day, given kinds of load or trips from several depots."""
 
 import numpy as np
 
-from gpusolve.problem.features.loads import count_kinds
 from gpusolve.model.instance import Instance
 from gpusolve.problem import uses
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.features.base import Term
+from gpusolve.problem.features.loads import count_kinds
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.units import NO_LIMIT, Unit, Units
 

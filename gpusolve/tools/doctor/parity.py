@@ -17,7 +17,8 @@ from gpusolve.solving.evaluator import Evaluator
 from gpusolve.solving.first_use import CUSTOMERS, IMPROVING_GA, SHORT_RUN, compare_quickly
 from gpusolve.solving.solver import solve
 
-FAMILIES = ("cvrp", "mixed")  # No optional feature, and all of them.
+# No optional feature, all of the papers', and those of orders and of shifts.
+FAMILIES = ("cvrp", "mixed", "orders", "shifts")
 _FEW_MOVES = {"moves": 20}
 _SEARCHING = {"mutation_rate": 1, "local_search_rate": 1, "neighbours": 1}
 # These presets have kernels of their own. A local search is slow on NumPy, so the instance is tiny.
