@@ -32,7 +32,7 @@ def lay_out_legs(p: Tables, batch: Batch) -> Legs:
     if p.has("HAS_ENDS"):
         closed &= p.is_open[batch.types] == 0
     counts = batch.sizes + batch.total(via_depot) + closed
-    earlier_ends = (np.cumsum(closed) - closed)[batch.route_of_stop]
+    earlier_ends: Ints = (np.cumsum(closed) - closed)[batch.route_of_stop]
     to_stops = np.arange(len(via_depot)) + np.cumsum(via_depot) + earlier_ends
     to_reloads, last_legs = to_stops[reloads != NO_DEPOT] - 1, np.cumsum(counts)[closed] - 1
 

@@ -109,7 +109,7 @@ class Timing:
                 taken = rule.leg_times(*way, self._clocks[routes], taken, self._next_break[routes])
             self._leg_times[legs] = taken
         self._clocks[routes] += taken
-        self._work_left[routes] -= taken
+        self._work_left[routes] -= self._course.least_times[legs]
         self._pause(routes)
 
     def _serve(self, routes: Ints, stops: Ints) -> None:

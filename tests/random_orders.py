@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from collections import Counter
 
 from msgspec.structs import replace as changed
 from random_instances import planted
@@ -109,11 +110,15 @@ class _Draft:
 
     def draw_shipments(self):
         shipments = self.data["shipments"] = []
+        visits = Counter(stop.customer for route in self.routes for stop in route.stops)
         for _, customers in self.trips():
-            free = [c for c in customers if not c.keys() & {"skip_cost", "group", "patterns"}]
+            free = [c for c in customers if visits[c["id"]] == 1]
+            free = [c for c in free if not c.keys() & {"skip_cost", "group"}]
             while len(free) > 1 and (not shipments or self.rng.random() < 0.7):
                 first, second = sorted(self.rng.sample(range(len(free)), 2))
                 delivery, pickup = free.pop(second), free.pop(first)
+                pickup.pop("patterns", None)
+                delivery.pop("patterns", None)
                 shipments.append({"pickup": pickup["id"], "delivery": delivery["id"]})
                 shipments[-1]["amount"] = self.rng.randint(0, 12)
                 if any("skip_cost" in c for c in self.customers.values()) and len(shipments) % 2:

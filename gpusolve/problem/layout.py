@@ -115,7 +115,7 @@ class Layout:
         prizes = np.zeros(self.visits)
         if self.has_choices:
             prizes[: len(self.customers)] = np.nan_to_num(self.skip_costs, posinf=0)
-        return prizes
+        return np.asarray(prizes)
 
     def per_visit(self, name: str) -> Matrix:
         """A field of the customers, with infinity for none. Several windows count as one that

@@ -11,7 +11,7 @@ from gpusolve.problem.problem import Problem
 
 HEAVIEST_WEIGHT = 2**37
 FEASIBLE_SHARE = 0.45
-_RISE, _STEEP_RISE = 1.1, 1.3
+_RISE, _STEEP_RISE, _LEAP = 1.1, 1.3, 4.0
 _SAMPLED_CUSTOMERS = 2000
 _WIDEST_SPREAD = 8
 
@@ -38,7 +38,8 @@ def typical_cost(problem: Problem) -> float:
         * (time + layout.longest_services.mean())
         * 0.25
     )
-    return max(cost * problem.units.cost.scale, 2.0**20)
+    # Huge skip costs leave a leg few ticks, and a floor would then be far too hot.
+    return max(cost * problem.units.cost.scale, 1.0 if cost and layout.has_choices else 2.0**20)
 
 
 def window_spread(layout: Layout) -> float:
@@ -79,9 +80,11 @@ def temperature(first: float, last: float, fraction: float) -> float:
 class PenaltyWeight:
     """Rises while too few steps are feasible and falls otherwise, so chains stay near the edge."""
 
-    def __init__(self, typical: float, wanted_share: float = FEASIBLE_SHARE) -> None:
-        self._wanted_share = wanted_share
-        self._usual = 10.0 * typical / BREACH
+    def __init__(
+        self, typical: float, wanted_share: float = FEASIBLE_SHARE, top_prize: float = 0
+    ) -> None:
+        self._wanted_share, self._outbidding = wanted_share, top_prize / BREACH
+        self._usual = max(10.0 * typical / BREACH, 1.0)
         self.value = self._usual
         self.got_stuck = False
 
@@ -97,4 +100,6 @@ class PenaltyWeight:
             self.value, self.got_stuck = self._usual, True
         else:
             rise = _RISE if found_feasible and feasible_share else _STEEP_RISE
+            if not found_feasible and self.value < self._outbidding:
+                rise = _LEAP  # Breaking a rule still costs less than leaving someone out.
             self.value = min(self.value * rise, HEAVIEST_WEIGHT)

@@ -57,7 +57,8 @@ class Improver:
         problem = run.problem
         self._factor, feasible_share = _habits(problem)
         self._typical_cost = self._factor * annealing.typical_cost(problem)
-        self.penalty = annealing.PenaltyWeight(self._typical_cost, feasible_share)
+        top_prize = float(problem.layout.prizes.max()) * problem.units.money.scale
+        self.penalty = annealing.PenaltyWeight(self._typical_cost, feasible_share, top_prize)
         self.pressures = run.backend.zeros((plans, problem.layout.fleet.slots), np.int64)
         self.reordering = Reordering(run, population, steps) if problem.reorders else None
         self._records: tuple[Array, Array] | None = None

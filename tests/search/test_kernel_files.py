@@ -27,7 +27,7 @@ def complaints(program):
 
 @pytest.fixture(scope="module")
 def every_feature():
-    problem = Problem(planted_orders(1, 20, (*FEATURES, *ORDER_FEATURES))[0])
+    problem = Problem(planted_orders(3, 40, (*FEATURES, *ORDER_FEATURES))[0])
     assert problem.features == [*RULES, *TERMS]
     return problem.defines, (programs.upload(problem, open_backend("numpy")),)
 

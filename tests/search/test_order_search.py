@@ -13,6 +13,7 @@ from gpusolve.backends import open_backend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.model.parts import Break
 
+SEED = 3  # One instance for many tests is compiled once.
 ISLANDS = {"population": 2, "parameters": {"islands": 2, "crossover_interval": 1}}
 PATCHES = {"population": 4, "parameters": {"islands": 1}}
 SHORT = {"generations": 3, "improve_steps": 8}
@@ -48,18 +49,19 @@ def test_the_twins_price_any_keys_as_the_checker_does(seed):
         assert each.feasible == (value == pytest.approx(each.objective, rel=1e-7)), each.violations
 
 
-@pytest.mark.parametrize("features", [JOINED, REDRIVEN, features_of(4), features_of(5)])
+@pytest.mark.parametrize("features", [JOINED, REDRIVEN, features_of(5)])
 def test_the_kernels_match_their_twins(features):
     mirror = Mirror(open_backend("cpu", threads=3))
-    for seed in range(2):
-        instance, plan = planted_orders(seed, 16, features)
-        solve(instance, backend=mirror, start_from=plan if seed else None, **SHORT | ISLANDS)
+    instance, plan = planted_orders(SEED, 24, features)
+    assert bool(instance.shipments) == ("shipments" in features)
+    for start in None, plan:
+        solve(instance, backend=mirror, start_from=start, **SHORT | ISLANDS)
     assert mirror.compared["improve"] and mirror.compared["graft"]
 
 
 @pytest.mark.parametrize("algorithm", ["ga", "pso", "de"])
 def test_each_algorithm_improves_on_the_planted_plan(algorithm):
-    instance, planted = planted_orders(3, 14, JOINED)
+    instance, planted = planted_orders(SEED, 24, JOINED)
     mirror = Mirror(open_backend("cpu", threads=3))
     solve(
         instance, algorithm=algorithm, backend=mirror, population=4, generations=2, improve_steps=3
@@ -72,7 +74,7 @@ def test_each_algorithm_improves_on_the_planted_plan(algorithm):
 
 def test_patches_carry_choices_shipments_and_reloads():
     mirror = Mirror(open_backend("cpu", threads=3))
-    solve(planted_orders(2, 16, JOINED)[0], backend=mirror, **SHORT | PATCHES)
+    solve(planted_orders(SEED, 24, JOINED)[0], backend=mirror, **SHORT | PATCHES)
     assert mirror.compared["merge"]
 
 
@@ -106,6 +108,16 @@ def test_a_break_is_taken_while_the_vehicle_waits_anyway():
 def test_a_route_that_ends_in_time_owes_no_break():
     rest = Break(earliest=20, latest=150, duration=30)
     assert lone_route([Customer("a", 10, 0, ready=100)], breaks=[rest]).breaks == (None,)
+
+
+@pytest.mark.parametrize("skip_cost", [1e4, 1e11])
+def test_huge_skip_costs_serve_as_many_as_fit_on_short_routes(skip_cost):
+    customers = [Customer(f"c{k}", k + 1, 0, demand=1, skip_cost=skip_cost) for k in range(60)]
+    vans = VehicleType("van", count=2, capacity=10)
+    instance = Instance(depots=[Depot("d", 0, 0)], customers=customers, vehicles=[vans])
+    plan = solve(instance, backend="cpu", generations=60, population=2, improve_steps=300)
+    assert plan.feasible and len(plan.unserved) == 40
+    assert sum(route.distance for route in plan.routes) == 60
 
 
 def test_all_may_be_left_out():
