@@ -183,7 +183,8 @@ struct Insertion {
 
   // The program defines PRICING as HOT or COLD.
   PRICING void price_between(i32 slot, i32 prev, i32 next, i64 floor) {
-    if (is_hopeless(slot, prev, next)) return;
+    // In a warp, the lanes that are spared would only wait for the others.
+    if (LANES == 1 && is_hopeless(slot, prev, next)) return;
 #if HAS_TEAMS
     ROLLED for (i32 option = first_option; option < end_option; ++option) {
       i64 own_floor = floor + p.option_surcharge[visit * p.teams + option];
