@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from enumeration import enumerate_optimum
-from known_cases import OPTIMA, edges, load_case, optimal_plan
+from known_cases import ORDERS_AND_SHIFTS, PAPER_OPTIMA, edges, load_case, optimal_plan
 from random_instances import FEATURES, random_features, random_instance
 
 from gpusolve import Customer, Depot, Floor, Instance, Item, VehicleType, replace, solve
@@ -13,11 +13,23 @@ from gpusolve.model.parts import Objective
 EFFORT = {"backend": "cpu", "generations": 60, "population": 4, "improve_steps": 100}
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", PAPER_OPTIMA)
 def test_known_optima_are_reached(name):
     plan = solve(load_case(name), **EFFORT)
     assert plan.feasible
     assert plan.objective == pytest.approx(optimal_plan(name)["objective"], rel=1e-9)
+
+
+# The twins take these few steps sooner than ten sets of kernels compile.
+@pytest.mark.parametrize("name", ORDERS_AND_SHIFTS)
+def test_the_optima_of_orders_and_shifts_are_reached(name):
+    optimum = pytest.approx(optimal_plan(name)["objective"], rel=1e-9)
+    sizes = {"generations": 60, "population": 4, "improve_steps": 5}
+    plan = solve(
+        load_case(name), backend="numpy", callback=lambda now: now.objective == optimum, **sizes
+    )
+    assert plan.feasible
+    assert plan.objective == optimum
 
 
 @pytest.mark.parametrize(("name", "row"), edges(0).items())

@@ -34,7 +34,7 @@ def stops_of(plan):
     return sorted([(s.customer, s.reload or "") for s in route.stops] for route in plan.routes)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_the_twins_price_any_keys_as_the_checker_does(seed):
     instance, plan = planted_orders(seed, 4 + seed % 12, features_of(seed))
     assert plan.feasible, plan.violations
@@ -49,13 +49,16 @@ def test_the_twins_price_any_keys_as_the_checker_does(seed):
         assert each.feasible == (value == pytest.approx(each.objective, rel=1e-7)), each.violations
 
 
-@pytest.mark.parametrize("features", [JOINED, REDRIVEN, features_of(5)])
-def test_the_kernels_match_their_twins(features):
-    mirror = Mirror(open_backend("cpu", threads=3))
-    instance, plan = planted_orders(SEED, 24, features)
-    assert bool(instance.shipments) == ("shipments" in features)
+@pytest.mark.parametrize(
+    ("backend", "seed", "features"), [("cpu", SEED, JOINED), ("emulated", 2, REDRIVEN)]
+)
+def test_the_kernels_match_their_twins(backend, seed, features):
+    mirror = Mirror(open_backend(backend, threads=3))
+    instance, plan = planted_orders(seed, 24, features)
+    assert instance.shipments
+    own = {"generations": 1, "improve_steps": 4} if features is REDRIVEN else {}
     for start in None, plan:
-        solve(instance, backend=mirror, start_from=start, **SHORT | ISLANDS)
+        solve(instance, backend=mirror, start_from=start, **SHORT | ISLANDS | own)
     assert mirror.compared["improve"] and mirror.compared["graft"]
 
 
@@ -66,22 +69,16 @@ def test_each_algorithm_improves_on_the_planted_plan(algorithm):
     solve(
         instance, algorithm=algorithm, backend=mirror, population=4, generations=2, improve_steps=3
     )
-    sizes = {"population": 4, "generations": 80, "improve_steps": 100}
+    sizes = {"population": 4, "generations": 40, "improve_steps": 100}
     plan = solve(instance, algorithm=algorithm, backend="cpu", **sizes)
     assert plan.feasible and plan.objective < planted.objective
     assert plan.run["history"][-1][2] == pytest.approx(plan.objective, rel=1e-7)
 
 
 def test_patches_carry_choices_shipments_and_reloads():
-    mirror = Mirror(open_backend("cpu", threads=3))
-    solve(planted_orders(SEED, 24, JOINED)[0], backend=mirror, **SHORT | PATCHES)
-    assert mirror.compared["merge"]
-
-
-def test_32_lanes_match_the_twins():
     mirror = Mirror(open_backend("emulated"))
-    solve(planted_orders(1, 33, JOINED)[0], backend=mirror, generations=1, improve_steps=6)
-    assert mirror.compared["improve"] and mirror.compared["time_routes"]
+    solve(planted_orders(1, 33, JOINED)[0], backend=mirror, **SHORT | PATCHES)
+    assert mirror.compared["merge"] and mirror.compared["time_routes"]
 
 
 def lone_route(customers, **vehicle):

@@ -19,6 +19,8 @@ from gpusolve.solving.solver import solve
 
 # No optional feature, all of the papers', and those of orders and of shifts.
 FAMILIES = ("cvrp", "mixed", "orders", "shifts")
+_SLOW_TO_BUILD = ("orders", "shifts")  # so their steps are compared in chains, and not in broods
+_CHAINS: dict[str, Any] = IMPROVING_GA | {"population": 2}
 _FEW_MOVES = {"moves": 20}
 _SEARCHING = {"mutation_rate": 1, "local_search_rate": 1, "neighbours": 1}
 # These presets have kernels of their own. A local search is slow on NumPy, so the instance is tiny.
@@ -48,6 +50,9 @@ def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mir
         solve(instance, backend=mirror, preset=preset, generations=1, population=3, parameters=own)
     for family in families:
         instance = generate(family, CUSTOMERS, 3)
+        if family in _SLOW_TO_BUILD:
+            solve(instance, backend=mirror, **_CHAINS)
+            continue
         solve(instance, backend=mirror, **IMPROVING_GA)
         evaluator = Evaluator(instance, mirror)
         evaluator.evaluate(np.random.default_rng(1).random((3, evaluator.dimension)))
