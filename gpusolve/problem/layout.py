@@ -52,7 +52,7 @@ class Layout:
         self.visits = len(self.customer_of_visit)
         self.cargo = Cargo(instance, self.customers, self.customer_of_visit)
         self.hours = hours = Hours(instance, self.customers)
-        self._columns = {
+        self._columns: dict[str, Matrix] = {
             "demand": self.cargo.demand,
             "ready": hours.opens[hours.first_windows[self.customer_of_visit]],
             "deadline": hours.closes[hours.last_windows[self.customer_of_visit]],
@@ -115,7 +115,7 @@ class Layout:
         prizes = np.zeros(self.visits)
         if self.has_choices:
             prizes[: len(self.customers)] = np.nan_to_num(self.skip_costs, posinf=0)
-        return np.asarray(prizes)
+        return prizes
 
     def per_visit(self, name: str) -> Matrix:
         """A field of the customers, with infinity for none. Several windows count as one that
