@@ -1,6 +1,6 @@
 """The ways to put a visit at a position: with each team, reload and place for its delivery."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -8,7 +8,6 @@ import numpy as np
 
 from gpusolve.cpu_fallback.plan import Plan
 from gpusolve.problem.batch import Batch
-from gpusolve.problem.features.shipments import is_pickup
 from gpusolve.problem.options import NO_DEPOT, TEAM_BITS, reload_in, team_in
 
 
@@ -30,6 +29,9 @@ class Details(NamedTuple):
     delivery_team: int = 0
 
 
+_PLAIN = Details(0, 0)
+
+
 class Candidate(NamedTuple):
     position: Position
     team: int
@@ -38,33 +40,34 @@ class Candidate(NamedTuple):
     options: list[int]
 
 
-def calls_at(plan: Plan, at: Position, visit: int, team: int, drawn: int) -> Iterator[Candidate]:
+def calls_at(
+    plan: Plan, positions: Iterable[Position], visit: int, teams: list[int], drawn: int
+) -> Iterator[Candidate]:
     """The vehicle may reload before the stop, after it, both or neither: where it does now, or at
     the `drawn` depot."""
-    route, index = plan.routes[at.slot], at.stops_before
-    options = plan.options[route].tolist()
-    before, after = options[:index], options[index:]
-    reloads = {0}
-    if _can_reload(plan, at.slot):
-        reloads |= {drawn, int(reload_in(after[0])) if before and after else 0}
-    for own, following in product(reloads if before else [0], reloads if after else [0]):
-        changed = [int(team_in(option)) | following << TEAM_BITS for option in after[:1]]
-        yield Candidate(
-            at,
-            team,
-            Details(own, following),
-            [*route[:index], visit, *route[index:]],
-            [*before, team | own << TEAM_BITS, *changed, *after[1:]],
-        )
+    all_options, has_reloads = plan.options.tolist(), plan.p.has("HAS_RELOADS")
+    for at in positions:
+        stops, index = plan.routes[at.slot], at.stops_before
+        route, options = [*stops[:index], visit, *stops[index:]], [all_options[v] for v in stops]
+        before, after = options[:index], options[index:]
+        if not has_reloads:
+            for team in teams:
+                yield Candidate(at, team, _PLAIN, route, [*before, team, *after])
+            continue
+        now = int(reload_in(after[0])) if before and after else 0
+        reloads = {0, drawn, now} if _can_reload(plan, at.slot) else {0}
+        for team, own, then in product(
+            teams, reloads if before else [0], reloads if after else [0]
+        ):
+            changed = [int(team_in(option)) | then << TEAM_BITS for option in after[:1]]
+            options = [*before, team | own << TEAM_BITS, *changed, *after[1:]]
+            yield Candidate(at, team, Details(own, then), route, options)
 
 
-def completed(plan: Plan, call: Candidate) -> Iterator[Candidate]:
+def with_deliveries(plan: Plan, call: Candidate) -> Iterator[Candidate]:
     """A pickup with its delivery at each later position in its trip, up to a stop that opens too
-    late. Any other call is complete."""
+    late."""
     p, route, options, first = plan.p, call.route, call.options, call.position.stops_before
-    if not is_pickup(p, route[first]):
-        yield call
-        return
     delivery, can_reload = int(p.partner[route[first]]), _can_reload(plan, call.position.slot)
     for index in range(first + 1, len(route) + 1):
         for team in range(p.options[delivery] if p.has("HAS_TEAMS") else 1):
@@ -81,11 +84,11 @@ def completed(plan: Plan, call: Candidate) -> Iterator[Candidate]:
 
 def batch_of(plan: Plan, candidates: list[Candidate], exit: int) -> Batch:
     """A new route takes this `exit`."""
-    _, homes, slots, _ = np.array([each.position for each in candidates]).T
+    slots = np.array([each.position.slot for each in candidates])
     batch = plan.batch_of([each.route for each in candidates], slots)
     batch.options = np.array([option for each in candidates for option in each.options])
-    batch.homes = homes
-    batch.exits[[not plan.routes[slot] for slot in slots]] = exit
+    batch.homes = np.array([each.position.home for each in candidates])
+    batch.exits[[not plan.routes[slot] for slot in slots.tolist()]] = exit
     return batch
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, product
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,7 +13,7 @@ from gpusolve.cpu_fallback.candidates import (
     Position,
     batch_of,
     calls_at,
-    completed,
+    with_deliveries,
 )
 from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
@@ -46,6 +46,10 @@ class Offer(NamedTuple):
     details: Details
     price: int
     candidate: Candidate
+    priced: tuple[Totals, int]  # the routes that it was priced among, and which one it is
+
+    def rank(self) -> tuple[int, Position, int, bool, Details]:
+        return self.bid, self.position, self.team, self.breaks_rule, self.details
 
 
 @dataclass
@@ -72,7 +76,7 @@ class Insertion:
         offers += self._price(
             self._new_routes(alone) + ([] if alone else self._route_ends()), ceiling
         )
-        return min(offers, default=None)
+        return min(offers, key=Offer.rank, default=None)
 
     def accept(self, offer: Offer) -> None:
         plan, totals, (_, home, slot, _) = self.plan, self.totals, offer.position
@@ -82,7 +86,7 @@ class Insertion:
         placed = [visit for visit in route if visit not in plan.routes[slot]]
         plan.assign(slot, route)
         plan.options[route] = offer.candidate.options
-        totals.put(slot, price_routes(p, plan.batch_of([route], np.array([slot]))), 0)
+        totals.put(slot, *offer.priced)
         for visit in placed:
             if len(self.gaps) < MOST_GAPS or not (p.has("HAS_PATTERNS") or p.has("HAS_SHIPMENTS")):
                 self.gaps.append(visit)
@@ -161,6 +165,8 @@ class Insertion:
     def _call_floors(self, floors: Ints, calls: list[Candidate]) -> Ints:
         """In a route in use, raised by a dearer team, and by what a pickup would add alone."""
         p, totals = self.plan.p, self.totals
+        if not (p.has("HAS_TEAMS") or p.has("HAS_SHIPMENTS")):
+            return floors
         slots, teams = np.array([(call.position.slot, call.team) for call in calls]).T
         used = totals.sizes[slots] > 0
         if p.has("HAS_TEAMS"):
@@ -192,14 +198,11 @@ class Insertion:
         if not floors:
             return []
         plan, p, floor_at = self.plan, self.plan.p, dict(sorted(floors, reverse=True))
-        calls = [
-            call
-            for at, team in product(floor_at, self.teams)
-            for call in calls_at(plan, at, self.visit, team, self.reload)
-        ]
+        candidates = calls = list(calls_at(plan, floor_at, self.visit, self.teams, self.reload))
         least = self._call_floors(np.array([floor_at[call.position] for call in calls]), calls)
-        ways = [list(completed(plan, call)) for call in calls]
-        candidates, least = list(chain.from_iterable(ways)), np.repeat(least, list(map(len, ways)))
+        if is_pickup(p, self.visit):
+            ways = [list(with_deliveries(plan, call)) for call in calls]
+            candidates, least = list(chain(*ways)), np.repeat(least, list(map(len, ways)))
         slots = np.array([each.position.slot for each in candidates])
         after = price_routes(p, batch_of(plan, candidates, self.exit))
         changes = after.scores - self.totals.scores[slots]
@@ -213,7 +216,9 @@ class Insertion:
         def offer(nth: int) -> Offer:
             position, team, details, *_ = each = candidates[nth]
             breaks_rule, price = bool(changes[nth, VIOLATION] > 0), int(prices[nth])
-            return Offer(int(bids[nth]), position, team, breaks_rule, details, price, each)
+            return Offer(
+                int(bids[nth]), position, team, breaks_rule, details, price, each, (after, nth)
+            )
 
-        best = min(map(offer, np.flatnonzero(bids == bids.min()).tolist()))
+        best = min(map(offer, np.flatnonzero(bids == bids.min()).tolist()), key=Offer.rank)
         return [best] if best.bid <= ceiling else []

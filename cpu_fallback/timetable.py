@@ -99,7 +99,8 @@ class Timing:
             self._clocks[reloading] += p.reload_time[course.batch.types[reloading]]
             self._pause(reloading)
         stops = course.stop_after[legs]
-        self._serve(routes[stops != _NONE], stops[stops != _NONE])
+        calls = stops != _NONE
+        self._serve(routes[calls], stops[calls])
 
     def _drive(self, routes: Ints, legs: Ints) -> None:
         laid, taken = self._course.legs, self._leg_times[legs]
@@ -109,8 +110,9 @@ class Timing:
                 taken = rule.leg_times(*way, self._clocks[routes], taken, self._next_break[routes])
             self._leg_times[legs] = taken
         self._clocks[routes] += taken
-        self._work_left[routes] -= self._course.least_times[legs]
-        self._pause(routes)
+        if self._p.has("HAS_BREAKS"):
+            self._work_left[routes] -= self._course.least_times[legs]
+            self._pause(routes)
 
     def _serve(self, routes: Ints, stops: Ints) -> None:
         p, visits, services = (
@@ -125,7 +127,8 @@ class Timing:
         start = np.minimum(np.maximum(now, ready), deadline)
         self._missed[routes] += np.maximum(now - deadline, 0)
         self._finishes[stops] = self._clocks[routes] = start + services
-        self._work_left[routes] -= services
+        if p.has("HAS_BREAKS"):
+            self._work_left[routes] -= services
         if p.has("CHOOSES_DEPARTURE"):
             room = deadline - start
             for rule in rules(p):
