@@ -215,7 +215,7 @@ struct Insertion {
   HOT i64 least_detour(i32 rank) const {
     i64 row = (i64)customer_of(p, visit) * p.neighbour_count;
     if (!p.has_floors) return -NEVER;
-    return least_price(p, visit) + ((i64)p.least_detours[row + rank] << p.detour_shift);
+    return least_price(p, visit) + p.least_detours[row + rank] * (1ll << p.detour_shift);
   }
 
   // The arcs that this step has made. They may be long, and so beside no neighbour.

@@ -32,7 +32,7 @@ HOT bool remove_pair(const Problem& p, Plan& plan, const Penalty& penalty, Rando
     if (moved <= 0) continue;
     i64 price = load_price(p, plan, penalty, slot, -moved) +
                 load_price(p, plan, penalty, plan.nodes[other].slot, moved) +
-                ((i64)p.least_detours[list + rank] << p.detour_shift);
+                p.least_detours[list + rank] * (1ll << p.detour_shift);
     if (price < lowest) lowest = price, best = rank;
   }
   best = warp_min(lowest == warp_min(lowest) ? best : NO_INDEX);
