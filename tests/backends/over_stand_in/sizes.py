@@ -1,5 +1,7 @@
 """Waves, scratch and populations follow the device and its memory."""
 
+import gc
+
 import numpy as np
 import pytest
 from sample_kernels import load, reverses
@@ -78,5 +80,6 @@ def test_the_default_population_follows_the_device_and_its_memory(driver):
     driver.multiprocessors *= 8
     large = population()
     driver.free_memory = 1 << 20
+    gc.collect()  # Or the earlier runs' arrays may reach the pool later, and count as free.
     cupy.get_default_memory_pool().free_all_blocks()
     assert small < large > population()
