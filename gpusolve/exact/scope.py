@@ -14,12 +14,12 @@ Scope = Mapping[type[Struct], str]
 HONOURED: Scope = {
     Instance: "depots customers vehicles name destinations teams distance travel_time traffic "
     "uncertainty start_time days use_all_vehicles objective clock_times shipments backhauls "
-    "profiles",
-    parts.Depot: "id x y opening_cost capacity",
+    "profiles distance_unit time_unit date",
+    parts.Depot: "id x y opening_cost capacity details",
     parts.Customer: "id x y demand service ready deadline due late_cost team_service vehicles "
-    "items max_ride patterns pickup skip_cost group windows",
+    "items max_ride patterns pickup skip_cost group windows details",
     parts.Shipment: "pickup delivery amount skip_cost",
-    parts.Destination: "id x y",
+    parts.Destination: "id x y details",
     parts.VehicleType: "id count capacity depot speed fixed_cost cost_per_distance cost_per_time "
     "max_duration floor banned_arcs start_time end_time end open max_distance max_stops "
     "cost_per_duration overtime profile",

@@ -13,6 +13,8 @@ from gpusolve.model.quantities import (
     Capacity,
     Cost,
     Count,
+    Date,
+    Details,
     Duration,
     Id,
     Loads,
@@ -51,6 +53,7 @@ class Depot(Part, frozen=True):
     y: Number | None = None
     opening_cost: Cost = 0.0
     capacity: Loads | None = None
+    details: Details | None = None
 
 
 class Customer(Part, frozen=True):
@@ -76,6 +79,7 @@ class Customer(Part, frozen=True):
     group: Id | None = None
     windows: Annotated[tuple[tuple[Amount, Amount], ...], Meta(min_length=1)] | None = None
     release: Moment = 0.0
+    details: Details | None = None
 
 
 class Shipment(Part, frozen=True):
@@ -93,6 +97,7 @@ class Destination(Part, frozen=True):
     id: Id
     x: Number | None = None
     y: Number | None = None
+    details: Details | None = None
 
 
 class Overtime(Part, frozen=True):
@@ -211,6 +216,9 @@ class Draft(Struct, frozen=True, dict=True):
     shipments: tuple[Shipment, ...] = ()
     backhauls: bool = False
     profiles: dict[Id, Profile] | None = None
+    distance_unit: Id | None = None
+    time_unit: Id | None = None
+    date: Date | None = None
 
     @cached_property
     def places(self) -> tuple[Place, ...]:

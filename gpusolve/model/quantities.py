@@ -20,6 +20,9 @@ Number = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, Meta(ge=0, le=LARGEST)]
 Positive = Annotated[float, Meta(ge=1 / LARGEST, le=LARGEST)]
 Count = Annotated[int, Meta(ge=0, le=int(LARGEST))]
+Date = Annotated[str, Meta(pattern=r"^\d{4}-\d\d-\d\d$")]
+# Text for people, such as an address, by its heading.
+Details = dict[Id, str]
 
 # A place's field of one of these types is also a column of a spreadsheet.
 Load = Annotated[Amount, "load"]

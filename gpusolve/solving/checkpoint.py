@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import msgspec
 import numpy as np
 
 from gpusolve.formats.native import instance_to_json
@@ -84,6 +85,11 @@ def _from_format_1(saved: Checkpoint) -> Checkpoint:
 
 
 def fingerprint(instance: Instance) -> str:
-    """Of the content, whatever the instance is called."""
-
-    return hashlib.sha256(instance_to_json(replace(instance, name="instance")).encode()).hexdigest()
+    """Of the problem, whatever it is called and whatever else is there only for people to read."""
+    places = {
+        name: [msgspec.structs.replace(place, details=None) for place in getattr(instance, name)]
+        for name in ("depots", "customers", "destinations")
+    }
+    unlabelled = dict.fromkeys(("distance_unit", "time_unit", "date"))
+    bare = replace(instance, name="instance", **places, **unlabelled)
+    return hashlib.sha256(instance_to_json(bare).encode()).hexdigest()

@@ -41,10 +41,11 @@ BIKE = {"van": {"profile": "bike"}}
 SHIPMENT = {"pickup": "d", "delivery": "b", "amount": 7}
 PAPERS = {
     Instance: "depots customers vehicles name destinations teams distance travel_time traffic "
-    "uncertainty start_time days use_all_vehicles objective clock_times",
-    parts.Depot: "id x y opening_cost capacity",
+    "uncertainty start_time days use_all_vehicles objective clock_times date distance_unit "
+    "time_unit",
+    parts.Depot: "id x y opening_cost capacity details",
     parts.Customer: "id x y demand service ready deadline due late_cost team_service vehicles "
-    "items max_ride patterns",
+    "items max_ride patterns details",
     parts.VehicleType: "id count capacity depot speed fixed_cost cost_per_distance cost_per_time "
     "max_duration floor banned_arcs",
 }
