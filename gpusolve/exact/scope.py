@@ -14,7 +14,7 @@ Scope = Mapping[type[Struct], str]
 HONOURED: Scope = {
     Instance: "depots customers vehicles name destinations teams distance travel_time traffic "
     "uncertainty start_time days use_all_vehicles objective clock_times shipments backhauls "
-    "profiles distance_unit time_unit date",
+    "profiles distance_unit time_unit date geographic",
     parts.Depot: "id x y opening_cost capacity details",
     parts.Customer: "id x y demand service ready deadline due late_cost team_service vehicles "
     "items max_ride patterns pickup skip_cost group windows details",

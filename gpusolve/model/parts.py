@@ -219,6 +219,7 @@ class Draft(Struct, frozen=True, dict=True):
     distance_unit: Id | None = None
     time_unit: Id | None = None
     date: Date | None = None
+    geographic: bool = False
 
     @cached_property
     def places(self) -> tuple[Place, ...]:
@@ -256,6 +257,12 @@ class Draft(Struct, frozen=True, dict=True):
         own = [each.id for each in self.customers if each.skip_cost is not None or each.group]
         shipped = [end for end, each in self.shipment_of.items() if each.skip_cost is not None]
         return frozenset(own + shipped)
+
+    @property
+    def on_globe(self) -> bool:
+        """Whether x and y, where they are given, are longitude and latitude."""
+        rules = [self.distance, *(each.distance for each in (self.profiles or {}).values())]
+        return self.geographic or "haversine" in [rule for rule in rules if isinstance(rule, str)]
 
     def start_of(self, vehicle: VehicleType) -> float:
         """The earliest departure of a type's routes."""

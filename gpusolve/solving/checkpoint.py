@@ -91,5 +91,5 @@ def fingerprint(instance: Instance) -> str:
         for name in ("depots", "customers", "destinations")
     }
     unlabelled = dict.fromkeys(("distance_unit", "time_unit", "date"))
-    bare = replace(instance, name="instance", **places, **unlabelled)
+    bare = replace(instance, name="instance", geographic=False, **places, **unlabelled)
     return hashlib.sha256(instance_to_json(bare).encode()).hexdigest()

@@ -101,7 +101,7 @@ def test_location_needs_several_depots_and_bans_short_arcs():
 def test_four_families_have_every_feature():
     mixed, *others = (generate(name, 200, 1) for name in ("mixed", "orders", "backhauls", "shifts"))
     made = [mixed, *others]
-    labels = {"details", "date", "distance_unit", "time_unit"}
+    labels = {"details", "date", "distance_unit", "time_unit", "geographic"}
     for kind, parts, unused in [
         (Instance, made, {"travel_time", "start_time", "clock_times"}),
         (Customer, [part for each in made for part in each.customers], set()),

@@ -42,7 +42,7 @@ SHIPMENT = {"pickup": "d", "delivery": "b", "amount": 7}
 PAPERS = {
     Instance: "depots customers vehicles name destinations teams distance travel_time traffic "
     "uncertainty start_time days use_all_vehicles objective clock_times date distance_unit "
-    "time_unit",
+    "time_unit geographic",
     parts.Depot: "id x y opening_cost capacity details",
     parts.Customer: "id x y demand service ready deadline due late_cost team_service vehicles "
     "items max_ride patterns details",
