@@ -1,7 +1,7 @@
 """What every algorithm has: parameters, a population, and a `step` that makes a generation."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -44,6 +44,24 @@ class Footprint(NamedTuple):
     scratch: int
 
 
+class Setting(NamedTuple):
+    """What decides, besides the parameters themselves, which of them count."""
+
+    improves: bool
+    is_narrow: bool  # known to have too few rows for patches
+    population: int | None
+
+
+class Idle(NamedTuple):
+    """Parameters that have no effect. `reason` also says what would make them count."""
+
+    names: tuple[str, ...]
+    reason: str
+
+
+NEEDS_IMPROVEMENT = "it counts only with improvement; set improve_steps above 0"
+NEEDS_PLAIN = "it counts only without improvement; set improve_steps to 0"
+
 Own = TypeVar("Own", bound=Parameters)
 
 
@@ -83,6 +101,13 @@ class Algorithm(ABC, Generic[Own]):
     def resuming(parameters: Own, arrays: Mapping[str, Array]) -> Own:
         """The parameters under which it takes up a checkpoint's arrays."""
         return parameters
+
+    @classmethod
+    def idle(cls, parameters: Own, setting: Setting) -> Iterator[Idle]:
+        if not setting.improves:
+            yield Idle(("first_temperature", "last_temperature", "culled_share"), NEEDS_IMPROVEMENT)
+        elif setting.population == 1:
+            yield Idle(("culled_share",), "a lone row is never culled; set population above 1")
 
     def footprint(self) -> Footprint:
         problem = self.run.problem

@@ -1,6 +1,6 @@
 """A biased random-key genetic algorithm. With improvement on, its genes are groups of routes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar
 
 from msgspec import Meta
@@ -8,10 +8,14 @@ from msgspec.structs import replace
 
 from gpusolve.algorithms.archive import Archive, can_transplant, default_founders
 from gpusolve.algorithms.base import (
+    NEEDS_IMPROVEMENT,
+    NEEDS_PLAIN,
     VARIATION,
     Algorithm,
     Footprint,
+    Idle,
     Parameters,
+    Setting,
     Share,
     Sizes,
     chance,
@@ -69,6 +73,20 @@ class Genetic(Algorithm[GaParameters]):
     def resuming(parameters: GaParameters, arrays: Mapping[str, Array]) -> GaParameters:
         """A run keeps its islands, whatever the default is now."""
         return replace(parameters, islands=len(arrays.get("keys", ())) or parameters.islands)
+
+    @classmethod
+    def idle(cls, parameters: GaParameters, setting: Setting) -> Iterator[Idle]:
+        yield from super().idle(parameters, setting)
+        if not setting.improves:
+            yield Idle(("islands", "crossover_interval", "founders"), NEEDS_IMPROVEMENT)
+            return
+        yield Idle(("mutant_share", "elite_bias", "mutation_rate"), NEEDS_PLAIN)
+        if 1 in (parameters.islands, setting.population):
+            fix = "set population and islands above 1"
+            yield Idle(("elite_share",), f"a lone island is always the elite; {fix}")
+        if (setting.population or 0) >= WIDE:
+            fix = f"set population below {WIDE}"
+            yield Idle(("founders",), f"a wide population keeps no archive; {fix}")
 
     @classmethod
     def fewest_by_default(cls, problem: Problem) -> int:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from gpusolve.algorithms.base import chance
+from gpusolve.algorithms.base import Idle, chance
 from gpusolve.algorithms.small_moves import Neighbourhood
 from gpusolve.backends import Array
 from gpusolve.problem.arithmetic import Ints
@@ -14,6 +14,10 @@ from gpusolve.problem.randomness import Random
 from gpusolve.search import programs
 from gpusolve.search.clock import Stopped
 from gpusolve.search.run import Run
+
+NO_LOCAL_SEARCH = Idle(
+    ("neighbours",), "only the local search uses it; set local_search_rate above 0"
+)
 
 
 def draw_rows(rows: int, probability: float, seed: int) -> Ints:

@@ -1,6 +1,7 @@
 """Particle swarm optimisation. The population's rows are the particles' own best positions."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import ClassVar
 
@@ -9,11 +10,14 @@ import numpy as np
 from gpusolve.algorithms.base import (
     VARIATION,
     Factor,
+    Idle,
     Parameters,
+    Setting,
     Share,
     Sizes,
     fixed_point,
 )
+from gpusolve.algorithms.broods import WIDE
 from gpusolve.algorithms.trials import TrialMethod
 from gpusolve.backends import Array
 from gpusolve.problem.tally import Tally
@@ -46,6 +50,16 @@ class ParticleSwarm(TrialMethod[PsoParameters]):
         self.position_scores = run.engine.new_scores(self.population)
         if self.improver is None:
             self.velocities = run.backend.zeros(self.positions.shape, np.int32)
+
+    @classmethod
+    def idle(cls, parameters: PsoParameters, setting: Setting) -> Iterator[Idle]:
+        yield from super().idle(parameters, setting)
+        if setting.improves and setting.is_narrow:
+            yield Idle(
+                ("inertia", "last_inertia", "top_speed"),
+                f"with improvement, fewer than {WIDE} particles have no velocity; "
+                f"set population to {WIDE} or more, or improve_steps to 0",
+            )
 
     def start(self) -> None:
         super().start()

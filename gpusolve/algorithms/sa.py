@@ -1,9 +1,10 @@
 """Simulated annealing: a population of chains of small moves."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from gpusolve.algorithms import small_moves as small
-from gpusolve.algorithms.base import Algorithm, Parameters, Share, Sizes
+from gpusolve.algorithms.base import Algorithm, Idle, Parameters, Setting, Share, Sizes
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.limits import Count, Neighbours
 from gpusolve.problem.first_plan import first_plan_keys
@@ -44,6 +45,12 @@ class Annealing(Algorithm[SaParameters]):
         """As many chains as run at once, since a few long chains beat many short ones."""
         chains = population or min(run.wave, most_rows)
         return super().default_sizes(run, chains, steps, most_rows)
+
+    @classmethod
+    def idle(cls, parameters: SaParameters, setting: Setting) -> Iterator[Idle]:
+        """The temperatures are the chains' too, so they always count."""
+        for names, reason in super().idle(parameters, setting):
+            yield Idle(tuple(name for name in names if not name.endswith("temperature")), reason)
 
     def start(self) -> None:
         run = self.run

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -11,8 +12,9 @@ from typing import Any
 import msgspec
 
 from gpusolve.algorithms import ALGORITHMS, PRESETS
-from gpusolve.algorithms.base import Algorithm, Parameters
-from gpusolve.backends import BACKEND_NAMES, Backend
+from gpusolve.algorithms.base import Algorithm, Parameters, Setting
+from gpusolve.algorithms.broods import WIDE
+from gpusolve.backends import BACKEND_NAMES, Backend, core_count, gpu_count
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
@@ -22,6 +24,8 @@ EXACT = "exact"
 DEFAULT_TIME_LIMIT = 10.0
 _LARGEST_COUNT = 2**31 - 1
 _MOST_THREADS = 4096
+
+_log = logging.getLogger("gpusolve")
 
 
 @dataclass(frozen=True)
@@ -124,6 +128,41 @@ class Options:
         if given or self.parameters:
             name = given[0] if given else "parameters"
             raise InputError(f"{name} does not apply to the algorithm exact; leave it out")
+
+
+def idle_parameters(options: Options) -> dict[str, str]:
+    """Each given parameter that has no effect, with why, and what would make it count."""
+    if options.is_exact or not options.parameters:
+        return {}
+    method, steps = options.method, options.improve_steps
+    population = options.population or method.published_population
+    setting = Setting(
+        improves=method.published_population is None if steps is None else steps > 0,
+        is_narrow=population < WIDE if population else _is_narrow_by_default(options),
+        population=population,
+    )
+    reasons = {
+        name: reason
+        for names, reason in method.idle(options.parsed_parameters(), setting)
+        for name in names
+    }
+    return {name: reasons[name] for name in options.parameters if name in reasons}
+
+
+def warn_of_idle_parameters(options: Options) -> None:
+    for name, reason in idle_parameters(options).items():
+        _log.warning("The parameter %s has no effect here: %s.", name, reason)
+
+
+def _is_narrow_by_default(options: Options) -> bool:
+    """A default population has a row for each thread, or fills a GPU."""
+    backend, threads = options.backend, options.threads
+    if isinstance(backend, Backend):
+        backend, threads = backend.name, backend.threads
+    if backend in ("numpy", "emulated"):
+        return True
+    on_gpu = backend == "cuda" or (backend == "auto" and gpu_count() > 0)
+    return not on_gpu and (threads or core_count()) < WIDE
 
 
 def _order_fields(instance: Instance) -> Iterator[str]:

@@ -19,7 +19,7 @@ from gpusolve.search.clock import Clock
 from gpusolve.search.doors import gather_doors
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.loop import SearchLoop
-from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress
+from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress, warn_of_idle_parameters
 from gpusolve.system.files import PathLike, require_writable
 from gpusolve.system.version import __version__
 
@@ -71,6 +71,7 @@ def solve(
         return _with_run(plan, settings | plan.run | {"seconds": time.monotonic() - began})
 
     options.refuse_unsupported(instance)
+    warn_of_idle_parameters(options)
     if checkpoint is not None:
         require_writable(checkpoint)
     compiled = backend.compile_seconds if isinstance(backend, Backend) else 0.0

@@ -1,14 +1,15 @@
 """Saei, Tavakkoli-Moghaddam and Alinaghian: ambulances after a disaster."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gpusolve.algorithms import small_moves as small
-from gpusolve.algorithms.base import VARIATION, Factor, Share, Sizes
+from gpusolve.algorithms.base import NEEDS_PLAIN, VARIATION, Factor, Idle, Setting, Share, Sizes
 from gpusolve.algorithms.limits import Neighbours
-from gpusolve.algorithms.local_search import LocalSearch, draw_rows
+from gpusolve.algorithms.local_search import NO_LOCAL_SEARCH, LocalSearch, draw_rows
 from gpusolve.algorithms.presets.published import Published
 from gpusolve.algorithms.pso import ParticleSwarm, PsoParameters
 from gpusolve.problem.arithmetic import Ints
@@ -48,6 +49,15 @@ class ReliefIpso(ReliefPso):
         self.kernels, self.pacer = run.engine.load(programs.small_moves_program), run.new_pacer()
         self.local_search = LocalSearch(run, _MOVES, parameters.neighbours)
         self.points = run.backend.upload(grid_points(run.problem.layout))
+
+    @classmethod
+    def idle(cls, parameters: PsoParameters, setting: Setting) -> Iterator[Idle]:
+        assert isinstance(parameters, ReliefIpsoParameters)
+        yield from super().idle(parameters, setting)
+        if setting.improves:
+            yield Idle(("mutation_rate", "local_search_rate", "neighbours"), NEEDS_PLAIN)
+        elif not parameters.local_search_rate:
+            yield NO_LOCAL_SEARCH
 
     def score_positions(self) -> None:
         run = self.run

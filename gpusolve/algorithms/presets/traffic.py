@@ -1,5 +1,6 @@
 """Time-dependent routing with two-dimensional loading: a genetic algorithm, and annealing."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
 import msgspec
@@ -7,11 +8,11 @@ import numpy as np
 from msgspec import Meta
 
 from gpusolve.algorithms import small_moves as small
-from gpusolve.algorithms.base import VARIATION, Algorithm, Parameters, Share, Sizes
+from gpusolve.algorithms.base import VARIATION, Algorithm, Idle, Parameters, Setting, Share, Sizes
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.colony import Colony
 from gpusolve.algorithms.limits import Count, Neighbours
-from gpusolve.algorithms.local_search import LocalSearch, draw_rows
+from gpusolve.algorithms.local_search import NO_LOCAL_SEARCH, LocalSearch, draw_rows
 from gpusolve.algorithms.presets.published import Published, Stagnation
 from gpusolve.algorithms.presets.string_ga import BreedingParameters, StringGa
 from gpusolve.backends import Array
@@ -61,6 +62,12 @@ class TrafficGa(TrafficPaper, StringGa[TrafficGaParameters]):
         self.local_search = LocalSearch(run, small.TWO_OPT + small.OR_OPT, parameters.neighbours)
         self.stagnation = Stagnation()
 
+    @classmethod
+    def idle(cls, parameters: TrafficGaParameters, setting: Setting) -> Iterator[Idle]:
+        yield from super().idle(parameters, setting)
+        if not parameters.local_search_rate:
+            yield NO_LOCAL_SEARCH
+
     def start(self) -> None:
         super().start()
         add_nearest_neighbours(self.run, self.keys, self.scores, self.parameters.nearest_share)
@@ -104,6 +111,12 @@ class TrafficSa(TrafficPaper, Algorithm[TrafficSaParameters]):
         super().__init__(run, Sizes(1, sizes.improve_steps), parameters)
         self.candidates = sizes.population
         self.chains = Chains(run, 1, _ANNEALING_MOVES, parameters.neighbours)
+
+    @classmethod
+    def idle(cls, parameters: TrafficSaParameters, setting: Setting) -> Iterator[Idle]:
+        yield from super().idle(parameters, setting)
+        if not parameters.temperature:
+            yield Idle(("cooling",), "there is no heat to lose; set temperature above 0")
 
     def start(self) -> None:
         run, rows = self.run, self.candidates
