@@ -9,6 +9,7 @@ from gpusolve.model.errors import InputError
 
 MAX_FILE_BYTES = 1 << 30
 CODE_PAGES = "cp1252 (Western), cp1256 (Persian, Arabic) or cp1251 (Cyrillic)"
+ZIP_MARK = b"PK\x03\x04"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = (
@@ -18,7 +19,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _ARCHIVE_MARKS = (b"\x1f\x8b", b"\xfd7zXZ", b"BZh9", b"7z\xbc\xaf")
 _SAMPLE = 4096
 _DOS_END_OF_FILE = "\x1a"
@@ -34,8 +35,16 @@ class UnknownEncoding(InputError):
 
 def read_text(path: str | os.PathLike[str], code_page: str | None = None) -> str:
     """Read UTF-8, UTF-16, UTF-32 or `code_page`, and end every line with a line feed alone."""
-    data = _read_bytes(Path(path))
-    if data.startswith(_WORKBOOK_MARKS):
+    return decoded(read_bytes(path), path, code_page)
+
+
+def decoded(data: bytes, path: str | os.PathLike[str], code_page: str | None) -> str:
+    if data.startswith(_OLD_OFFICE_MARK):
+        raise InputError(
+            f"{path}: this is an .xls workbook, or one with a password; save it as plain .xlsx, "
+            "or save the sheet as CSV UTF-8"
+        )
+    if data.startswith(ZIP_MARK):
         raise InputError(
             f"{path}: this is a workbook or a zip file; save the sheet as CSV UTF-8, or unpack it"
         )
@@ -54,7 +63,10 @@ def read_text(path: str | os.PathLike[str], code_page: str | None = None) -> str
         raise UnknownEncoding(f"{path}: {cause}", cause, text) from None
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(name: str | os.PathLike[str]) -> bytes:
+    if not isinstance(name, str | os.PathLike) or "\0" in str(name):
+        raise InputError(f"{name!r:.40} is not the name of a file")
+    path = Path(name)
     try:
         size = path.stat().st_size
         if size <= MAX_FILE_BYTES:
