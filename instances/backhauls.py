@@ -5,16 +5,17 @@ from random import Random
 
 from msgspec.structs import replace as changed
 
-from gpusolve.instances.places import capacity_of, demand_of, plain
-from gpusolve.instances.tours import Built, full_tours
+from gpusolve.instances.counts import Counts
+from gpusolve.instances.fleets import with_fleet
+from gpusolve.instances.places import demand_of, plain
+from gpusolve.instances.tours import Built
 from gpusolve.model.instance import Instance, replace
 
 _SHARE_DELIVERED = (0.5, 0.8)
 
 
-def build(source: Instance, rng: Random) -> Built:
-    base = plain(source, rng, service=False)
-    rounds = full_tours(base, capacity_of(base))
+def build(source: Instance, rng: Random, counts: Counts) -> Built:
+    base, rounds = with_fleet(plain(source, rng, service=False), counts.vehicles)
     senders: set[str] = set()
     for tour in rounds:
         deliveries = ceil(rng.uniform(*_SHARE_DELIVERED) * len(tour.customers))

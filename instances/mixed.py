@@ -14,9 +14,11 @@ from typing import NamedTuple
 from msgspec.structs import replace as changed
 
 from gpusolve.checking import check
+from gpusolve.instances.counts import Counts
+from gpusolve.instances.fleets import loadable_tours, with_fleet
 from gpusolve.instances.places import capacity_of, demand_of, one_kind, plain
 from gpusolve.instances.shelves import FLOOR, random_items, shelve
-from gpusolve.instances.tours import Built, Tour, some_streets, tours
+from gpusolve.instances.tours import Built, Tour, some_streets
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Customer, Depot, Objective, Team, Traffic, Uncertainty, VehicleType
 from gpusolve.model.plan import Plan, Route, Stop
@@ -30,8 +32,10 @@ _SHARE_OF_PATTERNS: dict[tuple[Pattern, ...], float] = {
     ((1,),): 0.1,
     ((2,),): 0.1,
 }
-_TEAMS = (Team("senior", cost_per_time=2), Team("junior", cost_per_time=1))
-_SLOWNESS = {"senior": 1, "junior": 1.5}
+_TEAMS = ("senior", "junior")
+# From the first team to the last.
+_WAGES = (2, 1)
+_SLOWNESS = (1, 1.5)
 _TYPES = ("van", "truck")
 _UNCERTAINTY = Uncertainty(cv=0.1, confidence=0.9)
 _TRAFFIC_FACTORS = (1.3, 1, 1.2)
@@ -49,8 +53,9 @@ class _Territory(NamedTuple):
     team: str
 
 
-def build(source: Instance, rng: Random) -> Built:
-    base = plain(source, rng, destinations=True)
+def build(source: Instance, rng: Random, counts: Counts) -> Built:
+    base, _ = with_fleet(plain(source, rng, destinations=True), counts.vehicles, _FILL)
+    teams = [f"team-{number + 1}" for number in range(counts.teams or 0)] or _TEAMS
     kinds, shares = zip(*_SHARE_OF_PATTERNS.items(), strict=True)
     patterns = {each.id: rng.choices(kinds, shares)[0] for each in base.customers}
     days = {customer: rng.choice(choices) for customer, choices in patterns.items()}
@@ -59,12 +64,15 @@ def build(source: Instance, rng: Random) -> Built:
         for each in base.customers
     ]
     base = replace(base, customers=loaded, days=len(_DAYS))
+    rounds = loadable_tours(
+        base, lambda tour: _fits(tour, days, capacity_of(base)), counts.vehicles
+    )
     territories = [
-        _Territory(tour, _TYPES[index % len(_TYPES)], rng.choice(_TEAMS).id)
-        for index, tour in enumerate(tours(base, lambda tour: _fits(tour, days, capacity_of(base))))
+        _Territory(tour, _TYPES[index % len(_TYPES)], rng.choice(teams))
+        for index, tour in enumerate(rounds)
     ]
     witness = [_route(territory, day, days) for day in _DAYS for territory in territories]
-    untimed = _with_access_and_costs(base, territories, rng)
+    untimed = _with_access_and_costs(base, territories, teams, rng)
     return Built(_with_limits(untimed, check(untimed, Plan(tuple(witness))), rng), witness)
 
 
@@ -77,7 +85,7 @@ def _served(tour: Tour, day: int, days: Mapping[str, Pattern]) -> list[Customer]
 def _fits(tour: Tour, days: Mapping[str, Pattern], capacity: float) -> bool:
     return all(
         sum(map(demand_of, served)) <= _FILL * capacity and shelve(served)
-        for served in (_served(tour, day, days) for day in days[tour.customers[-1].id])
+        for served in (_served(tour, day, days) for day in _DAYS)
     )
 
 
@@ -90,15 +98,16 @@ def _route(territory: _Territory, day: int, days: Mapping[str, Pattern]) -> Rout
 
 
 def _with_access_and_costs(
-    base: Instance, territories: Sequence[_Territory], rng: Random
+    base: Instance, territories: Sequence[_Territory], teams: Sequence[str], rng: Random
 ) -> Instance:
+    wages, slowness = (_graded(teams, *ends) for ends in (_WAGES, _SLOWNESS))
     customers = {}
     for tour, vehicle, team in territories:
         for each in tour.customers:
-            able = [team] if rng.random() < _ONE_TEAM else list(_SLOWNESS)
+            able = [team] if rng.random() < _ONE_TEAM else teams
             customers[each.id] = changed(
                 each,
-                team_service={name: each.service * _SLOWNESS[name] for name in able},
+                team_service={name: each.service * slowness[name] for name in able},
                 vehicles=(vehicle,) if rng.random() < _ONE_TYPE else None,
                 patterns=(_DAYS,) if each is tour.customers[0] else each.patterns,
             )
@@ -111,12 +120,17 @@ def _with_access_and_costs(
         ],
         customers=[customers[customer.id] for customer in base.customers],
         vehicles=_fleet(territories, capacity_of(base), rng),
-        teams=_TEAMS,
+        teams=[Team(name, wage) for name, wage in wages.items()],
         traffic=Traffic((third, 2 * third), _TRAFFIC_FACTORS, fifo=True),
         uncertainty=_UNCERTAINTY,
         use_all_vehicles=True,
         objective=Objective(cost=1, duration=0.1, makespan=len(territories), imbalance=length or 1),
     )
+
+
+def _graded(teams: Sequence[str], first: float, last: float) -> dict[str, float]:
+    step = (last - first) / max(1, len(teams) - 1)
+    return {name: round(first + index * step, 2) for index, name in enumerate(teams)}
 
 
 def _fleet(territories: Sequence[_Territory], capacity: float, rng: Random) -> list[VehicleType]:

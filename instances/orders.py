@@ -11,6 +11,8 @@ from statistics import fmean
 from msgspec.structs import replace as changed
 
 from gpusolve.checking import check
+from gpusolve.instances.counts import Counts
+from gpusolve.instances.fleets import with_fleet
 from gpusolve.instances.places import capacity_of, demand_of, plain
 from gpusolve.instances.tours import Built, Tour, tours
 from gpusolve.model.instance import Instance, replace
@@ -27,18 +29,22 @@ _SKIP_COST_IN_LEGS = (0.5, 3)
 _WIDTH_IN_ROUTES = 0.2
 
 
-def build(source: Instance, rng: Random) -> Built:
+def build(source: Instance, rng: Random, counts: Counts) -> Built:
     base = plain(source, rng)
-    capacity = capacity_of(base)
     book = _OrderBook(base, rng)
-    rounds = tours(
-        base, lambda tour: tour.load <= capacity and book.pallets_of(tour) <= _PALLET_PLACES
-    )
+    if counts.vehicles is None:
+        most = capacity_of(base)
+        rounds = tours(
+            base, lambda tour: tour.load <= most and book.pallets_of(tour) <= _PALLET_PLACES
+        )
+    else:
+        base, rounds = with_fleet(base, counts.vehicles)
+    room = {"kg": capacity_of(base), "pallets": max(_PALLET_PLACES, *map(book.pallets_of, rounds))}
     witness = [book.take_orders(tour) for tour in rounds]
     untimed = replace(
         base,
         customers=[book.customers[customer.id] for customer in base.customers],
-        vehicles=[changed(base.vehicles[0], capacity={"kg": capacity, "pallets": _PALLET_PLACES})],
+        vehicles=[changed(base.vehicles[0], capacity=room)],
         shipments=book.shipments,
     )
     routes = check(untimed, Plan(tuple(witness))).routes

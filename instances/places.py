@@ -1,11 +1,13 @@
 """What every recipe starts from: places with demands, drawn at random or taken from a file."""
 
 from collections.abc import Sequence
+from functools import partial
 from random import Random
 
 import numpy as np
 
-from gpusolve.model.instance import Instance
+from gpusolve.instances.counts import Counts
+from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Customer, Depot, Destination, VehicleType
 from gpusolve.model.quantities import Matrix
 
@@ -23,9 +25,7 @@ _MOST_DEPOTS = 12
 def random_places(name: str, customers: int, several_sites: bool, rng: Random) -> Instance:
     """Customers on a square, half of them in clusters. `several_sites` adds depots and ends."""
 
-    def point(margin: float = 0) -> tuple[float, float]:
-        x, y = (round(rng.uniform(margin, _SIDE - margin), 2) for _ in "xy")
-        return x, y
+    point = partial(_point, rng)
 
     def clustered() -> tuple[float, float]:
         x, y = (
@@ -53,6 +53,27 @@ def random_places(name: str, customers: int, several_sites: bool, rng: Random) -
         vehicles=(VehicleType("vehicle", capacity=_CAPACITY),),
         name=name,
     )
+
+
+def with_sites(source: Instance, counts: Counts, seed: str) -> Instance:
+    """Random places with the depots and destinations asked for. Each kind has a stream of its own,
+    so that one more site leaves the customers and the other sites where they were."""
+
+    def sites(letter: str, count: int) -> list[tuple[str, float, float]]:
+        rng, margin = Random(f"{seed} {letter}"), _SIDE / 10
+        return [(f"{letter}{number + 1}", *_point(rng, margin)) for number in range(count)]
+
+    if counts.depots:
+        source = replace(source, depots=[Depot(*site) for site in sites("d", counts.depots)])
+    if counts.destinations:
+        ends = [Destination(*site) for site in sites("h", counts.destinations)]
+        source = replace(source, destinations=ends)
+    return source
+
+
+def _point(rng: Random, margin: float = 0) -> tuple[float, float]:
+    x, y = (round(rng.uniform(margin, _SIDE - margin), 2) for _ in "xy")
+    return x, y
 
 
 def plain(

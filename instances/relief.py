@@ -6,8 +6,10 @@ from random import Random
 
 from msgspec.structs import replace as changed
 
+from gpusolve.instances.counts import Counts
+from gpusolve.instances.fleets import with_fleet
 from gpusolve.instances.places import can_use_all, capacity_of, counted_fleet, plain
-from gpusolve.instances.tours import Built, Tour, full_tours
+from gpusolve.instances.tours import Built, Tour
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Objective, VehicleType
 
@@ -17,7 +19,7 @@ _SLACK = 1.2
 _CRITICAL_AMONG_LAST = 3
 
 
-def build(source: Instance, rng: Random) -> Built:
+def build(source: Instance, rng: Random, counts: Counts) -> Built:
     base = plain(source, rng, destinations=True)
     if fleet := counted_fleet(source):
         # No max_duration: the paper's results on Cordeau's files exceed those files' limits.
@@ -26,8 +28,8 @@ def build(source: Instance, rng: Random) -> Built:
         return Built(
             replace(base, vehicles=vehicles, use_all_vehicles=use_all, objective=_OBJECTIVE), None
         )
+    base, rounds = with_fleet(base, counts.vehicles, _FILL)
     capacity = capacity_of(base)
-    rounds = full_tours(base, _FILL * capacity)
     limit = ceil(_SLACK * max(tour.duration for tour in rounds))
     rides = dict(_critical_ride(tour, rng) for tour in rounds)
     instance = replace(

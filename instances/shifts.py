@@ -14,6 +14,7 @@ import numpy as np
 from msgspec.structs import replace as changed
 
 from gpusolve.checking import check
+from gpusolve.instances.counts import Counts
 from gpusolve.instances.places import capacity_of, demand_of, plain
 from gpusolve.instances.tours import Built, Tour, full_tours
 from gpusolve.model.distances import distances
@@ -30,7 +31,7 @@ _WITH_WINDOW = 0.3
 _WITH_RELEASE = 0.5
 
 
-def build(source: Instance, rng: Random) -> Built:
+def build(source: Instance, rng: Random, counts: Counts) -> Built:
     base = plain(source, rng)
     rounds = full_tours(base, capacity_of(base))
     # Times are whole tenths of a typical route.

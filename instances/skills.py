@@ -4,8 +4,9 @@ from collections import Counter
 from math import ceil
 from random import Random
 
+from gpusolve.instances.counts import Counts
 from gpusolve.instances.places import plain
-from gpusolve.instances.tours import Built, tours
+from gpusolve.instances.tours import Built, even_tours, tours
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Customer, Team, VehicleType
 from gpusolve.model.plan import Route, Stop
@@ -24,10 +25,13 @@ _SERVICE_IF_NONE = 10
 _DUE_IN_SHIFTS = (0.2, 1)
 
 
-def build(source: Instance, rng: Random) -> Built:
+def build(source: Instance, rng: Random, counts: Counts) -> Built:
     base = plain(source, rng)
-    stops = min(_CUSTOMERS_PER_VEHICLE, ceil(len(base.customers) / 2))
-    rounds = tours(base, lambda tour: len(tour.customers) <= stops)
+    if counts.vehicles is None:
+        stops = min(_CUSTOMERS_PER_VEHICLE, ceil(len(base.customers) / 2))
+        rounds = tours(base, lambda tour: len(tour.customers) <= stops)
+    else:
+        rounds = even_tours(base, counts.vehicles)
     type_of_round = [f"vehicle-{1 + index % _MOST_TYPES}" for index in range(len(rounds))]
     vehicles = [
         VehicleType(
@@ -39,7 +43,10 @@ def build(source: Instance, rng: Random) -> Built:
         )
         for name, count in Counter(type_of_round).items()
     ]
-    teams = [Team(f"team-{number + 1}", _draw(rng, _TEAM_COST)) for number in range(_TEAMS)]
+    teams = [
+        Team(f"team-{number + 1}", _draw(rng, _TEAM_COST))
+        for number in range(counts.teams or _TEAMS)
+    ]
     team_ids, type_ids = [team.id for team in teams], [vehicle.id for vehicle in vehicles]
     work = sum(customer.service or _SERVICE_IF_NONE for customer in base.customers)
     shift = work / (sum(_ABILITY) / 2) / len(rounds)

@@ -80,6 +80,35 @@ def lone_tours(instance: Instance) -> list[Tour]:
     return tours(instance, lambda tour: False)
 
 
+def even_tours(
+    instance: Instance, count: int, customers: Sequence[Customer] | None = None
+) -> list[Tour]:
+    """`count` tours of about equal load, or one for each customer if those are fewer."""
+    neighbours = tours(instance, lambda tour: True, customers)
+    homes = [tour.start for tour in neighbours for _ in tour.customers]
+    chain = [customer for tour in neighbours for customer in tour.customers]
+    if not chain:
+        return []
+    count = min(count, len(chain))
+    loads = np.cumsum([demand_of(customer) for customer in chain])
+    cuts = [0]
+    for number in range(1, count):
+        even = int(np.searchsorted(loads, loads[-1] * number / count, side="right"))
+        cuts.append(min(max(even, cuts[-1] + 1), len(chain) - (count - number)))
+    return [
+        tour_of(instance, homes[(first + last) // 2], chain[first:last])
+        for first, last in pairwise([*cuts, len(chain)])
+    ]
+
+
+def tour_of(instance: Instance, depot: str, customers: Sequence[Customer]) -> Tour:
+    start = instance.place_index[depot]
+    places = np.array([instance.place_index[customer.id] for customer in customers], np.intp)
+    (end,) = _ends(instance, start, places[-1:]).tolist()
+    legs = distances(instance, np.append(start, places), np.append(places, end))
+    return Tour(depot, instance.places[end].id, tuple(customers), tuple(legs.tolist()))
+
+
 def some_streets(among: Sequence[Tour], share: float, rng: Random) -> tuple[tuple[str, str], ...]:
     """Both directions of a share of the legs between customers: short arcs that a plan wants."""
     return tuple(
@@ -98,6 +127,12 @@ def _nearest(instance: Instance, places: Places, sites: range) -> Places:
         best[away < least] = site
         least = np.minimum(least, away)
     return best
+
+
+def _ends(instance: Instance, depot: int, places: Places) -> Places:
+    """Where a tour from `depot` ends, if each of `places` is its last."""
+    destinations = range(len(instance.depots) + len(instance.customers), len(instance.places))
+    return _nearest(instance, places, destinations or range(depot, depot + 1))
 
 
 def _chain(instance: Instance, entry: int, places: Places) -> list[int]:
@@ -122,8 +157,7 @@ def _cut(
     instance: Instance, depot: int, chain: list[int], fits: Callable[[Tour], bool]
 ) -> Iterator[Tour]:
     depots, places = len(instance.depots), np.array(chain, np.intp)
-    destinations = range(depots + len(instance.customers), len(instance.places))
-    ends = _nearest(instance, places, destinations or range(depot, depot + 1))
+    ends = _ends(instance, depot, places)
     steps = zip(
         (instance.customers[place - depots] for place in chain),
         (instance.places[end].id for end in ends.tolist()),

@@ -8,9 +8,11 @@ from statistics import fmean
 import numpy as np
 from msgspec.structs import replace as changed
 
+from gpusolve.instances.counts import Counts
+from gpusolve.instances.fleets import loadable_tours, with_fleet
 from gpusolve.instances.places import can_use_all, capacity_of, counted_fleet, demand_of, plain
 from gpusolve.instances.shelves import FLOOR, random_items, shelve
-from gpusolve.instances.tours import Built, Tour, full_tours, tours
+from gpusolve.instances.tours import Built, Tour, full_tours
 from gpusolve.model.distances import distances
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Objective, Traffic
@@ -25,8 +27,8 @@ _START_TIME = 60
 _MOST_CUSTOMERS_WITH_MATRICES = 1_000
 
 
-def build(source: Instance, rng: Random) -> Built:
-    base = plain(source, rng)
+def build(source: Instance, rng: Random, counts: Counts) -> Built:
+    base, _ = with_fleet(plain(source, rng), counts.vehicles)
     fleet = counted_fleet(source)
     is_loaded = any(vehicle.floor for vehicle in fleet)
     customers = [
@@ -42,7 +44,11 @@ def build(source: Instance, rng: Random) -> Built:
         share = sum(map(demand_of, customers)) / sum(v.count or 0 for v in fleet)
         rounds, witness = full_tours(base, min(share, capacity)), None
     else:
-        rounds = tours(base, lambda tour: tour.load <= capacity and bool(shelve(tour.customers)))
+        rounds = loadable_tours(
+            base,
+            lambda tour: tour.load <= capacity and bool(shelve(tour.customers)),
+            counts.vehicles,
+        )
         witness = [_loaded(tour) for tour in rounds]
         fleet = (replace(base.vehicles[0], count=len(rounds), floor=FLOOR),)
     instance = replace(

@@ -19,6 +19,10 @@ from gpusolve.model.quantities import MAX_CUSTOMERS
     show_default=True,
     help=f"How many, from 1 to {MAX_CUSTOMERS:,}.",
 )
+@click.option("--depots", metavar="N", type=int, help="For location, the candidate sites.")
+@click.option("--vehicles", metavar="N", type=int, help="The whole fleet. Not for shifts.")
+@click.option("--teams", metavar="N", type=int, help="For skills and mixed.")
+@click.option("--destinations", metavar="N", type=int, help="For relief and mixed.")
 @click.option(
     "--seed",
     metavar="S",
@@ -28,7 +32,10 @@ from gpusolve.model.quantities import MAX_CUSTOMERS
     help="The same seed gives the same instance.",
 )
 @output_option
-def generate(family: str, customers: int, seed: int, output: Path) -> None:
-    """Make a random instance of a problem family. It always has a feasible plan."""
-    instance = instances.generate(family, customers, seed)
+def generate(family: str, customers: int, seed: int, output: Path, **counts: int | None) -> None:
+    """Make a random instance of a problem family. It always has a feasible plan.
+
+    A number that is left out is chosen by the family.
+    """
+    instance = instances.generate(family, customers, seed, **counts)
     write_instance(instance, output)
