@@ -9,6 +9,7 @@ from gpusolve.model.distances import travel_times
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Traffic, VehicleType
 from gpusolve.model.quantities import TOLERANCE
+from gpusolve.model.roads import finite_entries
 
 
 def times_by_period(
@@ -17,8 +18,8 @@ def times_by_period(
     """Each leg's time at speed 1, with a last axis over the periods of traffic."""
     traffic = instance.traffic
     if traffic is not None and traffic.matrices is not None:
-        start, end = np.asarray(origins, np.intp), np.asarray(targets, np.intp)
-        return np.stack([matrix[start, end] for matrix in traffic.matrices], axis=-1)
+        periods = [finite_entries(instance, each, origins, targets) for each in traffic.matrices]
+        return np.stack(periods, axis=-1)
     factors = traffic.factors if traffic is not None and traffic.factors else (1.0,)
     return np.multiply.outer(travel_times(instance, origins, targets, profile), factors)
 

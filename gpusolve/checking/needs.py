@@ -10,6 +10,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.loads import amounts, capacities
 from gpusolve.model.parts import Customer, VehicleType
 from gpusolve.model.quantities import TOLERANCE
+from gpusolve.model.roads import has_missing_roads
 
 Mask = NDArray[np.bool_]
 
@@ -76,7 +77,11 @@ class Needs:
             for depot in instance.depots
             if vehicle.depot in (None, depot.id) or depot.id in reloading
         ]
-        broken = {
+        broken = {}
+        if has_missing_roads(instance):  # First, since a stand-in's length is not to blame.
+            broken["no road there"] = reach.cut_off(vehicle, outward=True)
+            broken["no road back"] = reach.cut_off(vehicle, outward=False)
+        broken |= {
             "capacity": _any_over(self.on_board, np.array(capacities(instance, vehicle.capacity))),
             "depot capacity": _any_over(self.demand, np.max(stores, axis=0)),
             "max_stops": over(self.stops, or_unlimited(vehicle.max_stops)),

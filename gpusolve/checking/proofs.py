@@ -12,10 +12,13 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.loads import capacities
 from gpusolve.model.parts import Customer, VehicleType
 from gpusolve.model.quantities import TOLERANCE
+from gpusolve.model.roads import missing_roads
 
 _Holders = Iterable[tuple[float, float]]  # how many there are, and what each holds
 
 _CAUSES = {
+    "no road there": "no roads lead from where a vehicle starts to",
+    "no road back": "no roads lead to where a vehicle ends from",
     "capacity": "the demand is over the capacity of every vehicle that may serve",
     "depot capacity": "the demand is over the capacity of every depot that may serve",
     "loading": "the items do not fit on the floor of any vehicle that may serve",
@@ -27,6 +30,12 @@ _CAUSES = {
     "max_distance": "no vehicle can keep within its max_distance if it serves",
     "max_stops": "no vehicle may make enough stops to serve",
 }
+
+HOW_TO_SKIP = (
+    "let customers be left out at a price: give them a skip_cost (a field in JSON, a column in a "
+    "sheet), or read a sheet with --skip-cost COST"
+)
+_OR_SKIP = f", or {HOW_TO_SKIP}"
 
 
 def obstacles(instance: Instance) -> list[str]:
@@ -46,6 +55,8 @@ def _impossible_customers(needs: Needs) -> Iterator[str]:
     causes = _causes(needs, Reach(instance, direct=True))
     if causes and not all(direct_is_fastest(instance, each.profile) for each in instance.vehicles):
         causes = _causes(needs, Reach(instance, direct=False))
+    if any(rule.startswith("no road") for rules in causes for rule in rules):
+        yield from _isolated_ends(instance)
     for rules, customers in causes.items():
         if not rules:
             yield f"vehicles: the count is 0 for every type that may serve {naming(customers)}"
@@ -56,6 +67,19 @@ def _impossible_customers(needs: Needs) -> Iterator[str]:
             yield f"{rules[0]}: {cause} {naming(customers)}"
         else:
             yield f"{', '.join(rules)}: every vehicle breaks one of these at {naming(customers)}"
+
+
+def _isolated_ends(instance: Instance) -> Iterator[str]:
+    """Depots and destinations with no road to or from any customer, which may explain the rest."""
+    first = len(instance.depots)
+    customers = np.arange(first, first + len(instance.customers))
+    profiles = {vehicle.profile for vehicle in instance.vehicles}
+    for place in (*instance.depots, *instance.destinations):
+        at = instance.place_index[place.id]
+        if at < first and all(missing_roads(instance, at, customers, p).all() for p in profiles):
+            yield f"no road: none leads from {place.id} to a customer"
+        if all(missing_roads(instance, customers, at, p).all() for p in profiles):
+            yield f"no road: none leads from a customer to {place.id}"
 
 
 def _causes(needs: Needs, reach: Reach) -> dict[tuple[str, ...], list[Customer]]:
@@ -119,7 +143,7 @@ def _shortages(needs: Needs) -> Iterator[str]:
         who = "the depots" if rule == "depot capacity" else "the whole fleet"
         return [
             f"{rule}: the total {what}, {amount_of(kind, need)}, is over the {room} "
-            f"that {who} can hold; add more, or larger ones"
+            f"that {who} can hold; add more, or larger ones{_OR_SKIP}"
         ]
 
     for what, totals in (("demand", demands), ("pickup", _least_total(needs, needs.pickup))):
@@ -136,7 +160,7 @@ def _shortages(needs: Needs) -> Iterator[str]:
     if stopping and stops > room * instance.days:
         yield (
             f"max_stops: {figure(stops)} visits are required, but the whole fleet may make "
-            f"{figure(room * instance.days)}; add vehicles, or raise max_stops"
+            f"{figure(room * instance.days)}; add vehicles, or raise max_stops{_OR_SKIP}"
         )
 
 

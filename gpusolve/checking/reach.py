@@ -10,6 +10,7 @@ from gpusolve.model.distances import distances
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
 from gpusolve.model.quantities import MAX_MATRIX_PLACES
+from gpusolve.model.roads import missing_roads
 
 Times = NDArray[np.float64]
 _Measure = Callable[[Instance, ArrayLike, ArrayLike, str | None], Times]
@@ -53,6 +54,21 @@ def _least_path(legs: _Legs, count: int, ends: Sequence[int]) -> Times:
     return best
 
 
+def _cut_off(
+    instance: Instance, profile: str | None, ends: Sequence[str], outward: bool
+) -> NDArray[np.bool_]:
+    """The places that no chain of roads joins to any of `ends`."""
+    waiting = [instance.place_index[end] for end in ends]
+    apart = np.setdiff1d(np.arange(len(instance.places)), waiting)
+    while waiting and len(apart):
+        here = waiting.pop()
+        origins, targets = (here, apart) if outward else (apart, here)
+        missing = missing_roads(instance, origins, targets, profile)
+        waiting += apart[~missing].tolist()
+        apart = apart[missing]
+    return np.isin(np.arange(len(instance.places)), apart)
+
+
 class Reach:
     """The bounds of each vehicle type, over the customers. Times are at its own speed.
 
@@ -63,6 +79,7 @@ class Reach:
         self._instance, self._direct = instance, direct
         self._depots = tuple(depot.id for depot in instance.depots)
         self._known: dict[tuple[_Measure, str | None, tuple[str, ...], bool], Times] = {}
+        self._apart: dict[tuple[str | None, tuple[str, ...], bool], NDArray[np.bool_]] = {}
 
     def from_start(self, vehicle: VehicleType) -> Times:
         return self._least(_fastest, vehicle, self._starts(vehicle), outward=True) / vehicle.speed
@@ -82,15 +99,28 @@ class Reach:
         there = self._least(distances, vehicle, self._starts(vehicle), outward=True)
         return there + self._onward(distances, vehicle)
 
+    def cut_off(self, vehicle: VehicleType, *, outward: bool) -> NDArray[np.bool_]:
+        """Those to whom no roads lead from the type's start, or else from whom none to its end."""
+        instance = self._instance
+        if vehicle.open and not outward:
+            return np.zeros(len(instance.customers), bool)
+        ends = self._starts(vehicle) if outward else self._ends(vehicle)
+        key = vehicle.profile, ends, outward
+        if key not in self._apart:
+            self._apart[key] = _cut_off(instance, *key)
+        return self._apart[key][len(self._depots) :][: len(instance.customers)]
+
+    def _ends(self, vehicle: VehicleType) -> tuple[str, ...]:
+        destinations = tuple(place.id for place in self._instance.destinations)
+        return (vehicle.end,) if vehicle.end else destinations or self._starts(vehicle)
+
     def _starts(self, vehicle: VehicleType) -> tuple[str, ...]:
         return self._depots if vehicle.depot is None else (vehicle.depot,)
 
     def _onward(self, measure: _Measure, vehicle: VehicleType) -> Times:
         if vehicle.open:
             return np.zeros(len(self._instance.customers))
-        destinations = tuple(place.id for place in self._instance.destinations)
-        ends = (vehicle.end,) if vehicle.end else destinations or self._starts(vehicle)
-        return self._least(measure, vehicle, ends, outward=False)
+        return self._least(measure, vehicle, self._ends(vehicle), outward=False)
 
     def _least(
         self, measure: _Measure, vehicle: VehicleType, ends: tuple[str, ...], *, outward: bool

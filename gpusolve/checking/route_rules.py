@@ -1,7 +1,7 @@
 """The rules that one route can break by itself."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from gpusolve.checking.haul_rules import floor_violations, load_violations, reload_violations
 from gpusolve.checking.shift_rules import Faults, Moment, shift_faults
@@ -10,6 +10,7 @@ from gpusolve.checking.wording import counted, figure, naming
 from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import TOLERANCE
+from gpusolve.model.roads import has_missing_roads, missing_roads
 from gpusolve.model.times import clock_time_to_the_second
 
 
@@ -30,6 +31,8 @@ def route_violations(instance: Instance, trips: Sequence[Trip]) -> Iterator[str]
         yield from _stops(trip, moment)
         if banned[trip.vehicle.id]:
             yield from _banned_arcs(trip, instance, banned[trip.vehicle.id])
+        if has_missing_roads(instance):
+            yield from _roadless_legs(trip, instance)
         if instance.teams:
             yield from _teams(trip)
         yield from floor_violations(trip)
@@ -98,6 +101,13 @@ def _banned_arcs(
     for arc in pairwise(instance.places[place].id for place in trip.path):
         if arc in banned:
             yield f"banned_arcs: {trip.label} drives from {arc[0]} to {arc[1]}"
+
+
+def _roadless_legs(trip: Trip, instance: Instance) -> Iterator[str]:
+    missing = missing_roads(instance, trip.path[:-1], trip.path[1:], trip.vehicle.profile)
+    for leg in compress(pairwise(trip.path), missing):
+        origin, target = (instance.places[place].id for place in leg)
+        yield f"no road: {trip.label} drives from {origin} to {target}"
 
 
 def _teams(trip: Trip) -> Iterator[str]:

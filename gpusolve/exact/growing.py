@@ -25,6 +25,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.loads import capacities
 from gpusolve.model.parts import Customer
 from gpusolve.model.quantities import TOLERANCE
+from gpusolve.model.roads import has_missing_roads, missing_roads
 
 
 class Labels(NamedTuple):
@@ -200,6 +201,9 @@ class Grower:
         if target in self.banned:
             labels = labels.take(~np.isin(labels.place, self.banned[target]))
         origins = np.arange(self.first + len(instance.customers))
+        if has_missing_roads(instance):
+            missing = missing_roads(instance, origins, target, vehicle.profile)
+            labels = labels.take(~missing[labels.place])
         length = distances(instance, origins, target, vehicle.profile)[labels.place]
         if instance.traffic is None:
             leg = leg_times(instance, vehicle, origins, target, 0.0)[labels.place]

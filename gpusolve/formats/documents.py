@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import msgspec
@@ -75,7 +75,7 @@ def _laid_out(value: Any, indent: str) -> str:
         lines = [f"{_line(name)}: {_laid_out(item, inner)}" for name, item in value.items()]
         brackets = "{}"
     elif isinstance(value, np.ndarray) and value.ndim == 2:
-        lines = [msgspec.json.encode(row.tolist()).decode() for row in _whole_if_exact(value)]
+        lines = [msgspec.json.encode(row).decode() for row in _rows(value)]
         brackets = "[]"
     elif isinstance(value, tuple) and value and isinstance(value[0], np.ndarray):
         lines, brackets = [_laid_out(matrix, inner) for matrix in value], "[]"
@@ -86,9 +86,13 @@ def _laid_out(value: Any, indent: str) -> str:
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
 
 
-def _whole_if_exact(matrix: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
-    whole = matrix.astype(np.int64)
-    return whole if np.array_equal(whole, matrix) else matrix
+def _rows(matrix: np.ndarray[Any, Any]) -> Iterator[list[float | None]]:
+    """In whole numbers if all are, with None where there is no road."""
+    is_whole = np.array_equal(np.floor(matrix), matrix)
+    for row in matrix:
+        missing = np.isinf(row)
+        entries = np.where(missing, 0, row).astype(np.int64) if is_whole else row
+        yield (np.where(missing, np.array(None), entries) if missing.any() else entries).tolist()
 
 
 def _line(value: Any) -> str:

@@ -16,7 +16,7 @@ from gpusolve.model.quantities import MAX_CUSTOMERS, MAX_DAYS, MAX_MATRIX_PLACES
 
 Schema = dict[str, Any]
 
-_Matrix = Annotated[list[list[Amount]], Meta(max_length=MAX_MATRIX_PLACES)]
+_Matrix = Annotated[list[list[Amount | None]], Meta(max_length=MAX_MATRIX_PLACES)]
 
 
 def instance_schema() -> Schema:

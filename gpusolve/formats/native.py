@@ -14,8 +14,9 @@ from gpusolve.model.conforming import refuse_unknown_fields
 from gpusolve.model.errors import InputError, located
 from gpusolve.model.fields import stated_fields
 from gpusolve.model.instance import Instance
+from gpusolve.model.matrices import refuse_large_matrix
 from gpusolve.model.quantities import Matrix
-from gpusolve.model.validation import refuse_large_matrix, refuse_many_customers
+from gpusolve.model.validation import refuse_many_customers
 from gpusolve.system.files import PathLike
 
 _REQUIRED = ("depots", "customers", "vehicles")
@@ -110,11 +111,12 @@ def _square_matrix(raw: msgspec.Raw, field: str) -> Matrix | None:
         refuse_large_matrix(len(rows), field)
         matrix = np.empty((len(rows), len(rows)))
         for index, row in enumerate(rows):
-            values = msgspec.json.decode(row, type=list[float])
+            values = msgspec.json.decode(row, type=list[float | None])
             if len(values) != len(rows):
                 return None
-            matrix[index] = np.fromiter(values, np.float64, len(values))
+            matrix[index] = values  # None becomes NaN.
     except msgspec.DecodeError:
         return None
+    matrix[np.isnan(matrix)] = np.inf
     matrix.flags.writeable = False
     return matrix

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Profile
+from gpusolve.model.roads import finite_entries
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -12,12 +13,15 @@ EARTH_RADIUS_KM = 6371.0088
 def distances(
     instance: Instance, origins: ArrayLike, targets: ArrayLike, profile: str | None = None
 ) -> NDArray[np.float64]:
-    """The distance from each origin to its target: broadcastable indices into `places`."""
+    """The distance from each origin to its target: broadcastable indices into `places`.
+
+    It is finite even where there is no road; `missing_roads` tells those legs.
+    """
     start, end = np.asarray(origins, np.intp), np.asarray(targets, np.intp)
     own = _profile(instance, profile).distance
     rule = instance.distance if own is None else own
     if not isinstance(rule, str):
-        return np.asarray(rule[start, end])
+        return finite_entries(instance, rule, start, end)
     x, y = instance.coordinates.T
     dx, dy = x[start] - x[end], y[start] - y[end]
     if rule == "haversine":
@@ -41,8 +45,7 @@ def travel_times(
     times = instance.travel_time if profile is None else _profile(instance, profile).travel_time
     if times is None:
         return distances(instance, origins, targets, profile)
-    start, end = np.asarray(origins, np.intp), np.asarray(targets, np.intp)
-    return np.asarray(times[start, end])
+    return finite_entries(instance, times, origins, targets)
 
 
 def _profile(instance: Instance, name: str | None) -> Profile:

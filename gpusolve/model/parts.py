@@ -264,6 +264,20 @@ class Draft(Struct, frozen=True, dict=True):
         rules = [self.distance, *(each.distance for each in (self.profiles or {}).values())]
         return self.geographic or "haversine" in [rule for rule in rules if isinstance(rule, str)]
 
+    @cached_property
+    def stand_ins(self) -> dict[int, float]:
+        """For each matrix that lacks a road, by its `id()`, what such a leg is priced at. Twice
+        the longest leg is worse than any road, and costs the search's units only one bit."""
+        matrices = [*((self.traffic and self.traffic.matrices) or ())]
+        given = [(each.distance, each.travel_time) for each in (self.profiles or {}).values()]
+        for pair in ((self.distance, self.travel_time), *given):
+            matrices += [each for each in pair if isinstance(each, np.ndarray)]
+        return {
+            id(matrix): 2 * float(matrix.max(where=matrix < np.inf, initial=0))
+            for matrix in matrices
+            if matrix.max() == np.inf
+        }
+
     def start_of(self, vehicle: VehicleType) -> float:
         """The earliest departure of a type's routes."""
         return self.start_time if vehicle.start_time is None else vehicle.start_time

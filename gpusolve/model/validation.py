@@ -5,13 +5,14 @@ from itertools import pairwise
 from typing import Any
 
 import msgspec
-import numpy as np
 
 from gpusolve.model.collector import collector_paused
 from gpusolve.model.conforming import conform, refuse_unknown_fields, shown
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import definitions
 from gpusolve.model.fleet_validation import validate_fleet
+from gpusolve.model.matrices import conformed_matrix, is_list
+from gpusolve.model.matrices import refuse_large_matrix as refuse_large_matrix
 from gpusolve.model.order_validation import (
     validate_choice,
     validate_loads,
@@ -19,16 +20,7 @@ from gpusolve.model.order_validation import (
     validate_windows,
 )
 from gpusolve.model.parts import DISTANCE_RULES, Customer, Draft, Profile, Traffic
-from gpusolve.model.quantities import (
-    LARGEST,
-    MAX_CUSTOMERS,
-    MAX_DAYS,
-    MAX_MATRIX_PLACES,
-    MAX_ROUTE_ITEMS,
-    Amount,
-    Id,
-    Matrix,
-)
+from gpusolve.model.quantities import MAX_CUSTOMERS, MAX_DAYS, MAX_ROUTE_ITEMS, Id
 from gpusolve.model.references import path_of, refuse_unknown_ids
 
 _PLACE_LISTS = ("depots", "customers", "destinations")
@@ -45,15 +37,15 @@ def conformed_fields(instance: Draft) -> dict[str, Any]:
         for name, field in definitions(Draft).items()
         if name not in _WITH_MATRICES
     }
-    size = sum(len(fields[name]) for name in _PLACE_LISTS)
+    ids = [place.id for name in _PLACE_LISTS for place in fields[name]]
     if not isinstance(instance.distance, str):
-        fields["distance"] = _matrix(instance.distance, size, "distance")
+        fields["distance"] = conformed_matrix(instance.distance, ids, "distance")
     if instance.travel_time is not None:
-        fields["travel_time"] = _matrix(instance.travel_time, size, "travel_time")
+        fields["travel_time"] = conformed_matrix(instance.travel_time, ids, "travel_time")
     if instance.traffic is not None:
-        fields["traffic"] = _traffic(instance.traffic, size)
+        fields["traffic"] = _traffic(instance.traffic, ids)
     if instance.profiles is not None:
-        fields["profiles"] = _profiles(instance.profiles, size)
+        fields["profiles"] = _profiles(instance.profiles, ids)
     return fields
 
 
@@ -64,51 +56,7 @@ def refuse_many_customers(count: int) -> None:
         )
 
 
-def refuse_large_matrix(places: int, field: str) -> None:
-    """Raise if a matrix for so many places is past the limit."""
-    if places > MAX_MATRIX_PLACES:
-        raise InputError(
-            f"{field}: a matrix is limited to {MAX_MATRIX_PLACES:,} places, not {places:,}; "
-            "use coordinates and a distance rule"
-        )
-
-
-def _matrix(rows: Any, size: int, field: str) -> Matrix:
-    """A read-only float64 matrix. One that is read-only already is shared, not copied."""
-    if hasattr(rows, "__array__"):
-        rows = np.asarray(rows)
-    if not _is_list(rows):
-        raise InputError(f"{field}: must be a matrix (a list of rows), not {shown(rows)}")
-    refuse_large_matrix(max(size, len(rows)), field)
-    fix = "give one for each depot, customer and destination, in that order"
-    if len(rows) != size:
-        raise InputError(f"{field}: has {len(rows)} rows for {size} places; {fix}")
-    for index, row in enumerate(rows):
-        if not _is_list(row) or len(row) != size:
-            found = f"has {len(row)} entries" if _is_list(row) else "is not a list of numbers"
-            raise InputError(f"{field}[{index}]: {found} for {size} places; {fix}")
-    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "fiu":
-        shared = not rows.flags.writeable and rows.flags.owndata
-        matrix = np.array(rows, np.float64, order="C", copy=None if shared else True)
-    else:
-        matrix = np.empty((size, size))
-        for index, row in enumerate(rows):
-            matrix[index] = conform(row, list[Amount], f"{field}[{index}]")
-    if size and not (matrix.min() >= 0 and matrix.max() <= LARGEST):
-        origin, target = np.argwhere(~((matrix >= 0) & (matrix <= LARGEST)))[0]
-        raise InputError(
-            f"{field}[{origin}][{target}]: must be a number from 0 to {LARGEST:g}, not "
-            f"{shown(matrix[origin, target].item())}; to forbid a leg, use banned_arcs"
-        )
-    matrix.flags.writeable = False
-    return matrix
-
-
-def _is_list(value: object) -> bool:
-    return value.ndim > 0 if isinstance(value, np.ndarray) else isinstance(value, list | tuple)
-
-
-def _traffic(given: object, size: int) -> Traffic:
+def _traffic(given: object, ids: Sequence[str]) -> Traffic:
     fields = msgspec.structs.asdict(given) if isinstance(given, Traffic) else given
     if not isinstance(fields, Mapping):
         raise InputError(f"traffic: must be an object with 'ends', not {shown(given)}")
@@ -123,19 +71,20 @@ def _traffic(given: object, size: int) -> Traffic:
     if (traffic.factors is None) == (matrices is None):
         raise InputError("traffic: give either 'factors' or 'matrices', one for each period")
     name, periods = ("factors", traffic.factors) if matrices is None else ("matrices", matrices)
-    if not _is_list(periods) or len(periods) != len(traffic.ends) + 1:
+    if not is_list(periods) or len(periods) != len(traffic.ends) + 1:
         raise InputError(
             f"traffic.{name}: must be a list of {len(traffic.ends) + 1}, one for each period "
             "(one more than 'ends')"
         )
     if matrices is not None:
         matrices = tuple(
-            _matrix(rows, size, f"traffic.matrices[{index}]") for index, rows in enumerate(matrices)
+            conformed_matrix(rows, ids, f"traffic.matrices[{index}]")
+            for index, rows in enumerate(matrices)
         )
     return Traffic(traffic.ends, traffic.factors, matrices, traffic.fifo)
 
 
-def _profiles(given: object, size: int) -> dict[str, Profile] | None:
+def _profiles(given: object, ids: Sequence[str]) -> dict[str, Profile] | None:
     if not isinstance(given, Mapping):
         raise InputError(f"profiles: must be an object of profiles by name, not {shown(given)}")
     profiles = {}
@@ -147,9 +96,9 @@ def _profiles(given: object, size: int) -> dict[str, Profile] | None:
         refuse_unknown_fields(fields, Profile.__struct_fields__, place)
         distance, times = fields.get("distance"), fields.get("travel_time")
         if distance is not None and not isinstance(distance, str):
-            distance = _matrix(distance, size, f"{place}.distance")
+            distance = conformed_matrix(distance, ids, f"{place}.distance")
         if times is not None:
-            times = _matrix(times, size, f"{place}.travel_time")
+            times = conformed_matrix(times, ids, f"{place}.travel_time")
         profiles[name] = Profile(distance, times)
     return profiles or None
 

@@ -9,6 +9,7 @@ import numpy as np
 from gpusolve.model.distances import EARTH_RADIUS_KM, distances, travel_times
 from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import Matrix
+from gpusolve.model.roads import finite_entries, has_missing_roads
 from gpusolve.problem import geography, uses
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.cargo import Cargo
@@ -129,7 +130,9 @@ class Layout:
 
     def reorder(self, matrix: Matrix) -> Matrix:
         """One of the instance's matrices, in this order of places."""
-        return np.asarray(matrix[self.source_places][:, self.source_places])
+        return finite_entries(
+            self.instance, matrix, self.source_places[:, None], self.source_places
+        )
 
     def distances(self, origins: Ints, targets: Ints) -> Matrix:
         """The least of any profile."""
@@ -195,6 +198,11 @@ class Layout:
         return self.has_travel_times or bool(traffic and traffic.matrices)
 
     @property
+    def has_closed_legs(self) -> bool:
+        """Whether some type has a leg that it may not drive, or that has no road."""
+        return any(kind.banned_arcs for kind in self.types) or has_missing_roads(self.instance)
+
+    @property
     def has_waiting(self) -> bool:
         return bool(self.hours.longest_waits.any())
 
@@ -203,7 +211,8 @@ class Layout:
         ends = self.source_places[origins], self.source_places[targets]
         traffic = self.instance.traffic
         if traffic and traffic.matrices:
-            return np.asarray(np.min([matrix[ends] for matrix in traffic.matrices], axis=0))
+            periods = [finite_entries(self.instance, each, *ends) for each in traffic.matrices]
+            return np.asarray(np.min(periods, axis=0))
         factor = min((traffic and traffic.factors) or [1])
         return self._least(travel_times, origins, targets) * factor
 
@@ -259,7 +268,7 @@ class Layout:
         time = self._least(travel_times, first, second)
         traffic = self.instance.traffic
         if traffic and traffic.matrices:
-            time = traffic.matrices[0][origins, targets]
+            time = finite_entries(self.instance, traffic.matrices[0], origins, targets)
         elif traffic and traffic.factors:
             time = time * traffic.factors[0]
         speed = float(self.per_type("speed").mean())

@@ -134,9 +134,8 @@ def exit_places(layout: Layout, by_distance: bool) -> Ints:
     """For each customer as a last stop, the destinations worth trying, the nearest first."""
     instance, places = layout.instance, len(layout.source_places)
     ends = np.arange(places - len(instance.destinations), places)
-    has_bans = any(kind.banned_arcs for kind in layout.types)
     nearest_is_best = not layout.has_profiles and (
-        by_distance or not (layout.has_time_matrix or has_bans)
+        by_distance or not (layout.has_time_matrix or layout.has_closed_legs)
     )
     kept = 1 if nearest_is_best else len(ends)
     customers = np.arange(len(layout.customers))

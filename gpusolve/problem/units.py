@@ -77,7 +77,7 @@ class Units:
         traffic = instance.traffic
         has_times = layout.has_travel_times
         matrices = [layout.by_profile(travel_times)] if has_times else []
-        matrices += (traffic and traffic.matrices) or ()
+        matrices += map(layout.reorder, (traffic and traffic.matrices) or ())
         travel = max([legs * float(m.max()) for m in matrices] + [length * (not has_times)])
         slowest = max(traffic.factors if traffic and traffic.factors else [1.0])
         driving = travel * slowest / float(layout.per_type("speed").min())

@@ -62,7 +62,7 @@ def test_long_matrices_round_trip(with_long_matrices):
     assert parse_instance(instance_to_json(with_long_matrices), "x") == with_long_matrices
 
 
-@pytest.mark.parametrize("entry", [True, None, -1, "1", float("nan"), [1]])
+@pytest.mark.parametrize("entry", [True, -1, "1", 1e16, [1]])
 def test_a_bad_entry_of_a_long_matrix_is_located(with_long_matrices, entry):
     document = json.loads(instance_to_json(with_long_matrices))
     document["traffic"]["matrices"][1][60][3] = entry

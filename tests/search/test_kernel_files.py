@@ -27,7 +27,10 @@ def complaints(program):
 
 @pytest.fixture(scope="module")
 def every_feature():
-    problem = Problem(planted_orders(3, 40, (*FEATURES, *ORDER_FEATURES))[0])
+    instance = planted_orders(3, 40, (*FEATURES, *ORDER_FEATURES))[0]
+    with_a_gap = instance.distance.copy()
+    with_a_gap[0, 1] = float("inf")
+    problem = Problem(gpusolve.replace(instance, distance=with_a_gap))
     assert problem.features == [*RULES, *TERMS]
     return problem.defines, (programs.upload(problem, open_backend("numpy")),)
 
