@@ -14,8 +14,9 @@ from gpusolve.cli.summary import fail_infeasible, table
 from gpusolve.formats.plans import read_plan
 from gpusolve.model.errors import InputError
 from gpusolve.system.files import require_writable, write_atomically
+from gpusolve.tools.describing import moment
 from gpusolve.tools.roster.fleet import Roster, roster_obstacles, working_day
-from gpusolve.tools.roster.output import COLUMNS, roster_to_csv, roster_to_json, rows
+from gpusolve.tools.roster.output import COLUMNS, coverage, roster_to_csv, roster_to_json, rows
 
 _WRITERS = {".json": roster_to_json, ".csv": roster_to_csv}
 
@@ -39,6 +40,11 @@ _WRITERS = {".json": roster_to_json, ".csv": roster_to_csv}
     help="Time at the depot between two routes; 0 by default.",
 )
 @click.option(
+    "--change-types",
+    is_flag=True,
+    help="Let a route go to any vehicle type that can drive it, within the types' counts.",
+)
+@click.option(
     "--time-limit",
     type=float,
     default=10.0,
@@ -58,6 +64,7 @@ def roster(
     plan_file: Path,
     length: float,
     turnaround: float,
+    change_types: bool,
     time_limit: float,
     output: Path | None,
     reading: dict[str, Any],
@@ -65,8 +72,8 @@ def roster(
 ) -> None:
     """Put the routes of PLAN on the fewest vehicles, each driving several in a day.
 
-    A route leaves later only if it still keeps every rule of INSTANCE, and finishes no customer
-    further past its due time. Ctrl-C keeps the best roster so far.
+    A route gets another departure or type only if it still keeps every rule of INSTANCE, and
+    finishes no customer further past its due time. Ctrl-C keeps the best roster so far.
     """
     if not 0 < time_limit < math.inf:
         raise InputError(f"the time limit must be a number above 0, not {time_limit:g}")
@@ -81,7 +88,7 @@ def roster(
     if reasons := roster_obstacles(day, plan):
         fault = f"does not fit a working day of {length:g}" if plan.feasible else "is infeasible"
         fail_infeasible(f"{plan_file} {fault}, so it has no roster:", reasons)
-    found = Roster(day, plan)
+    found = Roster(day, plan, change_types=change_types)
 
     def deliver() -> None:
         if output is not None:
@@ -102,13 +109,22 @@ def roster(
 
 
 def _print_roster(found: Roster) -> None:
-    lines = [[*COLUMNS, ""]]
+    instance, lines, changed = found.day.instance, [[*COLUMNS, ""]], 0
     for row in rows(found):
-        times = [number(row[name]) for name in COLUMNS[-2:]]
-        lines.append([*(str(row[name]) for name in COLUMNS[:-2]), *times, ""])
-    count = len(found.vehicles)
+        times = [moment(instance, row[name]) for name in COLUMNS[-2:]]
+        planned = row.get("planned_type", row["type"])
+        changed += planned != row["type"]
+        note = f"planned as {planned}" * (planned != row["type"])
+        lines.append([*(str(row[name]) for name in COLUMNS[:-2]), *times, note])
+    count, covers = len(found.vehicles), coverage(found)
     verdict = "proven fewest" if count == found.bound else f"at least {found.bound} are needed"
-    facts = [["Routes", str(len(found.plan.routes))], ["Vehicles", f"{count}, {verdict}"]]
-    if added := found.added_cost:
+    if not found.change_types and len(instance.vehicles) > 1:
+        verdict += " if each route keeps its type"
+        covers["types"] += "; --change-types may need fewer vehicles"
+    routes = f"{len(found.plan.routes)}" + f", {changed} on another type" * found.change_types
+    facts = [["Routes", routes], ["Vehicles", f"{count}, {verdict}"]]
+    if (added := found.added_cost) or changed:
         facts.append(["Added cost", number(added)])
-    say("\n".join([*table(lines, right=4), "", *table(facts, right=0)]))
+    heading = f"The {'proof' if count == found.bound else 'bound'} covers"
+    scope = [heading, *table([[f"  {name}", text] for name, text in covers.items()], right=0)]
+    say("\n".join([*table(lines, right=4), "", *table(facts, right=0), "", *scope]))

@@ -15,8 +15,9 @@ from gpusolve.formats.plans import write_plan
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Customer, Depot, Destination, VehicleType
 from gpusolve.model.plan import Plan, Route, Stop
-from gpusolve.tools.roster import assignment
+from gpusolve.tools.roster import programs
 from gpusolve.tools.roster.fleet import Roster
+from gpusolve.tools.roster.jobs import make_job
 from gpusolve.tools.roster.output import rows
 from gpusolve.tools.roster.shifts import WorkingDay
 
@@ -96,13 +97,14 @@ def test_the_working_day_is_met_with_the_stated_confidence():
 
 
 def test_a_cut_listing_is_not_called_proven(monkeypatch):
-    monkeypatch.setattr(assignment, "MOST_LISTED_SHIFTS", 1)
+    monkeypatch.setattr(programs, "MOST_LISTED_SHIFTS", 1)
     roster = rostered(round_trips([3, 3, 2, 2, 2, 2], {0: {"deadline": 1000}}), 7)
     assert (roster.bound, len(roster.vehicles)) == (2, 3)
 
 
 def fewest_by_brute_force(day, trips):
     """Cuts every order of the routes into shifts in every way."""
+    jobs = [make_job(day.instance, trip) for trip in trips]
 
     def shifts_needed(shift, rest):
         if not rest:
@@ -111,7 +113,7 @@ def fewest_by_brute_force(day, trips):
         same = shifts_needed(longer, rest[1:]) if longer else math.inf
         return min(same, 1 + shifts_needed((), rest) if shift else math.inf)
 
-    return min(shifts_needed((), order) for order in permutations(trips))
+    return min(shifts_needed((), order) for order in permutations(jobs))
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -79,7 +79,7 @@ CHANGES = {
     "breaks": {"van": {"breaks": [{"earliest": 20, "latest": 30, "duration": 10}]}},
 }
 EXACT_REFUSES = {"release", "latest_start", "reloads", "breaks"}
-ROSTER_REFUSES = {"start_time", "latest_start", "cost_per_duration", "overtime", "breaks"}
+ROSTER_REFUSES = {"cost_per_duration", "overtime", "breaks"}
 
 
 def instance_with(*changes):
@@ -201,7 +201,10 @@ def fits_a_day(instance, routes, length):
     return True
 
 
-@pytest.mark.parametrize("field", sorted(set(CHANGES) - ROSTER_REFUSES))
+# test_roster_freedoms.py tries a type's own hours.
+@pytest.mark.parametrize(
+    "field", sorted({*CHANGES} - ROSTER_REFUSES - {"start_time", "latest_start"})
+)
 def test_roster_honours(field):
     instance = instance_with(CHANGES[field])
     plan = max(feasible_plans(instance), key=lambda plan: (len(plan.routes), -plan.objective))

@@ -1,4 +1,4 @@
-"""A whole plan's roster: vehicles keep their type and depot, and come back on other days."""
+"""A whole plan's roster, and its price."""
 
 import math
 import time
@@ -6,7 +6,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from gpusolve.checking.terms import cost_and_time
-from gpusolve.checking.trips import Trip, drive
+from gpusolve.checking.trips import drive
 from gpusolve.checking.wording import figure
 from gpusolve.exact.program import load_highs
 from gpusolve.model.distances import distances
@@ -15,8 +15,11 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.model.quantities import LARGEST
 from gpusolve.tools.roster.assignment import Group
+from gpusolve.tools.roster.jobs import Job, make_job
+from gpusolve.tools.roster.mixing import Mixing
 from gpusolve.tools.roster.scope import refuse_other_fields
 from gpusolve.tools.roster.shifts import Shift, Turn, WorkingDay
+from gpusolve.tools.roster.vehicles import vehicles_for
 
 
 def roster_obstacles(day: WorkingDay, plan: Plan) -> list[str]:
@@ -25,8 +28,8 @@ def roster_obstacles(day: WorkingDay, plan: Plan) -> list[str]:
         return list(plan.violations)
     reasons = []
     for trip in drive(day.instance, plan.routes):
-        if day.extended((), trip) is None:
-            needed = day.needed((Turn(trip, day.instance.start_time, trip, 0.0),))
+        if day.extended((), job := make_job(day.instance, trip)) is None:
+            needed = day.needed((Turn(job, trip, 0.0),))
             reasons.append(f"working day: {trip.label} alone needs {figure(needed)}")
     return reasons
 
@@ -44,23 +47,38 @@ class Roster:
     """Starts with a vehicle for each route of a plan that has no `roster_obstacles`, and is valid
     at every moment of `optimise`."""
 
-    def __init__(self, day: WorkingDay, plan: Plan) -> None:
-        self.day, self.plan = day, plan
-        trips: dict[tuple[str, str], dict[int, list[Trip]]] = defaultdict(lambda: defaultdict(list))
+    def __init__(self, day: WorkingDay, plan: Plan, *, change_types: bool = False) -> None:
+        self.day, self.plan, self.change_types = day, plan, change_types
+        jobs: dict[tuple[str, str], dict[int, list[Job]]] = defaultdict(lambda: defaultdict(list))
         for trip in drive(day.instance, plan.routes):
-            trips[trip.vehicle.id, trip.depot.id][trip.day].append(trip)
+            jobs[trip.vehicle.id, trip.depot.id][trip.day].append(make_job(day.instance, trip))
         # A pool is the vehicles of one type at one depot. Its busiest day decides its size.
         self._pools = [
-            [Group(day, by_day[number]) for number in sorted(by_day)] for by_day in trips.values()
+            [Group(day, by_day[number]) for number in sorted(by_day)] for by_day in jobs.values()
         ]
+        mixes = change_types and len(day.instance.vehicles) > 1
+        self._mixing = Mixing(day, self._own_shifts()) if mixes else None
 
     def optimise(self, deadline: float) -> None:
         load_highs()
+        if self._mixing is None:
+            self._optimise_pools(deadline)
+            return
+        try:
+            self._optimise_pools((2 * time.monotonic() + deadline) / 3)
+        finally:
+            self._mixing.shifts = self._own_shifts()
+        self._mixing.optimise(deadline)
+
+    def _own_shifts(self) -> list[Shift]:
+        return [shift for pool in self._pools for group in pool for shift in group.shifts]
+
+    def _optimise_pools(self, deadline: float) -> None:
         waiting = [(group, pool) for pool in self._pools for group in pool]
         for group, _ in waiting:
             group.fill_in_order(deadline)
         waiting = [(group, pool) for group, pool in waiting if len(group.shifts) > _bound(pool)]
-        waiting.sort(key=lambda entry: len(entry[0].trips))
+        waiting.sort(key=lambda entry: len(entry[0].jobs))
         for done, (group, pool) in enumerate(waiting):
             now = time.monotonic()
             if len(group.shifts) > _bound(pool) and now < deadline:
@@ -69,21 +87,16 @@ class Roster:
     @property
     def vehicles(self) -> list[list[Shift]]:
         """Each vehicle's shifts, by day."""
-        vehicles = []
-        for pool in self._pools:
-            days = [sorted(g.shifts, key=lambda shift: shift[0].planned.number) for g in pool]
-            for number in range(max(map(len, days))):
-                vehicles.append([shifts[number] for shifts in days if number < len(shifts)])
-        return vehicles
+        return vehicles_for(self._mixing.shifts if self._mixing else self._own_shifts())
 
     @property
     def bound(self) -> int:
         """No roster has fewer vehicles."""
-        return sum(map(_bound, self._pools))
+        return self._mixing.bound if self._mixing else sum(map(_bound, self._pools))
 
     @property
     def added_cost(self) -> float:
-        """What later departures and drives back to the depot add to the plan's cost."""
+        """What new departures and types, and drives back to the depot, add to the cost."""
         instance, extras, driven = self.day.instance, [], []
         for shift in (shift for shifts in self.vehicles for shift in shifts):
             driven += [turn.driven for turn in shift]

@@ -18,9 +18,33 @@ def rows(roster: Roster) -> list[dict[str, Any]]:
         for turn in (turn for shift in shifts for turn in shift):
             trip = turn.driven
             who = (number, trip.vehicle.id, trip.depot.id, trip.day)
-            cells = (*who, turn.planned.number, turn.departure, trip.end_time)
-            table.append(dict(zip(COLUMNS, cells, strict=True)) | {"stops": trip.stops})
+            cells = (*who, turn.job.number, trip.departure, trip.end_time)
+            row: dict[str, Any] = dict(zip(COLUMNS, cells, strict=True)) | {"stops": trip.stops}
+            if roster.change_types:
+                row["planned_type"] = turn.job.planned.vehicle.id
+            table.append(row)
     return table
+
+
+def coverage(roster: Roster) -> dict[str, str]:
+    """Which rosters the bound, and so a proof, speaks of."""
+    instance = roster.day.instance
+    jobs = [turn.job for shifts in roster.vehicles for shift in shifts for turn in shift]
+    types = instance.vehicles if roster.change_types else [job.vehicle for job in jobs]
+    free = {vehicle.latest_start is not None for vehicle in types}
+    departures = at_once = "as soon as the vehicle is ready"
+    if True in free:
+        departures = "any up to latest_start"
+        if not all(job.steady for job in jobs):
+            departures = "at once, as planned, or later to save waiting; no others"
+        if False in free:
+            departures += f" (with no latest_start, {at_once})"
+    any_type = "any that can drive the route, up to each type's count"
+    return {
+        "routes": "as planned, each from its depot and on its day",
+        "types": any_type if roster.change_types else "as planned",
+        "departures": departures,
+    }
 
 
 def roster_to_json(roster: Roster) -> str:
@@ -33,6 +57,8 @@ def roster_to_json(roster: Roster) -> str:
             "vehicles": count,
             "bound": roster.bound,
             "proven": count == roster.bound,
+            "change_types": roster.change_types,
+            "covers": coverage(roster),
             "added_cost": roster.added_cost,
             "assignments": rows(roster),
         }
@@ -41,12 +67,11 @@ def roster_to_json(roster: Roster) -> str:
 
 def roster_to_csv(roster: Roster) -> str:
     output = io.StringIO()
-    writer = csv.DictWriter(output, [*COLUMNS, "stops"])
+    writer = csv.DictWriter(output, [*COLUMNS, "stops", *["planned_type"] * roster.change_types])
     writer.writeheader()
     for row in rows(roster):
         row["stops"] = " ".join(stop.customer for stop in row["stops"])
-        writer.writerow(
-            row | {key: spreadsheet_text(row[key]) for key in ("type", "depot", "stops")}
-        )
+        texts = {key: spreadsheet_text(cell) for key, cell in row.items() if isinstance(cell, str)}
+        writer.writerow(row | texts)
     text = output.getvalue()
     return text if text.isascii() else "\ufeff" + text  # the mark tells Excel that it is UTF-8

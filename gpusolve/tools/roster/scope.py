@@ -5,7 +5,7 @@ from gpusolve.model import parts
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 
-# A type's own hours, pay and breaks are stated for one route. They would have to hold for a
+# A type's pay and breaks are stated for one route. They would have to hold for a
 # vehicle's whole day, and the model does not say how.
 HONOURED: Scope = {
     Instance: "depots customers vehicles name destinations teams distance travel_time traffic "
@@ -17,7 +17,8 @@ HONOURED: Scope = {
     parts.Shipment: "pickup delivery amount skip_cost",
     parts.Destination: "id x y details",
     parts.VehicleType: "id count capacity depot speed fixed_cost cost_per_distance cost_per_time "
-    "max_duration floor banned_arcs end_time end open max_distance max_stops reloads profile",
+    "max_duration floor banned_arcs start_time latest_start end_time end open max_distance "
+    "max_stops reloads profile",
     parts.Reloads: "depots time most",
     parts.Profile: "distance travel_time",
     parts.Team: "id cost_per_time",

@@ -1,22 +1,24 @@
-"""Driving routes one after another, with every rule judged again at the later times."""
+"""Driving routes one after another, with every rule judged again at the new times."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from math import fsum, hypot, inf
+from math import fsum, hypot, inf, isfinite
 from statistics import NormalDist
 
-from gpusolve.checking.legs import leg_times, times_by_period
-from gpusolve.checking.route_rules import route_violations
-from gpusolve.checking.trips import Trip, drive
+from gpusolve.checking.legs import leg_times
+from gpusolve.checking.trips import Trip
+from gpusolve.model.distances import distances, travel_times
 from gpusolve.model.instance import Instance
+from gpusolve.model.parts import VehicleType
 from gpusolve.model.quantities import TOLERANCE
+from gpusolve.tools.roster.jobs import Job, broken_rules, driven_at, later_departures
 
 
 @dataclass(frozen=True, slots=True)
 class Turn:
     """A route of the plan, as it is driven in its shift."""
 
-    planned: Trip
-    departure: float
+    job: Job
     driven: Trip
     return_time: float  # spent driving back from the previous route's end
 
@@ -26,69 +28,134 @@ Shift = tuple[Turn, ...]  # one vehicle's day
 
 @dataclass(frozen=True)
 class WorkingDay:
-    """A shift begins at the instance's `start_time`, and its last route ends within `length`."""
+    """A shift's last route ends within `length` of its first departure. That is the type's
+    `start_time`, or with a `latest_start` whatever suits."""
 
     instance: Instance
     length: float
     turnaround: float = 0.0
 
-    def extended(self, shift: Shift, planned: Trip) -> Shift | None:
+    def extended(self, shift: Shift, job: Job) -> Shift | None:
         """The shift with one more route at its end, or None if that would break anything."""
-        instance = self.instance
-        if not shift:
-            turn = Turn(planned, instance.start_time, planned, 0.0)
-        else:
-            previous = shift[-1].driven
-            back = self._time_back(previous)
-            departure = previous.end_time + back + self.turnaround
-            if departure > instance.start_time + self.length + TOLERANCE:
-                return None
-            (driven,) = drive(instance, [planned.route], departure)
-            stops = zip(driven.stops, planned.stops, strict=True)
-            later = any((new.lateness or 0) > (old.lateness or 0) + TOLERANCE for new, old in stops)
-            if later or any(route_violations(instance, [driven])):
-                return None
-            turn = Turn(planned, departure, driven, back)
-        longer = (*shift, turn)
-        return longer if self.needed(longer) <= self.length + TOLERANCE else None
+        longer = self._then(shift, job, self.instance.start_of(job.vehicle))
+        if longer and shift and job.vehicle.latest_start is not None and not self._fits(longer):
+            # The day cannot end sooner, so it has to begin later, by just what it is too long.
+            opens = longer[0].driven.departure + self.needed(longer) - self.length
+            jobs, longer = [turn.job for turn in longer], ()
+            for each in jobs:
+                longer = None if longer is None else self._then(longer, each, opens)
+        return longer if longer and self._fits(longer) else None
+
+    def shift_of(self, jobs: Iterable[Job]) -> Shift | None:
+        """The jobs in this order, if one vehicle can do them."""
+        shift: Shift | None = ()
+        for job in jobs:
+            shift = None if shift is None else self.extended(shift, job)
+        return shift
 
     def needed(self, shift: Shift) -> float:
         """The working day that holds the shift, at the instance's confidence if it has one."""
-        needed = shift[-1].driven.end_time - self.instance.start_time
+        needed = shift[-1].driven.end_time - shift[0].driven.departure
         if (uncertainty := self.instance.uncertainty) is not None:
             legs = [time for turn in shift for time in (turn.return_time, *turn.driven.leg_times)]
             needed += NormalDist().inv_cdf(uncertainty.confidence) * uncertainty.cv * hypot(*legs)
         return needed
 
-    def least_time(self, trip: Trip) -> float:
-        """What a route takes with no waiting, in the best of traffic."""
-        legs = times_by_period(self.instance, trip.path[:-1], trip.path[1:], trip.vehicle.profile)
-        driving = float(legs.min(axis=-1).sum()) / trip.vehicle.speed
-        return driving + fsum(trip.services) + trip.reload_time * len(trip.reload_spans)
+    def taken(self, shift: Shift) -> float:
+        """The part of the working day that is gone before another route, at the least."""
+        if not shift:
+            return 0.0
+        if shift[0].job.vehicle.latest_start is None:
+            return shift[-1].driven.end_time - shift[0].driven.departure + self.turnaround
+        return fsum(turn.job.least_time + self.turnaround for turn in shift)
 
-    def ignores_order(self, trips: list[Trip]) -> bool:
-        """Whether any of the routes fit in a shift so long as their durations do."""
-        instance = self.instance
+    def longest(self, vehicle: VehicleType) -> float:
+        """The working day, or the type's hours if they are shorter."""
+        closes = inf if vehicle.end_time is None else vehicle.end_time
+        return min(self.length, closes - self.instance.start_of(vehicle))
+
+    def latest_opening(self, shift: Shift) -> float:
+        """The last moment at which a shift of steady jobs could begin."""
+        if shift[0].job.vehicle.latest_start is None:
+            return shift[0].driven.departure
+        latest, busy = inf, 0.0
+        for turn in shift:
+            latest = min(latest, turn.job.latest - busy - turn.return_time)
+            busy += turn.return_time + turn.job.least_time + self.turnaround
+        return latest
+
+    def ignores_order(self, jobs: Sequence[Job]) -> bool:
+        """Whether any of one type's jobs fit in a shift so long as their durations do."""
+        instance, vehicle = self.instance, jobs[0].vehicle
+        start = instance.start_of(vehicle)
         timeless = all(
-            max(c.ready, c.release) <= instance.start_time
-            and (c.deadline, c.due, c.windows) == (None, None, None)
-            for trip in trips
-            for c in trip.customers
+            max(c.ready, c.release) <= start and (c.deadline, c.due, c.windows) == (None,) * 3
+            for job in jobs
+            for c in job.early.customers
         )
+        last_departure = start + self.longest(vehicle) - min(job.least_time for job in jobs)
         return (
             timeless
-            and all(t.route.end == t.route.start and t.vehicle.end_time is None for t in trips)
+            and all(job.early.route.end == job.early.route.start for job in jobs)
+            and (vehicle.latest_start is None or vehicle.latest_start >= last_departure)
             and not (instance.traffic or instance.uncertainty)
         )
 
-    def sooner_is_better(self, trips: list[Trip]) -> bool:
-        """Otherwise a vehicle that is free sooner may meet a jam, or wait between two windows."""
-        return not (self.instance.traffic or any(c.windows for t in trips for c in t.customers))
+    def sooner_is_better(self, jobs: Sequence[Job]) -> bool:
+        """Otherwise a vehicle that is free sooner may meet a jam, or wait too long on the way."""
+        return all(job.steady for job in jobs) and (
+            jobs[0].vehicle.latest_start is not None
+            or not any(any(broken_rules(self.instance, job.early, job.planned)) for job in jobs)
+        )
+
+    def _fits(self, shift: Shift) -> bool:
+        return self.needed(shift) <= self.length + TOLERANCE
+
+    def _then(self, shift: Shift, job: Job, opens: float) -> Shift | None:
+        """Adds the job at the departure that ends it soonest. A new shift begins from `opens`."""
+        ready, back, vehicle = opens, 0.0, job.vehicle
+        if shift:
+            back = self._time_back(shift[-1].driven)
+            ready = shift[-1].driven.end_time + back + self.turnaround
+        last = opens + self.length if vehicle.latest_start is None else vehicle.latest_start
+        # `latest` only saves a drive here, so it is given more than the checker's tolerance.
+        if ready > last + TOLERANCE or (job.steady and ready > job.latest + 2 * TOLERANCE):
+            return None
+        allowed = [
+            Turn(job, driven, back)
+            for driven in self._drives(job, ready)
+            if not any(broken_rules(self.instance, driven, job.planned))
+        ]
+        turn = min(
+            (turn for turn in allowed if shift or self._fits((turn,))),
+            key=lambda turn: (round(turn.driven.end_time / TOLERANCE), turn.driven.duration),
+            default=None,
+        )
+        return turn and (*shift, turn)
+
+    def _drives(self, job: Job, ready: float) -> Iterator[Trip]:
+        """The job at each departure that is worth trying."""
+
+        def leaving(departure: float) -> Trip:
+            if departure == job.early.departure:
+                return job.early
+            return driven_at(self.instance, job.planned, job.vehicle, departure)
+
+        if job.vehicle.latest_start is None:
+            yield leaving(ready)
+        elif job.steady:
+            yield leaving(max(ready, job.best))
+        else:
+            yield (at_once := leaving(ready))
+            others = {later_departures(at_once, job.planned)[0], job.planned.departure}
+            yield from (leaving(departure) for departure in sorted(others) if departure > ready)
 
     def _time_back(self, trip: Trip) -> float:
-        end, depot = trip.path[-1], trip.path[0]
+        instance, vehicle, end, depot = self.instance, trip.vehicle, trip.path[-1], trip.path[0]
         if end == depot:
             return 0.0
-        if (self.instance.places[end].id, trip.route.start) in trip.vehicle.banned_arcs:
+        ways = (way(instance, end, depot, vehicle.profile) for way in (distances, travel_times))
+        banned = (instance.places[end].id, trip.route.start) in vehicle.banned_arcs
+        if banned or not all(map(isfinite, ways)):
             return inf
-        return float(leg_times(self.instance, trip.vehicle, end, depot, trip.end_time))
+        return float(leg_times(instance, vehicle, end, depot, trip.end_time))
