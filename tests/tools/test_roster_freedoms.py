@@ -133,6 +133,19 @@ def test_in_traffic_the_plans_own_departure_is_tried_and_the_proof_says_so():
     assert coverage(roster)["departures"].endswith("no others")
 
 
+def test_no_road_is_driven_on_the_way_back_or_by_another_type():
+    one_way = [[0, 1, 1], [math.inf, 0, 1], [math.inf, 1, 0]]
+    orders = [("van", 1, None, {})] * 2
+    instance = replace(errands([replace(VAN, open=True)], *orders)[0], distance=one_way)
+    plan = check(instance, Plan(tuple(Route("van", "d", None, (Stop(c),)) for c in ("c0", "c1"))))
+    assert rostered((instance, plan), 100).bound == 2
+
+    instance, plan = van_and_truck()
+    roads = {"wide": {"distance": [[0, None, 3], [2, 0, 1], [3, 1, 0]]}}
+    instance = replace(instance, vehicles=(VAN, replace(TRUCK, profile="wide")), profiles=roads)
+    assert rostered((instance, check(instance, plan)), 100).bound == 2
+
+
 def test_a_sheet_is_rostered_in_clock_times(cli, tmp_path):
     (tmp_path / "a.csv").write_text(
         "id,x,y,demand,ready,deadline\ndepot,0,0,0,08:00,18:00\n"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import fsum, inf, isfinite
+from math import fsum, inf
 
 from msgspec.structs import replace
 
@@ -59,8 +59,6 @@ def make_job(instance: Instance, planned: Trip, vehicle: VehicleType | None = No
 
 def may_suit(instance: Instance, job: Job) -> bool:
     """False only if the job breaks a rule whenever it leaves."""
-    if not isfinite(job.early.distance + job.least_time):
-        return False
     broken = set(broken_rules(instance, job.early, job.planned))
     if instance.traffic:
         return broken <= _TRAFFIC_RULES

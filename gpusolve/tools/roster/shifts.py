@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from math import fsum, hypot, inf, isfinite
+from math import fsum, hypot, inf
 from statistics import NormalDist
 
 from gpusolve.checking.legs import leg_times
 from gpusolve.checking.trips import Trip
-from gpusolve.model.distances import distances, travel_times
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
 from gpusolve.model.quantities import TOLERANCE
+from gpusolve.model.roads import missing_roads
 from gpusolve.tools.roster.jobs import Job, broken_rules, driven_at, later_departures
 
 
@@ -154,8 +154,7 @@ class WorkingDay:
         instance, vehicle, end, depot = self.instance, trip.vehicle, trip.path[-1], trip.path[0]
         if end == depot:
             return 0.0
-        ways = (way(instance, end, depot, vehicle.profile) for way in (distances, travel_times))
         banned = (instance.places[end].id, trip.route.start) in vehicle.banned_arcs
-        if banned or not all(map(isfinite, ways)):
+        if banned or missing_roads(instance, end, depot, vehicle.profile):
             return inf
         return float(leg_times(instance, vehicle, end, depot, trip.end_time))
