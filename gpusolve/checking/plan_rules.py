@@ -35,7 +35,7 @@ def visit_violations(instance: Instance, visits: Mapping[str, list[Trip]]) -> It
         if customer.patterns is None or len(set(days)) < len(days):
             yield (
                 f"visits: customer {customer.id} is visited more than once, on routes "
-                f"{listing(trip.number for trip in trips)}"
+                f"{listing(trip.name for trip in trips)}"
             )
         elif not any(sorted(pattern) == days for pattern in customer.patterns):
             yield (

@@ -18,7 +18,7 @@ from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.fields import definitions
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer, Depot, Traffic, VehicleType
-from gpusolve.model.plan import Route, Stop
+from gpusolve.model.plan import Route, Stop, route_labels
 
 Known = TypeVar("Known")
 
@@ -30,7 +30,8 @@ class Trip:
     `path` has its places, with a depot at each reload and each change of team. `reaches` says what
     each leg drives to: a customer, a haul that is loaded there, or None. `load` is the most on
     board. `leg_spans` and `reload_spans` include the breaks that pause them; `leg_times` do not.
-    `reload_spans[i]` is spent at `hauls[i + 1].depot`.
+    `reload_spans[i]` is spent at `hauls[i + 1].depot`. `number` is its place in the plan, and
+    `name` what the plan's file calls it.
     """
 
     number: int
@@ -43,6 +44,7 @@ class Trip:
     hauls: list[Haul]
     reaches: list[Customer | Haul | None]
     departure: float
+    name: str
     distance: float = 0.0
     duration: float = 0.0
     end_time: float = 0.0
@@ -59,7 +61,7 @@ class Trip:
 
     @property
     def label(self) -> str:
-        return f"route {self.number} ({self.vehicle.id})"
+        return f"route {self.name} ({self.vehicle.id})"
 
     @property
     def reload_time(self) -> float:
@@ -110,8 +112,8 @@ def _resolve(instance: Instance, routes: Sequence[Route]) -> Iterator[Trip]:
     customers = {customer.id: customer for customer in instance.customers}
     teams = {team.id: team for team in instance.teams}
     index = instance.place_index
-    for number, given in enumerate(routes):
-        place = f"routes[{number}]"
+    for number, (given, name) in enumerate(zip(routes, route_labels(routes), strict=True), 1):
+        place = f"routes[{number - 1}]"
         route = _with_sound_times(given, place)
         vehicle = _find(vehicles, route.vehicle, "vehicle type", f"{place}.vehicle")
         depot = _find(depots, route.start, "depot", f"{place}.start")
@@ -152,7 +154,7 @@ def _resolve(instance: Instance, routes: Sequence[Route]) -> Iterator[Trip]:
         hauls.reverse()
         leaves = instance.start_of(vehicle) if route.departure is None else route.departure
         load = _most_on_board(instance.load_kinds, hauls)
-        yield Trip(number + 1, route, vehicle, depot, served, path, load, hauls, reaches, leaves)
+        yield Trip(number, route, vehicle, depot, served, path, load, hauls, reaches, leaves, name)
 
 
 def _with_sound_times(route: Route, place: str) -> Route:

@@ -65,4 +65,5 @@ def _priced(trip: Trip, instance: Instance) -> Route:
         duration=trip.duration,
         departure=trip.departure if states_departure else None,
         breaks=trip.route.breaks or trip.break_starts or None,
+        label=trip.route.label,
     )

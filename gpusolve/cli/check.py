@@ -34,7 +34,7 @@ def check(
     seed: int,
     as_json: bool,
 ) -> None:
-    """Price PLAN (.json, .sol, .csv, .res or .tour) on INSTANCE, and name each broken rule."""
+    """Price PLAN (.json, .csv, .xlsx, .sol, .res or .tour) on INSTANCE; name each broken rule."""
     instance = formats.read(instance_file, **reading)
     plan = read_plan(plan_file, instance)
     if samples is not None:

@@ -22,9 +22,13 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
 def say(text: str, *, err: bool = False) -> None:
     """Print text that may hold a user's names."""
-    click.echo(_UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text), err=err)
+    click.echo(printable(text), err=err)
 
 
 def fail(code: Exit, message: str) -> NoReturn:

@@ -1,12 +1,14 @@
 """The columns of a summary's table of routes. Each appears only if the instance gives it cause."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from gpusolve.checking.wording import number
+from gpusolve.formats.plan_sheet import units
+from gpusolve.formats.plan_times import time_of_day
 from gpusolve.model.instance import Instance
-from gpusolve.model.loads import amounts
+from gpusolve.model.loads import amounts, has_any
 from gpusolve.model.plan import Route
-from gpusolve.tools.describing import has_own_starts, moment, shipment_marks
+from gpusolve.tools.describing import has_own_starts, shipment_marks
 
 _STOPS_SHOWN = 60
 
@@ -14,7 +16,7 @@ Columns = dict[str, list[str]]
 
 
 def label_columns(routes: Sequence[Route], instance: Instance) -> Columns:
-    labels = {"route": [str(index + 1) for index in range(len(routes))]}
+    labels = {}
     if instance.days > 1:
         labels["day"] = [str(route.day) for route in routes]
     labels["vehicle"] = [route.vehicle for route in routes]
@@ -26,17 +28,22 @@ def label_columns(routes: Sequence[Route], instance: Instance) -> Columns:
 
 
 def figure_columns(routes: Sequence[Route], instance: Instance) -> Columns:
-    loads = [amounts(instance, route.load or 0.0) for route in routes]
-    names = [f"load {kind}" for kind in instance.load_kinds] or ["load"]
-    figures = {name: [number(load[kind]) for load in loads] for kind, name in enumerate(names)}
-    for name in ("distance", "duration"):
-        figures[name] = [number(getattr(route, name)) for route in routes]
-    if has_own_starts(instance):
-        times = [instance.start_time if r.departure is None else r.departure for r in routes]
-        figures["departure"] = [moment(instance, time) for time in times]
+    figures = {}
+    if any(has_any(route.load or 0.0) for route in routes):
+        loads = [amounts(instance, route.load or 0.0) for route in routes]
+        for kind, name in enumerate([f"load {kind}" for kind in instance.load_kinds] or ["load"]):
+            figures[name] = [number(load[kind]) for load in loads]
+    for name, unit in zip(("distance", "duration"), units(instance), strict=True):
+        figures[name] = [with_unit(getattr(route, name), unit) for route in routes]
+    leaving = [instance.start_time if r.departure is None else r.departure for r in routes]
+    if instance.clock_times or has_own_starts(instance):
+        figures["departure"] = [_moment(instance, time) for time in leaving]
+    if instance.clock_times:
+        ends = (time + (route.duration or 0.0) for time, route in zip(leaving, routes, strict=True))
+        figures["return"] = list(map(time_of_day, ends))
     if any(vehicle.breaks for vehicle in instance.vehicles):
         figures["breaks"] = [
-            ", ".join(moment(instance, at) for at in route.breaks or () if at is not None) or "-"
+            ", ".join(_moment(instance, at) for at in route.breaks or () if at is not None) or "-"
             for route in routes
         ]
     if routes[0].on_time_share is not None:
@@ -44,20 +51,40 @@ def figure_columns(routes: Sequence[Route], instance: Instance) -> Columns:
     return figures
 
 
-def stop_column(routes: Sequence[Route], instance: Instance) -> Columns:
+def with_unit(value: float, unit: str | None) -> str:
+    return f"{number(value)} {unit}" if unit else number(value)
+
+
+def stop_pieces(routes: Sequence[Route], instance: Instance) -> list[list[str]]:
+    """Each route's stops, in pieces that a line must not break."""
     marks = shipment_marks(instance)
-    return {"stops": [_stops(route, marks) for route in routes]}
+    names = {each.id: _name(each.id, each.details) for each in instance.customers}
+    # Where a stop is more than one word, a space no longer parts it from the next.
+    wordy = instance.clock_times or any(len(name.split()) != 1 for name in names.values())
+    listed = [list(_stops(route, names, marks, instance.clock_times)) for route in routes]
+    return [[f"{stop} >" if wordy else stop for stop in each[:-1]] + each[-1:] for each in listed]
 
 
-def _stops(route: Route, marks: Mapping[str, str]) -> str:
-    words, team = [], None
+def _name(id_: str, details: Mapping[str, str] | None) -> str:
+    name = (details or {}).get("name")
+    return f"{id_} ({name})" if name and name != id_ else id_
+
+
+def _stops(
+    route: Route, names: Mapping[str, str], marks: Mapping[str, str], on_clock: bool
+) -> Iterator[str]:
+    team = None
     for stop in route.stops[:_STOPS_SHOWN]:
         if stop.reload is not None:
-            words.append(f"(reload at {stop.reload})")
+            yield f"(reload at {stop.reload})"
+        words = [time_of_day(stop.start or 0.0)] if on_clock else []
         if stop.team not in (None, team):
             words.append(f"[{stop.team}]")
             team = stop.team
-        words.append(stop.customer + marks.get(stop.customer, ""))
+        yield " ".join([*words, names[stop.customer] + marks.get(stop.customer, "")])
     if len(route.stops) > _STOPS_SHOWN:
-        words.append(f"and {len(route.stops) - _STOPS_SHOWN:,} more")
-    return " ".join(words)
+        yield f"and {len(route.stops) - _STOPS_SHOWN:,} more"
+
+
+def _moment(instance: Instance, time: float) -> str:
+    return time_of_day(time) if instance.clock_times else number(time)

@@ -1,5 +1,7 @@
 """A plan as a person reads it."""
 
+import re
+import sys
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
@@ -8,16 +10,23 @@ import click
 from gpusolve.checking.terms import COST_TERMS
 from gpusolve.checking.wording import counted, number
 from gpusolve.cli.console import Exit, fail, say
-from gpusolve.cli.route_table import figure_columns, label_columns, stop_column
+from gpusolve.cli.layout import line_width, table, width_of, wrapped
+from gpusolve.cli.route_table import figure_columns, label_columns, stop_pieces, with_unit
+from gpusolve.formats.plan_sheet import units
 from gpusolve.formats.plans import plan_to_json
 from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance
-from gpusolve.model.plan import Plan
+from gpusolve.model.plan import Plan, route_labels
 from gpusolve.tools.describing import omissions
+
+__all__ = ["fail_infeasible", "print_plan", "table"]
 
 _ROUTES_SHOWN = 100
 _OMISSIONS_SHOWN = 20
 _REASONS_SHOWN = 20
+_LEAST_ROOM_FOR_STOPS = 30
+_INDENT = " " * 4
+_BETWEEN_CLAUSES = re.compile(r"(?<=[,;:+=]) ")
 
 
 def print_plan(plan: Plan, instance: Instance, *, as_json: bool, with_run: bool = False) -> None:
@@ -28,12 +37,19 @@ def print_plan(plan: Plan, instance: Instance, *, as_json: bool, with_run: bool 
     facts = dict(_facts(plan, instance))
     if with_run:
         facts |= _run_facts(plan)
-    say("\n".join([*_route_table(plan, instance), *table(list(facts.items()), right=0)]))
+    width, widest = line_width(sys.stdout), max(map(len, facts))
+    lines = list(_route_table(plan, instance, width))
+    for name, fact in facts.items():
+        lines += wrapped(name.ljust(widest + 2), _BETWEEN_CLAUSES.split(fact), width)
+    say("\n".join(lines))
 
 
 def fail_infeasible(heading: str, reasons: Sequence[str]) -> NoReturn:
     """End the command with the rules that are broken."""
-    lines = [heading, *(f"  {reason}" for reason in reasons[:_REASONS_SHOWN])]
+    # A program that reads them expects each on one line.
+    lines, width = [heading], line_width(sys.stderr) if sys.stderr.isatty() else None
+    for reason in reasons[:_REASONS_SHOWN]:
+        lines += wrapped("  ", _BETWEEN_CLAUSES.split(reason), width, _INDENT)
     if len(reasons) > _REASONS_SHOWN:
         rules = dict.fromkeys(reason.partition(":")[0] for reason in reasons[_REASONS_SHOWN:])
         hidden = len(reasons) - _REASONS_SHOWN
@@ -41,29 +57,39 @@ def fail_infeasible(heading: str, reasons: Sequence[str]) -> NoReturn:
     fail(Exit.INFEASIBLE, "\n".join(lines))
 
 
-def table(rows: Sequence[Sequence[str]], right: int) -> Iterator[str]:
-    """Aligned lines. The `right` columns before the last one hold numbers."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    first_number = len(widths) - 1 - right
-    for row in rows:
-        cells = (
-            cell.ljust(width) if column < first_number else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row[:-1], widths, strict=False))
-        )
-        yield "  ".join([*cells, row[-1]]).rstrip()
-
-
-def _route_table(plan: Plan, instance: Instance) -> Iterator[str]:
+def _route_table(plan: Plan, instance: Instance, width: int | None) -> Iterator[str]:
     if not plan.routes:
         return
     simulated = plan.routes[0].on_time_share is not None
     routes = plan.routes if simulated else plan.routes[:_ROUTES_SHOWN]
-    figures = figure_columns(routes, instance)
-    columns = label_columns(routes, instance) | figures | stop_column(routes, instance)
-    yield from table([list(columns), *zip(*columns.values(), strict=True)], len(figures))
+    labels = {"route": route_labels(plan.routes)[: len(routes)]} | label_columns(routes, instance)
+    columns = labels | (figures := figure_columns(routes, instance))
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    yield from _fitted(rows, len(figures), stop_pieces(routes, instance), width)
     if len(routes) < len(plan.routes):
-        yield f"and {len(plan.routes) - len(routes):,} more routes; --json prints them all"
+        more = f"and {len(plan.routes) - len(routes):,} more routes;"
+        yield from wrapped("", [more, "--json prints them all"], width)
     yield ""
+
+
+def _fitted(
+    rows: Sequence[Sequence[str]], figures: int, stops: Sequence[Sequence[str]], width: int | None
+) -> Iterator[str]:
+    """Stops go beside the table, or else under each row. A table that is too wide becomes text."""
+    header, *lines = table([[*row, ""] for row in rows], figures)
+    longest = max((width_of(piece) for pieces in stops for piece in pieces), default=0)
+    if width is None or width - width_of(header) - 2 >= max(longest, _LEAST_ROOM_FOR_STOPS):
+        yield f"{header}  stops"
+        for line, pieces in zip(lines, stops, strict=True):
+            yield from wrapped(f"{line}  ", pieces, width)
+        return
+    if fits := width_of(header) <= width:
+        yield header
+    for line, row, pieces in zip(lines, rows[1:], stops, strict=True):
+        first, *others = (f"{name} {cell}" for name, cell in zip(rows[0], row, strict=True))
+        clauses = [f"{first}:", *(f"{other}," for other in others[:-1]), others[-1]]
+        yield from [line] if fits else wrapped("", clauses, width, "  ")
+        yield from wrapped(_INDENT, pieces, width)
 
 
 def _facts(plan: Plan, instance: Instance) -> Iterator[tuple[str, str]]:
@@ -79,7 +105,12 @@ def _facts(plan: Plan, instance: Instance) -> Iterator[tuple[str, str]]:
     yield "Objective", number(plan.objective)
     parts = [f"{name} {number(terms[name])}" for name in COST_TERMS if terms[name]]
     yield "Cost", number(terms["cost"]) + (f" = {' + '.join(parts)}" if len(parts) > 1 else "")
-    yield "Time", f"duration {number(terms['duration'])}, makespan {number(terms['makespan'])}"
+    distance_unit, time_unit = units(instance)
+    if distance_unit:
+        driven = sum(route.distance or 0.0 for route in plan.routes)
+        yield "Distance", with_unit(driven, distance_unit)
+    times = (f"{name} {with_unit(terms[name], time_unit)}" for name in ("duration", "makespan"))
+    yield "Time", ", ".join(times)
     if plan.use_variance is not None:
         spread = f"imbalance {number(terms['imbalance'])}, variance {number(plan.use_variance)}"
         yield "Vehicle use", spread

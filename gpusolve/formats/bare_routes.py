@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from gpusolve.formats.departures import has_free_departure, shortest_departure
+from gpusolve.formats.departures import has_free_departure, shortest_departure, shortest_is_best
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
@@ -15,15 +15,11 @@ def require_nothing_lost(instance: Instance, suffix: str, lost_too: dict[str, bo
     """Raise `InputError` if plans need what no such file holds, or what this one loses too."""
     fleet, customers = instance.vehicles, instance.customers
     has_floors = any(vehicle.floor for vehicle in fleet)
-    # With these, the departure of least duration need not be the best one, or even feasible.
-    departure_matters = instance.traffic is not None or any(
-        each.late_cost or each.max_ride is not None for each in customers
-    )
     lost = {
         "each route's depot": len(instance.depots) > 1 and not all(each.depot for each in fleet),
         "each route's destination": len(instance.destinations) > 1
         and not all(each.end or each.open for each in fleet),
-        "each route's departure": departure_matters
+        "each route's departure": not shortest_is_best(instance)
         and any(has_free_departure(instance, vehicle) for vehicle in fleet),
         "the times of breaks": any(vehicle.breaks for vehicle in fleet),
         "each stop's team": bool(instance.teams),

@@ -25,6 +25,13 @@ def has_free_departure(instance: Instance, vehicle: VehicleType) -> bool:
     return (vehicle.latest_start or 0.0) > instance.start_of(vehicle)
 
 
+def shortest_is_best(instance: Instance) -> bool:
+    """Otherwise the departure of least duration may cost more, or even be infeasible."""
+    return instance.traffic is None and not any(
+        each.late_cost or each.max_ride is not None for each in instance.customers
+    )
+
+
 def shortest_departure(instance: Instance, vehicle: VehicleType, route: Route) -> float:
     """The earliest of the departures that keep the windows and give the least duration.
 

@@ -1,5 +1,7 @@
-"""Plan files: JSON, CVRPLIB's .sol and CSV, and for reading only, .res and .tour."""
+"""Plan files: JSON, CVRPLIB's .sol and sheets; .res and .tour to read, and GeoJSON to write."""
 
+import os
+from collections.abc import Mapping
 from math import isnan
 from pathlib import Path
 from typing import Any
@@ -7,52 +9,105 @@ from typing import Any
 from gpusolve.checking import check
 from gpusolve.formats.documents import document_to_json, parse_document
 from gpusolve.formats.numerals import plain
-from gpusolve.formats.plan_csv import find_plan_table, parse_csv, plan_to_csv
+from gpusolve.formats.plan_csv import plan_to_csv
+from gpusolve.formats.plan_geojson import plan_to_geojson, require_places_on_globe
 from gpusolve.formats.plan_res import looks_like_res, parse_res
 from gpusolve.formats.plan_sol import looks_like_sol, parse_sol, plan_to_sol, require_sol_can_hold
+from gpusolve.formats.plan_table import find_plan_table, parse_table
 from gpusolve.formats.plan_tour import looks_like_tour, parse_tour
-from gpusolve.formats.text import read_text
+from gpusolve.formats.text import UnknownEncoding, read_text
+from gpusolve.formats.workbook import is_workbook, read_workbook
 from gpusolve.model.conforming import conform
-from gpusolve.model.errors import InputError, located
+from gpusolve.model.errors import InputError, listing, located
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan, Route
 from gpusolve.system.files import PathLike, require_writable, write_atomically
 
-_SUFFIXES = (".json", ".sol", ".csv")
+_SUFFIXES = (".json", ".sol", ".csv", ".xlsx", ".geojson")
 _ROUTE_RESULTS = ("load", "distance", "duration", "on_time_share")
 _STOP_RESULTS = ("arrival", "start", "finish", "lateness")
+_NO_TABLE = "not a plan: no line names the columns 'route' and 'customer'"
 
 
 def read_plan(path: PathLike, instance: Instance) -> Plan:
-    """The plan in a JSON, .sol, .res, .tour or CSV file, told by content, and checked."""
-    text, suffix = read_text(path), Path(path).suffix.lower()
+    """The plan in a JSON, CSV, .xlsx, .sol, .res or .tour file, told by content, and checked."""
+    plan = read_routes(path, instance)
     with located(path):
-        is_json = text.lstrip().startswith(("{", "["))
-        if not is_json and (table := find_plan_table(text)):
-            return check(instance, parse_csv(table, instance))
-        if looks_like_tour(text):
-            return check(instance, parse_tour(plain(text), instance))
-        if not is_json and looks_like_res(plain(text)):
-            return check(instance, parse_res(plain(text), instance))
-        if looks_like_sol(text):
-            return check(instance, parse_sol(plain(text), instance))
-        if suffix == ".csv" and not is_json:
-            raise InputError("not a plan: no line names the columns 'route' and 'customer'")
-        if suffix != ".json" and not is_json:
-            raise InputError("not a plan: expected JSON, or lines such as 'Route #1: 3 1 2'")
-        return check(instance, _parse_json(text))
+        return check(instance, plan)
+
+
+def read_routes(path: PathLike, instance: Instance, keep_unknown: bool = False) -> Plan:
+    """A file's routes, unchecked. With `keep_unknown`, a sheet may name customers whom the
+    instance lacks, as JSON always may."""
+    if not isinstance(path, str | os.PathLike) or not isinstance(instance, Instance):
+        raise InputError("read_plan takes a path and an Instance, in that order")
+    if is_workbook(path):
+        sheets = read_workbook(path)
+        with located(path):
+            return _parse_sheets(sheets, instance, keep_unknown)
+    try:
+        text = read_text(path)
+    except UnknownEncoding as error:
+        # Excel's plain CSV is in a code page, but addresses are not read and ids can be told.
+        if find_plan_table(error.text) is None:
+            raise
+        text = error.text
+    with located(path):
+        return _parse_text(text, Path(path).suffix.lower(), instance, keep_unknown)
+
+
+def _parse_sheets(sheets: Mapping[str, str], instance: Instance, keep_unknown: bool) -> Plan:
+    tables = {name: table for name, text in sheets.items() if (table := find_plan_table(text))}
+    if not tables:
+        raise InputError(_NO_TABLE)
+    if len(tables) > 1 and "stops" not in tables:
+        raise InputError(
+            f"the sheets {listing(map(repr, tables))} each hold a plan; "
+            "rename the one to read to 'stops'"
+        )
+    name = "stops" if "stops" in tables else next(iter(tables))
+    with located(f"sheet {name!r}"):
+        return parse_table(tables[name], instance, keep_unknown)
+
+
+def _parse_text(text: str, suffix: str, instance: Instance, keep_unknown: bool) -> Plan:
+    is_json = text.lstrip().startswith(("{", "["))
+    if not is_json and (table := find_plan_table(text)):
+        return parse_table(table, instance, keep_unknown)
+    if looks_like_tour(text):
+        return parse_tour(plain(text), instance)
+    if not is_json and looks_like_res(plain(text)):
+        return parse_res(plain(text), instance)
+    if looks_like_sol(text):
+        return parse_sol(plain(text), instance)
+    if suffix == ".csv" and not is_json:
+        raise InputError(_NO_TABLE)
+    if suffix != ".json" and not is_json:
+        raise InputError("not a plan: expected JSON, or lines such as 'Route #1: 3 1 2'")
+    return _parse_json(text)
 
 
 def write_plan(plan: Plan, instance: Instance, path: PathLike) -> None:
     """Write the plan, whole or not at all, in the format that the file's suffix names."""
+    kinds = (plan, Plan), (instance, Instance), (path, str | os.PathLike)
+    if not all(isinstance(given, kind) for given, kind in kinds):
+        raise InputError("write_plan takes a Plan, its Instance and a path, in that order")
     require_plan_path(path, instance)
-    if isnan(plan.objective):
+    suffix = Path(path).suffix.lower()
+    # A sheet joins the plan's times to the instance's orders, so the two must agree.
+    if isnan(plan.objective) or suffix not in (".json", ".sol"):
         plan = check(instance, plan)
-    match Path(path).suffix.lower():
+    match suffix:
         case ".sol":
             write_atomically(path, plan_to_sol(plan, instance))
         case ".csv":
             write_atomically(path, plan_to_csv(plan, instance))
+        case ".xlsx":
+            from gpusolve.formats.plan_xlsx import plan_to_xlsx  # openpyxl is slow to import.
+
+            write_atomically(path, plan_to_xlsx(plan, instance))
+        case ".geojson":
+            write_atomically(path, plan_to_geojson(plan, instance))
         case _:
             write_atomically(path, plan_to_json(plan))
 
@@ -63,9 +118,13 @@ def require_plan_path(path: PathLike, instance: Instance) -> None:
     suffix = Path(path).suffix.lower()
     with located(path):
         if suffix not in _SUFFIXES:
-            raise InputError("the suffix chooses the format; use .json, .sol or .csv")
+            raise InputError(
+                "the suffix chooses the format; use .json, .sol, .csv, .xlsx or .geojson"
+            )
         if suffix == ".sol":
             require_sol_can_hold(instance)
+        if suffix == ".geojson":
+            require_places_on_globe(instance)
 
 
 def plan_to_json(plan: Plan) -> str:
@@ -80,6 +139,8 @@ def plan_to_json(plan: Plan) -> str:
 def _parse_json(text: str) -> Plan:
     document = parse_document(text, "a plan")
     if "routes" not in document:
+        if document.get("type") == "FeatureCollection":
+            raise InputError("GeoJSON is only for maps; give a .json, .csv or .xlsx plan")
         if "customers" in document:
             raise InputError("this is an instance, not a plan; give the plan file second")
         raise InputError("the field 'routes' is missing; add it as a list")
@@ -93,6 +154,8 @@ def _decisions(routes: Any) -> Any:
     for route in routes if isinstance(routes, list) else ():
         if isinstance(route, dict):
             _drop_from(route, _ROUTE_RESULTS)
+            if not isinstance(route.get("label"), str):
+                route.pop("label", None)
             stops = route.get("stops")
             for stop in stops if isinstance(stops, list) else ():
                 if isinstance(stop, dict):

@@ -1,10 +1,20 @@
 """A plan: routes of stops, and what `check` works out about them."""
 
-from typing import Any
+from collections.abc import Iterator, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct, field
 
 from gpusolve.model.quantities import Number
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_FRAME_TYPES = {
+    **dict.fromkeys(("route", "day", "stop"), "int64"),
+    **dict.fromkeys(("vehicle", "depot", "destination", "customer", "team", "reload"), "string"),
+}
 
 
 class Position(Struct, frozen=True, forbid_unknown_fields=True):
@@ -32,6 +42,7 @@ class Route(Struct, frozen=True, omit_defaults=True):
     """One vehicle's day, from the depot `start` to `end`. `check` fills in the totals.
 
     An open route has no `end`. `breaks` has a start for each of the type's, or None if not owed.
+    `label` is what a sheet calls the route, where that is not its place in the plan.
     """
 
     vehicle: str
@@ -45,6 +56,14 @@ class Route(Struct, frozen=True, omit_defaults=True):
     on_time_share: float | None = None
     departure: Number | None = None
     breaks: tuple[Number | None, ...] | None = None
+    label: str | None = None
+
+
+def route_labels(routes: Sequence[Route]) -> list[str]:
+    """What people call each route: its `label`, unless two would be alike, or its number."""
+    numbers = [str(index + 1) for index in range(len(routes))]
+    labels = [str(route.label or number) for route, number in zip(routes, numbers, strict=True)]
+    return labels if len(set(labels)) == len(labels) else numbers
 
 
 class Plan(Struct, frozen=True):
@@ -69,3 +88,48 @@ class Plan(Struct, frozen=True):
             f"<Plan for {self.instance!r}: {len(self.routes)} routes, "
             f"objective {self.objective:.10g}, feasible {self.feasible}>"
         )
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas table with a row for each stop, whose numbers are not rounded."""
+        try:
+            from pandas import DataFrame
+        except ImportError as error:
+            # By name, because the errors' annotations already import this module.
+            raise import_module("gpusolve.model.errors").BackendError(
+                f"to_frame needs pandas, which could not be imported ({error}); "
+                "run `pip install pandas`"
+            ) from None
+        rows = list(_stop_rows(self.routes))
+        names = dict.fromkeys(name for row in rows or _stop_rows([_BLANK]) for name in row)
+        types = {name: _FRAME_TYPES.get(name, "float64") for name in names}
+        if any(isinstance(row["route"], str) for row in rows):
+            types["route"] = "string"
+        return DataFrame(rows, columns=list(names)).astype(types)
+
+
+_BLANK = Route("", "", None, (Stop(""),))
+
+
+def _stop_rows(routes: Sequence[Route]) -> Iterator[dict[str, object]]:
+    for route, label in zip(routes, route_labels(routes), strict=True):
+        loads = route.load if isinstance(route.load, dict) else {"": route.load}
+        for position, stop in enumerate(route.stops, 1):
+            yield {
+                "route": int(label) if label.isdecimal() and len(label) < 16 else label,
+                "day": 1 if route.day is None else route.day,
+                "vehicle": route.vehicle,
+                "depot": route.start,
+                "destination": route.end,
+                "departure": route.departure,
+                "stop": position,
+                "customer": stop.customer,
+                "team": stop.team,
+                "reload": stop.reload,
+                "arrival": stop.arrival,
+                "start": stop.start,
+                "finish": stop.finish,
+                "lateness": stop.lateness,
+                **{f"route_load_{kind}" if kind else "route_load": n for kind, n in loads.items()},
+                "route_distance": route.distance,
+                "route_duration": route.duration,
+            }

@@ -1,0 +1,169 @@
+"""Read a plan from a sheet, which a person may have edited and a spreadsheet saved again."""
+
+import logging
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from msgspec.structs import replace
+
+from gpusolve.formats.departures import (
+    has_free_departure,
+    shortest_departure,
+    shortest_is_best,
+)
+from gpusolve.formats.numerals import plain, readings
+from gpusolve.formats.plan_ids import Ids
+from gpusolve.formats.plan_sheet import heading_key
+from gpusolve.formats.plan_times import read_breaks, read_exact_times, read_time, time_meant
+from gpusolve.formats.rows import Row, quoted
+from gpusolve.formats.table import Table, find_table
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import VehicleType
+from gpusolve.model.plan import Plan, Position, Route, Stop
+
+# The other columns are worked out again.
+_DECISIONS = (
+    "route day vehicle depot destination stop customer team items reload departure breaks "
+    "exact_times"
+)
+_CORNER = re.compile(r"\(([^\s()]++) ([^\s()]++)\) *")
+_WHOLE = re.compile(r"0*([0-9]{1,15})(?:[.,]0{1,2})?")
+
+Rows = Sequence[dict[str, Row]]
+
+_log = logging.getLogger("gpusolve")
+
+
+def find_plan_table(text: str) -> Table | None:
+    return find_table(text, lambda cells: {"route", "customer"} <= set(map(heading_key, cells)))
+
+
+def parse_table(table: Table, instance: Instance, keep_unknown: bool = False) -> Plan:
+    """The routes in a table, with stops in the order of `stop`, or else of the rows.
+
+    With `keep_unknown`, a customer whom the instance lacks stays, as the cell names them.
+    """
+    names = list(map(heading_key, table.header.cells))
+    columns = {name: names.index(name) if name in names else None for name in _DECISIONS.split()}
+    groups: dict[str, list[dict[str, Row]]] = defaultdict(list)
+    for record in table.records():
+        row = {name: record.cell(index) for name, index in columns.items()}
+        if not (label := plain(row["route"].text).removeprefix("'")):
+            raise row["route"].error("the route is empty; fill it in")
+        groups[whole[1] if (whole := _WHOLE.fullmatch(label)) else label].append(row)
+    labels = sorted(groups, key=int) if all(map(_WHOLE.fullmatch, groups)) else list(groups)
+    reader = _Reader(instance, keep_unknown)
+    routes = [reader.route(label, groups[label]) for label in labels]
+    if labels == [str(number + 1) for number in range(len(labels))]:
+        routes = [replace(route, label=None) for route in routes]
+    return Plan(tuple(routes))
+
+
+class _Reader:
+    def __init__(self, instance: Instance, keep_unknown: bool) -> None:
+        self._instance, self._keep_unknown = instance, keep_unknown
+        self._types = {each.id: each for each in instance.vehicles}
+        self._vehicles = Ids(self._types, "vehicle")
+        self._depots = Ids((each.id for each in instance.depots), "depot")
+        self._customers = Ids((each.id for each in instance.customers), "customer")
+        self._teams = Ids((each.id for each in instance.teams), "team")
+        self._places = Ids(instance.place_index, "place")
+        self._shortest_is_best = shortest_is_best(instance) and not instance.teams
+
+    def route(self, label: str, rows: Rows) -> Route:
+        vehicle = self._types[self._vehicles.require_if_several(_common(rows, "vehicle"))]
+        start = self._depots.require_if_several(_common(rows, "depot"))
+        end, day = _common(rows, "destination"), _common(rows, "day")
+        if any(row["stop"].text for row in rows):
+            rows = sorted(rows, key=lambda row: _number(row["stop"], "stop"))
+        route = Route(
+            vehicle.id,
+            start,
+            self._places.require(end) if end.text else _usual_end(vehicle, start),
+            tuple(map(self._stop, rows)),
+            day.whole(plain(day.text).replace(",", "."), "day") if day.text else None,
+            breaks=self._breaks(vehicle, rows),
+            label=label,
+        )
+        return replace(route, departure=self._departure(vehicle, route, rows))
+
+    def _stop(self, row: dict[str, Row]) -> Stop:
+        customer, team, reload = row["customer"], row["team"], row["reload"]
+        gone = self._keep_unknown and customer.text and self._customers.find(customer) is None
+        return Stop(
+            customer.text if gone else self._customers.require(customer),
+            self._teams.require(team) if team.text else None,
+            _positions(row["items"]),
+            reload=self._depots.require(reload) if reload.text else None,
+        )
+
+    def _departure(self, vehicle: VehicleType, route: Route, rows: Rows) -> float | None:
+        """A row that is moved to another route brings its old departure along."""
+        instance, earliest = self._instance, self._instance.start_of(vehicle)
+        latest = earliest if vehicle.latest_start is None else vehicle.latest_start
+        stated: Counter[float] = Counter()
+        for row in rows:
+            if (cell := row["departure"]).text:
+                exact, *_ = read_exact_times(row["exact_times"].text) or [None]
+                written = read_time(cell, cell.text, "departure")
+                stated[time_meant(written, exact, earliest, latest, instance.clock_times)] += 1
+        if len(stated) == 1:
+            return next(iter(stated))
+        if not has_free_departure(instance, vehicle):
+            departure, choice = None, "the one that its vehicle must keep"
+        elif self._shortest_is_best and not vehicle.breaks:
+            known = [stop for stop in route.stops if stop.customer in instance.place_index]
+            driven = replace(route, stops=tuple(known))
+            departure = shortest_departure(instance, vehicle, driven) if known else None
+            choice = "the one that suits its stops"
+        else:
+            departure, choice = max(stated, key=stated.__getitem__, default=None), "the commonest"
+        if stated:
+            _log.warning(
+                "Note: the rows of route %s give different departures; taking %s.",
+                quoted(route.label or "")[1:-1],
+                choice,
+            )
+        return departure
+
+    def _breaks(self, vehicle: VehicleType, rows: Rows) -> tuple[float | None, ...] | None:
+        starts = read_breaks(_common(rows, "breaks"))
+        texts = (row["exact_times"].text for row in rows if row["breaks"].text)
+        exact = read_exact_times(next(texts, ""))[1:]
+        for index, (start, rest, meant) in enumerate(zip_longest(starts, vehicle.breaks, exact)):
+            if start is not None and rest is not None:
+                on_clock = self._instance.clock_times
+                starts[index] = time_meant(start, meant, rest.earliest, rest.latest, on_clock)
+        return tuple(starts) or None
+
+
+def _common(rows: Rows, name: str) -> Row:
+    """A cell of the whole route, which may be filled in on any of its rows."""
+    first, *others = [row[name] for row in rows if row[name].text] or [rows[0][name]]
+    for other in others:
+        if other.text != first.text:
+            raise other.error(
+                f"this route has another {name} on line {first.line}; use one, or empty the cell "
+                "of a stop that was moved"
+            )
+    return first
+
+
+def _usual_end(vehicle: VehicleType, start: str) -> str | None:
+    return None if vehicle.open else vehicle.end or start
+
+
+def _number(cell: Row, name: str) -> float:
+    if not (found := readings(cell.text)):
+        raise cell.error(f"{name} must be a number, not {quoted(cell.text)}")
+    return min(found.values())
+
+
+def _positions(cell: Row) -> tuple[Position, ...] | None:
+    text = plain(cell.text)
+    if _CORNER.sub("", text):
+        raise cell.error(f"items must be corners such as (0 0) (8 0), not {quoted(text)}")
+    corners = _CORNER.findall(text)
+    return tuple(Position(cell.signed(x, "x"), cell.signed(y, "y")) for x, y in corners) or None
