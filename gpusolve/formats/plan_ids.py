@@ -34,7 +34,7 @@ def _as_value(text: str) -> set[float | str]:
 
 
 def _in_a_code_page(text: str) -> list[str]:
-    return [re.sub(r"[^\x00-\x7f]", "?", *_as_text(text))]
+    return [re.sub(r"[^\x00-\x7f]", "?", each) for each in _as_text(text)]
 
 
 class Ids:
@@ -62,6 +62,8 @@ class Ids:
         return None
 
     def require(self, cell: Row) -> str:
+        if not cell.text:
+            raise cell.error(f"the {self._kind} is not given; choose from {listing(self._ids)}")
         if (name := self.find(cell)) is None:
             fix = suggestion(cell.text, self._ids)
             raise cell.error(f"the instance has no {self._kind} {quoted(cell.text)}; {fix}")

@@ -229,7 +229,9 @@ def _detail_headings(places: Iterable[Place]) -> dict[str, str]:
 
 
 def heading_key(heading: str) -> str:
-    return "".join(char for char in heading if char.isprintable()).strip().lower()
+    """`Exact Times` is `exact_times`."""
+    visible = "".join(char for char in heading if char.isprintable() or char.isspace())
+    return "_".join(visible.lower().split())
 
 
 def _has_values(column: Column) -> bool:

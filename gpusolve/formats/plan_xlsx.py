@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from copy import copy
 from datetime import date
-from math import isfinite
+from math import ceil, isfinite
 from typing import Any
 
 from openpyxl import Workbook
@@ -25,8 +25,10 @@ from gpusolve.model.plan import Plan
 # Excel's limits.
 _MOST_ROWS = 1_048_576
 _MOST_PAGE_BREAKS = 1_026
+_HIGHEST_ROW = 409
 
 _WIDEST = 36
+_LINE_HEIGHT = 15
 _ROOM_FOR_FILTER = 3
 _TOTALS = ("route_load", "route_distance", "route_duration")
 _UNITS = ("distance_unit", "time_unit")
@@ -54,7 +56,8 @@ def plan_to_xlsx(plan: Plan, instance: Instance) -> bytes:
     for name, columns in tables.items():
         headed = [column._replace(name=_heading(column.name, instance)) for column in columns]
         page = book.create_sheet(name)
-        _lay_out(page, headed, title)
+        _size(page, headed)
+        _set_up_printing(page, headed, title)
         _fill(page, headed, page_per_route=name == "stops")
     book.properties.creator = "gpusolve"
     output = io.BytesIO()
@@ -64,7 +67,10 @@ def plan_to_xlsx(plan: Plan, instance: Instance) -> bytes:
 
 def _routes(sheet: Sheet) -> list[Column]:
     instance, routes, columns = sheet.instance, sheet.plan.routes, []
-    ends = {"depot": [each.start for each in routes], "destination": [each.end for each in routes]}
+    ends: dict[str, Sequence[str | None]] = {
+        "depot": [each.start for each in routes],
+        "destination": [each.end for each in routes],
+    }
     for column in sheet.routes:
         if column.name in (*_UNITS, "exact_times"):
             continue
@@ -87,16 +93,29 @@ def _heading(name: str, instance: Instance) -> str:
     return f"{shown} ({unit})" if (unit := measured.get(name)) else shown
 
 
-def _lay_out(page: Any, columns: Sequence[Column], title: str) -> None:
+def _size(page: Any, columns: Sequence[Column]) -> None:
     widest = _WIDEST if len(columns) > 1 else 4 * _WIDEST
+    # Not every program makes a row higher for text that wraps.
+    lines_in_row: dict[int, int] = {}
     for number, column in enumerate(columns, 1):
-        lines = {line for cell in column.cells for line in spelt(cell).splitlines()}
-        width = max([cell_len(column.name) + _ROOM_FOR_FILTER, *map(cell_len, lines)])
-        page.column_dimensions[get_column_letter(number)].width = min(width, widest) + 2
+        dimension = page.column_dimensions[get_column_letter(number)]
+        dimension.hidden = column.name == "exact_times"
+        width = cell_len(column.name) + _ROOM_FOR_FILTER
+        for row, cell in enumerate([column.name, *column.cells], 1):
+            lengths = [cell_len(line) for line in spelt(cell).splitlines()]
+            width = max([width, *lengths])
+            if (lines := sum(ceil(length / widest) or 1 for length in lengths)) > 1:
+                lines_in_row[row] = max(lines, lines_in_row.get(row, 1))
+        dimension.width = min(width, widest) + 2
+    for row, lines in lines_in_row.items():
+        page.row_dimensions[row].height = min(lines * _LINE_HEIGHT, _HIGHEST_ROW)
+    page.freeze_panes = "A2"
+    page.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(columns[0].cells) + 1}"
+
+
+def _set_up_printing(page: Any, columns: Sequence[Column], title: str) -> None:
     rows = len(columns[0].cells) + 1
     printed = sum(column.name not in _UNPRINTED for column in columns)
-    page.freeze_panes = "A2"
-    page.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{rows}"
     page.print_title_rows = "1:1"
     page.print_area = f"A1:{get_column_letter(printed)}{rows}"
     page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
@@ -125,20 +144,20 @@ def _fill(page: Any, columns: Sequence[Column], page_per_route: bool) -> None:
             written.data_type = "s"  # or openpyxl would take =1+1 for a formula
         return written
 
-    header = [styled(column.name, "left") for column in columns]
-    for cell in header:
-        cell.font, cell.fill = Font(name="Calibri", bold=True), PatternFill("solid", "D9E1F2")
-    page.append(header)
     alignments = [
         "left" if all(isinstance(cell, str | None) for cell in column.cells) else "center"
         for column in columns
     ]
+    header = list(map(styled, [column.name for column in columns], alignments))
+    for cell in header:
+        cell.font = Font(name="Calibri", size=11, bold=True)
+        cell.fill = PatternFill("solid", "D9E1F2")
+    page.append(header)
     for row in zip(*(column.cells for column in columns), strict=True):
         page.append(list(map(styled, row, alignments)))
     routes = columns[0].cells if page_per_route else []
     last_rows = [row + 1 for row in range(1, len(routes)) if routes[row] != routes[row - 1]]
-    for row in last_rows[:_MOST_PAGE_BREAKS]:
-        page.row_breaks.append(Break(row))
+    page.row_breaks.brk = [Break(last) for last in last_rows[:_MOST_PAGE_BREAKS]]
 
 
 def _stored(cell: Cell) -> tuple[str | float | date | None, str]:

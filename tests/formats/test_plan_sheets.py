@@ -119,6 +119,7 @@ def test_a_workbook_has_typed_cells_and_no_idle_columns(written):
     assert (first["customer"].value, first["phone"].value) == ("007", "+44 20 7946")
     assert (last["name"].value, last["name"].data_type) == ("=1+1", "s")
     assert (page.freeze_panes, [each.id for each in page.row_breaks.brk]) == ("A2", [3])
+    assert page.row_dimensions[3].height == 30  # for an address of two lines
     totals = dict(zip(*list(book["routes"].values)[:2], strict=True))
     assert (totals["distance (km)"], totals["depot address"]) == (14.93, "1 Dock Rd")
     assert book.sheetnames == ["stops", "routes"]
@@ -289,6 +290,12 @@ def test_routes_keep_the_files_names(tmp_path, written, first, second, suffix):
     plan = read_plan(tmp_path / "typed.csv", SHOPS)
     assert f"more than once, on routes {first}, {second}" in plan.violations[1]
     assert read_plan(written(suffix, plan), SHOPS).violations == plan.violations
+
+
+def test_a_choice_that_the_sheet_does_not_make_is_asked_for(written):
+    mixed = replace(SHOPS, vehicles=[*SHOPS.vehicles, VehicleType("bike")])
+    with pytest.raises(InputError, match="'stops': line 2: the vehicle is not given; choose from"):
+        read_plan(written(".xlsx"), mixed)
 
 
 def test_routes_whose_labels_clash_are_not_merged(written):

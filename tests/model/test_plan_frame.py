@@ -1,3 +1,5 @@
+import re
+import shutil
 import sys
 
 import pytest
@@ -43,3 +45,15 @@ def test_without_pandas_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(BackendError, match="pip install pandas"):
         Plan(()).to_frame()
+
+
+def test_the_manuals_example_runs(pandas, tmp_path, monkeypatch):
+    root = CASES.parents[1]
+    page = (root / "docs" / "plans.md").read_text(encoding="utf-8")
+    (example,) = re.findall(r"^```python\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+    (tmp_path / "instances").mkdir()
+    shutil.copy(root / "instances" / "cvrp.json", tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    exec(example, names := {})
+    assert list(names["last_finish"]) == [route.stops[-1].finish for route in names["plan"].routes]
+    assert read_plan("plan.xlsx", names["instance"]).objective == names["plan"].objective
