@@ -1,6 +1,7 @@
 """How often each route is back in time when its legs take random times."""
 
 from collections.abc import Sequence
+from numbers import Integral
 
 import numpy as np
 from msgspec.structs import replace
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from gpusolve.checking.clock import Span
 from gpusolve.checking.trips import Trip, drive
 from gpusolve.checking.verdict import check
+from gpusolve.model.arguments import require_instance, require_plan
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer
@@ -26,7 +28,9 @@ def simulate(instance: Instance, plan: Plan, samples: int, seed: int = 1) -> Pla
     Each leg is normal around its planned time. Vehicles leave and rest when the plan says, and
     still wait for windows and releases. A break that becomes owed starts at its `latest`.
     """
-    if samples < 1 or seed < 0:
+    require_instance(instance, "simulate")
+    require_plan(plan, "simulate")
+    if not all(isinstance(each, Integral) for each in (samples, seed)) or samples < 1 or seed < 0:
         raise InputError("a simulation needs at least 1 sample and a seed of 0 or more")
     if instance.uncertainty is None:
         raise InputError(

@@ -161,7 +161,7 @@ def _with_sound_times(route: Route, place: str) -> Route:
     """A route that is built in Python may hold anything, such as NaN or an array."""
     times = {
         name: conform(value, definitions(Route)[name].type, f"{place}.{name}")
-        for name in ("departure", "breaks")
+        for name in ("departure", "breaks", "day")
         if (value := getattr(route, name)) is not None
     }
     return replace(route, **times) if times else route

@@ -8,8 +8,8 @@ from gpusolve.checking import order_rules, plan_rules
 from gpusolve.checking.route_rules import route_violations
 from gpusolve.checking.terms import cost_and_time, spread_of_use
 from gpusolve.checking.trips import Trip, drive
+from gpusolve.model.arguments import require_instance, require_plan
 from gpusolve.model.collector import collector_paused
-from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan, Route
 
@@ -20,8 +20,8 @@ def check(instance: Instance, plan: Plan) -> Plan:
 
     A plan that names something the instance lacks raises `InputError`.
     """
-    if not isinstance(instance, Instance) or not isinstance(plan, Plan):
-        raise InputError("check takes an Instance and a Plan; use read and read_plan for files")
+    require_instance(instance, "check")
+    require_plan(plan, "check")
     trips = drive(instance, plan.routes)
     driven = [trip for trip in trips if trip.customers]
     visits = plan_rules.visits_by_customer(driven)

@@ -11,8 +11,10 @@ import numpy as np
 from msgspec import inspect
 
 from gpusolve.model.errors import InputError, suggestion
+from gpusolve.model.labels import as_id, is_blank
 from gpusolve.model.quantities import LARGEST
 
+DATE_FORM = 'a date such as "2026-11-03" (year, month, day)'
 _DEEPEST = 8
 _CONTAINERS = (inspect.VarTupleType, inspect.ListType, inspect.TupleType)
 
@@ -24,7 +26,13 @@ def conform(value: object, kind: Any, place: str) -> Any:
     except (TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{place}: {error}") from None
     try:
-        conformed = _convert(plain, kind)
+        try:
+            conformed = _convert(plain, kind)
+        except msgspec.ValidationError as error:
+            if not str(error).startswith("Expected `str"):
+                raise
+            plain = _with_ids_as_text(value, plain, inspect.type_info(kind))
+            conformed = _convert(plain, kind)
         # Half of a surrogate pair passes as a string, but could never be written to a file.
         msgspec.json.encode(conformed)
     except msgspec.ValidationError as error:
@@ -52,6 +60,31 @@ def _with_whole_numbers(value: object, depth: int = _DEEPEST) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _with_ids_as_text(given: Any, plain: Any, kind: inspect.Type, typed: bool = False) -> Any:
+    """A data frame's ids are often whole numbers. A file's, which is not `typed`, need quotes."""
+    kind = _meant(kind, plain)
+    if isinstance(kind, inspect.StrType):
+        is_whole = type(plain) is int or (type(plain) is float and plain.is_integer())
+        return as_id(plain) if typed and is_whole else plain
+    if isinstance(kind, inspect.StructType) and isinstance(given, msgspec.Struct):
+        return plain | {
+            name: _with_ids_as_text(getattr(given, name), plain[name], field.type, True)
+            for field in kind.fields
+            if (name := field.name) in plain and hasattr(given, name)
+        }
+    if isinstance(kind, inspect.DictType) and isinstance(plain, dict) and typed:
+        return {
+            _with_ids_as_text(name, name, kind.key_type, True): _with_ids_as_text(
+                item, item, kind.value_type, True
+            )
+            for name, item in plain.items()
+        }
+    if isinstance(kind, _CONTAINERS) and isinstance(plain, list | tuple):
+        inner = kind.item_types[0] if isinstance(kind, inspect.TupleType) else kind.item_type
+        return [_with_ids_as_text(*pair, inner, typed) for pair in zip(given, plain, strict=True)]
+    return plain
+
+
 def refuse_unknown_fields(given: Iterable[str], known: Iterable[str], place: str = "") -> None:
     """Raise for the first name in `given` that is not `known`."""
     fields = list(known)
@@ -71,11 +104,20 @@ def shown(value: object) -> str:
     return text if len(text) <= 40 else f"{text[:37]}..."
 
 
+def described(argument: object) -> str:
+    """A wrong argument of a function, for a message."""
+    if argument is None or isinstance(argument, str | int | float):
+        return f"{argument!r:.60}"
+    return f"an object of the type {type(argument).__name__}"
+
+
 def _from_numpy(value: object) -> object:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, Mapping):
         return dict(value)
+    if is_blank(value):
+        return None
     raise TypeError(f"a {type(value).__name__} cannot be used here")
 
 
@@ -129,6 +171,8 @@ def _meant(kind: inspect.Type, value: object) -> inspect.Type:
 
 
 def _fits(value: Any, kind: inspect.Type) -> bool:
+    if isinstance(kind, inspect.StrType):
+        return isinstance(value, str)
     if not isinstance(kind, inspect.FloatType) or type(value) not in (int, float):
         return False
     return bool((kind.ge or 0) <= value <= LARGEST)
@@ -146,6 +190,10 @@ def _expected(kind: inspect.Type) -> str:
             return "a number, 0 or more"
         case inspect.FloatType(ge=least):
             return "a number above 0" if least and least > 0 else "a finite number"
+        case inspect.StrType(pattern=str()):
+            return DATE_FORM
+        case inspect.DictType(value_type=inspect.StrType()):
+            return 'an object of texts by name, such as {"address": "2 Mill Lane"}'
         case inspect.StrType(min_length=least):
             return "a string that is not empty" if least else "a string"
         case inspect.BoolType():
@@ -166,13 +214,13 @@ def _fix(value: object, kind: inspect.Type, optional: bool) -> str:
     if numeric and isinstance(value, str):
         return "; write it in digits, with a decimal point and no quotes"
     if isinstance(value, int | float) and not isinstance(value, bool):
-        if isinstance(kind, inspect.StrType):
+        if isinstance(kind, inspect.StrType) and kind.pattern is None and not is_blank(value):
             return "; put it in quotes"
         if numeric and LARGEST < abs(value) < math.inf:
             return f"; numbers are limited to {LARGEST:g}"
         if numeric and 0 < value < 1 / LARGEST:
             return f"; the smallest is {1 / LARGEST:g}"
     # Zero and infinity are how other programs say "no limit".
-    if optional and (not value or value in (math.inf, -1)):
+    if optional and (not value or is_blank(value) or value in (math.inf, -1)):
         return "; leave it out if it does not apply"
     return ""

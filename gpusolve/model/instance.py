@@ -2,22 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 import numpy as np
 from msgspec import Struct
 from numpy.typing import ArrayLike
 
-from gpusolve.model.arrays import places_from_arrays
-from gpusolve.model.conforming import conform, refuse_unknown_fields
-from gpusolve.model.parts import Customer, Draft, Profile, Traffic, VehicleType
+from gpusolve.model.arrays import Rows
+from gpusolve.model.conforming import conform, described, refuse_unknown_fields
+from gpusolve.model.depot_hours import Hours, hours_of, within_hours
+from gpusolve.model.errors import InputError
+from gpusolve.model.parts import (
+    Customer,
+    Depot,
+    Destination,
+    Draft,
+    Objective,
+    Profile,
+    Shipment,
+    Team,
+    Traffic,
+    Uncertainty,
+    VehicleType,
+)
+from gpusolve.model.quantities import MatrixLike, Real, Whole
 from gpusolve.model.validation import conformed_fields, validate
 
 
 class Instance(Draft, frozen=True, dict=True):
     """A routing problem. Building one validates it, and raises `InputError` if it is wrong."""
+
+    if TYPE_CHECKING:  # It takes more kinds of value than the fields hold once they are conformed.
+
+        def __init__(
+            self,
+            depots: Sequence[Depot],
+            customers: Sequence[Customer],
+            vehicles: Sequence[VehicleType],
+            name: str = ...,
+            destinations: Sequence[Destination] = ...,
+            teams: Sequence[Team] = ...,
+            distance: str | MatrixLike = ...,
+            travel_time: MatrixLike | None = ...,
+            traffic: Traffic | None = ...,
+            uncertainty: Uncertainty | None = ...,
+            start_time: Real = ...,
+            days: Whole = ...,
+            use_all_vehicles: bool = ...,
+            objective: Objective = ...,
+            clock_times: bool = ...,
+            shipments: Sequence[Shipment] = ...,
+            backhauls: bool = ...,
+            profiles: Mapping[str, Profile] | None = ...,
+            distance_unit: str | None = ...,
+            time_unit: str | None = ...,
+            date: str | None = ...,
+            geographic: bool = ...,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         for name, value in conformed_fields(self).items():
@@ -29,6 +72,7 @@ class Instance(Draft, frozen=True, dict=True):
         cls,
         coordinates: ArrayLike | None = None,
         *,
+        ids: ArrayLike | None = None,
         depots: int = 1,
         vehicles: Sequence[VehicleType] = (VehicleType("vehicle"),),
         **fields: Any,
@@ -37,14 +81,23 @@ class Instance(Draft, frozen=True, dict=True):
 
         A keyword that names a customer's field (`demand`, `ready`, ...) gives one value per
         customer, or per place; loads of several kinds are a dict with such values for each
-        kind. The others are fields of the instance. Ids are row numbers.
+        kind. A depot's `ready` and `deadline` are its hours. Other keywords are fields of the
+        instance. `ids` are row numbers unless given. A labelled Series or DataFrame is matched
+        by its labels.
         """
         _id, _x, _y, *per_customer = Customer.__struct_fields__
         _depots, _customers, _vehicles, *shared = cls.__struct_fields__
-        refuse_unknown_fields(fields, [*per_customer, *shared])
-        columns = {name: fields.pop(name) for name in per_customer if name in fields}
-        places = places_from_arrays(coordinates, fields.get("distance"), depots, columns)
-        return cls(*places, tuple(vehicles), **fields)
+        refuse_unknown_fields(fields, [*per_customer, *shared, "ids"])
+        rows = Rows(coordinates, ids, fields.get("distance"), depots)
+        given = [name for name in per_customer if name in fields]
+        columns = {name: rows.column(name, fields.pop(name)) for name in given}
+        for name in fields.keys() & {"distance", "travel_time"}:
+            fields[name] = rows.matrix(fields[name], name)
+        instance = cls(*rows.places(columns), vehicles, **fields)
+        hours = {depot.id: hours_of(columns, row) for row, depot in enumerate(instance.depots)}
+        if set(hours.values()) == {Hours()}:
+            return instance
+        return replace(instance, **within_hours(instance, hours))
 
     def __eq__(self, other: object) -> bool:
         return _same(self, other)
@@ -79,6 +132,8 @@ Changed = TypeVar("Changed", bound=Struct)
 
 def replace(original: Changed, /, **changes: Any) -> Changed:
     """A validated copy of an instance, or of a part of one, with some fields changed."""
+    if not isinstance(original, Struct):
+        raise InputError(f"replace takes an Instance or a part of one, not {described(original)}")
     kind = type(original)
     refuse_unknown_fields(changes, kind.__struct_fields__, kind.__name__)
     changed = kind(**msgspec.structs.asdict(original) | changes)

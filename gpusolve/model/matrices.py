@@ -28,7 +28,7 @@ def conformed_matrix(rows: Any, ids: Sequence[str], field: str) -> Matrix:
         refuse_large_matrix(size, field)
         rows = matrix_by_id(rows, ids, field)
     elif isinstance(rows, np.ma.MaskedArray) and rows.dtype.kind in "fiu":
-        rows = rows.astype(np.float64).filled(np.inf)
+        rows = np.ma.filled(rows.astype(np.float64), np.inf)
     elif hasattr(rows, "__array__"):
         rows = np.asarray(rows)
     _require_square(rows, size, field)

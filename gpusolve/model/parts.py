@@ -1,12 +1,18 @@
-"""The fields of the routing model, as frozen objects. `None` stands for unlimited, none or any."""
+"""The fields of the routing model, as frozen objects. `None` stands for unlimited, none or any.
+
+An `__init__` here is for type checkers alone: it admits the lists, NumPy numbers and integer ids
+that an instance conforms.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from msgspec import Meta, Struct
+from numpy.typing import ArrayLike
 
 from gpusolve.model.quantities import (
     Amount,
@@ -17,11 +23,16 @@ from gpusolve.model.quantities import (
     Details,
     Duration,
     Id,
+    IdLike,
     Loads,
+    LoadsLike,
     Matrix,
+    MatrixLike,
     Moment,
     Number,
     Positive,
+    Real,
+    Whole,
 )
 
 DISTANCE_RULES = ("euclidean", "round", "trunc1", "ceil100", "haversine")
@@ -55,6 +66,18 @@ class Depot(Part, frozen=True):
     capacity: Loads | None = None
     details: Details | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            id: IdLike,
+            x: Real | None = ...,
+            y: Real | None = ...,
+            opening_cost: Real = ...,
+            capacity: LoadsLike | None = ...,
+            details: Mapping[str, str] | None = ...,
+        ) -> None: ...
+
 
 class Customer(Part, frozen=True):
     """A place to visit. `deadline` is a hard limit on the start of service; `due` is a soft one
@@ -81,6 +104,32 @@ class Customer(Part, frozen=True):
     release: Moment = 0.0
     details: Details | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            id: IdLike,
+            x: Real | None = ...,
+            y: Real | None = ...,
+            demand: LoadsLike = ...,
+            service: Real = ...,
+            ready: Real = ...,
+            deadline: Real | None = ...,
+            due: Real | None = ...,
+            late_cost: Real = ...,
+            team_service: Mapping[str, Real] | None = ...,
+            vehicles: Sequence[IdLike] | None = ...,
+            items: Sequence[Item] = ...,
+            max_ride: Real | None = ...,
+            patterns: Sequence[Sequence[Whole]] | None = ...,
+            pickup: LoadsLike = ...,
+            skip_cost: Real | None = ...,
+            group: IdLike | None = ...,
+            windows: Sequence[Sequence[Real]] | None = ...,
+            release: Real = ...,
+            details: Mapping[str, str] | None = ...,
+        ) -> None: ...
+
 
 class Shipment(Part, frozen=True):
     """Goods that one trip takes from the customer `pickup` to the customer `delivery`."""
@@ -90,6 +139,16 @@ class Shipment(Part, frozen=True):
     amount: Loads = 0.0
     skip_cost: Cost | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            pickup: IdLike,
+            delivery: IdLike,
+            amount: LoadsLike = ...,
+            skip_cost: Real | None = ...,
+        ) -> None: ...
+
 
 class Destination(Part, frozen=True):
     """A place where routes may end, such as a hospital."""
@@ -98,6 +157,16 @@ class Destination(Part, frozen=True):
     x: Number | None = None
     y: Number | None = None
     details: Details | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            id: IdLike,
+            x: Real | None = ...,
+            y: Real | None = ...,
+            details: Mapping[str, str] | None = ...,
+        ) -> None: ...
 
 
 class Overtime(Part, frozen=True):
@@ -129,6 +198,14 @@ class Profile(Part, frozen=True):
     distance: str | Matrix | None = None
     travel_time: Matrix | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            distance: str | MatrixLike | None = ...,
+            travel_time: MatrixLike | None = ...,
+        ) -> None: ...
+
 
 class VehicleType(Part, frozen=True):
     """Identical vehicles, `count` of them a day."""
@@ -157,6 +234,35 @@ class VehicleType(Part, frozen=True):
     breaks: tuple[Break, ...] = ()
     profile: str | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            id: IdLike,
+            count: Real | None = ...,
+            capacity: LoadsLike | None = ...,
+            depot: IdLike | None = ...,
+            speed: Real = ...,
+            fixed_cost: Real = ...,
+            cost_per_distance: Real = ...,
+            cost_per_time: Real = ...,
+            max_duration: Real | None = ...,
+            floor: Floor | None = ...,
+            banned_arcs: Sequence[Sequence[IdLike]] = ...,
+            start_time: Real | None = ...,
+            latest_start: Real | None = ...,
+            end_time: Real | None = ...,
+            end: IdLike | None = ...,
+            open: bool = ...,
+            max_distance: Real | None = ...,
+            max_stops: Real | None = ...,
+            cost_per_duration: Real = ...,
+            overtime: Overtime | None = ...,
+            reloads: Reloads | None = ...,
+            breaks: Sequence[Break] = ...,
+            profile: str | None = ...,
+        ) -> None: ...
+
 
 class Team(Part, frozen=True):
     """A type of service team, unlimited in number."""
@@ -173,6 +279,16 @@ class Traffic(Part, frozen=True):
     factors: tuple[Positive, ...] | None = None
     matrices: tuple[Matrix, ...] | None = None
     fifo: bool = False
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            ends: ArrayLike,
+            factors: ArrayLike | None = ...,
+            matrices: Sequence[MatrixLike] | ArrayLike | None = ...,
+            fifo: bool = ...,
+        ) -> None: ...
 
 
 class Uncertainty(Part, frozen=True):

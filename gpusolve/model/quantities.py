@@ -1,10 +1,11 @@
 """The kinds of number that the model holds, and its limits."""
 
-from typing import Annotated
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
 
 import numpy as np
 from msgspec import Meta
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 LARGEST = 1e15
 TOLERANCE = 1e-6
@@ -33,3 +34,10 @@ Duration = Annotated[Amount, "duration"]
 # A load is one number, or an amount of each kind by its name.
 Loads = Load | dict[Id, Amount]
 Capacity = Positive | dict[Id, Positive]
+
+# What a program may pass for these. An instance conforms them as it is built.
+Whole = int | np.integer[Any]
+Real = float | np.integer[Any] | np.floating[Any]
+IdLike = str | Whole
+LoadsLike = Real | Mapping[str, Real]
+MatrixLike = ArrayLike | Sequence[Sequence[float | None]]

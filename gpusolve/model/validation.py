@@ -1,13 +1,14 @@
 """What makes an instance valid: each field's type, then the rules between fields."""
 
 from collections.abc import Collection, Mapping, Sequence, Sized
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
 import msgspec
 
 from gpusolve.model.collector import collector_paused
-from gpusolve.model.conforming import conform, refuse_unknown_fields, shown
+from gpusolve.model.conforming import DATE_FORM, conform, refuse_unknown_fields, shown
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import definitions
 from gpusolve.model.fleet_validation import validate_fleet
@@ -110,6 +111,7 @@ def validate(instance: Draft) -> None:
             raise InputError(f"{name}: the list is empty; give at least one")
     if instance.days > MAX_DAYS:
         raise InputError(f"days: {instance.days} is over the limit of {MAX_DAYS}")
+    _validate_date(instance.date)
     _validate_ids(instance, _PLACE_LISTS)
     _validate_ids(instance, ["vehicles"])
     _validate_ids(instance, ["teams"])
@@ -124,6 +126,14 @@ def validate(instance: Draft) -> None:
         except InputError as error:
             raise InputError(f"{path_of('customers', index, customer)}.{error}") from None
     validate_shipments(instance)
+
+
+def _validate_date(text: str | None) -> None:
+    try:
+        if text is not None:
+            date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"date: there is no day {shown(text)}; it must be {DATE_FORM}") from None
 
 
 def _validate_ids(instance: Draft, fields: Sequence[str]) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpusolve.backends import Array, Backend
 from gpusolve.checking import check
+from gpusolve.model.arguments import require_instance, require_plan
 from gpusolve.model.errors import BackendError, InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
@@ -33,8 +34,7 @@ class Evaluator:
         device: int | None = None,
     ) -> None:
         require_backend(backend, threads, device)
-        if not isinstance(instance, Instance):
-            raise InputError(f"Evaluator takes an Instance, not {type(instance).__name__}")
+        require_instance(instance, "Evaluator")
         if not instance.customers:
             raise InputError(f"{instance.name} has no customers, so there is nothing to evaluate")
         opened = open_tested(backend, threads, device)
@@ -73,6 +73,7 @@ class Evaluator:
     def encode(self, plan: Plan) -> Array:
         """A row that decodes to `plan`, to seed a population with."""
         problem = self._engine.problem
+        require_plan(plan, "encode")
         plan = check(problem.instance, plan)
         slots_needed(problem.instance, plan)
         return keys_of(problem, plan) / KEY_RANGE
