@@ -1,6 +1,6 @@
 """Quick proofs that an instance has no feasible plan."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from math import fsum
 
 import numpy as np
@@ -31,11 +31,12 @@ _CAUSES = {
     "max_stops": "no vehicle may make enough stops to serve",
 }
 
-HOW_TO_SKIP = (
+_HOW_TO_SKIP = (
     "let customers be left out at a price: give them a skip_cost (a field in JSON, a column in a "
     "sheet), or read a sheet with --skip-cost COST"
 )
-_OR_SKIP = f", or {HOW_TO_SKIP}"
+_OR_SKIP = f", or {_HOW_TO_SKIP}"
+_RULES_OF_A_SMALL_FLEET = {*_CAUSES, "count", "vehicles", "no road", "exact"}
 
 
 def obstacles(instance: Instance) -> list[str]:
@@ -48,6 +49,16 @@ def obstacles(instance: Instance) -> list[str]:
         *_lone_pickups(needs),
         *_idle_vehicles(instance),
     ]
+
+
+def advice_on_fleet(instance: Instance, reasons: Sequence[str]) -> str | None:
+    """What to do if these broken rules may come from too few vehicles, unless they say so."""
+    is_limited = any(vehicle.count is not None for vehicle in instance.vehicles)
+    all_optional = all(c.skip_cost is not None for c in instance.customers)
+    is_short = any(reason.partition(":")[0] in _RULES_OF_A_SMALL_FLEET for reason in reasons)
+    if not (is_limited and is_short) or all_optional or any(_OR_SKIP in each for each in reasons):
+        return None
+    return f"If the fleet is too small, add vehicles{_OR_SKIP}."
 
 
 def _impossible_customers(needs: Needs) -> Iterator[str]:
@@ -74,8 +85,8 @@ def _isolated_ends(instance: Instance) -> Iterator[str]:
     first = len(instance.depots)
     customers = np.arange(first, first + len(instance.customers))
     profiles = {vehicle.profile for vehicle in instance.vehicles}
-    for place in (*instance.depots, *instance.destinations):
-        at = instance.place_index[place.id]
+    for at in (*range(first), *range(first + len(customers), len(instance.places))):
+        place = instance.places[at]
         if at < first and all(missing_roads(instance, at, customers, p).all() for p in profiles):
             yield f"no road: none leads from {place.id} to a customer"
         if all(missing_roads(instance, customers, at, p).all() for p in profiles):

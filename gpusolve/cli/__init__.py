@@ -32,7 +32,6 @@ STARTED = "gpusolve.started"
 
 class _LazyGroup(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta[STARTED] = time.monotonic()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
@@ -47,6 +46,7 @@ class _LazyGroup(click.Group):
                 return None
             ctx.fail(f"No such command {cmd_name!r}; {suggestion(cmd_name, COMMANDS)}")
         command: click.Command = getattr(import_module(f"gpusolve.cli.{cmd_name}"), cmd_name)
+        ctx.meta[STARTED] = time.monotonic()  # Imports do not count against a time limit.
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

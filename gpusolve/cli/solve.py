@@ -1,5 +1,6 @@
 """`gpusolve solve`."""
 
+import time
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,8 @@ import click
 
 from gpusolve import formats
 from gpusolve.checking import obstacles
-from gpusolve.cli import STARTED, options
+from gpusolve.checking.proofs import advice_on_fleet
+from gpusolve.cli import options
 from gpusolve.cli.console import say
 from gpusolve.cli.progress import progress_bar
 from gpusolve.cli.summary import fail_infeasible, print_plan
@@ -33,10 +35,7 @@ from gpusolve.solving.options import Options
     help="Save the search here as it goes, and resume from it if it exists.",
 )
 @options.json_option
-@click.pass_context
 def solve(
-    context: click.Context,
-    /,
     instance_file: Path,
     output: Path | None,
     reading: dict[str, Any],
@@ -47,10 +46,12 @@ def solve(
     options.refuse_overwriting(output, instance_file, "instance")
     options.refuse_overwriting(output, settings["checkpoint"], "checkpoint")
     Options(**settings)  # a mistyped option is refused before a long file is read
+    began = time.monotonic()
     instance = formats.read(instance_file, **reading)
     if output is not None:
         require_plan_path(output, instance)
     proofs = obstacles(instance)
+    spent = time.monotonic() - began
 
     def deliver(plan: Plan) -> None:
         if output is not None:
@@ -61,7 +62,8 @@ def solve(
 
     try:
         with progress_bar() as draw:
-            plan = solver.solve(instance, callback=draw, started=context.meta[STARTED], **settings)
+            started = time.monotonic() - spent  # Reading counts, and loading the bar does not.
+            plan = solver.solve(instance, callback=draw, started=started, **settings)
     except (Interrupted, BackendError) as stopped:
         if stopped.plan is not None:
             deliver(stopped.plan)
@@ -69,8 +71,15 @@ def solve(
     deliver(plan)
     if plan.feasible:
         return
+    reasons = list(dict.fromkeys([*proofs, *plan.violations]))
     if proofs or plan.run.get("proven"):
-        reasons = list(dict.fromkeys([*proofs, *plan.violations]))
-        fail_infeasible(f"{instance_file} has no feasible plan:", reasons)
-    heading = "No feasible plan was found; a longer search may find one. The best one breaks:"
-    fail_infeasible(heading, plan.violations)
+        heading = f"{instance_file} has no feasible plan:"
+    elif plan.run.get("cut_short"):
+        heading = "Time ran out before a feasible plan was found. The best one so far breaks:"
+    else:
+        heading = "No feasible plan was found; a longer search may find one. The best one breaks:"
+    try:
+        fail_infeasible(heading, reasons)
+    finally:
+        if not plan.run.get("cut_short") and (advice := advice_on_fleet(instance, reasons)):
+            say(advice, err=True)

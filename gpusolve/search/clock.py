@@ -25,6 +25,7 @@ class Clock:
         self._backend, self._started, self._compiled = backend, started, compiled
         self.limit = math.inf if limit is None else limit
         self.earlier_seconds = 0.0  # of the run that a checkpoint continues
+        self.overtime = 0.0  # past the limit, for a search that has barely begun
         self.interrupted = False
 
     @property
@@ -37,7 +38,7 @@ class Clock:
 
     @property
     def expired(self) -> bool:
-        return self.interrupted or self.seconds >= self.limit
+        return self.interrupted or self.seconds >= self.limit + self.overtime
 
 
 class Pacer:

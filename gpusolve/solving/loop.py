@@ -28,6 +28,11 @@ _CHECKPOINT_SECONDS = 30.0
 _FINISHING_SECONDS_PER_VISIT = 1.5e-5  # to build, check and write the plan
 _MOST_HISTORY = 500
 _GENERATIONS_IN_VAIN, _SECONDS_IN_VAIN = 50, 0.3
+# These two and one launch fit in the half second by which a limit may be overrun.
+_LEAST_SECONDS, _OVERTIME_SECONDS = 0.1, 0.25
+_FEWEST_GENERATIONS = 20  # which overtime is for
+_MOST_VISITS_SET_UP_AT_ONCE = 1000
+_FEW_STEPS_PER_VISIT = 100
 
 
 class SearchLoop:
@@ -63,6 +68,7 @@ class SearchLoop:
         backend.finish_loading()
         self.history: list[list[float]] = []
         self._resumed = saved is not None
+        self._ran_out = False  # of time, with generations still to go
         self._began = 0.0  # the clock when the first generation started
         if saved:
             self._restore(saved)
@@ -81,6 +87,7 @@ class SearchLoop:
         interval = float(os.environ.get("GPUSOLVE_CHECKPOINT_SECONDS", _CHECKPOINT_SECONDS))
         try:
             if not self._resumed:
+                self._reserve_time()
                 self.algorithm.start()
                 self._began = self.clock.seconds
             while not self._report() and not self._finished():
@@ -93,14 +100,35 @@ class SearchLoop:
         except Stopped:
             # Half a generation cannot be continued exactly, so the last checkpoint stands.
             self._report()
+            self._ran_out = not self.clock.interrupted
             if self.generations is not None or not run.generation:
                 return
         self._save()
 
+    @property
+    def was_cut_short(self) -> bool:
+        """Whether the time limit left so little search that the plan may be far from good."""
+        generations, visits = self.run.generation, self.run.problem.layout.visits
+        steps = max(generations - 1, 0) * self.sizes.population * self.sizes.improve_steps
+        is_little = generations < _FEWEST_GENERATIONS and steps < _FEW_STEPS_PER_VISIT * visits
+        return self._ran_out and is_little
+
+    def _reserve_time(self) -> None:
+        """A small instance's set-up is slow only through start-up or a busy machine."""
+        clock = self.clock
+        if self.run.problem.layout.visits <= _MOST_VISITS_SET_UP_AT_ONCE:
+            clock.limit = max(clock.limit, clock.seconds + min(clock.limit, _LEAST_SECONDS))
+        clock.overtime = _OVERTIME_SECONDS
+
     def _finished(self) -> bool:
+        if self.run.generation >= _FEWEST_GENERATIONS:
+            self.clock.overtime = 0.0
         counted_out = self.generations is not None and self.run.generation >= self.generations
-        ends = counted_out or self.clock.expired or self.algorithm.has_converged()
-        return ends or self._is_hopeless()
+        if counted_out or self.algorithm.has_converged() or self._is_hopeless():
+            return True
+        expired = self.clock.expired
+        self._ran_out = expired and not self.clock.interrupted
+        return expired
 
     def _is_hopeless(self) -> bool:
         """With no feasible plan to find, a short search is enough to show what must break."""

@@ -1,5 +1,7 @@
 """`solve`: from an instance and options to a checked plan."""
 
+import logging
+import os
 import signal
 import threading
 import time
@@ -11,10 +13,14 @@ import msgspec
 
 from gpusolve.backends import Backend
 from gpusolve.checking import check
+from gpusolve.checking.wording import counted
 from gpusolve.formats.plans import read_plan
+from gpusolve.model.arguments import require_instance
+from gpusolve.model.conforming import described
 from gpusolve.model.errors import BackendError, InputError, Interrupted
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
+from gpusolve.model.quantities import Real, Whole
 from gpusolve.search.clock import Clock
 from gpusolve.search.doors import gather_doors
 from gpusolve.solving.first_use import open_tested
@@ -23,6 +29,10 @@ from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress, warn
 from gpusolve.system.files import PathLike, require_writable
 from gpusolve.system.version import __version__
 
+_LEAST_EXACT_SECONDS = 0.4  # within the half second by which a limit may be overrun
+
+_log = logging.getLogger("gpusolve")
+
 
 def solve(
     instance: Instance,
@@ -30,13 +40,13 @@ def solve(
     algorithm: str | None = None,
     preset: str | None = None,
     backend: str | Backend = "auto",
-    time_limit: float | None = None,
-    generations: int | None = None,
-    population: int | None = None,
-    improve_steps: int | None = None,
-    seed: int = 1,
-    threads: int | None = None,
-    device: int | None = None,
+    time_limit: Real | None = None,
+    generations: Whole | None = None,
+    population: Whole | None = None,
+    improve_steps: Whole | None = None,
+    seed: Whole = 1,
+    threads: Whole | None = None,
+    device: Whole | None = None,
     parameters: Mapping[str, Any] | None = None,
     start_from: Plan | PathLike | None = None,
     checkpoint: PathLike | None = None,
@@ -47,39 +57,72 @@ def solve(
 
     The options are those of `gpusolve solve`, with `parameters` for `--set`. `callback` hears of
     each generation, and stops the run by returning True. `started` is the `time.monotonic()` from
-    which the time limit counts. Ctrl-C raises `Interrupted`, which holds the best plan so far.
+    which the time limit counts; opening the backend and compiling do not count.
+    Ctrl-C raises `Interrupted`, which holds the best plan so far.
     """
     given = dict(locals())
     began = time.monotonic() if started is None else started
-    if not isinstance(given.pop("instance"), Instance):
-        raise InputError(
-            f"solve takes an Instance, not {type(instance).__name__}; use gpusolve.read"
-        )
+    require_instance(given.pop("instance"), "solve")
+    _require_kinds(given)
     options = Options(**given)
-    time_limit = options.seconds
     settings = {
         "algorithm": algorithm if options.is_exact else options.method.name,
         "preset": preset,
         "seed": int(seed),
-        "time_limit": time_limit,
+        "time_limit": options.seconds,
         "version": __version__,
     }
     if options.is_exact:
-        from gpusolve.exact import solve_exact
-
-        plan = solve_exact(instance, began + (time_limit or DEFAULT_TIME_LIMIT), threads, seed)
-        return _with_run(plan, settings | plan.run | {"seconds": time.monotonic() - began})
+        plan = _prove(instance, options, began)
+        return _with_run(plan, settings | plan.run)
 
     options.refuse_unsupported(instance)
     warn_of_idle_parameters(options)
     if checkpoint is not None:
         require_writable(checkpoint)
     compiled = backend.compile_seconds if isinstance(backend, Backend) else 0.0
+    opening = time.monotonic()
     opened = open_tested(
-        backend, threads, device, population or options.method.published_population
+        backend,
+        options.threads,
+        options.device,
+        options.population or options.method.published_population,
     )
+    # The clock itself leaves out the part of that which was compilation.
+    began += time.monotonic() - opening - (opened.compile_seconds - compiled)
     settings |= {"backend": opened.name, "device": opened.description, "threads": opened.threads}
-    return _search(instance, options, opened, Clock(opened, began, compiled, time_limit), settings)
+    return _search(
+        instance, options, opened, Clock(opened, began, compiled, options.seconds), settings
+    )
+
+
+def _require_kinds(given: Mapping[str, Any]) -> None:
+    """Of the options that only a program can get wrong."""
+    kinds: dict[str, tuple[Any, str]] = {
+        "start_from": (Plan | str | os.PathLike, "a Plan or a file's path"),
+        "checkpoint": (str | os.PathLike, "a file's path"),
+        "callback": (Callable, "a function"),
+        "started": (int | float, "a time from time.monotonic()"),
+    }
+    for name, (kind, wanted) in kinds.items():
+        if given[name] is not None and not isinstance(given[name], kind):
+            raise InputError(f"{name} must be {wanted}, not {described(given[name])}")
+    if given["seed"] is None:
+        raise InputError("seed must be a whole number, not None")
+
+
+def _prove(instance: Instance, options: Options, began: float) -> Plan:
+    spent = time.monotonic() - began
+    from gpusolve.exact import solve_exact
+    from gpusolve.exact.program import load_highs
+    from gpusolve.exact.scope import refuse_other_fields
+
+    refuse_other_fields(instance)
+    load_highs()
+    loaded = time.monotonic()
+    seconds = max((options.seconds or DEFAULT_TIME_LIMIT) - spent, _LEAST_EXACT_SECONDS)
+    plan = solve_exact(instance, loaded + seconds, options.threads, options.seed)
+    return _with_run(plan, plan.run | {"seconds": spent + time.monotonic() - loaded})
 
 
 def _search(
@@ -101,6 +144,7 @@ def _search(
                 "evaluations": loop.run.evaluations,
                 "history": loop.history,
                 "operators": loop.algorithm.gains(),
+                **({"cut_short": True} if loop.was_cut_short else {}),
             }
         times = {"seconds": clock.seconds, "compile_seconds": clock.compile_seconds}
         return _with_run(plan, settings | counts | times)
@@ -127,6 +171,14 @@ def _search(
         raise stopped from None
     if clock.interrupted:
         raise Interrupted(plan)
+    if loop.was_cut_short:
+        _log.warning(
+            "The time limit left %s, so %s; allow more time.",
+            f"little search ({counted(run.generation, 'generation')})"
+            if run.generation
+            else "no time to search",
+            "a much better plan may exist" if plan.feasible else "a feasible plan may still exist",
+        )
     return plan
 
 

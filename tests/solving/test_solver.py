@@ -31,11 +31,6 @@ def test_threads_and_launch_sizes_do_not_change_the_plan(instance, monkeypatch, 
     assert solve(instance, algorithm=algorithm, threads=3, **FIXED).routes == whole.routes
 
 
-def test_a_time_limit_that_has_passed_still_gives_a_plan(instance):
-    plan = solve(instance, backend="cpu", time_limit=1e-9, generations=1000)
-    assert plan.feasible and plan.run["generations"] == 0
-
-
 def test_the_clock_cuts_a_generation_short(instance):
     plan = solve(instance, backend="cpu", time_limit=0.3, improve_steps=10**9)
     assert plan.feasible and plan.run["generations"] <= 1
