@@ -12,11 +12,10 @@ from gpusolve.cli import STARTED, options
 from gpusolve.cli.console import say
 from gpusolve.cli.summary import fail_infeasible, table
 from gpusolve.model.errors import BackendError
-from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options
-from gpusolve.tools.pareto.exact import trace_exactly
+from gpusolve.solving.options import Options
 from gpusolve.tools.pareto.front import Front
 from gpusolve.tools.pareto.output import require_output, write_front
-from gpusolve.tools.pareto.weighted import trace_by_weights
+from gpusolve.tools.pareto.tracing import MOST_RUNS, trace
 
 
 @click.command()
@@ -37,7 +36,7 @@ from gpusolve.tools.pareto.weighted import trace_by_weights
 )
 @click.option(
     "--runs",
-    type=click.IntRange(2, 1000),
+    type=click.IntRange(2, MOST_RUNS),
     metavar="N",
     default=10,
     help="The number of weightings to search with; 10 by default. Not used by exact.",
@@ -62,11 +61,10 @@ def pareto(
     --time-limit covers the whole front, and --generations each run. On a small instance,
     --algorithm exact finds every point. Ctrl-C keeps the front so far.
     """
-    chosen = Options(**settings)
+    Options(**settings)  # A wrong option is named before any file is read.
     if output is not None:
         require_output(output, plot=not no_plot)
     front = Front(formats.read(instance_file, **reading), terms)
-    deadline = context.meta[STARTED] + (chosen.time_limit or DEFAULT_TIME_LIMIT)
 
     def announce(run: int) -> None:
         if sys.stderr.isatty():
@@ -80,12 +78,7 @@ def pareto(
                 say(f"Wrote {output}")
 
     try:
-        if chosen.is_exact:
-            trace_exactly(front, deadline, chosen.seed)
-        else:
-            ends_by_itself = chosen.generations is not None or chosen.method.stops_itself
-            timed = chosen.time_limit is not None or not ends_by_itself
-            trace_by_weights(front, runs, deadline if timed else None, settings, announce)
+        trace(front, runs, settings, context.meta[STARTED], announce)
     except (KeyboardInterrupt, BackendError):
         deliver()
         raise

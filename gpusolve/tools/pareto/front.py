@@ -35,7 +35,7 @@ class Front:
                 if vehicle.count is None or vehicle.capacity is None:
                     raise InputError(
                         f"imbalance needs a count and a capacity for vehicle type {vehicle.id}; "
-                        "give it both, or choose other terms, such as --terms cost makespan"
+                        "give it both, or choose other terms, such as cost and makespan"
                     )
 
     def point(self, plan: Plan) -> tuple[float, float]:
