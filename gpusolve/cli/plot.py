@@ -10,8 +10,8 @@ from gpusolve.cli import options
 from gpusolve.cli.console import say
 from gpusolve.cli.summary import fail_infeasible
 from gpusolve.formats.plans import read_plan
-from gpusolve.model.errors import InputError
-from gpusolve.system.files import require_writable
+from gpusolve.tools.plot import DEFAULT_DPI, LEAST_DPI, MOST_DPI, VIEWS, require_picture_path
+from gpusolve.tools.plot import plot as draw
 
 
 @click.command()
@@ -29,7 +29,7 @@ from gpusolve.system.files import require_writable
     "--view",
     "views",
     multiple=True,
-    type=click.Choice(["map", "timeline", "floors", "convergence"], case_sensitive=False),
+    type=click.Choice(VIEWS, case_sensitive=False),
     help="What to draw; by default, all that apply. May be repeated.",
 )
 @click.option(
@@ -44,9 +44,9 @@ from gpusolve.system.files import require_writable
 @click.option(
     "--dpi",
     metavar="N",
-    type=click.IntRange(30, 600),
-    default=130,
-    help="A .png is 10 times this many pixels wide; 130 by default.",
+    type=click.IntRange(LEAST_DPI, MOST_DPI),
+    default=DEFAULT_DPI,
+    help=f"A .png is 10 times this many pixels wide; {DEFAULT_DPI} by default.",
 )
 @options.reading_options
 def plot(
@@ -62,16 +62,10 @@ def plot(
     """Draw PLAN: its map, timeline, floor plans and convergence."""
     options.refuse_overwriting(output, instance_file, "instance")
     options.refuse_overwriting(output, plan_file, "plan")
-    require_writable(output)
-    if output.suffix.lower() not in (".png", ".svg", ".html"):
-        raise InputError(f"{output}: the suffix chooses the format; use .png, .svg or .html")
-    # Imported here, so that --help works without matplotlib.
-    from gpusolve.tools.plotting.picture import write_picture
-    from gpusolve.tools.plotting.scene import make_scene
-
+    require_picture_path(output)
     instance = formats.read(instance_file, **reading)
     plan = read_plan(plan_file, instance)
-    write_picture(make_scene(instance, plan, routes, day), views, output, dpi)
+    draw(instance, plan, output, views=views, routes=routes, day=day, dpi=dpi)
     say(f"Wrote {output}")
     if not plan.feasible:
         fail_infeasible(f"{plan_file} is infeasible:", plan.violations)

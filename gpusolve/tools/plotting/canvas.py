@@ -53,6 +53,7 @@ class Tip(NamedTuple):
     x: float
     y: float
     text: str
+    more: Sequence[str] = ()  # further lines
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,23 @@ def label(text: str, most: int = 24) -> str:
     """A user's name, fit to be drawn."""
     text = _UNPRINTABLE.sub(" ", text)
     return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+class _Picture(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows other figures only once pyplot has been used."""
+        output = io.BytesIO()
+        with plain_text(_STYLE):
+            self.savefig(output, format="png")
+        return output.getvalue()
+
+
+def to_figure(panels: Sequence[Panel], dpi: int) -> Figure:
+    with _drawn(panels) as (figure, _):
+        _choose_fonts(figure)
+        figure.set_dpi(dpi)
+        figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
+    return figure
 
 
 def to_png(panels: Sequence[Panel], dpi: int) -> bytes:
@@ -95,7 +113,7 @@ def to_svg(panels: Sequence[Panel]) -> str:
 def _drawn(panels: Sequence[Panel]) -> Iterator[tuple[Figure, list[Tip]]]:
     with plain_text(_STYLE):
         heights = [panel.height for panel in panels]
-        figure = Figure((WIDTH, sum(heights)), _POINTS_PER_INCH, layout="constrained")
+        figure = _Picture((WIDTH, sum(heights)), _POINTS_PER_INCH, layout="constrained")
         grid = figure.add_gridspec(len(panels), height_ratios=heights)
         tips: list[Tip] = []
         for row, panel in enumerate(panels):
@@ -107,7 +125,7 @@ def _drawn(panels: Sequence[Panel]) -> Iterator[tuple[Figure, list[Tip]]]:
 
 def _spot(tip: Tip, height: float) -> str:
     x, y = tip.axes.transData.transform((tip.x, tip.y))
-    text = escape(label(tip.text, 300))
+    text = escape("\n".join(label(line, 300) for line in (tip.text, *tip.more)))
     return f'<circle cx="{x:.1f}" cy="{height - y:.1f}" r="4"><title>{text}</title></circle>\n'
 
 

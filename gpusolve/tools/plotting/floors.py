@@ -13,7 +13,7 @@ from gpusolve.checking.hauls import Haul
 from gpusolve.checking.trips import Trip
 from gpusolve.model.parts import Floor
 from gpusolve.tools.plotting.canvas import INK, WIDTH, Panel, Tip, colour, label
-from gpusolve.tools.plotting.scene import Scene, shown_of
+from gpusolve.tools.plotting.scene import Scene, full_name, shown_of
 
 _MOST_FLOORS = 200
 _MOST_TIPS = 5_000
@@ -78,7 +78,7 @@ class _Floors:
                 used += item.width * item.length
                 x, y = box.get_x() + width / 2, box.get_y() + length / 2
                 size = f"{item.width:g} x {item.length:g} at ({corner.x:g}, {corner.y:g})"
-                tips.append(Tip(axes, x, y, f"{customer.id}, stop {number + 1}: {size}"))
+                tips.append(Tip(axes, x, y, f"{full_name(customer)}, stop {number + 1}: {size}"))
                 name = label(customer.id, 12)
                 fits = max(width, length) > len(name) * _LETTER_WIDTH
                 if fits and min(width, length) > _LETTER_HEIGHT and len(self.loaded) <= 40:

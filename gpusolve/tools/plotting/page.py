@@ -7,7 +7,7 @@ from gpusolve.checking.trips import Trip
 from gpusolve.checking.wording import number
 from gpusolve.tools.describing import has_own_starts, load_text
 from gpusolve.tools.plotting.canvas import Panel, label, to_svg
-from gpusolve.tools.plotting.scene import Scene
+from gpusolve.tools.plotting.scene import Scene, details_of, full_name, with_unit
 
 _HEAD = """<!doctype html>
 <html lang="en">
@@ -25,7 +25,7 @@ table { border-collapse: collapse; width: 100% }
 th, td { padding: .25rem .6rem; border-bottom: 1px solid #ddd; text-align: left;
          vertical-align: top; font-variant-numeric: tabular-nums }
 </style>"""
-_COLUMNS = ("Route", "Day", "Vehicle", "From", "To", "Load", "Distance")
+_COLUMNS = ("Route", "Day", "Vehicle", "From", "To", "Load")
 _LONGEST_TEXT = 2_000
 
 
@@ -50,31 +50,39 @@ def _route_table(scene: Scene) -> list[str]:
     if any(vehicle.breaks for vehicle in scene.instance.vehicles):
         times["Breaks"] = lambda trip: [start for start, _ in trip.break_spans]
     times["Ends"] = lambda trip: [trip.end_time]
+    headings = [*_COLUMNS, with_unit("Distance", scene.instance.distance_unit)]
+    headings += [with_unit(heading, scene.time_unit) for heading in times]
     lines = [
         "<h2>Routes</h2>",
         "<table>",
-        f"<tr>{_tagged('th', [*_COLUMNS, *times, 'Stops'])}</tr>",
+        f"<tr>{_tagged('th', [*headings, 'Stops'])}</tr>",
     ]
     for trip in scene.trips:
         cells = [str(trip.number), str(trip.day), trip.vehicle.id, trip.route.start]
         cells += [trip.route.end or "(open)", load_text(trip.load), number(trip.distance)]
         cells += [", ".join(map(scene.moment, of(trip))) for of in times.values()]
-        stops = _tagged("bdi", _stops(scene, trip), " &rarr; ")
+        stops = " &rarr; ".join(_stops(scene, trip))
         lines.append(f"<tr>{_tagged('td', cells)}<td>{stops}</td></tr>")
     return [*lines, "</table>"]
 
 
 def _stops(scene: Scene, trip: Trip) -> Iterator[str]:
-    for stop in trip.stops:
+    """Each stop as an element, which shows the place's details when pointed at."""
+    for customer, stop in zip(trip.customers, trip.stops, strict=True):
         if stop.reload is not None:
-            yield f"(reload at {stop.reload})"
-        if (shipment := scene.instance.shipment_of.get(stop.customer)) is None:
-            yield stop.customer
-        elif shipment.pickup == stop.customer:
-            yield f"{stop.customer} (for {shipment.delivery})"
-        else:
-            yield f"{stop.customer} (from {shipment.pickup})"
+            yield _tagged("bdi", [f"(reload at {stop.reload})"])
+        name = full_name(customer)
+        if shipment := scene.instance.shipment_of.get(customer.id):
+            sends = shipment.pickup == customer.id
+            name += f" (for {shipment.delivery})" if sends else f" (from {shipment.pickup})"
+        details = "&#10;".join(map(_text, details_of(customer)))
+        title = f' title="{details}"' if details else ""
+        yield f"<bdi{title}>{_text(name)}</bdi>"
 
 
-def _tagged(tag: str, texts: Iterable[str], between: str = "") -> str:
-    return between.join(f"<{tag}>{escape(label(text, _LONGEST_TEXT))}</{tag}>" for text in texts)
+def _tagged(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{_text(text)}</{tag}>" for text in texts)
+
+
+def _text(text: str) -> str:
+    return escape(label(text, _LONGEST_TEXT))

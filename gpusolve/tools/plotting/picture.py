@@ -22,8 +22,8 @@ _VIEWS: dict[str, tuple[Callable[[Scene], Panel | None], str]] = {
 }
 
 
-def write_picture(scene: Scene, views: Sequence[str], path: Path, dpi: int) -> None:
-    """With no `views`, draw each one that has something to show."""
+def panels_of(scene: Scene, views: Sequence[str]) -> list[Panel]:
+    """With no `views`, each one that has something to show."""
     usual = [name for name in _VIEWS if name != "timeline" or time_matters(scene.instance)]
     panels = []
     for name in dict.fromkeys(views or usual):
@@ -31,7 +31,11 @@ def write_picture(scene: Scene, views: Sequence[str], path: Path, dpi: int) -> N
         if panel := make(scene):
             panels.append(panel)
         elif views:
-            raise InputError(f"--view {name}: there is nothing to draw; it needs {need}")
+            raise InputError(f"the view {name} has nothing to draw; it needs {need}")
+    return panels
+
+
+def write_picture(scene: Scene, panels: Sequence[Panel], path: Path, dpi: int) -> None:
     match path.suffix.lower():
         case ".png":
             write_atomically(path, to_png(panels, dpi))

@@ -13,7 +13,7 @@ def has_coordinates(instance: Instance) -> bool:
 
 
 def on_globe(instance: Instance) -> bool:
-    return isinstance(instance.distance, str) and instance.distance == "haversine"
+    return instance.on_globe and has_coordinates(instance)
 
 
 def positions(instance: Instance) -> Matrix:
@@ -32,10 +32,12 @@ def _scaled(matrix: Matrix) -> Matrix:
     marks = np.linspace(0, len(matrix) - 1, min(len(matrix), _LANDMARKS)).astype(np.intp)
     lengths = np.minimum(matrix[marks], matrix[:, marks].T)
     lengths[np.arange(len(marks)), marks] = 0
-    # A huge entry stands for a closed road, and would flatten the rest: go round it.
+    # A huge or infinite entry stands for a closed road, and would flatten the rest: go round it.
     for via, mark in enumerate(marks):
         np.minimum(lengths, lengths[:, mark, None] + lengths[via], out=lengths)
-    squares = lengths**2
+    # Places that no roads join lie as far apart as any.
+    joined = np.isfinite(lengths)
+    squares = np.where(joined, lengths, lengths[joined].max() or 1.0) ** 2
     squares -= squares[:, marks].mean(axis=1, keepdims=True)
     inner = squares[:, marks]
     values, vectors = np.linalg.eigh((inner.mean(axis=0) - inner) / 2)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from math import ceil, cos, radians, sqrt
 from typing import Any
 
@@ -16,13 +17,15 @@ from gpusolve.checking.trips import Trip
 from gpusolve.model.loads import has_any
 from gpusolve.tools.plotting.canvas import ALARM, COLOURS, GREY, INK, Panel, Tip, colour, label
 from gpusolve.tools.plotting.legs import Leg, legs_by_purpose
+from gpusolve.tools.plotting.names import Names
 from gpusolve.tools.plotting.positions import has_coordinates, on_globe, positions
-from gpusolve.tools.plotting.scene import Scene, overrun
+from gpusolve.tools.plotting.scene import Scene, details_of, full_name, overrun
 
-_MOST_NAMES = 40
+_MOST_LARGE_DEPOTS = 40
 _MOST_ARROWS = 150
 _MOST_TIPS = 5_000
-_TEAM_MARKERS = "o^Dv<>ph"
+# No triangles, which would pass for directions. Thin shapes are drawn larger.
+_TEAM_MARKERS = {"o": 1.2, "D": 1.1, "*": 1.9, "X": 1.5, "s": 1.1, "p": 1.4, "d": 1.3, "P": 1.5}
 _DETOUR = (0, (3, 2))
 _RELOAD = (0, (6, 1.5, 1, 1.5))
 _SHIPMENT = (0, (1, 1.5))
@@ -59,9 +62,12 @@ class _Map:
             trips = [trip for trip in self.scene.trips if trip.day == day]
             self._frame(axes, day)
             self._legs(axes, trips)
-            tips += self._stops(axes, trips) + self._sites(axes)
+            legs = [leg for trip in trips for leg in pairwise(trip.path)]
+            names = Names(self.instance, self.points, legs, self.size, len(self.days))
+            tips += self._stops(axes, trips, names) + self._sites(axes, names)
             self._orders(axes, trips)
-            tips += self._others(axes, trips)
+            tips += self._others(axes, trips, names)
+            names.add_to(axes)
         figure.legend(self.legend.values(), self.legend, loc="outside right center")
         if not has_coordinates(self.instance):
             note = "There are no coordinates, so the layout is estimated from the distances."
@@ -109,11 +115,11 @@ class _Map:
         for (origin, target), ink in legs:
             start, step = self.points[origin], self.points[target] - self.points[origin]
             if np.hypot(*step) > shortest:
-                style = {"arrowstyle": "-|>", "color": ink, "lw": 0, "shrinkA": 0, "shrinkB": 0}
+                style = {"arrowstyle": "->", "color": ink, "lw": 1.1, "shrinkA": 0, "shrinkB": 0}
                 tip, tail = tuple(start + 0.6 * step), tuple(start + 0.5 * step)
-                axes.annotate("", tip, tail, arrowprops=style, size=18, zorder=1)
+                axes.annotate("", tip, tail, arrowprops=style, size=13, zorder=1)
 
-    def _stops(self, axes: Axes, trips: Sequence[Trip]) -> list[Tip]:
+    def _stops(self, axes: Axes, trips: Sequence[Trip], names: Names) -> list[Tip]:
         index = self.instance.place_index
         by_team, late = defaultdict(list), []
         tips: list[Tip] = []
@@ -125,22 +131,25 @@ class _Map:
                     late.append(place)
                 if len(tips) <= _MOST_TIPS:
                     x, y = self.points[place]
-                    tips.append(Tip(axes, x, y, self.scene.describe(trip, customer, stop)))
+                    text = self.scene.describe(trip, customer, stop)
+                    tips.append(Tip(axes, x, y, text, details_of(customer)))
         for number, team in enumerate([*(team.id for team in self.instance.teams), None]):
             if team in by_team:
                 places, inks = zip(*by_team[team], strict=True)
-                marker = "o" if team is None else _TEAM_MARKERS[number % len(_TEAM_MARKERS)]
+                marker = "o" if team is None else [*_TEAM_MARKERS][number % len(_TEAM_MARKERS)]
                 x, y = self.points[list(places)].T
-                axes.scatter(x, y, (1.2 * self.size) ** 2, list(inks), marker=marker, lw=0)
+                area = (_TEAM_MARKERS[marker] * self.size) ** 2
+                axes.scatter(x, y, area, list(inks), marker=marker, lw=0, zorder=2)
                 if team is not None and len(self.instance.teams) <= len(_TEAM_MARKERS):
-                    key = Line2D([], [], color=GREY, ls="", marker=marker)
+                    key = Line2D([], [], color=GREY, ls="", marker=marker, mew=0)
+                    key.set_markersize(6 * _TEAM_MARKERS[marker])
                     self.legend[f"Team {label(team, 16)}"] = key
         ring = {"mfc": "none", "mec": ALARM, "mew": self.size / 6, "ms": 2.1 * self.size}
         self._mark(axes, late, "Late", marker="o", **ring)
         last = [trip.path[-1] for trip in trips if trip.route.end is None]
         self._mark(axes, last, "Open end", marker="s", **self._outline(1.9))
         served = [place for stops in by_team.values() for place, _ in stops]
-        self._name(axes, served, size=8)
+        names.ask(served, rank=2)
         return tips
 
     def _orders(self, axes: Axes, trips: Sequence[Trip]) -> None:
@@ -170,7 +179,7 @@ class _Map:
     def _outline(self, scale: float) -> dict[str, Any]:
         return {"mfc": "none", "mec": INK, "mew": self.size / 8, "ms": scale * self.size}
 
-    def _sites(self, axes: Axes) -> list[Tip]:
+    def _sites(self, axes: Axes, names: Names) -> list[Tip]:
         instance = self.instance
         routes, depots = self.scene.plan.routes, list(enumerate(instance.depots))
         used = {route.start for route in routes}
@@ -180,19 +189,17 @@ class _Map:
         visited = [index for index, depot in depots if depot.id in reached and depot.id not in used]
         closed = [index for index, depot in depots if depot.id not in reached]
         ends = list(range(len(instance.places) - len(instance.destinations), len(instance.places)))
-        size = 9 if len(instance.depots) <= _MOST_NAMES else 4
+        size = 9 if len(instance.depots) <= _MOST_LARGE_DEPOTS else 4
         name = "Open depot" if closed else "Depot"
         self._mark(axes, opened, name, marker="s", color=INK, mec="white", ms=size, zorder=4)
         self._mark(axes, visited, "Depot, only visited", marker="s", color=GREY, ms=size, zorder=4)
         self._mark(axes, closed, "Closed depot", marker="s", color=GREY, mfc="none", ms=size + 2)
         self._mark(axes, ends, "Destination", marker="P", color=INK, mec="white", ms=13, zorder=5)
         sites = opened + visited + closed + ends
-        backing = {"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5}
-        self._name(axes, sites, size=8, weight="bold", bbox=backing)
-        points = zip(sites, self.points[sites], strict=True)
-        return [Tip(axes, x, y, instance.places[site].id) for site, (x, y) in points]
+        names.ask(sites, rank=0, weight="bold")
+        return [self._tip(axes, site, full_name(instance.places[site])) for site in sites]
 
-    def _others(self, axes: Axes, trips: Sequence[Trip]) -> list[Tip]:
+    def _others(self, axes: Axes, trips: Sequence[Trip], names: Names) -> list[Tip]:
         """Customers whom this frame's routes do not visit."""
         index, unserved = self.instance.place_index, self.scene.plan.unserved
         drawn = {customer.id for trip in trips for customer in trip.customers}.union(unserved)
@@ -201,30 +208,21 @@ class _Map:
         allowed = {index[name]: each for each in self.scene.left_out for name in each.customers}
         hollow = {"marker": "o", "color": GREY, "mfc": "white", "mew": self.size / 6}
         self._mark(axes, list(allowed), "Left out, as allowed", ms=self.size, **hollow)
-        self._name(axes, list(allowed), size=8, color=GREY)
+        names.ask(list(allowed), rank=3, color=GREY)
         missed = [index[name] for name in unserved if index[name] not in allowed]
         self._mark(axes, missed, "Unserved", marker="x", color=ALARM, ms=1.3 * self.size)
-        self._name(axes, missed, size=8, color=ALARM)
-        points = zip(allowed.values(), self.points[list(allowed)], strict=True)
-        return [Tip(axes, x, y, f"Left out: {omission}") for omission, (x, y) in points]
+        names.ask(missed, rank=1, color=ALARM)
+        places = self.instance.places
+        texts = {at: f"Unserved: {full_name(places[at])}" for at in missed[:_MOST_TIPS]}
+        texts |= {at: f"Left out: {omission}" for at, omission in allowed.items()}
+        return [self._tip(axes, place, text) for place, text in texts.items()]
+
+    def _tip(self, axes: Axes, place: int, text: str) -> Tip:
+        x, y = self.points[place]
+        return Tip(axes, x, y, text, details_of(self.instance.places[place]))
 
     def _mark(self, axes: Axes, places: list[int], meaning: str, **style: Any) -> None:
         if places:
             axes.plot(*self.points[places].T, ls="", **style)
             style.update(ms=min(max(style["ms"], 7), 10), mew=1)
             self.legend[meaning] = Line2D([], [], ls="", **style)
-
-    def _name(self, axes: Axes, places: list[int], **style: Any) -> None:
-        if len(places) * self.across > _MOST_NAMES:
-            return
-        names = defaultdict(list)
-        for place in places:
-            names[tuple(self.points[place])].append(self.instance.places[place].id)
-        middle = self.points[:, 0].mean()
-        for point, ids in names.items():
-            # A name runs towards the middle, so that it stays inside the frame.
-            side, shift = ("left", 5) if point[0] <= middle else ("right", -5)
-            text = label(", ".join(ids))
-            axes.annotate(
-                text, point, (shift, 5), textcoords="offset points", ha=side, zorder=6, **style
-            ).set_in_layout(False)

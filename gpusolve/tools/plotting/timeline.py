@@ -22,7 +22,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer
 from gpusolve.tools.describing import has_own_starts, shipment_marks
 from gpusolve.tools.plotting.canvas import ALARM, GREY, INK, Panel, Tip, colour, label
-from gpusolve.tools.plotting.scene import Scene, overrun, shown_of
+from gpusolve.tools.plotting.scene import Scene, details_of, name_of, overrun, shown_of, with_unit
 
 _MOST_LANES = 1_500
 _NAMED_LANES = 70
@@ -163,7 +163,7 @@ class _Timeline:
                     marks[f"Shipment's {role}"].append(((start, lane), (start, lane)))
                 inks.append(colour(teams.get(stop.team or "", trip.number - 1)))
                 text = self.scene.describe(trip, customer, stop)
-                tips.append(Tip(axes, (start + finish) / 2, lane, text))
+                tips.append(Tip(axes, (start + finish) / 2, lane, text, details_of(customer)))
                 left = finish, lane
             if trip.route.end is not None:
                 marks["Driving"].append((left, (trip.end_time, lane + 0.8)))
@@ -238,7 +238,7 @@ class _Timeline:
                 headings.append(len(names))
                 names[top] = self.scene.route_name(trip) + day
                 for lane, customer in enumerate(trip.customers, top + 1):
-                    names[lane] = label(customer.id) + pairs.get(customer.id, "")
+                    names[lane] = label(name_of(customer), 36) + pairs.get(customer.id, "")
             elif (middle := top + _lanes(trip) / 2 - 0.5) > next(reversed(names), -gap) + gap:
                 names[middle] = f"{trip.number}{day}"
             top += _lanes(trip)
@@ -258,5 +258,7 @@ class _Timeline:
             step = next((s for s in _CLOCK_STEPS if s >= least), 1440 * ceil(least / 1440))
             axes.xaxis.set_major_locator(MultipleLocator(step))
             axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: self.scene.moment(time)))
+            if self.instance.date:
+                axes.set_xlabel(f"Time on {self.instance.date}")
         else:
-            axes.set_xlabel("Time")
+            axes.set_xlabel(with_unit("Time", self.scene.time_unit))
