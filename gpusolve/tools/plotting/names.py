@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection
 from matplotlib.text import Text
-from matplotlib.transforms import Affine2D, IdentityTransform
+from matplotlib.transforms import Affine2D, BboxBase, IdentityTransform
 
 from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import Matrix
@@ -74,8 +74,8 @@ class Names(Artist):
                 text = Text(text=words, size=6.5 if small else 8, bbox=_BACKING, **style)
                 text.set(va="bottom", linespacing=1.05)
                 self._names.append(_Name(rank, here[0], text))
-        for text in self.get_children():
-            text.set(figure=axes.figure, transform=IdentityTransform(), visible=False)
+        for child in self.get_children():
+            child.set(figure=axes.figure, transform=IdentityTransform(), visible=False)
         self.set_in_layout(False)
         axes.add_artist(self)
 
@@ -87,13 +87,13 @@ class Names(Artist):
             return
         scale = float(np.asarray(renderer.points_to_pixels(1.0)))
         points = self.axes.transData.transform(self._points) / scale
-        left, bottom, right, top = (self.axes.bbox.extents / scale).tolist()
+        left, bottom, right, top = _in_points(self.axes.bbox, scale)
         frame = left + 2, bottom + 2, right - 2, top - 2
         in_view = ((points >= (left, bottom)) & (points <= (right, top))).all(axis=1)
         for child in self.get_children():
             child.set_visible(True)  # A hidden text has no size.
         sizes = {
-            index: name.text.get_window_extent(renderer).size / scale
+            index: np.divide(name.text.get_window_extent(renderer).size, scale)
             for index, name in enumerate(self._names)
             if in_view[name.place]
         }
@@ -101,8 +101,8 @@ class Names(Artist):
         noted = len(spots) < len(sizes)
         if noted:
             self._note.set(text=_no_room(len(sizes)), position=np.multiply(frame[:2], scale))
-            taken = self._note.get_window_extent(renderer).extents / scale
-            spots = self._arrange(frame, points, sizes, tuple(taken))
+            taken = _in_points(self._note.get_window_extent(renderer), scale)
+            spots = self._arrange(frame, points, sizes, taken)
             self._note.set_text(_no_room(len(sizes) - len(spots)))
         self._note.set_visible(noted and len(spots) < len(sizes))
         for index, name in enumerate(self._names):
@@ -150,6 +150,10 @@ class Names(Artist):
         # The narrowest two lines.
         wraps = (textwrap.wrap(words, width, break_long_words=False) for width in range(10, most))
         return "\n".join(next((lines for lines in wraps if len(lines) <= 2), [words]))
+
+
+def _in_points(box: BboxBase, scale: float) -> Box:
+    return box.x0 / scale, box.y0 / scale, box.x1 / scale, box.y1 / scale
 
 
 def _no_room(count: int) -> str:

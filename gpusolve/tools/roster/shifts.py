@@ -131,7 +131,7 @@ class WorkingDay:
             key=lambda turn: (round(turn.driven.end_time / TOLERANCE), turn.driven.duration),
             default=None,
         )
-        return turn and (*shift, turn)
+        return None if turn is None else (*shift, turn)
 
     def _drives(self, job: Job, ready: float) -> Iterator[Trip]:
         """The job at each departure that is worth trying."""
