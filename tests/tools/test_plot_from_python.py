@@ -60,10 +60,16 @@ def assert_legible(figure, instance):
     return left_out
 
 
-@pytest.mark.parametrize(("count", "most_left_out"), [(10, 0), (30, 1), (60, 12), (200, 50)])
+@pytest.mark.parametrize(("count", "most_left_out"), [(10, 0), (30, 1), (60, 12), (100, 10)])
 def test_no_name_covers_another_or_a_place(count, most_left_out):
     instance, plan = town(count)
     assert assert_legible(plot(instance, plan, views="map"), instance) <= most_left_out
+
+
+def test_a_large_map_names_its_depot_and_the_stops_of_a_chosen_route():
+    case = town(200)
+    assert [text.get_text() for text in drawn_names(plot(*case))[0]] == ["yard"]
+    assert len(drawn_names(plot(*case, routes=[3]))[0]) > 5
 
 
 def test_names_find_new_places_when_the_figure_is_resized():

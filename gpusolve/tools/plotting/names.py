@@ -19,8 +19,9 @@ from gpusolve.tools.plotting.canvas import GREY, INK, label
 from gpusolve.tools.plotting.placement import Box, Room
 from gpusolve.tools.plotting.scene import name_of
 
-# For a map of one frame. Past the first, a place goes by its id if that is shorter.
-_MOST_LONG_NAMES, _MOST_NAMES = 70, 200
+# For a map of one frame. Past the first, a place goes by its id if that is shorter. Past the
+# second, names would hide the routes.
+_MOST_LONG_NAMES, _MOST_NAMES = 70, 100
 _LINE_LETTERS = 20
 _SITE_RADIUS = 6.5
 _MOST_MARKERS, _MOST_LINES = 3_000, 600
