@@ -12,7 +12,9 @@ from gpusolve.formats.plans import read_plan
 from gpusolve.model.errors import InputError, Interrupted
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
+from gpusolve.tools.pareto.front import Front
 from gpusolve.tools.pareto.tracing import pareto
+from gpusolve.tools.pareto.weighted import trace_by_weights
 
 QUICK = {"backend": "numpy", "generations": 2, "population": 2, "improve_steps": 8, "runs": 3}
 TERMS = ("cost", "makespan")
@@ -41,6 +43,12 @@ def test_searches_keep_to_the_roads_and_choose_departures():
     for plan in front.plans:
         assert check(instance, plan).feasible and min(r.departure for r in plan.routes) > 20
     assert pareto(instance, terms=TERMS, **QUICK).points == front.points
+
+
+def test_runs_that_the_time_limit_leaves_out_are_reported(caplog):
+    front = Front(load_case("balance"), TERMS)
+    trace_by_weights(front, 5, -math.inf, {"backend": "numpy", "seed": 1, "generations": 1})
+    assert "room for 1 of the 5 runs" in caplog.text
 
 
 def test_an_infeasible_instance_gives_no_plan_and_the_reason(tmp_path):

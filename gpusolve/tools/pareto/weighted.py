@@ -1,5 +1,6 @@
 """A front from runs of any search, each with the weights that aim at the widest gap so far."""
 
+import logging
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -23,6 +24,8 @@ FAR_END = 1000.0
 
 Gap = tuple[tuple[float, float], tuple[float, float]]
 
+_log = logging.getLogger("gpusolve")
+
 
 def trace_by_weights(
     front: Front,
@@ -41,6 +44,11 @@ def trace_by_weights(
     for number in range(runs):
         share = None if deadline is None else (deadline - time.monotonic()) / (runs - number)
         if share is not None and share <= 0 and number:
+            _log.warning(
+                "The time limit left room for %d of the %d runs; a longer one may find more plans",
+                number,
+                runs,
+            )
             break
         lead, other = sorted(front.terms, key=TERMS.index)
         if not front.plans:
@@ -56,8 +64,12 @@ def trace_by_weights(
         limit = None if share is None else max(share, 0.001)
         seed = (settings["seed"] + number) % 2**64
         own = {"seed": seed, "time_limit": limit, "start_from": start}
+        began = time.monotonic()
         plan = _solve_with(front, weights, {**settings, **own})
-        if deadline is not None:
+        if deadline is not None and not number:
+            # As in `solve`, opening a device and compiling do not count.
+            deadline += time.monotonic() - began - plan.run["seconds"]
+        elif deadline is not None:
             deadline += plan.run["compile_seconds"]
 
 

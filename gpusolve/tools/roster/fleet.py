@@ -60,7 +60,9 @@ class Roster:
         self._mixing = Mixing(day, self._own_shifts()) if mixes else None
 
     def optimise(self, deadline: float) -> None:
+        began = time.monotonic()
         load_highs()
+        deadline += time.monotonic() - began  # An import does not use up the time limit.
         if self._mixing is None:
             self._optimise_pools(deadline)
             return
