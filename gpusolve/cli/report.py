@@ -3,16 +3,12 @@
 from pathlib import Path
 
 import click
-from msgspec.structs import replace
 
 from gpusolve.cli import options, summary
 from gpusolve.cli.console import say
-from gpusolve.model.errors import InputError
-from gpusolve.tools.reports import require_packages
+from gpusolve.tools.reports.reporting import write_sweep_page
 from gpusolve.tools.reports.tables import Table
-from gpusolve.tools.sweeps.best_known import read_best_known
-from gpusolve.tools.sweeps.results import Results
-from gpusolve.tools.sweeps.store import Store
+from gpusolve.tools.sweeps.record import PROPERTIES
 
 _ROWS_PRINTED = 30
 
@@ -28,30 +24,38 @@ _ROWS_PRINTED = 30
     type=options.FILE,
     help="Use these values (columns instance,value) instead of the sweep's.",
 )
-def report(folder: Path, output: Path | None, best_known: Path | None) -> None:
+@click.option(
+    "--against",
+    metavar="PROPERTY",
+    multiple=True,
+    help=f"Plot against instance, {', '.join(PROPERTIES)}; all that vary by default.",
+)
+@click.option(
+    "--measure",
+    "measures",
+    metavar="NAME",
+    multiple=True,
+    help="What to plot against them: objective, best, rpd, gap, cv, seconds, or a term of the "
+    "objective. Both options may be repeated.",
+)
+def report(
+    folder: Path,
+    output: Path | None,
+    best_known: Path | None,
+    against: tuple[str, ...],
+    measures: tuple[str, ...],
+) -> None:
     """Make one HTML file of the sweep in DIR, finished or not: tables, tests and plots.
 
     A folder beside it gets the tables as CSV, Markdown and LaTeX, and the plots as SVG.
     """
-    output = output or folder / "report.html"
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{output}: the report is a web page; end its name with .html")
-    store = Store(folder)
-    experiment = store.experiment()
-    if best_known is not None:
-        experiment = replace(experiment, best_known=read_best_known(best_known))
-    results = Results(experiment, store)
-    if not results.records:
-        raise InputError(f"{folder}: no run has finished yet; run the sweep first")
-    require_packages()
+    page, path = write_sweep_page(folder, output, best_known, against, measures)
     from gpusolve.tools.reports.page import files_folder
-    from gpusolve.tools.reports.sweep_report import write_report
 
-    page = write_report(results, f"Sweep: {folder.resolve().name}", output)
     print_table(next(section for section in page.sections if isinstance(section, Table)))
     for caution in page.cautions:
         say(caution, err=True)
-    say(f"Wrote {output}, and its tables and plots in {files_folder(output)}")
+    say(f"Wrote {path}, and its tables and plots in {files_folder(path)}")
 
 
 def print_table(table: Table) -> None:

@@ -17,6 +17,7 @@ from gpusolve.model.errors import listing
 from gpusolve.tools.sweeps.definition import read_experiment
 from gpusolve.tools.sweeps.estimate import estimate
 from gpusolve.tools.sweeps.experiment import Experiment
+from gpusolve.tools.sweeps.notices import Notices
 from gpusolve.tools.sweeps.results import Results
 from gpusolve.tools.sweeps.running import Callback, Placement, SweepProgress, run_experiment
 from gpusolve.tools.sweeps.store import Store
@@ -57,6 +58,9 @@ def sweep(sweep_file: Path, output: Path | None, dry_run: bool, **where: Any) ->
     instances = ["data/*.vrp"]          # relative to this file
     seeds = [1, 2, 3]
     best_known = "data/best_known.csv"  # optional; columns instance,value
+    [generate]                          # optional; instances to make as well
+    family = "cvrp"
+    customers = [20, 40]
     [solve]                             # options of solve, with underscores
     time_limit = 10
     [grid]                              # every combination
@@ -67,7 +71,7 @@ def sweep(sweep_file: Path, output: Path | None, dry_run: bool, **where: Any) ->
     if dry_run:
         print_forecast(experiment, output, placement)
         return
-    results = run_aloud(experiment, required(output), placement)
+    results = run_aloud(experiment, required(output), placement, Notices())
     if not all(record.feasible for record in results.records.values()):
         sys.exit(int(Exit.INFEASIBLE))
 
@@ -79,6 +83,7 @@ def required(output: Path | None) -> Path:
 
 
 def print_forecast(experiment: Experiment, output: Path | None, placement: Placement) -> None:
+    Notices().before(experiment)
     results = Results(experiment, Store(output) if output else None)
     left, forecast = len(results.pending()), estimate(results)
     say(f"{_size(experiment)}: {len(results.runs) - left:,} stored, {left:,} to do.")
@@ -93,7 +98,9 @@ def print_forecast(experiment: Experiment, output: Path | None, placement: Place
         )
 
 
-def run_aloud(experiment: Experiment, output: Path, placement: Placement) -> Results:
+def run_aloud(
+    experiment: Experiment, output: Path, placement: Placement, notices: Notices
+) -> Results:
     """Run with a progress bar, and then say what came of it."""
     stored = 0
     try:
@@ -104,7 +111,7 @@ def run_aloud(experiment: Experiment, output: Path, placement: Placement) -> Res
                 stored = now.stored
                 draw(now)
 
-            results = run_experiment(experiment, output, placement, watch)
+            results = run_experiment(experiment, output, placement, watch, notices)
     except KeyboardInterrupt:
         fail(Exit.INTERRUPTED, "Interrupted. Finished runs are stored; the same command resumes.")
     records = [record for _, record in results.finished()]

@@ -1,6 +1,6 @@
 """`gpusolve tune`."""
 
-import shlex
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,12 @@ from gpusolve.cli import options
 from gpusolve.cli.console import Exit, fail, say
 from gpusolve.cli.report import print_table
 from gpusolve.cli.sweep import print_forecast, required, run_aloud, sweep_options
-from gpusolve.system.files import write_atomically
 from gpusolve.tools.reports import require_packages
+from gpusolve.tools.reports.tuner import PAGE, TRIALS, NothingToCompare, best_arguments, run_tuning
 from gpusolve.tools.sweeps.definition import read_experiment
+from gpusolve.tools.sweeps.notices import Notices
 from gpusolve.tools.sweeps.running import Placement
-from gpusolve.tools.sweeps.settings import command_line, solve_table
 from gpusolve.tools.sweeps.taguchi import Design
-from gpusolve.tools.sweeps.tuning import confirm
 
 
 @click.command()
@@ -36,31 +35,26 @@ def tune(sweep_file: Path, output: Path | None, dry_run: bool, **where: Any) -> 
     [grid]
     population = [8, 32, 128]
     improve_steps = [50, 200, 800]
-    set.mutation_rate = [0.05, 0.15, 0.25]
+    set.first_temperature = [0.1, 0.3, 1]
     """
     placement, design = Placement(**where), Design()
     experiment = read_experiment(sweep_file, design)
     require_packages()
     if dry_run:
-        print_forecast(experiment, output and output / "trials", placement)
+        print_forecast(experiment, output and output / TRIALS, placement)
         say("The confirmation adds the runs of one or two more settings.")
         return
-    folder = required(output)
-    trials = run_aloud(experiment, folder / "trials", placement)
-    tuning = confirm(
-        design, trials, lambda last: run_aloud(last, folder / "confirmation", placement)
-    )
-    if tuning is None:
-        fail(Exit.INFEASIBLE, "No instance has feasible plans with objectives above 0 to compare.")
-    from gpusolve.tools.reports.tuning_report import confirmation_table, write_tuning_report
+    folder, notices = required(output), Notices()
+    run = partial(run_aloud, placement=placement, notices=notices)
+    try:
+        tuning, _ = run_tuning(design, experiment, folder, run)
+    except NothingToCompare as error:
+        fail(Exit.INFEASIBLE, str(error))
+    from gpusolve.tools.reports.tuning_report import confirmation_table
 
-    arguments = shlex.join(command_line(tuning.best))
-    write_atomically(folder / "best.args", arguments + "\n")
-    write_atomically(folder / "best.toml", solve_table(tuning.best))
-    write_tuning_report(tuning, f"Tuning: {folder.resolve().name}", folder / "tuning.html")
     say("")
     print_table(confirmation_table(tuning))
     for caution in tuning.cautions:
         say(caution, err=True)
-    say(f"\nBest: gpusolve solve INSTANCE {arguments}")
-    say(f"Wrote {folder / 'tuning.html'}, and best.args and best.toml beside it")
+    say(f"\nBest: gpusolve solve INSTANCE {best_arguments(tuning)}")
+    say(f"Wrote {folder / PAGE}, and best.args and best.toml beside it")

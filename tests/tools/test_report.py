@@ -170,7 +170,7 @@ def test_the_report_is_one_file_with_its_plots_inside(report, tmp_path):
     assert [row["best_gap_percent"] for row in tables["instances"]] == ["100.0", "102.0", "", ""]
     assert "no best-known value for b" in cautions
     links = re.findall(r'(?:src|href)="([^"]*)"', (tmp_path / "out" / "report.html").read_text())
-    assert len(links) == 3
+    assert len(links) == 5
     for link in links:
         svg = base64.b64decode(link.removeprefix("data:image/svg+xml;base64,"))
         assert "algorithm=de" in list(ElementTree.fromstring(svg).itertext())

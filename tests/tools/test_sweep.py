@@ -275,11 +275,14 @@ def test_the_manuals_examples_work(tmp_path, instance, monkeypatch, capsys):
     instance.rename(instance.with_suffix(".vrp"))
     (tmp_path / "data" / "best_known.csv").write_text("instance,value\na,1")
     monkeypatch.chdir(tmp_path)
+    for file in ("orders/a.xlsx", "roads/km.csv", "data/cordeau-mdvrp/p01"):
+        Path(file).parent.mkdir()
+        Path(file).touch()
     counts = []
     for example in re.findall(r"```toml\n(.*?)```", manual, re.DOTALL):
         Path("study.toml").write_text(example)
         counts.append(len(read_experiment("study.toml").runs()))
-    assert counts == [18, 4, 135]
-    (script,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    assert counts == [18, 4, 2, 3, 13, 135, 27]
+    script, _ = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     exec(script, {})
     assert float(capsys.readouterr().out) > 0

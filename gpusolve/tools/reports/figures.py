@@ -1,10 +1,10 @@
-"""Box plots, convergence curves and main-effect plots, as SVG."""
+"""The reports' plots, as SVG."""
 
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, inf
 from textwrap import fill
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import NDArray
 
 from gpusolve.tools.plotting.lettering import plain_text
@@ -32,6 +32,7 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "#e6e6e6",
 }
 _DASHES = ("-", "--", "-.", ":")
+_MARKS = "os^Dvx+<>p"
 
 
 @dataclass(frozen=True)
@@ -70,26 +71,74 @@ def convergence(
 ) -> str:
     """For each panel's title, the runs of each label."""
     down, across = _layout(len(panels), most_across=3)
-    styles: dict[str, dict[str, Any]] = {
-        label: {"color": f"C{index}", "linestyle": _DASHES[index % len(_DASHES)]}
-        for index, label in enumerate(labels)
-    }
-    texts = [_short(label, 52) for label in labels]
-    columns = len(texts) if sum(len(text) + 8 for text in texts) < 110 else 2
-    lines = sum(text.count("\n") + 1 for text in texts) / columns
-    height = (3.4 if across == 1 else 2.4) * down + 0.3 + 0.2 * lines
+    legend = _Legend(labels)
+    height = (3.4 if across == 1 else 2.4) * down + legend.height
     with _drawing(height) as (figure, output):
         for place, (title, curves) in enumerate(panels.items(), 1):
             axes = figure.add_subplot(down, across, place)
             for label, histories in curves.items():
                 axes.plot(
-                    *mean_curve(histories), "o", markevery=[-1], markersize=3, **styles[label]
+                    *mean_curve(histories),
+                    "o",
+                    markevery=[-1],
+                    markersize=3,
+                    **legend.styles[label],
                 )
             _logarithmic_axes(axes)
             axes.set_title(_short(title, 100 // across))
-        handles = [Line2D([], [], **style) for style in styles.values()]
-        figure.legend(handles, texts, loc="outside lower center", ncols=columns, frameon=False)
+        legend.draw(figure)
     return output.getvalue()
+
+
+def trends(
+    panels: Mapping[str, Mapping[str, Mapping[int, float | None]]],
+    axis: str,
+    names: Sequence[str] = (),
+) -> str:
+    """For each measure, the points of each label. With `names`, they lie at 0, 1, 2 and so on, and
+    no line joins them."""
+    down, across = _layout(len(panels), most_across=1 if names else 2)
+    legend = _Legend(list(next(iter(panels.values()))), marked=True, joined=not names)
+    height = (1.9 if names else 2.7) * down + 1.4 * bool(names) + legend.height
+    with _drawing(height) as (figure, output):
+        first = None
+        for place, (title, lines) in enumerate(panels.items(), 1):
+            axes = figure.add_subplot(down, across, place, sharex=first)
+            first = first or axes
+            for label, points in lines.items():
+                xs = sorted(points)
+                axes.plot(xs, np.array([points[x] for x in xs], float), **legend.styles[label])
+            axes.set(xlabel=axis.capitalize(), ylabel=_short(title, 28))
+            if names:
+                axes.set_xticks(range(len(names)), [_short(name, 28) for name in names], fontsize=7)
+                axes.tick_params("x", rotation=90, labelbottom=place == len(panels))
+            else:
+                axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        legend.draw(figure)
+    return output.getvalue()
+
+
+def profile(ratios: Mapping[str, Sequence[float]]) -> str:
+    """For each label, its ratio to the best on each instance: infinite if it solved nothing."""
+    legend = _Legend(list(ratios))
+    worst = max((ratio for each in ratios.values() for ratio in each if ratio < inf), default=1)
+    end = 1 + max(1.05 * (worst - 1), 0.001)
+    with _drawing(3.4 + legend.height) as (figure, output):
+        axes = figure.subplots()
+        for label, each in ratios.items():
+            factors = np.unique([1, *(ratio for ratio in each if ratio < inf), end])
+            shares = np.searchsorted(np.sort(each), factors, side="right") / len(each)
+            axes.step(factors, shares, where="post", **legend.styles[label])
+        axes.set(xlabel="Factor of the best setting's objective", ylabel="Share of instances")
+        axes.set(xlim=(1, end), ylim=(-0.02, 1.02))
+        axes.ticklabel_format(useOffset=False)
+        legend.draw(figure)
+    return output.getvalue()
+
+
+def only(most: int, count: int, things: str) -> str:
+    """What a note says of a plot that had no room for everything."""
+    return f" Only {most} of {count:,} are drawn: the {things}." if count > most else ""
 
 
 def mean_curve(histories: Sequence[History]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -124,6 +173,27 @@ def main_effects(effects: Mapping[str, Sequence[tuple[str, float]]], overall: fl
             else:
                 axes.set_ylabel("Mean S/N (dB)")
     return output.getvalue()
+
+
+class _Legend:
+    """A style for each label, and the key to them below the plots."""
+
+    def __init__(self, labels: Sequence[str], marked: bool = False, joined: bool = True) -> None:
+        self.styles: dict[str, dict[str, Any]] = {}
+        for index, label in enumerate(labels):
+            dashes = _DASHES[index % len(_DASHES)] if joined else "none"
+            self.styles[label] = {"color": f"C{index}", "linestyle": dashes}
+            if marked:
+                self.styles[label] |= {"marker": _MARKS[index % len(_MARKS)], "fillstyle": "none"}
+        self._texts = [_short(label, 52) for label in labels]
+        self._columns = len(labels) if sum(len(text) + 8 for text in self._texts) < 110 else 2
+        self.height = 0.3 + 0.2 * sum(text.count("\n") + 1 for text in self._texts) / self._columns
+
+    def draw(self, figure: Figure) -> None:
+        handles = [Line2D([], [], **style) for style in self.styles.values()]
+        figure.legend(
+            handles, self._texts, loc="outside lower center", ncols=self._columns, frameon=False
+        )
 
 
 @contextmanager

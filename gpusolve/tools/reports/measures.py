@@ -5,9 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
+from numpy import format_float_positional
+
 from gpusolve.tools.sweeps.experiment import InstanceFile
 from gpusolve.tools.sweeps.record import Record
 from gpusolve.tools.sweeps.results import Results, percent_above
+
+_MOST_ROUNDING = 0.001  # of a best-known value
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,18 @@ class Sample:
     def seconds(self) -> float | None:
         return mean(record.seconds for record in self.records)
 
+    def term(self, name: str) -> float | None:
+        return mean((each.terms or {}).get(name) for each in self.records if each.feasible)
+
+    def below_best_known(self) -> dict[int, float]:
+        """By seed, the objectives that beat the best-known value by more than its rounding."""
+        if self.best_known is None:
+            return {}
+        decimals = len(format_float_positional(self.best_known).partition(".")[2])
+        rounding = min(0.5 / 10**decimals, _MOST_ROUNDING * self.best_known)
+        rounding = max(rounding, 1e-9 * self.best_known)
+        return {seed: y for seed, y in self.objectives.items() if y < self.best_known - rounding}
+
 
 def samples_of(results: Results) -> list[Sample]:
     groups: dict[tuple[InstanceFile, int], list[Record]] = defaultdict(list)
@@ -99,6 +115,11 @@ def ranking(samples: Iterable[Sample]) -> list[int]:
         if rpds := [rpd for sample in group if (rpd := sample.rpd) is not None]:
             ranks.append((-len(rpds), fmean(rpds), variant))
     return [variant for _, _, variant in sorted(ranks)]
+
+
+def best_first(samples: Sequence[Sample]) -> list[int]:
+    """Every variant that has run: the ranking, and then those with no RPD."""
+    return list(dict.fromkeys([*ranking(samples), *by_variant(samples)]))
 
 
 def mean(values: Iterable[float | None]) -> float | None:

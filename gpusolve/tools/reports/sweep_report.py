@@ -8,19 +8,26 @@ from gpusolve.tools.reports import figures
 from gpusolve.tools.reports.figures import History, Picture
 from gpusolve.tools.reports.measures import Sample, by_variant, ranking, samples_of
 from gpusolve.tools.reports.page import Page, write_page
+from gpusolve.tools.reports.rankings import friedman_tables, profile_plots
+from gpusolve.tools.reports.run_tables import settings_tables, term_tables
 from gpusolve.tools.reports.sweep_tables import (
     comparison_tables,
     failure_tables,
     instance_table,
+    record_tables,
     summary_table,
 )
 from gpusolve.tools.reports.tables import Table
+from gpusolve.tools.reports.trends import AXES, Trends
 from gpusolve.tools.sweeps.experiment import InstanceFile
+from gpusolve.tools.sweeps.notices import idle_warnings, run_notes
+from gpusolve.tools.sweeps.reading import READING_KINDS
 from gpusolve.tools.sweeps.results import Results, percent_above
 from gpusolve.tools.sweeps.settings import label
 
 _MOST_BOXES = 30
 _MOST_PANELS = 12
+_MOST_NOTES = 10
 _OPTIONAL = (
     "tests-by-instance",
     "tests-by-run",
@@ -28,19 +35,37 @@ _OPTIONAL = (
     "box-plot",
     "convergence",
     "convergence-by-instance",
+    "one-sided-by-instance",
+    "one-sided-by-run",
+    "friedman",
+    "ranks",
+    "performance-profile",
+    "below-best-known",
+    "settings",
+    "terms",
+    *(f"{kind}-{axis}" for kind in ("against", "by") for axis in AXES),
 )
 
 
-def write_report(results: Results, title: str, path: Path) -> Page:
+def write_report(
+    results: Results, title: str, path: Path, against: Sequence[str], measures: Sequence[str]
+) -> Page:
     """The page's first section is the summary table."""
     samples, names = samples_of(results), results.names()
     labels = [label(variant) for variant in results.experiment.variants]
+    trends = Trends(results, samples, against, measures)
     sections: list[Table | Picture] = [
         summary_table(samples, labels),
+        *record_tables(samples, labels, results),
+        *settings_tables(samples, labels),
         *_box_plots(samples, labels),
+        *profile_plots(samples, labels),
+        *friedman_tables(samples, labels),
         *comparison_tables(samples, labels),
+        *trends.sections(),
         *_convergence_plots(samples, labels, names),
         instance_table(samples, labels, names),
+        *term_tables(samples, labels, names, results.terms()),
         *failure_tables(results, labels),
     ]
     page = Page(title, facts(results), list(_cautions(results, samples)), sections)
@@ -82,8 +107,18 @@ def _cautions(results: Results, samples: Sequence[Sample]) -> Iterator[str]:
     machines = {(run.variant, record.machine) for run, record in finished if record.machine}
     if len(machines) > len({variant for variant, _ in machines}):
         yield "Runs of one setting had different devices or threads, and so different speeds."
-    if "distance" in results.experiment.grid_keys:
-        yield "The grid changes the distance rule, and with it the meaning of the objective."
+    if changed := [key for key in results.experiment.grid_keys if key in READING_KINDS]:
+        yield f"The grid changes {listing(changed)}, so its settings solve different problems."
+    if beaten := dict.fromkeys(sample.instance for sample in samples if sample.below_best_known()):
+        yield (
+            f"A run beats the best-known value of {listing(map(results.names().get, beaten))}. "
+            "Check that the value is for the same distance rule, fleet and objective."
+        )
+    yield from idle_warnings(results.experiment)
+    notes = {note: None for run, record in finished for note in run_notes(run.instance, record)}
+    yield from list(notes)[:_MOST_NOTES]
+    if len(notes) > _MOST_NOTES:
+        yield f"The runs left {len(notes) - _MOST_NOTES:,} more notes, which the sweep prints."
 
 
 def _box_plots(samples: Sequence[Sample], labels: Sequence[str]) -> Iterator[Picture]:
@@ -95,7 +130,7 @@ def _box_plots(samples: Sequence[Sample], labels: Sequence[str]) -> Iterator[Pic
     if rpds:
         note = (
             "Every feasible run. A box spans the quartiles, the line is the median and the diamond "
-            f"the mean.{_only(_MOST_BOXES, len(order), 'best settings')}"
+            f"the mean.{figures.only(_MOST_BOXES, len(order), 'best settings')}"
         )
         yield Picture("box-plot", "Spread of RPD", note, figures.box_plot(rpds))
 
@@ -116,13 +151,13 @@ def _convergence_plots(
     note = (
         "The mean RPD of the runs' best plans so far, from when every run has a feasible "
         "one. Time is logarithmic, and so is RPD above 1%."
-        f"{_only(figures.MOST_CURVES, len(order), 'best settings')}"
+        f"{figures.only(figures.MOST_CURVES, len(order), 'best settings')}"
     )
     legend = list(overall)
     yield Picture("convergence", "Convergence", note, figures.convergence({"": overall}, legend))
     if len(panels) > 1:
         note = "The same curves, for each instance."
-        note += _only(_MOST_PANELS, len(panels), "first instances")
+        note += figures.only(_MOST_PANELS, len(panels), "first instances")
         svg = figures.convergence(dict(list(panels.items())[:_MOST_PANELS]), legend)
         yield Picture("convergence-by-instance", "Convergence by instance", note, svg)
 
@@ -136,7 +171,3 @@ def _histories(sample: Sample) -> Iterable[History]:
             rpds = [(at, percent_above(value, sample.best_found)) for at, value in points]
             if history := [(at, max(0.0, rpd)) for at, rpd in rpds if rpd is not None]:
                 yield history
-
-
-def _only(most: int, count: int, things: str) -> str:
-    return f" Only {most} of {count:,} are drawn: the {things}." if count > most else ""

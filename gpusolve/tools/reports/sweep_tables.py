@@ -7,10 +7,11 @@ from itertools import combinations
 from math import isclose
 
 from gpusolve.tools.reports.comparisons import Comparison, compare
-from gpusolve.tools.reports.measures import Sample, by_variant, mean, ranking
+from gpusolve.tools.reports.measures import Sample, best_first, by_variant, mean, ranking
 from gpusolve.tools.reports.tables import Column, Table, amount, count, fixed, probability
 from gpusolve.tools.sweeps.experiment import InstanceFile
-from gpusolve.tools.sweeps.results import Results
+from gpusolve.tools.sweeps.results import Results, percent_above
+from gpusolve.tools.sweeps.store import plan_file
 
 _MOST_COMPARED_ALL_WAYS = 10
 _SIGNIFICANCE = 0.05
@@ -43,6 +44,13 @@ _TEST_COLUMNS = (
     Column("wilcoxon_p_holm", "Holm (W)", probability),
     Column("better", "Better"),
 )
+_ONE_SIDED_COLUMNS = (
+    *_TEST_COLUMNS[:3],
+    Column("t_p_less", "A < B: p (t)", probability),
+    Column("t_p_greater", "A > B: p (t)", probability),
+    Column("wilcoxon_p_less", "A < B: p (W)", probability),
+    Column("wilcoxon_p_greater", "A > B: p (W)", probability),
+)
 
 
 def summary_table(samples: Sequence[Sample], labels: Sequence[str]) -> Table:
@@ -57,7 +65,7 @@ def summary_table(samples: Sequence[Sample], labels: Sequence[str]) -> Table:
             sum(map(_reaches_best, groups[variant])),
             *(mean(getattr(sample, name) for sample in groups[variant]) for name in measures),
         ]
-        for variant in dict.fromkeys([*ranking(samples), *groups])
+        for variant in best_first(samples)
     ]
     counts = Column("instances", "Instances", count), Column("best_on", "Best on", count)
     note = (
@@ -122,10 +130,49 @@ def comparison_tables(samples: Sequence[Sample], labels: Sequence[str]) -> Itera
                 f"corrected p is under {_SIGNIFICANCE}.{scope}"
             )
             rows = [
-                [labels[test.first], labels[test.second], *astuple(test)[2:], _better(test)]
+                [labels[test.first], labels[test.second], *astuple(test)[2:-1], _better(test)]
                 for test in tests
             ]
             yield Table(f"tests-by-{unit}", f"Tests, paired by {unit}", note, _TEST_COLUMNS, rows)
+            yield _one_sided_table(unit, tests, labels)
+
+
+def _one_sided_table(unit: str, tests: Sequence[Comparison], labels: Sequence[str]) -> Table:
+    note = (
+        "A small p supports the claim in its heading, on RPD. These are not corrected. Choose the "
+        "claim before looking: A is simply the setting that did better."
+    )
+    rows = [
+        [labels[each.first], labels[each.second], each.pairs, *each.one_sided] for each in tests
+    ]
+    title = f"One-sided tests, paired by {unit}"
+    return Table(f"one-sided-by-{unit}", title, note, _ONE_SIDED_COLUMNS, rows)
+
+
+def record_tables(
+    samples: Sequence[Sample], labels: Sequence[str], results: Results
+) -> Iterator[Table]:
+    """The runs that beat a best-known value."""
+    names = results.names()
+    plans = {(run.instance, run.variant, run.seed): plan_file(run.key) for run in results.runs}
+    rows = [
+        [
+            *(names[sample.instance], labels[sample.variant], seed, objective, sample.best_known),
+            percent_above(objective, sample.best_known),
+            plans[sample.instance, sample.variant, seed],
+        ]
+        for sample in samples
+        for seed, objective in sample.below_best_known().items()
+    ]
+    if rows:
+        columns = [_INSTANCE, _SETTING, Column("seed", "Seed", str)]
+        columns += [Column("objective", "Objective", amount), _SPREAD["best_known"]]
+        columns += [Column("gap_percent", "Gap %", fixed(3)), Column("plan", "Plan")]
+        note = (
+            "Each is a new record only if the best-known value is for the same problem. A "
+            "different distance rule, fleet limit or objective is the usual cause."
+        )
+        yield Table("below-best-known", "Runs that beat the best known", note, columns, rows)
 
 
 def failure_tables(results: Results, labels: Sequence[str]) -> Iterator[Table]:

@@ -16,19 +16,18 @@ _RATIO = Column("sn_db", "S/N (dB)", fixed(4))
 _RPD = Column("rpd_percent", "RPD %", fixed(2))
 
 
-def write_tuning_report(tuning: Tuning, title: str, path: Path) -> None:
+def write_tuning_report(tuning: Tuning, title: str, path: Path) -> Page:
     overview = {
         "Best settings": shlex.join(command_line(tuning.best)),
         "Orthogonal array": f"L{len(tuning.design.rows)}",
         **facts(tuning.results),
     }
-    sections: list[Table | Picture] = [
-        _effect_plot(tuning),
-        effect_table(tuning),
-        confirmation_table(tuning),
-        _trial_table(tuning),
-    ]
-    write_page(Page(title, overview, tuning.cautions, sections), path)
+    sections: list[Table | Picture] = [confirmation_table(tuning), _trial_table(tuning)]
+    if tuning.design.factors:
+        sections = [_effect_plot(tuning), effect_table(tuning), *sections]
+    page = Page(title, overview, tuning.cautions, sections)
+    write_page(page, path, optional=("main-effects", "effects"))
+    return page
 
 
 def effect_table(tuning: Tuning) -> Table:
@@ -109,4 +108,4 @@ def _levels(tuning: Tuning, factor: str) -> list[tuple[str, float]]:
 
 
 def _level(factor: str, level: Settings) -> str:
-    return spelt(level[factor]) if factor in level else label(level)
+    return spelt(level[factor]) if list(level) == [factor] else label(level)

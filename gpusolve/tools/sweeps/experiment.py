@@ -2,30 +2,44 @@
 
 import hashlib
 import json
+import os
 from pathlib import Path
 
-from msgspec import Struct
+from msgspec import Struct, field
 
+from gpusolve.formats.native import instance_to_json
 from gpusolve.formats.text import MAX_FILE_BYTES
 from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.system.files import PathLike
+from gpusolve.tools.sweeps.reading import side_files
+from gpusolve.tools.sweeps.recipes import Conversion, Generation
 from gpusolve.tools.sweeps.settings import Settings
 
 MAX_RUNS = 100_000
 
 
-class InstanceFile(Struct, frozen=True):
-    """`file` is as the sweep file names it. `digest` is the SHA-256 of its content."""
+class InstanceFile(Struct, frozen=True, omit_defaults=True):
+    """`file` is as the sweep file names it, or for a generated instance its copy in the output
+    folder. `digest` is the SHA-256 of its content, and of its conversion if it has one."""
 
     file: str
     digest: str
+    generation: Generation | None = None
+    conversion: Conversion | None = None
 
     @property
     def stem(self) -> str:
-        return Path(self.file).stem
+        return Path(self.file).stem + (self.conversion.suffix if self.conversion else "")
+
+    def content(self, folder: PathLike) -> bytes:
+        if self.generation:
+            return native_content(self.generation.instance())
+        return file_content(folder, self.file)
 
 
 class Run(Struct, frozen=True):
-    """`key` depends on the instance's content, the settings and the seed, and on nothing else."""
+    """`key` depends on the files' content, the settings and the seed, and on nothing else."""
 
     instance: InstanceFile
     variant: int
@@ -34,7 +48,10 @@ class Run(Struct, frozen=True):
 
 
 class Experiment(Struct, frozen=True):
-    """A variant is one combination of the grid. It overrides `fixed`."""
+    """A variant is one combination of the grid. It overrides `fixed`.
+
+    `side_files` has the digest of each file that a setting names.
+    """
 
     folder: str
     instances: tuple[InstanceFile, ...]
@@ -42,6 +59,7 @@ class Experiment(Struct, frozen=True):
     variants: tuple[Settings, ...]
     seeds: tuple[int, ...]
     best_known: dict[str, float]
+    side_files: dict[str, str] = field(default_factory=dict)
 
     @property
     def grid_keys(self) -> list[str]:
@@ -54,13 +72,17 @@ class Experiment(Struct, frozen=True):
         return [self.fixed | variant for variant in self.variants]
 
     def runs(self) -> list[Run]:
-        variants = [json.dumps(settings, sort_keys=True) for settings in self.all_settings()]
+        variants = [self._identity(settings) for settings in self.all_settings()]
         return [
             Run(instance, variant, seed, digest(f"{instance.digest} {seed} {text}".encode())[:24])
             for instance in self.instances
             for variant, text in enumerate(variants)
             for seed in self.seeds
         ]
+
+    def _identity(self, settings: Settings) -> str:
+        contents = {key: self.side_files[file] for key, file in side_files(settings).items()}
+        return json.dumps(settings | contents, sort_keys=True)
 
 
 def require_within_limit(instances: int, variants: int, seeds: int) -> None:
@@ -71,12 +93,19 @@ def require_within_limit(instances: int, variants: int, seeds: int) -> None:
         )
 
 
-def digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+def digest(content: bytes, conversion: Conversion | None = None) -> str:
+    hashed = hashlib.sha256(content)
+    if conversion:
+        hashed.update(f"\0as {conversion.family} {conversion.seed}".encode())
+    return hashed.hexdigest()
 
 
-def instance_content(folder: str, file: str) -> bytes:
-    path = Path(folder, file)
+def native_content(instance: Instance) -> bytes:
+    return instance_to_json(instance).encode()
+
+
+def file_content(folder: PathLike, file: str) -> bytes:
+    path = Path(folder, os.path.expanduser(file))  # noqa: PTH111
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{file}: the file is over the limit of 1 GB")

@@ -1,19 +1,23 @@
 """What goes to a worker for one run, and what comes back."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from gpusolve.system.version import __version__
 from gpusolve.tools.sweeps.experiment import Run
 from gpusolve.tools.sweeps.settings import Settings
+
+PROPERTIES = ("customers", "depots", "vehicles", "teams", "destinations")
 
 
 class Record(Struct, frozen=True, kw_only=True):
     """A finished run. "ok" means that the solver returned a plan, feasible or not.
 
     `name` is None where the instance is named after its file. `history` holds pairs of seconds
-    and best objective.
+    and best objective. `properties` counts the instance's parts. `notes` are the warnings of
+    reading and solving. `terms` is None in an older record, whose plan has them.
     """
 
     instance_sha256: str
@@ -33,11 +37,28 @@ class Record(Struct, frozen=True, kw_only=True):
     device: str | None = None
     threads: int | None = None
     history: tuple[tuple[float, float], ...] = ()
+    algorithm: str | None = None
+    population: int | None = None
+    improve_steps: int | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    terms: dict[str, float] | None = None
+    properties: dict[str, int] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def machine(self) -> str:
         """What the run's speed depended on, or nothing if it never began."""
         return ": ".join(filter(None, (self.backend, self.device)))
+
+
+def plan_details(plan: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a record that repeat what its plan file says."""
+    run, terms = plan["run"], {**plan["terms"], "use_variance": plan.get("use_variance")}
+    return {
+        **{name: run.get(name) for name in ("algorithm", "population", "improve_steps")},
+        "parameters": run.get("parameters", {}),
+        "terms": {name: value for name, value in terms.items() if value is not None},
+    }
 
 
 class Outcome(Struct, frozen=True):
@@ -49,11 +70,12 @@ class Outcome(Struct, frozen=True):
 
 
 class Job(Struct, frozen=True):
-    """A run with its instance file's content, so that the worker needs no shared disk."""
+    """A run with its files' content, so that the worker needs no shared disk."""
 
     run: Run
     settings: Settings
     content: bytes
+    side_files: dict[str, bytes] = field(default_factory=dict)
 
     def failed(self, cause: str, spoilt: bool = False) -> Outcome:
         record = Record(

@@ -9,13 +9,14 @@ from typing import Any
 from gpusolve.formats.plan_csv import spreadsheet_text
 from gpusolve.tools.sweeps.best_known import look_up
 from gpusolve.tools.sweeps.experiment import Experiment, InstanceFile, Run
-from gpusolve.tools.sweeps.record import Record
+from gpusolve.tools.sweeps.record import PROPERTIES, Record
 from gpusolve.tools.sweeps.settings import Value, spelt
 from gpusolve.tools.sweeps.store import Store, plan_file
 
 _COLUMNS = (
     "status feasible objective seconds best_known gap_percent generations evaluations "
-    "compile_seconds backend device threads version file instance_sha256 plan cause"
+    "compile_seconds backend device threads version file instance_sha256 plan cause population "
+    "improve_steps"
 )
 
 
@@ -55,14 +56,23 @@ class Results:
 
     def best_known(self) -> dict[InstanceFile, float | None]:
         return {
-            instance: look_up(self.experiment.best_known, instance.file, name)
+            # The value of a converted instance's source is that of another problem.
+            instance: look_up(
+                self.experiment.best_known, "" if instance.conversion else instance.file, name
+            )
             for instance, name in self._own_names().items()
         }
 
     def columns(self) -> list[str]:
-        return list(
-            dict.fromkeys(["instance", "seed", *self.experiment.grid_keys, *_COLUMNS.split()])
-        )
+        terms = [f"term_{name}" for name in self.terms()]
+        fixed = [*_COLUMNS.split(), *PROPERTIES]
+        return list(dict.fromkeys(["instance", "seed", *self.experiment.grid_keys, *fixed, *terms]))
+
+    def terms(self) -> list[str]:
+        """The terms of the objective that are not 0 in every plan."""
+        every = [record.terms for _, record in self.finished() if record.terms]
+        used = {name for terms in every for name, value in terms.items() if value}
+        return list(dict.fromkeys(name for terms in every for name in terms if name in used))
 
     def rows(self) -> list[dict[str, Any]]:
         names, best_known, columns = self.names(), self.best_known(), self.columns()
@@ -74,6 +84,8 @@ class Results:
             known = {
                 **self.experiment.fixed,
                 **{name: getattr(record, name) for name in record.__struct_fields__},
+                **record.properties,
+                **{f"term_{name}": value for name, value in (record.terms or {}).items()},
                 **self.experiment.variants[run.variant],
                 "instance": names[run.instance],
                 "file": run.instance.file,

@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
@@ -12,8 +12,11 @@ from gpusolve.system.files import PathLike, write_atomically
 from gpusolve.tools.sweeps.cluster import ClusterPool
 from gpusolve.tools.sweeps.definition import Definition, read_experiment
 from gpusolve.tools.sweeps.estimate import estimate
-from gpusolve.tools.sweeps.experiment import Experiment, Run, digest, instance_content
+from gpusolve.tools.sweeps.experiment import Experiment, InstanceFile, Run, digest, file_content
+from gpusolve.tools.sweeps.grids import given_path
+from gpusolve.tools.sweeps.notices import Notices
 from gpusolve.tools.sweeps.pool import LocalPool, Pool
+from gpusolve.tools.sweeps.reading import side_files
 from gpusolve.tools.sweeps.record import Job, Outcome
 from gpusolve.tools.sweeps.results import Results
 from gpusolve.tools.sweeps.slots import local_slots
@@ -51,6 +54,8 @@ class Placement:
             raise InputError(f"{' and '.join(given)} each say where to run; give only one")
         if self.workers is not None and not (isinstance(self.workers, int) and self.workers > 0):
             raise InputError(f"workers: must be a whole number, 1 or more, not {self.workers!r}")
+        if self.devices is not None and not isinstance(self.devices, Collection):
+            raise InputError(f"devices: must be a list of GPU numbers, not {self.devices!r}")
         if self.scheduler is not None and not str(self.scheduler).strip():
             raise InputError("scheduler: the address is empty; write tcp://HOST:PORT")
 
@@ -81,11 +86,18 @@ def sweep(
 
 
 def run_experiment(
-    experiment: Experiment, output: PathLike, placement: Placement, callback: Callback | None
+    experiment: Experiment,
+    output: PathLike,
+    placement: Placement,
+    callback: Callback | None,
+    notices: Notices | None = None,
 ) -> Results:
-    store = Store(output)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback: must be a function, not {callback!r}")
+    store, notices = Store(given_path(output, "output")), notices or Notices()
+    notices.before(experiment)
     with closing(placement.open(experiment)) as pool, store.writing(experiment):
-        sweeper = _Sweeper(Results(experiment, store), store, pool)
+        sweeper = _Sweeper(Results(experiment, store), store, pool, notices)
         try:
             sweeper.run(callback or (lambda _: None))
         finally:
@@ -94,10 +106,11 @@ def run_experiment(
 
 
 class _Sweeper:
-    def __init__(self, results: Results, store: Store, pool: Pool) -> None:
+    def __init__(self, results: Results, store: Store, pool: Pool, notices: Notices) -> None:
         self.results = results
         self._store = store
         self._pool = pool
+        self._notices = notices
         self._waiting = deque(results.pending())
         self._to_do = len(self._waiting)
         self._done = 0
@@ -107,8 +120,11 @@ class _Sweeper:
         self._last_ended = self._table_due = self._started
         self._table_stale = True
         self._content: tuple[str, bytes] = ("", b"")
+        self._side_contents: dict[str, bytes] = {}
 
     def run(self, callback: Callback) -> None:
+        for run, record in self.results.finished():
+            self._notices.after(run.instance, record)
         self._fill_pool()
         while self._done < self._to_do:
             if self._table_stale and time.monotonic() >= self._table_due:
@@ -135,23 +151,35 @@ class _Sweeper:
             run = self._waiting.popleft()
             settings = self.results.experiment.settings(run.variant)
             try:
-                job = Job(run, settings, self._read(run))
+                named = side_files(settings).items()
+                sides = {option: self._read_side_file(file) for option, file in named}
+                job = Job(run, settings, self._read(run.instance), sides)
             except InputError as error:
                 self._keep(run, Job(run, settings, b"").failed(str(error)))
             else:
                 self._pool.submit(job)
 
-    def _read(self, run: Run) -> bytes:
-        if self._content[0] != run.instance.digest:
-            content = instance_content(self.results.experiment.folder, run.instance.file)
-            if digest(content) != run.instance.digest:
-                raise InputError(f"{run.instance.file}: changed during the sweep; run it again")
-            self._content = run.instance.digest, content
+    def _read(self, instance: InstanceFile) -> bytes:
+        if self._content[0] != instance.digest:
+            content = instance.content(self.results.experiment.folder)
+            _require_unchanged(instance.file, digest(content, instance.conversion), instance.digest)
+            if instance.generation:
+                self._store.keep_generated(instance.file, content)
+            self._content = instance.digest, content
         return self._content[1]
+
+    def _read_side_file(self, file: str) -> bytes:
+        if file not in self._side_contents:
+            experiment = self.results.experiment
+            content = file_content(experiment.folder, file)
+            _require_unchanged(file, digest(content), experiment.side_files[file])
+            self._side_contents[file] = content
+        return self._side_contents[file]
 
     def _keep(self, run: Run, outcome: Outcome) -> None:
         self._store.add(run.key, outcome)
         self.results.records[run.key] = outcome.record
+        self._notices.after(run.instance, outcome.record)
         self._done += 1
         self._failed += outcome.record.status == "failed"
         self._last_ended = time.monotonic()
@@ -175,3 +203,8 @@ class _Sweeper:
         else:
             return None
         return max(0.0, end - time.monotonic())
+
+
+def _require_unchanged(file: str, now: str, before: str) -> None:
+    if now != before:
+        raise InputError(f"{file}: changed during the sweep; run it again")

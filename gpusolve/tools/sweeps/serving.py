@@ -1,24 +1,23 @@
 """The worker process: reads jobs from standard input, and writes outcomes to standard output."""
 
+import json
 import os
 import pickle
-import tempfile
 import threading
-from functools import cache, lru_cache
+from functools import cache
 from math import ceil, isfinite
-from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, BinaryIO
 
 from gpusolve.backends import make_current
-from gpusolve.formats import read
 from gpusolve.formats.plans import plan_to_json
 from gpusolve.model.errors import BackendError, InputError
 from gpusolve.model.instance import Instance
-from gpusolve.model.plan import Plan
 from gpusolve.solving.first_use import open_tested
+from gpusolve.solving.options import warn_of_idle_parameters
 from gpusolve.solving.solver import solve
-from gpusolve.tools.sweeps.record import Job, Outcome, Record
+from gpusolve.tools.sweeps.loading import collected_warnings, load
+from gpusolve.tools.sweeps.record import PROPERTIES, Job, Outcome, Record, plan_details
 from gpusolve.tools.sweeps.settings import solve_arguments
 from gpusolve.tools.sweeps.slots import GPU_BACKENDS, Slot
 
@@ -54,9 +53,7 @@ def _answer(job: Job, slot: Slot) -> Outcome | str:
     except (BackendError, InputError) as error:
         return str(error)
     try:
-        instance = _instance(job.run.instance.file, job.content, job.settings.get("distance"))
-        plan = solve(instance, seed=job.run.seed, **arguments)
-        return Outcome(_record(job, instance, plan), plan_to_json(plan))
+        return _solved(job, arguments)
     except InputError as error:
         return job.failed(str(error))
     except BackendError as error:  # A GPU fault lasts until the process ends.
@@ -72,26 +69,20 @@ def _probe(backend: str, device: int | None) -> None:
     open_tested(backend, 1, device)
 
 
-@lru_cache(maxsize=1)
-def _instance(file: str, content: bytes, distance: str | None) -> Instance:
-    with tempfile.TemporaryDirectory(prefix="gpusolve-") as folder:
-        copy = Path(folder, Path(file).name)
-        copy.write_bytes(content)
-        try:
-            return read(copy, distance)
-        except InputError as error:
-            raise InputError(str(error).replace(str(copy), file)) from None
-
-
-def _record(job: Job, instance: Instance, plan: Plan) -> Record:
-    run = plan.run
-    return Record(
+def _solved(job: Job, arguments: dict[str, Any]) -> Outcome:
+    instance, notes = load(job)
+    with collected_warnings() as warnings:
+        plan = solve(instance, seed=job.run.seed, **arguments)
+    # The sweep has warned of idle parameters before its first run.
+    news = [each for each in warnings if each.funcName != warn_of_idle_parameters.__name__]
+    run, source, plan_text = plan.run, job.run.instance, plan_to_json(plan)
+    record = Record(
         instance_sha256=job.run.instance.digest,
         settings=job.settings,
         seed=job.run.seed,
         status="ok",
         cause="" if plan.feasible else next(iter(plan.violations), ""),
-        name=None if instance.name == job.run.instance.stem else instance.name,
+        name=None if source.conversion or instance.name == source.stem else instance.name,
         feasible=plan.feasible,
         objective=float(plan.objective) if isfinite(plan.objective) else None,
         seconds=run.get("seconds"),
@@ -102,7 +93,19 @@ def _record(job: Job, instance: Instance, plan: Plan) -> Record:
         device=None if run.get("device") is None else str(run["device"]),
         threads=run.get("threads"),
         history=_thinned(run.get("history", ())),
+        properties=_properties(instance),
+        notes=(*notes, *(each.getMessage() for each in news)),
+        **plan_details(json.loads(plan_text)),
     )
+    return Outcome(record, plan_text)
+
+
+def _properties(instance: Instance) -> dict[str, int]:
+    """An unlimited fleet has no number."""
+    numbers = {name: len(getattr(instance, name)) for name in PROPERTIES if name != "vehicles"}
+    if all(vehicle.count is not None for vehicle in instance.vehicles):
+        numbers["vehicles"] = sum(vehicle.count or 0 for vehicle in instance.vehicles)
+    return numbers
 
 
 def _thinned(history: Any) -> tuple[tuple[float, float], ...]:

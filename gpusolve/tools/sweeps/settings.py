@@ -6,11 +6,11 @@ from typing import Any
 
 from gpusolve.model.conforming import conform, shown
 from gpusolve.model.errors import InputError, suggestion
-from gpusolve.model.parts import DISTANCE_RULES
 from gpusolve.model.quantities import Number
-from gpusolve.solving.options import Options
+from gpusolve.solving.options import Options, idle_parameters
+from gpusolve.tools.sweeps.reading import READING_KINDS, as_text
 
-Value = bool | int | float | str
+Value = bool | int | float | str | dict[str, int | float | str]
 Settings = dict[str, Value]
 
 _PARAMETER = "set."
@@ -23,13 +23,15 @@ _KINDS: dict[str, Any] = {
     "population": int,
     "improve_steps": int,
     "threads": int,
-    "distance": str,
+    **READING_KINDS,
 }
 _ELSEWHERE = {
     "seed": "write `seeds = [1, 2, 3]` above the first [table]",
     "seeds": "move it above the first [table]",
     "instances": "move it above the first [table]",
     "best_known": "move it above the first [table]",
+    "customers": "move it to [generate]",
+    "column": 'write columns = {HEADING = "FIELD"}',
     "device": "choose GPUs with --devices",
     "checkpoint": "a sweep resumes by itself, so remove it",
     "start_from": "a plan fits only one instance, so use `gpusolve solve`",
@@ -43,6 +45,10 @@ def flattened(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield from ((f"{_PARAMETER}{name}", item) for name, item in value.items())
         else:
             yield str(key), value
+
+
+def takes_a_table(key: str) -> bool:
+    return key in ("set", "capacity", "columns") or key.startswith(_PARAMETER)
 
 
 def parse_setting(key: str, value: Any, table: str) -> Settings:
@@ -60,28 +66,31 @@ def parse_setting(key: str, value: Any, table: str) -> Settings:
             f"{table}: unknown option {key!r}; {suggestion(key, _KINDS)} "
             "(an algorithm's own parameter is written set.NAME)"
         )
+    value = as_text(key, value, place)
     if isinstance(value, list) and table == "solve":
         raise InputError(f"{place}: takes one value; to try several, move it to [grid]")
     return {key: _plain(conform(value, _KINDS[key], place))}
 
 
 def solve_arguments(settings: Settings) -> dict[str, Any]:
-    """The keyword arguments of `solve`. The distance rule is not one: it belongs to `read`."""
+    """The keyword arguments of `solve`. The other settings belong to `read`."""
     arguments: dict[str, Any] = {"parameters": {}}
     for key, value in settings.items():
         if key.startswith(_PARAMETER):
             arguments["parameters"][key.removeprefix(_PARAMETER)] = value
-        elif key != "distance":
+        elif key not in READING_KINDS:
             arguments[key] = value
     return arguments
 
 
 def validate(settings: Settings, seed: int) -> None:
-    rule = settings.get("distance")
-    if rule is not None and rule not in DISTANCE_RULES:
-        fix = suggestion(str(rule), DISTANCE_RULES)
-        raise InputError(f"distance: there is no rule {rule!r}; {fix}")
     Options(**solve_arguments(settings), seed=seed)
+
+
+def idle_settings(settings: Settings) -> dict[str, str]:
+    """The keys of the parameters that have no effect, each with the reason."""
+    idle = idle_parameters(Options(**solve_arguments(settings)))
+    return {f"{_PARAMETER}{name}": reason for name, reason in idle.items()}
 
 
 def time_limit(settings: Settings) -> float | None:
@@ -95,6 +104,9 @@ def command_line(settings: Settings) -> list[str]:
     for key, value in settings.items():
         if key.startswith(_PARAMETER):
             words += ["--set", f"{key.removeprefix(_PARAMETER)}={spelt(value)}"]
+        elif key == "columns" and isinstance(value, dict):
+            for heading, field in value.items():
+                words += ["--column", f"{heading}={field}"]
         else:
             words += [f"--{key.replace('_', '-')}", spelt(value)]
     return words
@@ -102,17 +114,30 @@ def command_line(settings: Settings) -> list[str]:
 
 def solve_table(settings: Settings) -> str:
     """The same settings as the [solve] table of a sweep file."""
-    lines = (f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
+    lines = (f"{key} = {_toml(value)}\n" for key, value in settings.items())
     return "".join(["[solve]\n", *lines])
 
 
 def label(settings: Settings) -> str:
-    pairs = (f"{key.removeprefix(_PARAMETER)}={spelt(value)}" for key, value in settings.items())
+    pairs = (f"{label_of_key(key)}={spelt(value)}" for key, value in settings.items())
     return ", ".join(pairs) or "default"
 
 
+def label_of_key(key: str) -> str:
+    return key.removeprefix(_PARAMETER)
+
+
 def spelt(value: Value) -> str:
+    if isinstance(value, dict):
+        return ",".join(f"{name}={item}" for name, item in value.items())
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _toml(value: Value) -> str:
+    if isinstance(value, dict):
+        pairs = (f"{_toml(name)} = {_toml(item)}" for name, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _assignments(value: Any, place: str) -> Iterator[tuple[str, str]]:
@@ -127,6 +152,8 @@ def _scalar(value: Any, place: str) -> Value:
     return value if isinstance(value, bool | str) else _plain(conform(value, Number, place))
 
 
-def _plain(value: Value) -> Value:
+def _plain(value: Any) -> Any:
     """10.0 is 10, so that both spellings name the same run."""
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -27,7 +27,7 @@ def local_slots(
 ) -> list[Slot]:
     """The slots do not depend on how many runs are left, so a resumed sweep runs like the first."""
     cores = backends.core_count()
-    named = {settings.get("backend", "auto") for settings in all_settings}
+    named = {str(settings.get("backend", "auto")) for settings in all_settings}
     if devices is not None:
         _check_devices(devices, gpu_wanted=not named.isdisjoint(GPU_BACKENDS))
     elif "cuda" in named:
@@ -37,7 +37,7 @@ def local_slots(
         devices = range(backends.gpu_count())
     if devices:
         return [Slot(max(1, cores // len(devices)), device) for device in devices]
-    widest = max(int(settings.get("threads", 1)) for settings in all_settings)
+    widest = max(int(str(settings.get("threads", 1))) for settings in all_settings)
     room = max(1, cores // widest)
     if workers is not None and workers > room:
         _log.warning("Using %d of the %d workers, so as to fit on %d cores.", room, workers, cores)

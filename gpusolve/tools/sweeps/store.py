@@ -1,11 +1,11 @@
-"""A sweep's folder. Files are named by run keys only, so no user's text reaches a path."""
+"""A sweep's folder. Files are named by run keys and generators: no user's text reaches a path."""
 
 import json
 import logging
 import sqlite3
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,10 +14,11 @@ import msgspec
 from gpusolve.model.errors import InputError, located
 from gpusolve.system.files import PathLike, write_atomically
 from gpusolve.tools.sweeps.experiment import Experiment, Run
-from gpusolve.tools.sweeps.record import Outcome, Record
+from gpusolve.tools.sweeps.record import Outcome, Record, plan_details
 
 FORMAT = 1
 _MANIFEST, _RESULTS, _RUNS, _PLANS, _LOCK = "sweep.json", "results.csv", "runs", "plans", ".lock"
+_GENERATED = "generated-instances"
 
 _Stored = TypeVar("_Stored", Experiment, Record)
 _log = logging.getLogger("gpusolve")
@@ -63,7 +64,7 @@ class Store:
         for key in dict.fromkeys(run.key for run in runs):
             record = _read(self.folder / _RUNS / f"{key}.json", Record)
             if record and (record.status == "failed" or (self.folder / plan_file(key)).is_file()):
-                found[key] = record
+                found[key] = self._completed(key, record)
         return found
 
     def add(self, key: str, outcome: Outcome) -> None:
@@ -73,6 +74,21 @@ class Store:
             record.unlink(missing_ok=True)
             write_atomically(self.folder / plan_file(key), outcome.plan)
         _write(record, outcome.record)
+
+    def keep_generated(self, file: str, content: bytes) -> None:
+        """So that `check` and `plot` can be given the instance of a stored plan."""
+        with suppress(OSError):  # The write says what is wrong.
+            (self.folder / _GENERATED).mkdir(exist_ok=True)
+            if (self.folder / file).read_bytes() == content:
+                return
+        write_atomically(self.folder / file, content)
+
+    def _completed(self, key: str, record: Record) -> Record:
+        if record.status == "ok" and record.terms is None:
+            with suppress(OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
+                details = plan_details(json.loads((self.folder / plan_file(key)).read_bytes()))
+                return msgspec.convert(msgspec.structs.asdict(record) | details, Record)
+        return record
 
     def _refuse_foreign_files(self) -> None:
         if (self.folder / _LOCK).exists():
@@ -90,11 +106,16 @@ def plan_file(key: str) -> str:
     return f"{_PLANS}/{key}.json"
 
 
+def generated_file(name: str) -> str:
+    return f"{_GENERATED}/{name}.json"
+
+
 def is_stored(path: Path) -> bool:
     """Whether a sweep wrote this file, which a pattern like **/*.json must then pass over."""
     if path.name in (_MANIFEST, _RESULTS):
         return (path.parent / _RUNS).is_dir()
-    return path.parent.name in (_RUNS, _PLANS) and (path.parent.parent / _MANIFEST).is_file()
+    is_inside = path.parent.name in (_RUNS, _PLANS, _GENERATED)
+    return is_inside and (path.parent.parent / _MANIFEST).is_file()
 
 
 def _write(path: Path, value: Experiment | Record) -> None:

@@ -1,13 +1,13 @@
 """Taguchi's three-level orthogonal arrays, and the analysis of their S/N ratios."""
 
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import compress, product
 from math import log10
 from statistics import fmean
 
 from gpusolve.model.errors import InputError
-from gpusolve.tools.sweeps.definition import Grid, merged
-from gpusolve.tools.sweeps.settings import Settings
+from gpusolve.tools.sweeps.grids import Grid, merged
+from gpusolve.tools.sweeps.settings import Settings, idle_settings
 
 LEVELS = 3
 _L9_FACTORS, _L27_FACTORS = 4, 13
@@ -63,6 +63,17 @@ class Design:
 
     def variant(self, row: Sequence[int]) -> Settings:
         return merged(levels[at] for levels, at in zip(self.factors.values(), row, strict=True))
+
+    def without_idle_factors(self, fixed: Settings) -> "Design":
+        """The same trials, less the factors that change nothing in any. What the column of such
+        a factor shows is only noise, and the other factors' interactions."""
+        trials = [fixed | self.variant(row) for row in self.rows]
+        active = {key for trial in trials for key in trial.keys() - idle_settings(trial)}
+        kept = [not active.isdisjoint(merged(levels)) for levels in self.factors.values()]
+        design = Design()
+        design.factors = dict(compress(self.factors.items(), kept))
+        design.rows = [tuple(compress(row, kept)) for row in self.rows]
+        return design
 
     def effects(self, ratios: Sequence[float]) -> dict[str, list[float]]:
         """For each factor, the mean of the trials' ratios at each of its levels."""

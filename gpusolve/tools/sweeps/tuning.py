@@ -32,13 +32,14 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`results` and `scores` are those of the trials."""
+    """`results` and `scores` are those of the trials. `design` lacks the `idle` factors."""
 
     design: Design
     results: Results
     scores: list[Score]
     candidates: list[Candidate]
     cautions: list[str]
+    idle: list[str]
 
     @property
     def effects(self) -> dict[str, list[float]]:
@@ -57,8 +58,10 @@ def confirm(design: Design, trials: Results, run: Callable[[Experiment], Results
         return None
     scores = _scores(trials, references)
     ratios = [score.ratio for score in scores]
+    factors, design = design.factors, design.without_idle_factors(trials.experiment.fixed)
+    idle = [factor for factor in factors if factor not in design.factors]
     predicted, expected = design.predict(ratios)
-    best_trial = trials.experiment.variants[ratios.index(max(ratios))]
+    best_trial = design.variant(design.rows[ratios.index(max(ratios))])
     entries = [("best levels", predicted, expected)]
     if best_trial != predicted:
         entries.append(("best trial", best_trial, max(ratios)))
@@ -74,7 +77,10 @@ def confirm(design: Design, trials: Results, run: Callable[[Experiment], Results
     )
     measured = _scores(confirmation, references)
     candidates = [Candidate(*entry, score) for entry, score in zip(entries, measured, strict=True)]
-    return Tuning(design, trials, scores, candidates, list(_cautions(trials, confirmation, scores)))
+    cautions = list(_cautions(trials, confirmation, scores))
+    if idle:
+        cautions.append(f"Left out, having no effect under these settings: {listing(idle)}.")
+    return Tuning(design, trials, scores, candidates, cautions, idle)
 
 
 def _scores(results: Results, references: Mapping[InstanceFile, float]) -> list[Score]:
