@@ -44,6 +44,7 @@ class Catalogue:
     use: Floats  # load / capacity
     cost: Floats  # without the depot's opening cost
     duration: Floats
+    departure: Floats
 
     def route(self, index: int, day: int) -> Route:
         instance = self.instance
@@ -58,6 +59,7 @@ class Catalogue:
             None if self.end[index] == NOWHERE else instance.places[self.end[index]].id,
             tuple(reversed(stops)),
             day,
+            departure=float(self.departure[index]),
         )
 
     @cached_property

@@ -15,8 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusolve.checking.legs import leg_times
+from gpusolve.checking.needs import or_unlimited
 from gpusolve.exact.catalogue import DEPOT, NOWHERE, bits, patterns
 from gpusolve.exact.dominance import undominated
+from gpusolve.exact.leeway import Leeway, has_leeway, working_cost
 from gpusolve.exact.orders import Cargo
 from gpusolve.exact.packing import floor_shares, overfull
 from gpusolve.exact.program import Floats, Integers
@@ -42,6 +44,7 @@ class Labels(NamedTuple):
     clock: Floats
     squares: Floats  # of the leg times
     latest_end: Floats  # that the ride limits of the members allow
+    timing: Floats  # for `Leeway`; it has no columns where the departure is fixed
 
     def take(self, which: NDArray[Any]) -> "Labels":
         return Labels(*(column[which] for column in self))
@@ -59,12 +62,6 @@ def _windows(customer: Customer) -> tuple[tuple[float, float | None], ...]:
     return customer.windows or ((customer.ready, customer.deadline),)
 
 
-def _service_start(customer: Customer, arrival: Floats) -> Floats:
-    """For arrivals by the end of the last window."""
-    opens, closes = np.array([(first, _limit(last)) for first, last in _windows(customer)]).T
-    return np.asarray(np.maximum(arrival, opens[np.searchsorted(closes, arrival)]))
-
-
 class Grower:
     def __init__(
         self, instance: Instance, cargo: Cargo, kind: int, home: int, terms: Collection[str]
@@ -73,6 +70,7 @@ class Grower:
         self.vehicle = vehicle = instance.vehicles[kind]
         self.first = len(instance.depots)
         self.start = instance.start_of(vehicle)
+        self.leeway = Leeway(instance, vehicle, terms) if has_leeway(instance, vehicle) else None
         self.capacity = np.array(capacities(instance, vehicle.capacity))
         at_depot = capacities(instance, instance.depots[home].capacity)
         self.most_demand = np.minimum(self.capacity, at_depot) + TOLERANCE
@@ -124,7 +122,8 @@ class Grower:
         empty = np.zeros(len(self.capacity))
         # Without pickups these two have no columns, and take no memory.
         loads = (empty, *[empty if self.cargo.collects else empty[:0]] * 2)
-        real = (0.0, self.vehicle.fixed_cost, self.start, 0.0, math.inf)
+        timing = self.leeway.at_depot() if self.leeway else empty[:0]
+        real = (0.0, self.vehicle.fixed_cost, self.start, 0.0, math.inf, timing)
         columns: list[NDArray[Any]] = [np.array([value]) for value in (*whole, *loads, *real)]
         return Labels(*columns)
 
@@ -144,8 +143,8 @@ class Grower:
                 parts.append(self._loadable(self._promising(labels)))
         return _joined(parts)
 
-    def finish(self, layer: Labels) -> Labels:
-        """The best whole routes that the labels give."""
+    def finish(self, layer: Labels) -> tuple[Labels, Floats]:
+        """The best whole routes that the labels give, and their departures."""
         vehicle = self.vehicle
         if self.instance.shipments:
             layer = layer.take(self.cargo.delivered(layer.members))
@@ -153,14 +152,17 @@ class Grower:
             done = layer._replace(place=np.full(len(layer.step), NOWHERE))
         else:
             done = _joined([self._within_limits(self._drive(layer, end)) for end in self._ends()])
-        duration = done.clock - self.start
-        cost = done.cost + duration * vehicle.cost_per_duration
-        if overtime := vehicle.overtime:
-            cost += np.maximum(0, duration - overtime.after) * overtime.cost_per_time
-        criteria = [cost] * self.priced + [done.clock] * self.timed
+        departure, cost = np.full(len(done.step), self.start), done.cost
+        if self.leeway:
+            departure, lateness = self.leeway.best(done.timing, done.clock, self._margins(done))
+            cost = cost + lateness
+        duration = done.clock - departure
+        cost = cost + working_cost(vehicle, duration)
+        criteria = [cost] * self.priced + [duration] * self.timed
         if self.balanced:
             criteria += [*done.excess.T, *-done.excess.T]
-        return done._replace(cost=cost).take(undominated(done.members, criteria))
+        best = undominated(done.members, criteria)
+        return done._replace(cost=cost).take(best), departure[best]
 
     def use(self, labels: Labels) -> Floats:
         """Load / capacity, for the kind where that is largest."""
@@ -215,6 +217,7 @@ class Grower:
             cost=labels.cost + length * vehicle.cost_per_distance + leg * vehicle.cost_per_time,
             clock=labels.clock + leg,
             squares=labels.squares + leg * leg if self.margin else labels.squares,
+            timing=self.leeway.driven(labels.timing, leg) if self.leeway else labels.timing,
         )
 
     def _visit(self, labels: Labels, index: int, team: int, service: float) -> Labels:
@@ -224,9 +227,11 @@ class Grower:
             changes = (labels.team != team) & (labels.step != DEPOT)
             labels = _joined([labels.take(~changes), self._drive(labels.take(changes), self.home)])
         labels = self._drive(labels, self.first + index)
-        if self.closing[index] < math.inf:
-            labels = labels.take(labels.clock <= self.closing[index])
-        finish = _service_start(customer, labels.clock) + service
+        labels, opens, closes = self._in_windows(labels, index)
+        finish = np.maximum(labels.clock, opens) + service
+        timing = labels.timing
+        if self.leeway:
+            timing = self.leeway.served(timing, customer, labels.clock, closes, service, finish)
         cost = labels.cost + service * wage
         if customer.due is not None:
             cost += np.maximum(0, finish - customer.due) * customer.late_cost
@@ -238,8 +243,25 @@ class Grower:
             cost=cost,
             clock=finish,
             latest_end=np.minimum(labels.latest_end, labels.clock + _limit(customer.max_ride)),
+            timing=timing,
         )
         return self._within_limits(self._collect(served, index) if self.cargo.collects else served)
+
+    def _in_windows(self, labels: Labels, index: int) -> tuple[Labels, Floats, Floats]:
+        """The labels that arrive in time, each with the first window that it can meet. Where a
+        later departure may pay, there is a label for each later window too."""
+        windows = _windows(self.instance.customers[index])
+        opens, closes = np.array([(first, or_unlimited(last)) for first, last in windows]).T
+        if self.closing[index] < math.inf:
+            labels = labels.take(labels.clock <= self.closing[index])
+        if len(windows) > 1 and self.leeway and self.leeway.matters:
+            rows, chosen = np.nonzero(labels.clock[:, None] <= closes + TOLERANCE)
+            return labels.take(rows), opens[chosen], closes[chosen]
+        chosen = np.searchsorted(closes + TOLERANCE, labels.clock)
+        return labels, opens[chosen], closes[chosen]
+
+    def _margins(self, labels: Labels) -> Floats:
+        return self.margin * np.sqrt(labels.squares)
 
     def _collect(self, labels: Labels, index: int) -> Labels:
         """The last stop's demand was on board all along, and after it only what is collected is."""
@@ -253,8 +275,11 @@ class Grower:
         limits = (vehicle.max_duration, vehicle.end_time, vehicle.max_distance)
         if not self.rides and all(limit is None for limit in limits):
             return labels
-        needs = labels.clock - self.start + self.margin * np.sqrt(labels.squares)
-        within = (labels.clock <= labels.latest_end) & (needs <= _limit(vehicle.max_duration))
+        if self.leeway:
+            within = self.leeway.keeps_limits(labels.timing, labels.clock, self._margins(labels))
+        else:
+            needs = labels.clock - self.start + self._margins(labels)
+            within = (labels.clock <= labels.latest_end) & (needs <= _limit(vehicle.max_duration))
         within &= labels.clock <= _limit(vehicle.end_time)
         within &= labels.distance <= _limit(vehicle.max_distance)
         return labels.take(np.flatnonzero(within))
@@ -270,8 +295,11 @@ class Grower:
         criteria += list(labels.excess.T)
         if self.balanced:  # a fuller vehicle may then be the better one
             criteria += list(-labels.excess.T)
-        alone = -1 - np.arange(len(labels.step))
-        groups = np.where(labels.clock < self.settled, alone, labels.members)
+        apart = labels.clock < self.settled
+        if self.leeway:
+            criteria += self.leeway.criteria(labels.timing)
+            apart |= self.leeway.incomparable(labels.timing)
+        groups = np.where(apart, -1 - np.arange(len(labels.step)), labels.members)
         return labels.take(undominated(groups, criteria))
 
     def _loadable(self, labels: Labels) -> Labels:

@@ -45,7 +45,7 @@ def list_routes(instance: Instance, terms: Collection[str], deadline: float) -> 
     layers = [grower.at_depot() for grower in growers]
     steps, step_count = [np.zeros((0, 3), np.int64)], 0
     routes: list[list[NDArray[Any]]] = [
-        [*[np.zeros(0, np.int64)] * 6, cargo.demand[:0], *[np.zeros(0)] * 3]
+        [*[np.zeros(0, np.int64)] * 6, cargo.demand[:0], *[np.zeros(0)] * 4]
     ]
     extensions = columns = previous = 0
     complete = True
@@ -64,11 +64,18 @@ def list_routes(instance: Instance, terms: Collection[str], deadline: float) -> 
             steps.append(np.column_stack([layer.step, layer.place - grower.first, layer.team]))
             layers[index] = layer._replace(step=step_count + np.arange(len(layer.step)))
             step_count += len(layer.step)
-            done = grower.finish(layers[index])
+            done, departure = grower.finish(layers[index])
             same = [np.full(len(done.step), value) for value in (grower.kind, grower.home)]
             whole = [*same, done.place, done.step, done.members, done.days]
             routes.append(
-                [*whole, done.demand, grower.use(done), done.cost, done.clock - grower.start]
+                [
+                    *whole,
+                    done.demand,
+                    grower.use(done),
+                    done.cost,
+                    done.clock - departure,
+                    departure,
+                ]
             )
             columns += int(np.bitwise_count(done.days).sum())
             if columns > MOST_COLUMNS:

@@ -29,7 +29,6 @@ from gpusolve.model.plan import Plan, Route, Stop
 REFUSED = {
     "breaks": "breaks",
     "reloads": "release",
-    "shifts": "latest_start",
     "together": "release",
 }
 

@@ -78,7 +78,9 @@ CHANGES = {
     "reloads": {"van": {"reloads": {"depots": ["home"], "time": 3}}},
     "breaks": {"van": {"breaks": [{"earliest": 20, "latest": 30, "duration": 10}]}},
 }
-EXACT_REFUSES = {"release", "latest_start", "reloads", "breaks"}
+EXACT_REFUSES = {"release", "reloads", "breaks"}
+# Enumeration tries no later departures; tests/exact/test_leeway.py does.
+ENUMERATED = sorted(set(CHANGES) - EXACT_REFUSES - {"latest_start"})
 ROSTER_REFUSES = {"cost_per_duration", "overtime", "breaks"}
 
 
@@ -123,7 +125,7 @@ def test_every_field_is_tried():
         assert set(scope[parts.Shipment].split()) == set(parts.Shipment.__struct_fields__)
 
 
-@pytest.mark.parametrize("field", sorted(set(CHANGES) - EXACT_REFUSES))
+@pytest.mark.parametrize("field", ENUMERATED)
 def test_exact_honours(field):
     instance = instance_with(CHANGES[field])
     optimum = min(plan.objective for plan in feasible_plans(instance))
@@ -138,7 +140,7 @@ def test_exact_honours_fields_together(seed):
     rng = random.Random(seed)
     weights = rng.choice([{"cost": 1}, {"cost": 1, "imbalance": 300}, {"cost": 1, "makespan": 2}])
     while True:
-        fields = rng.sample(sorted(set(CHANGES) - EXACT_REFUSES), 4)
+        fields = rng.sample(ENUMERATED, 4)
         try:
             instance = instance_with(*(CHANGES[field] for field in fields), {"objective": weights})
             break
@@ -157,7 +159,7 @@ def test_exact_may_serve_nobody(van):
     assert (plan.feasible, plan.routes, plan.objective, plan.run["proven"]) == (True, (), 4, True)
 
 
-@pytest.mark.parametrize("field", sorted(set(CHANGES) - EXACT_REFUSES))
+@pytest.mark.parametrize("field", ENUMERATED)
 def test_pareto_honours(field):
     front = Front(instance_with(CHANGES[field]), ("cost", "imbalance"))
     expected = Front(front.instance, front.terms)
