@@ -27,7 +27,12 @@ from gpusolve.solving.options import Options
 )
 @options.search_options
 @options.reading_options
-@click.option("--start-from", metavar="PLAN", type=options.FILE, help="Start from this plan.")
+@click.option(
+    "--start-from",
+    metavar="PLAN",
+    type=options.FILE,
+    help="Start from this plan, even if the orders have changed since.",
+)
 @click.option(
     "--checkpoint",
     metavar="FILE",

@@ -29,6 +29,11 @@ def require_nothing_lost(instance: Instance, suffix: str, lost_too: dict[str, bo
         raise InputError(f"a {suffix} file cannot hold {' or '.join(needed)}; use a .json plan")
 
 
+def stop_that_is_gone(number: int) -> Stop:
+    """For a position past the instance's last customer. Its name is unlike any number's id."""
+    return Stop(f"number {number}")
+
+
 def route_through(
     instance: Instance, vehicle: VehicleType, stops: Sequence[Stop], day: int | None = None
 ) -> Route:
@@ -38,6 +43,7 @@ def route_through(
     route = Route(
         vehicle.id, start, None if vehicle.open else vehicle.end or usual_end, (*stops,), day
     )
-    if has_free_departure(instance, vehicle):
+    is_known = all(stop.customer in instance.place_index for stop in stops)
+    if is_known and has_free_departure(instance, vehicle):
         return replace(route, departure=shortest_departure(instance, vehicle, route))
     return route

@@ -1,6 +1,6 @@
 """Cordeau's solution file: the cost, then a line for each route."""
 
-from gpusolve.formats.bare_routes import require_nothing_lost, route_through
+from gpusolve.formats.bare_routes import require_nothing_lost, route_through, stop_that_is_gone
 from gpusolve.formats.numerals import with_decimal_points
 from gpusolve.formats.rows import Row, Rows, first_rows, is_number
 from gpusolve.model.instance import Instance
@@ -17,7 +17,7 @@ def looks_like_res(text: str) -> bool:
     return is_number(head[0][0]) and is_number(head[1][0])
 
 
-def parse_res(text: str, instance: Instance) -> Plan:
+def parse_res(text: str, instance: Instance, keep_unknown: bool = False) -> Plan:
     """The routes in `text`. Their stated cost, durations and loads are passed over."""
     homes = {vehicle.depot for vehicle in instance.vehicles}
     lost = {
@@ -28,16 +28,17 @@ def parse_res(text: str, instance: Instance) -> Plan:
     require_nothing_lost(instance, ".res", lost)
     rows = Rows(with_decimal_points(text))
     rows.take("the cost")
-    return Plan(tuple(filter(None, (_route(row, instance) for row in rows))))
+    return Plan(tuple(filter(None, (_route(row, instance, keep_unknown) for row in rows))))
 
 
-def _route(row: Row, instance: Instance) -> Route | None:
+def _route(row: Row, instance: Instance, keep_unknown: bool) -> Route | None:
     row.values(*_COLUMNS, more=True)
     numbers = [row.whole(word, "a stop") for word in row.words[len(_COLUMNS) :]]
     # The depot is 0, or has its own number, which comes after the customers'.
-    if len(numbers) < 2 or numbers[0] != numbers[-1] or 0 < numbers[0] <= len(instance.customers):
+    last = 0 if keep_unknown else len(instance.customers)
+    if len(numbers) < 2 or numbers[0] != numbers[-1] or 0 < numbers[0] <= last:
         raise row.error("after the load, expected the depot, stops and depot, such as '0 3 1 0'")
-    stops = [_stop(row, number, instance) for number in numbers[1:-1]]
+    stops = [_stop(row, number, instance, keep_unknown) for number in numbers[1:-1]]
     if not stops:
         return None
     if instance.days > 1:
@@ -50,7 +51,9 @@ def _route(row: Row, instance: Instance) -> Route | None:
     raise row.error(f"depot {number} of {instance.name} has no vehicles")
 
 
-def _stop(row: Row, number: int, instance: Instance) -> Stop:
+def _stop(row: Row, number: int, instance: Instance, keep_unknown: bool) -> Stop:
+    if keep_unknown and number > len(instance.customers):
+        return stop_that_is_gone(number)
     if not 1 <= number <= len(instance.customers):
         raise row.error(
             f"{number} is not a customer of {instance.name}; "

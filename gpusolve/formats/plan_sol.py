@@ -13,7 +13,7 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
-from gpusolve.formats.bare_routes import require_nothing_lost, route_through
+from gpusolve.formats.bare_routes import require_nothing_lost, route_through, stop_that_is_gone
 from gpusolve.formats.departures import has_free_departure
 from gpusolve.model.conforming import shown
 from gpusolve.model.errors import InputError
@@ -49,12 +49,12 @@ def require_sol_can_hold(instance: Instance) -> None:
     require_nothing_lost(instance, ".sol", lost)
 
 
-def parse_sol(text: str, instance: Instance) -> Plan:
+def parse_sol(text: str, instance: Instance, keep_unknown: bool = False) -> Plan:
     """The routes in `text`. Empty routes and other lines, such as the cost, are passed over."""
     require_sol_can_hold(instance)
     lines = list(_route_lines(text, instance))
     first = _first_customer_in(lines, instance)
-    return Plan(tuple(_route(line, first, instance) for line in lines))
+    return Plan(tuple(_route(line, first, instance, keep_unknown) for line in lines))
 
 
 def _route_lines(text: str, instance: Instance) -> Iterator[_Line]:
@@ -99,7 +99,7 @@ def _number(word: str) -> int:
     return int(word) if word.isdecimal() and len(word) < 10 else -1
 
 
-def _route(line: _Line, first: int, instance: Instance) -> Route:
+def _route(line: _Line, first: int, instance: Instance, keep_unknown: bool) -> Route:
     stops: list[Stop] = []
     reload, last = None, first + len(instance.customers) - 1
     may_reload = any(vehicle.reloads for vehicle in instance.vehicles)
@@ -108,6 +108,8 @@ def _route(line: _Line, first: int, instance: Instance) -> Route:
         if first <= number <= last:
             stops.append(Stop(instance.customers[number - first].id, reload=reload))
             reload = None
+        elif keep_unknown and number > last:
+            stops.append(stop_that_is_gone(number))
         elif not (may_reload and 0 <= number < first):
             depots = "a depot only for a reload" if may_reload else "without the depot"
             raise InputError(

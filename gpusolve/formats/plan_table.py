@@ -43,7 +43,7 @@ def find_plan_table(text: str) -> Table | None:
 def parse_table(table: Table, instance: Instance, keep_unknown: bool = False) -> Plan:
     """The routes in a table, with stops in the order of `stop`, or else of the rows.
 
-    With `keep_unknown`, a customer whom the instance lacks stays, as the cell names them.
+    With `keep_unknown`, an id that the instance lacks stays, as the cell names it.
     """
     names = list(map(heading_key, table.header.cells))
     columns = {name: names.index(name) if name in names else None for name in _DECISIONS.split()}
@@ -73,30 +73,42 @@ class _Reader:
         self._shortest_is_best = shortest_is_best(instance) and not instance.teams
 
     def route(self, label: str, rows: Rows) -> Route:
-        vehicle = self._types[self._vehicles.require_if_several(_common(rows, "vehicle"))]
-        start = self._depots.require_if_several(_common(rows, "depot"))
+        name = self._choice(self._vehicles, len(self._types), _common(rows, "vehicle"))
+        vehicle = self._types.get(name) or VehicleType(name)
+        start = self._choice(self._depots, len(self._instance.depots), _common(rows, "depot"))
         end, day = _common(rows, "destination"), _common(rows, "day")
         if any(row["stop"].text for row in rows):
             rows = sorted(rows, key=lambda row: _number(row["stop"], "stop"))
         route = Route(
             vehicle.id,
             start,
-            self._places.require(end) if end.text else _usual_end(vehicle, start),
+            self._id(self._places, end) if end.text else _usual_end(vehicle, start),
             tuple(map(self._stop, rows)),
             day.whole(plain(day.text).replace(",", "."), "day") if day.text else None,
             breaks=self._breaks(vehicle, rows),
             label=label,
         )
+        if self._keep_unknown:
+            return route  # A search chooses its own departures.
         return replace(route, departure=self._departure(vehicle, route, rows))
+
+    def _id(self, ids: Ids, cell: Row) -> str:
+        is_gone = self._keep_unknown and cell.text and ids.find(cell) is None
+        return cell.text if is_gone else ids.require(cell)
+
+    def _choice(self, ids: Ids, choices: int, cell: Row) -> str:
+        """A sheet that was written when there was no choice has no column for it."""
+        if cell.text:
+            return self._id(ids, cell)
+        return "" if self._keep_unknown and choices > 1 else ids.require_if_several(cell)
 
     def _stop(self, row: dict[str, Row]) -> Stop:
         customer, team, reload = row["customer"], row["team"], row["reload"]
-        gone = self._keep_unknown and customer.text and self._customers.find(customer) is None
         return Stop(
-            customer.text if gone else self._customers.require(customer),
-            self._teams.require(team) if team.text else None,
+            self._id(self._customers, customer),
+            self._id(self._teams, team) if team.text else None,
             _positions(row["items"]),
-            reload=self._depots.require(reload) if reload.text else None,
+            reload=self._id(self._depots, reload) if reload.text else None,
         )
 
     def _departure(self, vehicle: VehicleType, route: Route, rows: Rows) -> float | None:
@@ -114,9 +126,7 @@ class _Reader:
         if not has_free_departure(instance, vehicle):
             departure, choice = None, "the one that its vehicle must keep"
         elif self._shortest_is_best and not vehicle.breaks:
-            known = [stop for stop in route.stops if stop.customer in instance.place_index]
-            driven = replace(route, stops=tuple(known))
-            departure = shortest_departure(instance, vehicle, driven) if known else None
+            departure = shortest_departure(instance, vehicle, route)
             choice = "the one that suits its stops"
         else:
             departure, choice = max(stated, key=stated.__getitem__, default=None), "the commonest"

@@ -37,7 +37,7 @@ def read_plan(path: PathLike, instance: Instance) -> Plan:
 
 
 def read_routes(path: PathLike, instance: Instance, keep_unknown: bool = False) -> Plan:
-    """A file's routes, unchecked. With `keep_unknown`, a sheet may name customers whom the
+    """A file's routes, unchecked. With `keep_unknown`, any format may name what the
     instance lacks, as JSON always may."""
     if not isinstance(path, str | os.PathLike) or not isinstance(instance, Instance):
         raise InputError("read_plan takes a path and an Instance, in that order")
@@ -75,11 +75,11 @@ def _parse_text(text: str, suffix: str, instance: Instance, keep_unknown: bool) 
     if not is_json and (table := find_plan_table(text)):
         return parse_table(table, instance, keep_unknown)
     if looks_like_tour(text):
-        return parse_tour(plain(text), instance)
+        return parse_tour(plain(text), instance, keep_unknown)
     if not is_json and looks_like_res(plain(text)):
-        return parse_res(plain(text), instance)
+        return parse_res(plain(text), instance, keep_unknown)
     if looks_like_sol(text):
-        return parse_sol(plain(text), instance)
+        return parse_sol(plain(text), instance, keep_unknown)
     if suffix == ".csv" and not is_json:
         raise InputError(_NO_TABLE)
     if suffix != ".json" and not is_json:

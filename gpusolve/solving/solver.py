@@ -14,18 +14,19 @@ import msgspec
 from gpusolve.backends import Backend
 from gpusolve.checking import check
 from gpusolve.checking.wording import counted
-from gpusolve.formats.plans import read_plan
-from gpusolve.model.arguments import require_instance
-from gpusolve.model.conforming import described
-from gpusolve.model.errors import BackendError, InputError, Interrupted
+from gpusolve.formats.plans import read_routes
+from gpusolve.model.arguments import require_instance, require_plan
+from gpusolve.model.conforming import conform, described
+from gpusolve.model.errors import BackendError, InputError, Interrupted, located
 from gpusolve.model.instance import Instance
-from gpusolve.model.plan import Plan
+from gpusolve.model.plan import Plan, Route
 from gpusolve.model.quantities import Real, Whole
 from gpusolve.search.clock import Clock
 from gpusolve.search.doors import gather_doors
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress, warn_of_idle_parameters
+from gpusolve.solving.replanning import fitted
 from gpusolve.system.files import PathLike, require_writable
 from gpusolve.system.version import __version__
 
@@ -185,7 +186,12 @@ def _search(
 def _starting_plan(instance: Instance, source: Plan | PathLike | None) -> Plan | None:
     if source is None:
         return None
-    return check(instance, source) if isinstance(source, Plan) else read_plan(source, instance)
+    if isinstance(source, Plan):
+        require_plan(source, "start_from")
+        return fitted(instance, Plan(conform(source.routes, tuple[Route, ...], "routes")))
+    plan = read_routes(source, instance, keep_unknown=True)
+    with located(source):
+        return fitted(instance, plan)
 
 
 def _with_run(plan: Plan, run: dict[str, Any]) -> Plan:

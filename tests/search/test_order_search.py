@@ -142,15 +142,15 @@ def test_other_methods_refuse_a_field_by_name_or_honour_it(method):
     assert plan.run["history"][-1][2] == pytest.approx(plan.objective, rel=1e-7)
 
 
-def test_a_starting_plan_must_keep_shipments_and_groups_whole():
+def test_a_plan_to_encode_must_keep_shipments_and_groups_whole():
     instance, plan = planted_orders(0, 12, ("groups", "shipments"))
     backwards = [changed(route, stops=route.stops[::-1]) for route in plan.routes]
     with pytest.raises(InputError, match="does not carry the shipment"):
-        solve(instance, backend="numpy", start_from=changed(plan, routes=tuple(backwards)))
+        Evaluator(instance, "numpy").encode(changed(plan, routes=tuple(backwards)))
     served = {stop.customer for route in plan.routes for stop in route.stops}
     customers = [
         replace(each, group="g0") if each.id in served and each.group else each
         for each in instance.customers
     ]
     with pytest.raises(InputError, match="customers of group"):
-        solve(replace(instance, customers=customers), backend="numpy", start_from=plan)
+        Evaluator(replace(instance, customers=customers), "numpy").encode(plan)

@@ -90,12 +90,6 @@ def test_a_warm_start_may_have_more_routes_than_the_search_would_allow_for(insta
     assert len(solve(instance, start_from=start, **FIXED | {"generations": 0}).routes) == 300
 
 
-def test_a_warm_start_that_leaves_someone_out_is_refused(instance):
-    plan = solve(instance, **FIXED)
-    with pytest.raises(InputError, match=r"visits customer .* 0 times"):
-        solve(instance, start_from=replace_fields(plan, routes=plan.routes[1:]), **FIXED)
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [
