@@ -43,24 +43,40 @@ def _make_current(ctx: click.Context, option: click.Parameter, device: int | Non
 # Under the names that `read` takes. It validates them.
 _READING_OPTIONS: dict[str, dict[str, Any]] = {
     "distance": {
-        "metavar": "RULE",
-        "help": "Override the distance rule: euclidean, round, trunc1, ceil100 or haversine.",
+        "metavar": "FILE|RULE",
+        "help": "A table of road distances, or euclidean, round, trunc1, ceil100 or haversine.",
     },
-    "encoding": {"metavar": "NAME", "help": "INSTANCE's code page, such as cp1252 or cp1256."},
-    "capacity": {"type": float, "metavar": "LOAD", "help": "CSV: what one vehicle can carry."},
-    "vehicles": {"type": int, "metavar": "N", "help": "CSV: the most vehicles to use."},
-    "depot": {"metavar": "PLACE", "help": "CSV: a row's id, or X,Y, or LATITUDE,LONGITUDE."},
-    "speed": {"type": float, "metavar": "V", "help": "CSV: distance per hour; 60 by default."},
-    "start_time": {"metavar": "TIME", "help": "CSV: when routes leave, such as 08:00."},
-    "max_duration": {"metavar": "TIME", "help": "CSV: the longest route, such as 8h or 480."},
+    "travel_time": {"metavar": "FILE", "help": "A table of driving times, in minutes by default."},
+    "encoding": {"metavar": "NAME", "help": "The files' code page, such as cp1252 or cp1256."},
+    "sheet": {"metavar": "NAME", "help": "Sheets: which one of a workbook has the places."},
+    "fleet": {"metavar": "FILE", "help": "Sheets: a table of vehicle types, one to a row."},
+    "capacity": {
+        "metavar": "LOAD",
+        "help": "Sheets: what one vehicle can carry, such as 500, or weight_kg=500,volume_m3=6.",
+    },
+    "vehicles": {"type": int, "metavar": "N", "help": "Sheets: the most vehicles to use."},
+    "depot": {"metavar": "PLACE", "help": "Sheets: a row's id, or X,Y, or LATITUDE,LONGITUDE."},
+    "speed": {
+        "type": float,
+        "metavar": "V",
+        "help": "Sheets: distance per hour, where there are no travel times; 60 by default.",
+    },
+    "start_time": {"metavar": "TIME", "help": "Sheets: make all routes leave then, such as 08:00."},
+    "max_duration": {"metavar": "TIME", "help": "Sheets: the longest route, such as 8h or 480."},
+    "skip_cost": {
+        "type": float,
+        "metavar": "COST",
+        "help": "Sheets: let any customer be left out, at this cost.",
+    },
     "columns": {
         "metavar": "HEADING=FIELD",
         "multiple": True,
         "callback": _pairs,
-        "help": "CSV: what a column holds, or 'ignore'. May be repeated.",
+        "help": "Sheets: what a column holds, or 'remark' or 'ignore'. May be repeated.",
     },
-    "decimal": {"metavar": "MARK", "help": "CSV: point or comma, if the file leaves it in doubt."},
+    "decimal": {"metavar": "MARK", "help": "Sheets: point or comma, if a file leaves it in doubt."},
 }
+_SIDE_FILES = {"distance": "distance table", "travel_time": "travel-time table", "fleet": "fleet"}
 
 
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -69,6 +85,9 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def gathered(*arguments: Any, **values: Any) -> None:
         reading = {name: values.pop(name) for name in _READING_OPTIONS}
+        for name, role in _SIDE_FILES.items():
+            if reading[name] is not None:
+                refuse_overwriting(values.get("output"), Path(reading[name]), role)
         command(*arguments, reading=reading, **values)
 
     for name, settings in reversed(_READING_OPTIONS.items()):

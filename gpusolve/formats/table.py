@@ -35,15 +35,22 @@ class Table:
     delimiter: str
     header: Record
 
-    def records(self) -> Iterator[Record]:
-        """The rows below the header, but for blank ones, comments and copies of the header."""
+    def titles(self) -> list[str]:
+        """The lines above the header."""
+        return [line[0] for line in islice(LINE.finditer(self.text), self.header.line - 1)]
+
+    def records(self, longest_line: int = _LONGEST_LINE, ragged: bool = False) -> Iterator[Record]:
+        """The rows below the header, but for blank ones, comments and copies of the header.
+
+        Only a `ragged` table may have more cells in a row than in its header.
+        """
         names = self.header.cells
         width = max(index for index, name in enumerate(names) if name) + 1
-        for record in _records(self.text, self.delimiter, after=self.header.line):
+        for record in _records(self.text, self.delimiter, self.header.line, longest_line):
             first, *others = cells = record.cells
             if cells[:width] == names[:width] or (first.startswith("#") and not any(others)):
                 continue
-            if any(cells[width:]):
+            if not ragged and any(cells[width:]):
                 raise record.cell(0).error(
                     f"more cells than the header on line {self.header.line} has; name every "
                     f"column, and put quotes around a number or text that has {self.delimiter!r}"
@@ -53,6 +60,11 @@ class Table:
 
 def find_table(text: str, is_header: Callable[[list[str]], bool]) -> Table | None:
     """The table under the first of the opening lines that `is_header` accepts."""
+    return next((table for table in possible_tables(text) if is_header(table.header.cells)), None)
+
+
+def possible_tables(text: str, longest_line: int = _LONGEST_LINE) -> Iterator[Table]:
+    """A table under each of the opening lines, for each delimiter in that line."""
     for number, match in enumerate(islice(LINE.finditer(text), _HEADER_LINES), 1):
         line = text[match.start() : min(match.end(), match.start() + _LONGEST_LINE)]
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
@@ -60,21 +72,20 @@ def find_table(text: str, is_header: Callable[[list[str]], bool]) -> Table | Non
                 break
             # Read from this line on, since a title may leave a quote open, and a heading wrap.
             try:
-                header = next(_records(text, delimiter, after=number - 1), None)
+                header = next(_records(text, delimiter, number - 1, longest_line), None)
             except InputError:
                 continue
-            if header and is_header(header.cells):
-                return Table(text, delimiter, header)
-    return None
+            if header:
+                yield Table(text, delimiter, header)
 
 
-def _records(text: str, delimiter: str, after: int) -> Iterator[Record]:
+def _records(text: str, delimiter: str, after: int, longest_line: int) -> Iterator[Record]:
     """The records that start below line `after`, each with the line on which it ends."""
 
     def lines() -> Iterator[str]:
         for number, match in enumerate(islice(LINE.finditer(text), after, None), after + 1):
-            if match.end() - match.start() > _LONGEST_LINE:
-                raise InputError(f"line {number}: over the limit of {_LONGEST_LINE:,} characters")
+            if match.end() - match.start() > longest_line:
+                raise InputError(f"line {number}: over the limit of {longest_line:,} characters")
             # The strict reader takes nothing between a closing quote and the delimiter.
             yield _without_padding(match[0], delimiter) if '" ' in match[0] else match[0]
 
@@ -109,6 +120,11 @@ class Numbers:
         shared = everywhere if usual is None or usual in everywhere else set()
         self._marks = [{mark} if mark else own or shared for own in shown]
         self._points_by_default = delimiter == "," and not everywhere
+
+    def mark(self, column: int) -> str | None:
+        """The column's decimal mark, if that is settled."""
+        marks = self._marks[column]
+        return min(marks) if len(marks) == 1 else "." if self._points_by_default else None
 
     def value(self, column: int, cell: Row, name: str, fix: str = "") -> float:
         word, marks = cell.text, self._marks[column]

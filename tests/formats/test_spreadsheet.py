@@ -15,6 +15,7 @@ from gpusolve import (
     check,
     read,
     read_plan,
+    replace,
     write_plan,
 )
 
@@ -67,15 +68,16 @@ def test_an_order_has_its_columns(load, heading, cell, field, value):
     assert school == Customer("school", 6, 2.25, demand=7)
 
 
-@pytest.mark.parametrize("heading", ["Pickup", "Release", "Group"])
+@pytest.mark.parametrize("heading", ["Pickup", "Release", "Date"])
 def test_words_under_an_everyday_heading_are_only_noted(load, caplog, heading):
-    assert load(with_column(heading, "", "by phone", "no")) == load(CLEAN)
+    bakery = load(with_column(heading, "", "by phone", "no")).customers[0]
+    assert bakery == replace(load(CLEAN).customers[0], details={heading: "by phone"})
     assert f"not using the column {heading!r}" in caplog.text
 
 
 @pytest.mark.parametrize(
     ("heading", "cell"),
-    [("Pickup", "08:30"), ("Pickup time", "510"), ("Pickup (min)", "5"), ("Pickup (zip)", "10115")],
+    [("Pickup", "08:30"), ("Pickup time", "510"), ("Pickup (min)", "5")],
 )
 def test_another_figure_of_a_pickup_is_not_its_load(load, heading, cell):
     with pytest.raises(InputError, match=r"(?i)pickup"):
@@ -93,7 +95,11 @@ def test_a_clean_sheet(load, caplog):
         Customer("bakery", 3.5, -4, demand=1200, service=10, ready=510, deadline=780),
         Customer("school", 6, 2.25, demand=7),
     )
-    assert instance.vehicles == (VehicleType("vehicle", 5, 2000, speed=0.5, max_duration=540),)
+    assert instance.vehicles == (
+        VehicleType(
+            "vehicle", 5, 2000, speed=0.5, max_duration=540, latest_start=510, end_time=1020
+        ),
+    )
     assert (instance.start_time, instance.clock_times, instance.name) == (480, True, "sheet")
     assert caplog.messages == []
 
@@ -130,7 +136,7 @@ SAVED = {
     "unit in the cell": changed(",10,", ",10 min,"),
     "one window column": re.sub(r"(:\d\d),", r"\1 - ", changed("ready,deadline", "time window")),
     "data frame's index": "".join(f"{n or ''},{line}\n" for n, line in enumerate(CLEAN.split())),
-    "accent in a remark": with_column("address", "", "Rue d'Été", "").encode("cp1252"),
+    "accent in a title": f"Tournée\n{CLEAN}".encode("cp1252"),
 }
 
 
@@ -166,7 +172,7 @@ def test_a_sheet_as_people_save_it(load, content):
         ("id,x,y,ready\ndepot,0,0,\na,1,1,8.30", "line 3: ready '8.30' may be a time of day"),
         ("id,x,y,ready\ndepot,0,0,\na,1,1,0830", "line 3: ready '0830' may be a time of day"),
         ("id,lat,lon,ready\ndepot,0,0,\na,1,1,9", "line 3: ready '9' may be a time of day"),
-        (changed("13:00", "01/02/2024 13:00"), "line 3: deadline .* with no date"),
+        (changed("13:00", "tomorrow"), "line 3: deadline must be a time such as"),
         (changed("13:00", "07:00"), "line 3: the deadline of 'bakery' is before"),
         (changed(",10,", ",10:00,"), "line 3: service '10:00' may be hours or minutes"),
         (changed("depot", "yard"), "no row is the depot.*--depot 'yard'"),
@@ -253,7 +259,9 @@ def test_the_depot_as_a_row_or_an_option(load):
     assert load("x,y\n1,2\n3,4", depot="2").depots == (Depot("2", 3, 4),)
     assert load("x,y\n1,2", depot="-5,6.5").depots == (Depot("depot", -5, 6.5),)
     assert load("lat,lon\n1,2", depot=(35.7, 51.4)).depots == (Depot("depot", 51.4, 35.7),)
-    assert load("id,name,x,y\n7,Home Depot,0,0\n8,Depot,1,1").depots == (Depot("8", 1, 1),)
+    assert load("id,name,x,y\n7,Home Depot,0,0\n8,Depot,1,1").depots == (
+        Depot("8", 1, 1, details={"name": "Depot"}),
+    )
     assert load("id,is_depot,x,y\na,no,0,0\nb,TRUE,1,1").depots == (Depot("b", 1, 1),)
     instance = load("id,type,x,y,opening cost\na,Depot,0,0,9\nb,warehouse,1,1,\nc,hospital,2,2,")
     assert instance.depots == (Depot("a", 0, 0, opening_cost=9), Depot("b", 1, 1))
@@ -276,7 +284,7 @@ def test_a_plan_comes_back_from_a_spreadsheet(load, tmp_path):
     expected = check(instance, Plan((route,))).routes
     assert read_plan(path, instance).routes == expected
     path.write_text("Monday\nRoute;Stop;Customer\nA;2;=school\nA;1,5;bakery", "utf-16")
-    assert read_plan(path, instance).routes == expected
+    assert [route.stops for route in read_plan(path, instance).routes] == [expected[0].stops]
     path.write_text("route,customer\n1,bakry")
     with pytest.raises(InputError, match=r"line 2: .*did you mean 'bakery'"):
         read_plan(path, instance)

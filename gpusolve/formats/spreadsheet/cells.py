@@ -5,16 +5,22 @@ from collections.abc import Mapping, Sequence
 
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.columns import DURATIONS, MOMENTS, Column
-from gpusolve.formats.spreadsheet.synonyms import QUANTITIES, UNITS, key
+from gpusolve.formats.spreadsheet.dates import DATE, Calendar, split_date
+from gpusolve.formats.spreadsheet.headings import Column
+from gpusolve.formats.spreadsheet.synonyms import MINUTES, NOTHING, UNITS, key
 from gpusolve.formats.table import Numbers, Record
 
-_AMOUNTS = [name for name in QUANTITIES if name not in MOMENTS + DURATIONS]
-_NUMERIC = ("x", "y", "latitude", "longitude", "lat_lon", *_AMOUNTS, *MOMENTS, *DURATIONS)
+DAY = 24 * 60
+
 _HALVES = {"window": ("ready", "deadline"), "lat_lon": ("latitude", "longitude")}
-_BETWEEN = {"window": re.compile(r"-| to | bis | تا "), "lat_lon": re.compile(r", |;|,(?=[^,]*$)")}
-_NOTHING = ("", "-", "\u2013", "\u2014", "n/a", "na", "none", "null")
-_MINUTES = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60}
+_FROM_TO = re.compile(r"-| to | bis | تا ")
+_BETWEEN_WINDOWS = re.compile(r"[;|&/,\n]| and | or |(?<=[\dm]) +(?=\d)")
+_BRACKETED = re.compile(r"\[([^\[\],]+),([^\[\],]+)\]")
+_BETWEEN_ANGLES = re.compile(r", |;|,(?=[^,]*$)")
+# What divides a window also occurs inside a date, where it is hidden meanwhile.
+_HIDDEN = str.maketrans("-/, ", "\ue000\ue001\ue002\ue003")
+_SHOWN = {hidden: mark for mark, hidden in _HIDDEN.items()}
+_FIGURE = re.compile(r"\W{0,2}\d[-+\d\s.,:/']*+(?:\S{0,5}|[ap]m\W+[\d:. ]+[ap]m)", re.IGNORECASE)
 _CLOCK = re.compile(
     r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d))?|(?= ?[ap]))(?: ?([ap])\.? ?m\.?)?", re.IGNORECASE
 )
@@ -24,67 +30,96 @@ _ANGLE = re.compile(
     r"(-?[\d.,]++) ?[°º]? ?(?:([\d.,]++) ?['\u2032] ?(?:([\d.,]++) ?(?:\"|\u2033|'') ?)?)?([NSEW]?)"
 )
 _LONGEST_LIKELY_SERVICE = 5 * 60
+_EMPTY: list[float | None] = [None]
+
+
+class TimeOfDay(float):
+    """A time on the clock, which may be on either side of midnight."""
+
+
+class Dated(float):
+    """Minutes from the start of the sheet's first date."""
 
 
 class Cells:
-    """Each field's values, one for each record, with None for an empty cell."""
+    """Each field's values, one for each record, with None for an empty cell.
+
+    `kinds` says which fields are numbers: a position, moment, duration or any other amount.
+    A window's ends are in `windows`, since a cell may hold several. `real_hours` says that a
+    small number is more likely an hour than minutes.
+    """
 
     def __init__(
         self,
         records: Sequence[Record],
         columns: Mapping[str, Column],
-        delimiter: str,
-        decimal: str | None,
+        kinds: Mapping[str, str],
+        numbers: tuple[str, str | None],
+        real_hours: bool,
     ) -> None:
         self.clock_times = False
+        self._kinds: dict[str, str] = {}
         self._units: dict[str, str | None] = {}
-        # Columns repeat themselves, so each text is read once, on the first line that has it.
         self._cells: dict[str, list[Row]] = {}
-        texts: dict[str, tuple[list[str], list[str]]] = {}
-        for field in filter(columns.__contains__, _NUMERIC):
-            column = [record.text(columns[field].index) for record in records]
+        pieces: dict[str, dict[str, list[Row]]] = {}
+        texts: dict[str, list[str]] = {}
+        for field, column in columns.items():
+            if (kind := kinds.get(field.partition(":")[0])) is None:
+                continue
+            # Columns repeat themselves, so each text is read once, on the first line that has it.
+            found = [record.text(column.index) for record in records]
             lines: dict[str, int] = {}
-            for text, record in zip(column, records, strict=True):
+            for text, record in zip(found, records, strict=True):
                 lines.setdefault(text, record.line)
-            cells = [
-                Row(line, text) for text, line in lines.items() if text.lower() not in _NOTHING
-            ]
-            for half, name in enumerate(_HALVES.get(field, (field,))):
-                self._units[name] = columns[field].unit
-                self._cells[name] = (
-                    [_half(c, field, half) for c in cells] if name != field else cells
-                )
-                texts[name] = column, [cell.text for cell in cells]
+            split = {
+                text: _pieces(Row(line, text), field)
+                for text, line in lines.items()
+                if text.lower() not in NOTHING
+            }
+            names = _HALVES.get(field, (field,))
+            for half, name in enumerate(names):
+                self._kinds[name], self._units[name], texts[name] = kind, column.unit, found
+                pieces[name] = {text: own[half :: len(names)] for text, own in split.items()}
+                self._cells[name] = [c for own in pieces[name].values() for c in own if c.text]
         # Two coordinates come from one source, so either settles the decimal mark of both.
         planar = self._cells.get("x", []) + self._cells.get("y", [])
         groups = [planar if name in ("x", "y") else cells for name, cells in self._cells.items()]
-        self._numbers = Numbers(delimiter, groups, decimal)
+        self._numbers = Numbers(numbers[0], groups, numbers[1])
         self._positions = {name: position for position, name in enumerate(self._cells)}
-        self._refuse_doubtful_moments()
-        self.values: dict[str, list[float | None]] = {}
-        for name, (column, distinct) in texts.items():
-            pairs = zip(distinct, self._cells[name], strict=True)
-            found = {text: self._value(name, cell) for text, cell in pairs if cell.text}
-            self.values[name] = list(map(found.get, column))
+        moments = [name for name, kind in self._kinds.items() if kind == "moment"]
+        self.calendar = Calendar(cell for name in moments for cell in self._cells[name])
+        self._refuse_doubtful_moments(moments, real_hours)
+        several: dict[str, list[list[float | None]]] = {}
+        for name, own in pieces.items():
+            read = {text: [self._value(name, c) for c in cells] for text, cells in own.items()}
+            several[name] = [read.get(text, _EMPTY) for text in texts[name]]
+        ends = (several.pop(name, [_EMPTY] * len(records)) for name in _HALVES["window"])
+        self.windows = [list(zip(*pair, strict=True)) for pair in zip(*ends, strict=True)]
+        self.values = {name: [each[0] for each in column] for name, column in several.items()}
 
-    def _value(self, name: str, cell: Row) -> float:
+    def _value(self, name: str, cell: Row) -> float | None:
+        kind = self._kinds[name]
+        if not cell.text:
+            return None
         if name in ("latitude", "longitude"):
             return degrees(cell, name)
-        if name not in MOMENTS + DURATIONS:
+        if kind == "moment" and (time := self._on_the_clock(name, cell)) is not None:
+            self.clock_times = True
+            return time
+        if kind not in ("moment", "duration"):
             return self._number(name, cell)
         unit, time = self._units[name], clock_minutes(cell.text)
         if time is None:
             word, own_unit = split_unit(cell.text)
             if not readings(word):
+                example = "08:30 or 2026-11-03 08:30" if kind == "moment" else "0:15"
                 raise cell.error(
-                    f"{name} must be a time such as 08:30, with no date, or a number of minutes, "
+                    f"{name} must be a time such as {example}, or a number of minutes, "
                     f"not {quoted(cell.text)}"
                 )
-            scale = _MINUTES.get(own_unit or unit or "", 1.0)
+            scale = MINUTES.get(own_unit or unit or "", 1.0)
             return scale * self._number(name, Row(cell.line, word))
-        if name in MOMENTS:
-            self.clock_times = True
-        elif cell.text.count(":") == 1 and unit not in ("clock", "hours"):
+        if cell.text.count(":") == 1 and unit not in ("clock", "hours"):
             unlikely = name == "service" and time >= _LONGEST_LIKELY_SERVICE
             if unlikely or (unit is not None and time >= 60):
                 raise cell.error(
@@ -93,35 +128,50 @@ class Cells:
                 )
         return time
 
+    def _on_the_clock(self, name: str, cell: Row) -> float | None:
+        date, rest = split_date(cell.text)
+        rest, shift = self.calendar.local_time(rest)
+        if date and not rest:
+            rest = "23:59" if name in ("deadline", "due") else "0:00"
+        if (time := clock_minutes(rest)) is None:
+            return None
+        if date:
+            return Dated(DAY * self.calendar.days[date] + time + shift)
+        return TimeOfDay(time + shift) if time < DAY else time + shift
+
     def _number(self, name: str, cell: Row) -> float:
         fix = ", or give --decimal point or --decimal comma"
-        value = self._numbers.value(self._positions[name], cell, name, fix)
+        label = name.replace(":", " of ", 1)
+        value = self._numbers.value(self._positions[name], cell, label, fix)
         if value < 0 and name not in ("x", "y"):
-            raise cell.error(f"{name} must be 0 or more, not {quoted(cell.text)}")
+            raise cell.error(f"{label} must be 0 or more, not {quoted(cell.text)}")
         return value
 
-    def _refuse_doubtful_moments(self) -> None:
+    def _refuse_doubtful_moments(self, names: Sequence[str], real_hours: bool) -> None:
         """A bare number counts minutes, which 8.30, 0830, or a 9 beside 08:30 hardly mean."""
-        names = [name for name in MOMENTS if name in self._cells]
-        on_clock = any(clock_minutes(c.text) is not None for n in names for c in self._cells[n])
+        on_clock = any(self._on_the_clock(n, c) is not None for n in names for c in self._cells[n])
         bare = [
             (name, cell, min(found.values()))
             for name in names
-            if self._units[name] not in _MINUTES
+            if self._units[name] not in MINUTES
             for cell in self._cells[name]
             if any((found := readings(cell.text)).values())
         ]
         within_a_day = all(value <= 24 for _, _, value in bare)
         marked = [_CLOCK_WITHOUT_COLON.fullmatch(plain(cell.text)) for _, cell, _ in bare]
         padded = any(match and match[0].isdecimal() for match in marked)
-        if bare and (
-            on_clock or padded or (within_a_day and (all(marked) or "latitude" in self._cells))
-        ):
+        if bare and (on_clock or padded or (within_a_day and (all(marked) or real_hours))):
             name, cell, _ = bare[0]
             raise cell.error(
                 f"{name} {quoted(cell.text)} may be a time of day or a number of minutes; write "
                 "every time like 08:30, or end the column's heading with (min) or (h)"
             )
+
+
+def is_figure(text: str) -> bool:
+    """Whether a cell looks like a number, a time or a date."""
+    text = plain(text[:80])
+    return _FIGURE.fullmatch(text) is not None or DATE.match(text) is not None
 
 
 def clock_minutes(word: str) -> float | None:
@@ -141,7 +191,7 @@ def split_unit(word: str) -> tuple[str, str | None]:
     """The number and the unit of time in `10 min`, or the word itself if it has no such unit."""
     match = _WITH_UNIT.fullmatch(plain(word))
     unit = UNITS.get(key(match[2])) if match else None
-    return (match[1], unit) if match and unit in _MINUTES else (word, None)
+    return (match[1], unit) if match and unit in MINUTES else (word, None)
 
 
 def typed_minutes(word: str) -> float | None:
@@ -150,7 +200,7 @@ def typed_minutes(word: str) -> float | None:
         return time
     number, unit = split_unit(word)
     value = readings(number).get(".")
-    return None if value is None or value < 0 else value * _MINUTES[unit or "minutes"]
+    return None if value is None or value < 0 else value * MINUTES[unit or "minutes"]
 
 
 def degrees(cell: Row, name: str) -> float:
@@ -173,13 +223,28 @@ def degrees(cell: Row, name: str) -> float:
     return -value if "-" in plain(parts[0])[:1] or side in ("S", "W") else value
 
 
-def _half(cell: Row, field: str, half: int) -> Row:
+def _pieces(cell: Row, field: str) -> list[Row]:
+    """The values in one cell: itself, a latitude and a longitude, or each window's two ends."""
+    if field not in _HALVES:
+        return [cell]
     text = plain(cell.text)
-    if field == "lat_lon" and text.count(",") > 1 and ", " not in text:
-        halves = text.split(";")
+    if field == "window":
+        pairs = _windows(text)
+    elif text.count(",") > 1 and ", " not in text:
+        pairs = [text.split(";")]
     else:
-        halves = _BETWEEN[field].split(text)
-    if len(halves) != 2:
+        pairs = [_BETWEEN_ANGLES.split(text)]
+    if any(len(pair) != 2 for pair in pairs):
         example = "08:30-12:00" if field == "window" else "35.7, 51.4"
         raise cell.error(f"{field} must be two values, as in {example}, not {quoted(cell.text)}")
-    return Row(cell.line, halves[half].strip())
+    return [Row(cell.line, half.strip()) for pair in pairs for half in pair]
+
+
+def _windows(text: str) -> list[list[str]]:
+    if text.startswith("[") and not _BRACKETED.sub("", text).strip("[], "):
+        return [list(pair) for pair in _BRACKETED.findall(text)] or [[]]
+    text = DATE.sub(lambda date: date[0].translate(_HIDDEN), text)
+    windows = [text]
+    if len(_FROM_TO.findall(text)) > 1:
+        windows = [window for window in _BETWEEN_WINDOWS.split(text) if window.strip()]
+    return [[end.translate(_SHOWN) for end in _FROM_TO.split(window)] for window in windows]

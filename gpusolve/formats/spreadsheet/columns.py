@@ -1,184 +1,284 @@
-"""Which column of a spreadsheet holds which field."""
+"""Which column of a sheet of places holds which field."""
 
-import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from difflib import get_close_matches
 
-from gpusolve.formats.numerals import plain
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.synonyms import COLUMNS, FIELDS, QUANTITIES, UNITS, key
+from gpusolve.formats.spreadsheet.cells import is_figure
+from gpusolve.formats.spreadsheet.headings import (
+    EVERYDAY_WORDS,
+    IGNORE,
+    MOMENTS,
+    NAMING,
+    POSITIONS,
+    REMARK,
+    Column,
+    column_under,
+)
+from gpusolve.formats.spreadsheet.load_kinds import columns_of_kind, of_kind
+from gpusolve.formats.spreadsheet.synonyms import COLUMNS, FIELDS, KINDS, TOTALS, key
 from gpusolve.formats.table import Record, Table, find_table
 from gpusolve.model.errors import InputError, listing, suggestion
 from gpusolve.model.fields import definitions, quantities
 from gpusolve.model.parts import Customer
 
-MOMENTS = (*(name for name, kind in QUANTITIES.items() if kind == "moment"), "window")
-DURATIONS = tuple(name for name, kind in QUANTITIES.items() if kind == "duration")
-IGNORE = "ignore"
-
 _PAIRS = (("x", "y"), ("latitude", "longitude"), ("lat_lon",))
-# Sheets have other uses for these words, such as a pickup's address or a customer's price group.
-_EVERYDAY_WORDS = ("pickup", "release", "group")
-_ONLY_IN_JSON = {
-    key(name) for name in definitions(Customer) if name not in (*FIELDS, *_EVERYDAY_WORDS)
-}
+_AXES = {"x": "x", "y": "y", "longitude": "x", "latitude": "y"}
+_ONLY_IN_JSON = {key(name) for name in definitions(Customer)} - {*COLUMNS, "details"}
 _OPEN_TO_DOUBT = [name for name, kind in quantities(Customer).items() if kind != "cost"]
-_WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]|(.+)[\s_/](\w+)", re.DOTALL)
-_FIGURE = re.compile(r"\W{0,2}\d[-+\d\s.,:/']*+(?:\S{0,5}|[ap]m\W+[\d:. ]+[ap]m)", re.IGNORECASE)
-_LONGEST_HEADING = 200
 
 
-@dataclass(frozen=True)
-class Column:
-    """`unit` is the one that a heading names: minutes, hours, seconds, clock, other or none."""
-
-    index: int
-    heading: str
-    field: str | None
-    unit: str | None = None
-    chosen: bool = False
-
-
-def find_sheet(text: str, choices: Mapping[str, str]) -> Table | None:
+def find_sheet(text: str, choices: Mapping[str, str], loosely: bool = False) -> Table | None:
     """The table whose header names coordinates, if the text has one."""
+
+    def has_position(cells: list[str]) -> bool:
+        columns = _without_rivals(_columns(cells, choices))
+        return bool(_whole_pairs({each.field for each in columns if loosely or not each.loose}))
+
+    return find_table(text, has_position)
+
+
+def find_list(text: str, choices: Mapping[str, str]) -> Table | None:
+    """The table whose header names fields of places, with or without their coordinates."""
+
+    def fields(cells: list[str]) -> set[str]:
+        return {each.field for each in _columns(cells, choices) if each.field}
+
+    first_line = text.lstrip("\n").partition("\n")[0]
+    lone = Record(len(text) - len(text.lstrip("\n")) + 1, [first_line.strip('" ')])
+    return (
+        find_table(text, lambda cells: len(fields(cells)) > 1)
+        or find_table(text, lambda cells: bool(fields(cells)))
+        or (Table(text, "\t", lone) if COLUMNS.get(key(first_line[:80])) in NAMING else None)
+    )
+
+
+def lacking_coordinates(table: Table) -> InputError:
+    return table.header.cell(0).error(
+        f"no coordinates among the columns {_headings(table.header.cells)}; name one of them x "
+        "and one y, or latitude and longitude, in the file or with --column HEADING=FIELD, or "
+        "give road distances with --distance FILE (addresses are not looked up)"
+    )
+
+
+def refuse_bad_choices(header: Record, choices: Mapping[str, str]) -> None:
     for heading, field in choices.items():
-        if field != IGNORE and field not in FIELDS:
-            fix = suggestion(field, (*FIELDS, IGNORE))
+        if field not in (*FIELDS, IGNORE, REMARK):
+            fix = suggestion(field, (*FIELDS, IGNORE, REMARK))
             raise InputError(f"--column {heading}: there is no field {field!r}; {fix}")
-    return find_table(text, lambda cells: bool(_whole_pairs(_fields(cells, choices))))
-
-
-def refuse_other_tables(text: str, choices: Mapping[str, str]) -> None:
-    """Raise if the text is a table of places that lacks only their coordinates."""
-    table = find_table(text, lambda cells: bool(_fields(cells, choices)))
-    if table is not None:
-        raise table.header.cell(0).error(
-            f"no coordinates among the columns {_headings(table.header.cells)}; name two of them "
-            "x and y, or latitude and longitude, in the file or with --column HEADING=FIELD "
-            "(addresses are not looked up)"
-        )
+        if key(heading) not in map(key, header.cells):
+            fix = suggestion(heading, header.cells)
+            raise header.cell(0).error(f"--column: none is {heading!r}; {fix}")
 
 
 def assign_columns(
-    header: Record, records: Sequence[Record], choices: Mapping[str, str], notes: list[str]
-) -> dict[str, Column]:
-    """Each field's column. One that is not used is refused, or else named in `notes`."""
-    at, keys = header.cell(0), set(map(key, header.cells))
-    if {"route", "stop", "customer"} <= keys:
+    header: Record,
+    records: Sequence[Record],
+    choices: Mapping[str, str],
+    kinds: Sequence[str],
+    notes: list[str],
+) -> tuple[dict[str, Column], list[Column]]:
+    """Each field's column, and the columns of text. An unknown one that may matter is refused."""
+    at = header.cell(0)
+    if {"route", "stop", "customer"} <= set(map(key, header.cells)):
         raise InputError("this is a plan, not an instance; give the instance file first")
-    for heading in choices:
-        if key(heading) not in keys:
-            raise at.error(f"--column: none is {heading!r}; {suggestion(heading, header.cells)}")
+    refuse_bad_choices(header, choices)
+    every = _with_kinds(at, _columns(header.cells, choices), kinds, notes)
+    texts = [[text for record in records if (text := record.text(c.index))] for c in every]
+    every = _without_rivals([_by_content(each, texts[each.index]) for each in every])
+    places = sum(not is_total(record) for record in records)
     columns: dict[str, Column] = {}
-    unused = []
-    every = [_column(index, heading, choices) for index, heading in enumerate(header.cells)]
+    remarks = []
     for column in sorted(every, key=_precedence):
-        cells = [text for record in records if (text := record.text(column.index))]
-        field = column.field
-        if field == IGNORE or not (cells or any(field in pair for pair in _PAIRS)):
+        field, cells = column.field, texts[column.index]
+        if field == IGNORE or not (cells or field in POSITIONS or ":" in (field or "")):
             continue
-        if field in _EVERYDAY_WORDS and not column.chosen and not any(map(_is_figure, cells)):
-            field = "remark"
-        if field == "remark" or (field in columns and field in ("id", "name", "number")):
-            unused.append(column)
+        if field == REMARK or (
+            field in NAMING and _is_spare_label(column, columns, len(set(cells)) >= places)
+        ):
+            remarks.append(column)
         elif field is None:
             _refuse_if_it_may_matter(at, column, cells)
-            unused.append(column)
+            remarks.append(column)
         elif field in columns:
-            raise at.error(
-                f"the columns {_headings([columns[field].heading, column.heading])} both give "
-                f"{field}; leave one out, as with {_choice(column, IGNORE)}"
-            )
+            raise _given_twice(at, columns[field], column)
         else:
             columns[field] = column
     _require_sense(at, columns)
-    naming = [name for name in ("id", "name", "number") if name in columns]
-    unused += [columns[name] for name in naming[1:]]
     if guessed := [column for column in columns.values() if _is_guess(column)]:
         meanings = (f"{quoted(column.heading)} as {column.field}" for column in guessed)
         notes.append(f"reading {', '.join(meanings)}")
-    if unused:
-        names = [each.heading or f"column {each.index + 1}" for each in unused]
-        notes.append(f"not using the column{'s' * (len(names) > 1)} {_headings(names, len(names))}")
-    return columns
+    remarks += [columns[name] for name in NAMING if name in columns][1:]
+    # Data frames write their running number under no heading.
+    remarks = [c for c in remarks if c.heading or c.index or not all(map(is_figure, texts[0]))]
+    return columns, sorted(remarks, key=lambda column: column.index)
 
 
-def _column(index: int, heading: str, choices: Mapping[str, str]) -> Column:
-    if len(heading) > _LONGEST_HEADING:
-        return Column(index, heading, None)
-    field, unit = COLUMNS.get(key(heading)), None
-    if match := _WITH_UNIT.fullmatch(heading):
-        stem, aside = COLUMNS.get(key(match[1] or match[3])), key(match[2] or match[4] or "")
-        unit = UNITS.get(aside)
-        if stem in ("x", "y") and COLUMNS.get(aside) in ("latitude", "longitude"):
-            field = COLUMNS[aside]
-        elif stem in MOMENTS + DURATIONS:
-            field = field or (stem if unit not in (None, "other") else None)
-        elif unit == "other" or (match[1] and stem not in _EVERYDAY_WORDS):
-            field = field or stem
-    for name, chosen in choices.items():
-        if key(name) == key(heading):
-            return Column(index, heading, chosen, unit, chosen=True)
-    return Column(index, heading, field, unit)
+def is_total(record: Record) -> bool:
+    return key(next(filter(None, record.cells))) in TOTALS
 
 
-def _is_figure(cell: str) -> bool:
-    return _FIGURE.fullmatch(plain(cell[:80])) is not None
+def choice(heading: str, field: str) -> str:
+    """The option that says what a column holds."""
+    return f"--column {' '.join(heading.split()) + '=' + field!r}"
+
+
+def _columns(cells: Sequence[str], choices: Mapping[str, str]) -> list[Column]:
+    return [column_under(heading, index, choices) for index, heading in enumerate(cells)]
+
+
+def _with_kinds(
+    at: Row, every: list[Column], kinds: Sequence[str], notes: list[str]
+) -> list[Column]:
+    if not kinds:
+        return every
+    headings = ["" if column.field == IGNORE else column.heading for column in every]
+    named: dict[int, str] = {}
+    for kind in kinds:
+        found = columns_of_kind(kind, headings)
+        if not found.keys() & {"demand", "pickup"} or named.keys() & found.values():
+            raise at.error(
+                f"a capacity is given for {kind!r}, which is not the heading of a column of its "
+                f"own; {suggestion(kind, filter(None, headings))}"
+            )
+        named |= {index: of_kind(field, kind) for field, index in found.items()}
+    for column in every:
+        if column.index in named:
+            continue
+        if column.field == "demand":
+            notes.append(f"no capacity is given for {quoted(column.heading)}, so it is no limit")
+            named[column.index] = REMARK
+        elif column.field in ("pickup", "capacity"):
+            if len(kinds) > 1:
+                raise at.error(
+                    f"{quoted(column.heading)} does not say its kind of load; name it like "
+                    f"'{column.field} {kinds[0]}', or give {choice(column.heading, IGNORE)}"
+                )
+            named[column.index] = of_kind(column.field, kinds[0])
+    return [
+        replace(each, field=named[each.index], chosen=True, loose=False)
+        if each.index in named
+        else each
+        for each in every
+    ]
+
+
+def _by_content(column: Column, cells: Sequence[str]) -> Column:
+    """A heading that could be about something else is believed only if its cells agree."""
+    field = column.field
+    if column.chosen or field in (None, REMARK):
+        return column
+    if field in EVERYDAY_WORDS and not any(map(is_figure, cells)):
+        return replace(column, field=REMARK)
+    if not column.loose or field in NAMING:
+        return column
+    if field == "type":
+        kinds = {KINDS.get(key(cell)) for cell in set(cells)}
+        agrees = kinds == {"depot", "customer"}
+    elif field in MOMENTS:
+        agrees = any(":" in cell and is_figure(cell) for cell in cells)
+    else:
+        agrees = 2 * sum(map(is_figure, cells)) >= len(cells) > 0
+    return column if agrees else replace(column, field=None)
+
+
+def _without_rivals(every: Sequence[Column]) -> list[Column]:
+    """A loose heading holds only while no other column fits its field."""
+
+    def subjects(column: Column) -> tuple[str | None, ...]:
+        if column.field in POSITIONS:
+            return ("x", "y") if column.field == "lat_lon" else (_AXES[column.field],)
+        return ("ready", "deadline") if column.field == "window" else (column.field,)
+
+    claims = Counter(subject for column in every for subject in subjects(column))
+    return [
+        replace(column, field=None)
+        if column.loose
+        and column.field not in (*NAMING, REMARK)
+        and any(claims[subject] > 1 for subject in subjects(column))
+        else column
+        for column in every
+    ]
+
+
+def _is_spare_label(column: Column, columns: Mapping[str, Column], distinct: bool) -> bool:
+    if column.field in columns or not column.loose:
+        return column.field in columns
+    if column.field == "name" and "id" in columns:
+        return False
+    # It would become the ids, which it may only if nothing else is, and if it can.
+    return any(name in columns for name in NAMING) or not distinct
 
 
 def _is_guess(column: Column) -> bool:
     """Whether a heading such as Amount or Duration might have meant something else."""
     open_to_doubt = column.field in (*_OPEN_TO_DOUBT, "window") and not column.chosen
-    return open_to_doubt and key(column.field or "") not in key(column.heading)
+    return column.loose or (open_to_doubt and key(column.field or "") not in key(column.heading))
 
 
-def _precedence(column: Column) -> tuple[bool, bool]:
-    return not column.chosen, key(column.heading) != column.field
+def _precedence(column: Column) -> tuple[bool, ...]:
+    is_name = column.loose and column.field == "name"
+    return not column.chosen, column.loose, is_name, key(column.heading) != column.field
 
 
-def _fields(cells: Sequence[str], choices: Mapping[str, str]) -> set[str]:
-    return {field for cell in cells if cell and (field := _column(0, cell, choices).field)}
-
-
-def _whole_pairs(fields: Collection[str]) -> list[tuple[str, ...]]:
+def _whole_pairs(fields: Collection[str | None]) -> list[tuple[str, ...]]:
     return [pair for pair in _PAIRS if all(name in fields for name in pair)]
 
 
+def _given_twice(at: Row, first: Column, second: Column) -> InputError:
+    limits = ",".join(f"{'_'.join(each.heading.split())}=N" for each in (first, second))
+    both = f"limit both with --capacity {limits!r}, or " * (first.field == "demand")
+    return at.error(
+        f"the columns {_headings([first.heading, second.heading])} both give {first.field}; "
+        f"{both}leave one out, as with {choice(second.heading, IGNORE)}"
+    )
+
+
 def _refuse_if_it_may_matter(at: Row, column: Column, cells: Sequence[str]) -> None:
-    name, ignore = quoted(column.heading), f"or leave it out with {_choice(column, IGNORE)}"
-    figures = sum(map(_is_figure, cells))
-    if not column.heading:
-        # Data frames write their running number under no heading.
+    heading = column.heading
+    ignore = f"or leave it out with {choice(heading, IGNORE)}"
+    figures = sum(map(is_figure, cells))
+    if not heading:
         if column.index and figures:
             raise at.error(f"column {column.index + 1} has numbers but no heading; give it one")
-    elif key(column.heading) in _ONLY_IN_JSON:
-        raise at.error(f"a spreadsheet cannot give {name}; add it to a JSON instance, {ignore}")
+    elif key(heading) in _ONLY_IN_JSON:
+        raise at.error(
+            f"a spreadsheet cannot give {quoted(heading)}; add it to a JSON instance, {ignore}"
+        )
     elif 2 * figures >= len(cells):
-        near = get_close_matches(key(column.heading), COLUMNS, n=1, cutoff=0.75)
-        field = COLUMNS[near[0]] if near and COLUMNS[near[0]] in FIELDS else None
+        near = get_close_matches(key(heading), COLUMNS, n=1, cutoff=0.75)
+        field = column_under(heading, 0, {}).field or (COLUMNS[near[0]] if near else None)
+        field = field if field in FIELDS else None
         fix = f"did you mean {field!r}? Say so" if field else "say which field it is"
         raise at.error(
-            f"the column {name} is unknown, and its numbers could change the problem; "
-            f"{fix} with {_choice(column, field or 'FIELD')}, {ignore}"
+            f"the column {quoted(heading)} is unknown, and its numbers could change the problem; "
+            f"{fix} with {choice(heading, field or 'FIELD')}, pass it on to the driver with "
+            f"{choice(heading, REMARK)}, {ignore}"
         )
 
 
 def _require_sense(at: Row, columns: Mapping[str, Column]) -> None:
-    given = [columns[name] for pair in _PAIRS for name in pair if name in columns]
-    if len(given) > len(_whole_pairs(columns)[0]):
+    given = [columns[name] for name in POSITIONS if name in columns]
+    if given and not _whole_pairs(columns):
+        raise at.error(
+            f"{quoted(given[0].heading)} is half of a position; add the other half, or leave it "
+            f"out with {choice(given[0].heading, IGNORE)}"
+        )
+    if given and len(given) > len(_whole_pairs(columns)[0]):
         raise at.error(
             f"the columns {_headings([each.heading for each in given])} give more than one "
-            f"position; leave the extra ones out, as with {_choice(given[-1], IGNORE)}"
+            f"position; leave the extra ones out, as with {choice(given[-1].heading, IGNORE)}"
         )
     if "window" in columns and ("ready" in columns or "deadline" in columns):
-        raise at.error(
-            f"the window is given twice; drop one, as with {_choice(columns['window'], IGNORE)}"
-        )
+        drop = choice(columns["window"].heading, IGNORE)
+        raise at.error(f"the window is given twice; drop one, as with {drop}")
     if "due" in columns and "late_cost" not in columns and not columns["due"].chosen:
+        heading = columns["due"].heading
         raise at.error(
-            f"{quoted(columns['due'].heading)} is a soft limit, which has no effect without a "
-            f"late_cost column; add one, or make it hard with {_choice(columns['due'], 'deadline')}"
+            f"{quoted(heading)} is a soft limit, which has no effect without a late_cost column; "
+            f"add one, or make it hard with {choice(heading, 'deadline')}"
         )
     if "late_cost" in columns and "due" not in columns:
         raise at.error(
@@ -186,9 +286,5 @@ def _require_sense(at: Row, columns: Mapping[str, Column]) -> None:
         )
 
 
-def _choice(column: Column, field: str) -> str:
-    return f"--column {' '.join(column.heading.split()) + '=' + field!r}"
-
-
-def _headings(names: Sequence[str], most: int = 12) -> str:
-    return listing((quoted(name) for name in names if name), most)
+def _headings(names: Sequence[str]) -> str:
+    return listing((quoted(name) for name in names if name), 12)

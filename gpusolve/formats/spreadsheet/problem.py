@@ -1,145 +1,246 @@
-"""A spreadsheet and its settings as an instance."""
+"""A sheet's places, fleet, roads and settings as an instance."""
 
-import logging
+import datetime
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, NamedTuple
 
-from gpusolve.formats.numerals import readings
-from gpusolve.formats.rows import MAX_DEPOTS, quoted
-from gpusolve.formats.spreadsheet.cells import Cells, clock_minutes, typed_minutes
-from gpusolve.formats.spreadsheet.columns import DURATIONS, MOMENTS, Column, assign_columns
-from gpusolve.formats.spreadsheet.places import Entry, read_entries
-from gpusolve.formats.spreadsheet.settings import DECIMAL_MARKS, Settings
-from gpusolve.formats.spreadsheet.synonyms import TOTALS, key
-from gpusolve.formats.table import Record, Table
-from gpusolve.model.errors import InputError, listing
+from gpusolve.formats.rows import Row, quoted
+from gpusolve.formats.spreadsheet.cells import clock_minutes
+from gpusolve.formats.spreadsheet.fleet import Fleet, TypeRow
+from gpusolve.formats.spreadsheet.headings import DURATIONS, MOMENTS
+from gpusolve.formats.spreadsheet.load_kinds import columns_of_kind, units_differ
+from gpusolve.formats.spreadsheet.orders import Orders, places_of, read_orders
+from gpusolve.formats.spreadsheet.places import Entry, require_positions, with_depot
+from gpusolve.formats.spreadsheet.roads import Roads, RoadTable, Sought, positions_among
+from gpusolve.formats.spreadsheet.settings import Settings
+from gpusolve.formats.spreadsheet.shifts import shift_hours
+from gpusolve.formats.spreadsheet.strays import stray_notes
+from gpusolve.formats.spreadsheet.synonyms import METRES, key
+from gpusolve.formats.spreadsheet.vehicles import vehicle_type
+from gpusolve.formats.table import Table
+from gpusolve.model.errors import InputError, listing, located, suggestion
 from gpusolve.model.fields import limits
 from gpusolve.model.instance import Instance
-from gpusolve.model.parts import Customer, VehicleType
-from gpusolve.model.quantities import MAX_CUSTOMERS
+from gpusolve.model.parts import Customer
 
 _MINUTES_PER_HOUR = 60
 _TIME_LIMITS = [name for name in limits(Customer) if name in MOMENTS + DURATIONS]
-_POSITIONS = ("x", "y", "latitude", "longitude", "lat_lon")
-
-_log = logging.getLogger("gpusolve")
+_KINDS_IN_ORDER = ("depot", "customer", "destination")
 
 
-def parse(table: Table, name: str, settings: Settings, undecoded: InputError | None) -> Instance:
-    """Whatever is left out or assumed is logged as a warning.
-
-    `undecoded` is raised if a letter that could not be decoded is needed.
-    """
-    notes: list[str] = []
-    records = _records(table)
-    if undecoded and "\ufffd" in "".join(table.header.cells):
-        raise undecoded
-    columns = assign_columns(table.header, records, settings.columns or {}, notes)
-    used = (record.text(column.index) for record in records for column in columns.values())
-    if undecoded and any("\ufffd" in text for text in used):
-        raise undecoded
-    records = _places_among(records, columns, notes)
-    cells = Cells(records, columns, table.delimiter, DECIMAL_MARKS.get(settings.decimal or ""))
-    entries = read_entries(records, columns, cells, settings.depot)
-    start_time, max_duration = _working_hours(entries, settings, cells.clock_times)
-    speed = (settings.speed or _MINUTES_PER_HOUR) / _MINUTES_PER_HOUR
-    vehicle = VehicleType(
-        "vehicle", settings.vehicles, settings.capacity, speed=speed, max_duration=max_duration
-    )
-
-    def places(kind: str) -> Any:
-        return [{"id": entry.id, **entry.fields} for entry in entries if entry.kind == kind]
-
-    instance = Instance(
-        depots=places("depot"),
-        customers=places("customer"),
-        vehicles=(vehicle,),
-        name=name,
-        destinations=places("destination"),
-        distance="haversine" if "latitude" in cells.values else "euclidean",
-        start_time=start_time or 0.0,
-        clock_times=cells.clock_times or clock_minutes(settings.start_time or "") is not None,
-    )
-    if settings.capacity is not None and not {"demand", "pickup"} & columns.keys():
-        raise table.header.cell(0).error(
-            "--capacity needs a column of demands; name it demand, or use --column HEADING=demand"
-        )
-    for note in notes + _assumptions(instance, settings, start_time):
-        _log.warning("Note on %s: %s.", quoted(name), note)
-    return instance
+class FleetText(NamedTuple):
+    source: str
+    text: str
 
 
-def _records(table: Table) -> list[Record]:
-    records: list[Record] = []
-    for record in table.records():
-        if len(records) == MAX_CUSTOMERS + MAX_DEPOTS:
-            raise record.cell(0).error(f"this is over the limit of {MAX_CUSTOMERS:,} customers")
-        records.append(record)
-    return records
+class Sheet:
+    """Gathers what an instance needs. Whatever is left out or assumed goes into `notes`."""
 
+    def __init__(
+        self, settings: Settings, roads: Roads, fleet: FleetText | None, notes: list[str]
+    ) -> None:
+        self._settings, self._roads, self._fleet_text = settings, roads, fleet
+        self._fleet: Fleet | None = None
+        self._kinds: list[str] = []
+        self.notes = notes
 
-def _places_among(
-    records: Sequence[Record], columns: Mapping[str, Column], notes: list[str]
-) -> list[Record]:
-    positions = [columns[name].index for name in _POSITIONS if name in columns]
-    width = max(column.index for column in columns.values()) + 1
-    places = []
-    for record in records:
-        first = next(filter(None, record.cells))
-        if key(first) not in TOTALS:
-            places.append(record)
-        elif any(record.text(index) for index in positions):
-            raise record.cell(0).error(
-                f"{quoted(first)} looks like a row of totals; delete it, or rename it if a place"
+    def of_places(self, table: Table, name: str, undecoded: InputError | None) -> Instance:
+        headings = table.header.cells
+        choices = self._read_fleet(headings)
+        decimal = self._settings.decimal_mark
+        orders = read_orders(table, choices, self._kinds, decimal, undecoded, self.notes)
+        self._require_loads(orders, table.header.cell(0))
+        return self._instance(orders, name)
+
+    def of_roads(self, table: RoadTable, name: str) -> Instance:
+        """The first place is the depot, and the others are customers with no demand."""
+        if choices := self._read_fleet(()):
+            raise InputError(f"--column: a road table has no column {next(iter(choices))!r}")
+        if self._settings.capacity is not None:
+            raise InputError(
+                "--capacity needs demands, which a road table lacks; give a sheet of customers, "
+                "and this file as its --distance"
             )
-        else:
-            notes.append(f"skipping the totals on line {record.line}")
-    if not places:
-        raise InputError("there are no rows below the header; add a row for each place")
-    if short := [record.line for record in places if len(record.cells) < width]:
-        notes.append(f"taking the missing last cells of line {listing(short)} as empty")
-    return places
+        return self._instance(places_of(table, self._settings.depot is not None), name)
+
+    def _in_fleet(self) -> AbstractContextManager[None]:
+        return located(self._fleet_text.source) if self._fleet_text else nullcontext()
+
+    def _read_fleet(self, headings: Sequence[str]) -> Mapping[str, str]:
+        """Settle the kinds of load. Returns the choices of columns that are not the fleet's."""
+        choices, capacity = self._settings.columns or {}, self._settings.capacity
+        self._kinds = list(capacity) if isinstance(capacity, dict) else []
+        if self._fleet_text is None:
+            return choices
+        if self._settings.vehicles is not None:
+            raise InputError("--vehicles cannot go with a fleet; give that a column named count")
+        own = set(map(key, headings))
+        others = {heading: field for heading, field in choices.items() if key(heading) not in own}
+        with self._in_fleet():
+            fleet = self._fleet = Fleet(self._fleet_text.text, others, headings, self.notes)
+        if capacity is not None and (fleet.kinds or "capacity" in fleet.columns):
+            raise InputError("--capacity cannot go with a fleet that has capacities; leave it out")
+        if len(fleet.kinds) > 1 or (fleet.kinds and columns_of_kind(fleet.kinds[0], headings)):
+            self._kinds = fleet.kinds
+        taken = set(map(key, fleet.header.cells)) - own
+        return {heading: field for heading, field in choices.items() if key(heading) not in taken}
+
+    def _require_loads(self, orders: Orders, header: Row) -> None:
+        loads = [
+            each for own, each in orders.columns.items() if own.startswith(("demand", "pickup"))
+        ]
+        if self._settings.capacity is not None and not loads:
+            raise header.error(
+                "--capacity needs a column of demands; name it demand, or use "
+                "--column HEADING=demand"
+            )
+        kinds = self._fleet.kinds if self._fleet and not self._kinds else ()
+        for kind, column in ((kind, column) for kind in kinds for column in loads):
+            if units_differ(kind, column.heading):
+                raise header.error(
+                    f"the fleet's capacity is in {kind}, and {quoted(column.heading)} is not; "
+                    "give both in one unit"
+                )
+
+    def _instance(self, orders: Orders, name: str) -> Instance:
+        settings, roads = self._settings, self._roads
+        entries = with_depot(orders.entries, settings.depot, orders.on_globe)
+        on_globe = orders.on_globe or roads.rule == "haversine"
+        given = self._roads_between(entries, on_globe)
+        measured = given.distance is not None
+        only_times = not measured and not roads.rule and not any("x" in e.fields for e in entries)
+        require_positions(entries, orders.on_globe, measured or only_times)
+        self.notes += stray_notes(entries, on_globe)
+        rule = roads.rule or ("haversine" if on_globe else "euclidean")
+        unit = given.unit if measured else "km" if rule == "haversine" else None
+        real_hours = orders.clock_times or "x" not in orders.columns
+        rows = self._type_rows(real_hours, unit)
+        on_clock = orders.clock_times or clock_minutes(settings.start_time or "") is not None
+        on_clock = on_clock or bool(self._fleet and self._fleet.clock_times)
+        hours = shift_hours(entries, rows, settings, on_clock, self.notes)
+        paced = self._set_speeds(rows, unit, given.travel_time is not None)
+        self._complete_customers(entries, rows)
+        with self._in_fleet():
+            vehicles: Any = [vehicle_type(row, hours, entries) for row in rows]
+        if only_times:
+            self.notes.append("with no distances, a leg's cost is its minutes of driving")
+        first = orders.calendar.first
+        instance = Instance(
+            depots=_places(entries, "depot"),
+            customers=_places(entries, "customer"),
+            vehicles=vehicles,
+            name=name,
+            destinations=_places(entries, "destination"),
+            distance=_first(given.distance, given.travel_time if only_times else None, rule),
+            travel_time=given.travel_time,
+            start_time=hours.start,
+            clock_times=on_clock,
+            geographic=on_globe and (measured or rule != "haversine"),
+            distance_unit="min" if only_times else unit if measured else None,
+            time_unit="min" if given.travel_time is not None or paced else None,
+            date=first and str(first + datetime.timedelta(minutes=hours.day.offset)),
+        )
+        self.notes += _assumptions(instance, paced, unit, self._fleet is not None)
+        return instance
+
+    def _roads_between(self, entries: Sequence[Entry], on_globe: bool) -> RoadTable:
+        """The matrices in the model's order, though a reply's is that of the rows."""
+        sought = [
+            Sought(
+                entry.id,
+                entry.details.get("name"),
+                (entry.fields["x"], entry.fields["y"])
+                if on_globe and entry.fields.keys() >= {"x", "y"}
+                else None,
+            )
+            for entry in entries
+        ]
+        order = sorted(range(len(entries)), key=lambda n: _KINDS_IN_ORDER.index(entries[n].kind))
+        return self._roads.between(sought, self.notes).in_order(order)
+
+    def _type_rows(self, real_hours: bool, unit: str | None) -> list[TypeRow]:
+        settings = self._settings
+        rows = [TypeRow(Row(0, ""), {"id": "vehicle", "count": settings.vehicles})]
+        if self._fleet is not None:
+            with self._in_fleet():
+                rows = self._fleet.rows(settings.decimal_mark, real_hours, unit)
+            if countless := [quoted(row.fields["id"]) for row in rows if "count" not in row.fields]:
+                self.notes.append(f"with no count, there is any number of {listing(countless)}")
+        for row in rows:
+            capacity = row.fields.setdefault("capacity", settings.capacity)
+            if isinstance(capacity, dict) and not self._kinds:
+                (row.fields["capacity"],) = capacity.values()
+        return rows
+
+    def _set_speeds(self, rows: Sequence[TypeRow], unit: str | None, has_times: bool) -> bool:
+        """Turn speeds per hour into the model's. Returns whether every type's pace is known."""
+        speeds = [row.fields.pop("speed", self._settings.speed) for row in rows]
+        if has_times:
+            if any(speeds):
+                self.notes.append("there are travel times, so no speed is used")
+            return True
+        for row, speed in zip(rows, speeds, strict=True):
+            per_hour = (speed or _MINUTES_PER_HOUR) * (METRES["km"] if unit == "m" else 1)
+            row.fields["speed"] = per_hour / _MINUTES_PER_HOUR
+        return all(speeds)
+
+    def _complete_customers(self, entries: Sequence[Entry], rows: Sequence[TypeRow]) -> None:
+        customers = [entry for entry in entries if entry.kind == "customer"]
+        types = [row.fields["id"] for row in rows]
+        for customer in customers:
+            fields = customer.fields
+            if "vehicles" in fields:
+                fields["vehicles"] = [
+                    _type(customer.at, name, types) for name in fields["vehicles"]
+                ]
+            if "group" in fields and "skip_cost" in fields:
+                raise customer.at.error("a member of a group cannot have a skip_cost; clear either")
+            if "group" not in fields and self._settings.skip_cost is not None:
+                fields.setdefault("skip_cost", self._settings.skip_cost)
+        groups = Counter(each.fields["group"] for each in customers if "group" in each.fields)
+        if shared := [quoted(group) for group, members in groups.items() if members > 1]:
+            self.notes.append(
+                f"only one customer is served of each group ({listing(shared)}); if the column "
+                "means something else, give --column group=remark"
+            )
 
 
-def _working_hours(
-    entries: Sequence[Entry], settings: Settings, on_clock: bool
-) -> tuple[float | None, float | None]:
-    """The start time and the longest route, within the hours on the depots' rows."""
-    depots = [entry for entry in entries if entry.kind == "depot"]
-    hours = [(each.fields.pop("ready", None), each.fields.pop("deadline", None)) for each in depots]
-    for depot, own in zip(depots, hours, strict=True):
-        if own != hours[0]:
-            raise depot.at.error(f"all depots need the same hours as line {depots[0].at.line}")
-    opens, closes = hours[0]
-    start = _option_minutes(settings.start_time, "--start-time")
-    longest = _option_minutes(settings.max_duration, "--max-duration")
-    if on_clock and start and start <= 24 and readings(settings.start_time or ""):
-        raise InputError(f"--start-time {start:g} may be an hour or minutes; write it like 08:30")
-    if start is None:
-        start = opens
-    elif start < (opens or 0) or (closes is not None and start > closes):
-        raise depots[0].at.error("--start-time is outside this depot's hours; change either")
-    spans = [longest, None if closes is None else closes - (start or 0)]
-    return start, min((span for span in spans if span is not None), default=None)
+def _first(*values: Any) -> Any:
+    return next((value for value in values if value is not None), None)
 
 
-def _option_minutes(word: str | None, option: str) -> float | None:
-    time = None if word is None else typed_minutes(word.strip())
-    if time is None and word is not None:
-        raise InputError(f"{option} must be like 08:30, or a number of minutes, not {word!r}")
-    return time
+def _places(entries: Sequence[Entry], kind: str) -> Any:
+    return [
+        {"id": entry.id, **entry.fields, "details": entry.details or None}
+        for entry in entries
+        if entry.kind == kind
+    ]
 
 
-def _assumptions(instance: Instance, settings: Settings, start_time: float | None) -> list[str]:
-    notes, customers, on_globe = [], instance.customers, instance.distance == "haversine"
-    if settings.capacity is None and any(each.demand or each.pickup for each in customers):
-        notes.append("with no --capacity, a vehicle can carry any load")
-    timed = instance.vehicles[0].max_duration is not None or any(
-        getattr(customer, name) is not None for customer in customers for name in _TIME_LIMITS
+def _type(at: Row, name: str, types: Sequence[str]) -> str:
+    (found,) = positions_among(types, [name])
+    if found is None:
+        raise at.error(
+            f"{quoted(name)} is no vehicle type; {suggestion(name, types)} Or leave the column "
+            "out with --column vehicles=ignore"
+        )
+    return types[found]
+
+
+def _assumptions(instance: Instance, paced: bool, unit: str | None, has_fleet: bool) -> list[str]:
+    notes, customers, types = [], instance.customers, instance.vehicles
+    unlimited = [quoted(each.id) for each in types if each.capacity is None]
+    if unlimited and any(each.demand or each.pickup for each in customers):
+        who = f"capacity, {listing(unlimited)}" if has_fleet else "--capacity, a vehicle"
+        notes.append(f"with no {who} can carry any load")
+    timed = any(
+        each.max_duration is not None or each.end_time is not None for each in types
+    ) or any(
+        getattr(each, name) is not None for each in customers for name in (*_TIME_LIMITS, "windows")
     )
-    if settings.speed is None and (instance.clock_times or (on_globe and timed)):
-        pace = "km" if on_globe else "units of distance"
+    if not paced and (instance.clock_times or (unit is not None and timed)):
+        pace = {None: "units of distance", "m": "km"}.get(unit, unit)
         notes.append(f"with no --speed, vehicles cover {_MINUTES_PER_HOUR} {pace} an hour")
-    if start_time is None and instance.clock_times:
-        notes.append("with no --start-time, routes leave at 00:00")
     return notes

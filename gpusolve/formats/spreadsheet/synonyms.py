@@ -1,5 +1,6 @@
 """The words that people use for columns, units and kinds of place, in a few languages."""
 
+import re
 import unicodedata
 
 from gpusolve.formats.numerals import plain
@@ -7,6 +8,7 @@ from gpusolve.model.fields import quantities
 from gpusolve.model.parts import Customer, Depot, Destination
 
 _ARABIC_TO_PERSIAN = {0x64A: 0x6CC, 0x649: 0x6CC, 0x643: 0x6A9, 0x640: None}
+_BETWEEN_WORDS = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])")
 
 
 def key(text: str) -> str:
@@ -18,8 +20,18 @@ def key(text: str) -> str:
     return "".join(filter(str.isalnum, letters.translate(_ARABIC_TO_PERSIAN)))
 
 
-def _by_key(words: dict[str, str]) -> dict[str, str]:
-    return {key(word): name for name, text in words.items() for word in (name, *text.split())}
+def words(heading: str) -> list[str]:
+    """The key of each word in `GPS (Latitude)`, `drop_lat` or `dropLat`."""
+    spaced = _BETWEEN_WORDS.split(unicodedata.normalize("NFC", heading.replace("#", " no")))
+    return [word for word in map(key, spaced) if word]
+
+
+def keys(text: str) -> set[str]:
+    return set(map(key, text.split()))
+
+
+def by_key(synonyms: dict[str, str]) -> dict[str, str]:
+    return {key(word): name for name, text in synonyms.items() for word in (name, *text.split())}
 
 
 QUANTITIES = quantities(Customer) | quantities(Depot) | quantities(Destination)
@@ -30,6 +42,7 @@ _FIELDS = {
     "name": "customer customer_name client stop location place site store shop label "
     "kunde nom nombre cliente نام مشتری نام_مشتری",
     "type": "kind role node_type place_type is_depot depot typ tipo نوع",
+    "is_destination": "",
     "x": "x_coord x_coordinate coord_x x_pos pos_x easting",
     "y": "y_coord y_coordinate coord_y y_pos pos_y northing",
     "latitude": "lat latitud breitengrad عرض_جغرافیایی",
@@ -45,38 +58,44 @@ _FIELDS = {
     "deadline": "latest latest_time latest_arrival close closes closing closing_time close_time to "
     "until time_to end end_time window_end time_window_end tw_end tw_late window_close due_date "
     "due_time bis دیرترین_زمان مهلت پایان تا_ساعت",
-    "window": "time_window delivery_window opening_hours zeitfenster پنجره_زمانی",
+    "window": "windows time_window time_windows delivery_window "
+    "opening_hours zeitfenster پنجره_زمانی",
     "due": "موعد",
     "late_cost": "lateness_cost late_penalty جریمه_تاخیر",
     "pickup": "pickup_quantity pickup_qty pickup_amount pickup_load pickup_weight",
     "skip_cost": "skip_penalty",
     "release": "release_time",
+    "group": "",
+    "vehicles": "allowed_vehicles allowed_vehicle_types",
+    "date": "delivery_date visit_date service_date datum fecha تاریخ",
     "capacity": "depot_capacity ظرفیت",
 }
 # Messages cut this list short, so a depot's fields, which are the rarest, come last.
 FIELDS = tuple(sorted(_FIELDS | QUANTITIES, key=quantities(Depot).__contains__))
 _OWN_NAMES = {name: f"{name}_time" * (kind == "duration") for name, kind in QUANTITIES.items()}
-COLUMNS = _by_key(_OWN_NAMES) | _by_key(
+COLUMNS = by_key(_OWN_NAMES) | by_key(
     _FIELDS
     | {
         # A running number is the id only where nothing better is.
         "number": "no nr index row ردیف شماره",
         "remark": "address street city town state country zip zip_code postcode postal_code phone "
         "phone_number telephone tel mobile email contact note notes comment comments remarks "
-        "description adresse plz آدرس نشانی تلفن کد_پستی توضیحات",
+        "description house fax instructions adresse plz "
+        "آدرس نشانی تلفن کد_پستی توضیحات",
     }
 )
-KINDS = _by_key(
+KINDS = by_key(
     {
         "depot": "warehouse base hub depósito lager انبار دپو",
         "customer": "client stop delivery store shop patient kunde cliente مشتری",
         "destination": "hospital مقصد بیمارستان",
     }
 )
-YES_OR_NO = _by_key({"depot": "yes y true 1 x بله", "customer": "no n false 0 خیر"})
+YES = keys("yes y true 1 x ja wahr oui vrai si verdadero بله")
+NO = keys("no n false 0 nein falsch non faux falso خیر")
 DEPOT_NAMES = {key("depot"), key("انبار"), key("دپو")}
 TOTALS = {key(word) for word in ("total", "totals", "sum", "grand total", "summe", "جمع", "مجموع")}
-UNITS = _by_key(
+UNITS = by_key(
     {
         "minutes": "min mins minute دقیقه",
         "hours": "h hr hrs hour ساعت",
@@ -86,3 +105,13 @@ UNITS = _by_key(
         "pallets",
     }
 )
+LENGTHS = by_key(
+    {
+        "m": "meter meters metre metres متر",
+        "km": "kms kilometer kilometers kilometre kilometres کیلومتر",
+        "mi": "mile miles",
+    }
+)
+METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
+MINUTES = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60}
+NOTHING = ("", "-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null")

@@ -73,7 +73,9 @@ tries = {
             depots=yard,
             customers=[
                 Customer(i, x, y, demand=q)
-                for i, x, y, q in zip(np.array(["a", "b"]), df.x[1:], df.y[1:], df.demand[1:])
+                for i, x, y, q in zip(
+                    np.array(["a", "b"]), df.x[1:], df.y[1:], df.demand[1:], strict=True
+                )
             ],
             vehicles=van,
         )

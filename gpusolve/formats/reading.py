@@ -1,0 +1,199 @@
+"""Finds which format an instance is in, and joins it with the tables that go with it."""
+
+import logging
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace as with_changes
+
+from gpusolve.formats import cordeau, iori, li_lim, prodhon, solomon, vrplib
+from gpusolve.formats.native import parse_instance
+from gpusolve.formats.numerals import plain, with_decimal_points
+from gpusolve.formats.rerouting import with_roads
+from gpusolve.formats.rows import Row, first_rows, quoted
+from gpusolve.formats.side_tables import (
+    FLEET,
+    chosen_sheet,
+    find_roads,
+    read_roads,
+    role_of,
+    side_sources,
+)
+from gpusolve.formats.sources import INSTANCE_FRAME, Frame, Source, sources_in
+from gpusolve.formats.spreadsheet.columns import find_list, find_sheet, lacking_coordinates
+from gpusolve.formats.spreadsheet.legs import DISTANCE, TIME
+from gpusolve.formats.spreadsheet.problem import FleetText, Sheet
+from gpusolve.formats.spreadsheet.roads import Roads, RoadTable
+from gpusolve.formats.spreadsheet.settings import Settings, only_for_sheets
+from gpusolve.formats.table import Table
+from gpusolve.model.collector import collector_paused
+from gpusolve.model.errors import InputError, listing, located
+from gpusolve.model.instance import Instance
+from gpusolve.model.parts import DISTANCE_RULES
+from gpusolve.system.files import PathLike
+
+_ROWS_TO_RECOGNISE = 8
+_JSON_OPENING = re.compile(r"\s*+(?:[{\[]|//|/\*)")
+
+_log = logging.getLogger("gpusolve")
+
+
+@collector_paused()
+def read(
+    path: PathLike | Frame,
+    distance: PathLike | Frame | None = None,
+    *,
+    encoding: str | None = None,
+    capacity: float | str | Mapping[str, float] | None = None,
+    vehicles: int | None = None,
+    depot: str | int | tuple[float, float] | None = None,
+    speed: float | None = None,
+    start_time: str | float | None = None,
+    max_duration: str | float | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    travel_time: PathLike | Frame | None = None,
+    fleet: PathLike | Frame | None = None,
+    sheet: str | None = None,
+    skip_cost: float | None = None,
+) -> Instance:
+    """Read a sheet of places (CSV, .xlsx or a data frame), a road table, an OSRM reply, or a native
+    JSON, VRPLIB, TSPLIB, Solomon, Li and Lim, Cordeau, Prodhon or Iori file.
+
+    `distance` names a rule or a road table, and `travel_time` a road table, to use in place of the
+    file's own. `encoding` names a legacy code page. The other options are for sheets, as on the
+    command line. What is left out or assumed is logged as a warning. A file that is wrong, or that
+    says something the model cannot honour, raises `InputError`.
+    """
+    settings = Settings.checked(
+        capacity=capacity,
+        vehicles=vehicles,
+        depot=depot,
+        speed=speed,
+        start_time=start_time,
+        max_duration=max_duration,
+        columns=columns,
+        decimal=decimal,
+        skip_cost=skip_cost,
+    )
+    notes: list[str] = []
+    rule = distance if isinstance(distance, str) and distance in DISTANCE_RULES else None
+    sheets = sources_in(path, INSTANCE_FRAME, encoding)
+    main = _places_sheet(sheets, settings, notes) if sheet is None else chosen_sheet(sheets, sheet)
+    others = [
+        each for each in sheets if each is not main and not (rule and role_of(each) == DISTANCE)
+    ]
+    options = {DISTANCE: None if rule else distance, TIME: travel_time, FLEET: fleet}
+    sides = side_sources(others, options, encoding)
+    tables = (read_roads(sides.get(role), role, settings.decimal_mark) for role in (DISTANCE, TIME))
+    instance = _Reading(main, settings, Roads(rule, *tables), sides.get(FLEET), notes).instance()
+    for note in dict.fromkeys(notes):
+        _log.warning("Note on %s: %s%s", quoted(main.name), note, "." * (note[-1] != "?"))
+    return instance
+
+
+def _places_sheet(sheets: Sequence[Source], settings: Settings, notes: list[str]) -> Source:
+    """The first sheet that lists places, or else the first with roads."""
+    if len(sheets) == 1:
+        return sheets[0]
+    choices = settings.columns or {}
+    plain_sheets = [sheet for sheet in sheets if role_of(sheet) is None]
+    lists = [sheet for sheet in plain_sheets if find_sheet(sheet.text, choices, loosely=True)]
+    lists = lists or [sheet for sheet in plain_sheets if find_list(sheet.text, choices)]
+    roads = [sheet for sheet in sheets if role_of(sheet) in (DISTANCE, TIME)]
+    main = (lists or roads or sheets)[0]
+    if unused := [quoted(sheet.sheet or "") for sheet in plain_sheets if sheet is not main]:
+        notes.append(
+            f"reading the sheet {quoted(main.sheet or '')} and not {listing(unused)}; "
+            "--sheet chooses another"
+        )
+    return main
+
+
+class _Reading:
+    def __init__(
+        self,
+        source: Source,
+        settings: Settings,
+        roads: Roads,
+        fleet: Source | None,
+        notes: list[str],
+    ) -> None:
+        self._source, self._settings, self._roads, self._notes = source, settings, roads, notes
+        self._fleet = fleet and FleetText(fleet.where, fleet.text)
+        if fleet and fleet.undecoded:
+            raise InputError(f"{fleet.where}: {fleet.undecoded}")
+
+    def instance(self) -> Instance:
+        source = self._source
+        with located(source.where):
+            if source.sheet is not None or not _JSON_OPENING.match(source.text):
+                return self._from_rows()
+            if reply := find_roads(source, DISTANCE, None):
+                return self._of_roads(reply)
+            self._refuse_options_of_sheets()
+            if source.undecoded:
+                raise source.undecoded
+        instance = parse_instance(source.text, source.where)
+        with located(source.where):
+            return with_roads(instance, self._roads, self._notes)
+
+    def _from_rows(self) -> Instance:
+        source, choices = self._source, self._settings.columns or {}
+        text, name = source.text, source.name
+        head = [Row(row.line, plain(row.text)) for row in first_rows(text, _ROWS_TO_RECOGNISE)]
+        if not head:
+            raise InputError("the file is empty")
+        for reader in (iori, solomon, cordeau, prodhon, li_lim):
+            if source.sheet is None and reader.recognises(head):
+                self._refuse_options_of_sheets()
+                instance = reader.parse(with_decimal_points(plain(text)), name)
+                return with_roads(instance, self._roads, self._notes)
+        if table := find_sheet(text, choices):
+            return self._of_places(table)
+        if vrplib.recognises(head) and not (source.is_table and not _is_keyword(head[0])):
+            self._refuse_options_of_sheets()
+            instance = vrplib.parse(with_decimal_points(plain(text)), name, self._roads.rule)
+            return with_roads(instance, self._roads, self._notes)
+        if table := find_sheet(text, choices, loosely=True):
+            return self._of_places(table)
+        if roads := find_roads(source, role_of(source) or DISTANCE, self._settings.decimal_mark):
+            return self._of_roads(roads)
+        table = find_list(text, choices)
+        if table and self._roads.tables:
+            return self._of_places(table)
+        raise source.undecoded or (lacking_coordinates(table) if table else _unrecognised(head[0]))
+
+    def _of_places(self, table: Table) -> Instance:
+        sheet = Sheet(self._settings, self._roads, self._fleet, self._notes)
+        return sheet.of_places(table, self._source.name, self._source.undecoded)
+
+    def _of_roads(self, table: RoadTable) -> Instance:
+        given, table = self._roads, with_changes(table, source="the table")
+        if given.distances and (given.times or table.travel_time is None):
+            roads = given
+        elif given.distances:
+            roads = with_changes(given, times=table)
+        else:
+            roads = with_changes(given, distances=table)
+        return Sheet(self._settings, roads, self._fleet, self._notes).of_roads(
+            table, self._source.name
+        )
+
+    def _refuse_options_of_sheets(self) -> None:
+        self._settings.refuse_any(*["decimal"] * bool(self._roads.tables))
+        if self._fleet:
+            raise only_for_sheets("fleet")
+
+
+def _is_keyword(row: Row) -> bool:
+    return ":" in row.text and not re.search(r"[,;\t]", row.text.partition(":")[0])
+
+
+def _unrecognised(first: Row) -> InputError:
+    if first.text.lower().startswith("route"):
+        return InputError("this is a plan, not an instance; give the instance file first")
+    return first.error(
+        f"{quoted(first.text)} does not begin any format that gpusolve reads "
+        "(its own JSON, VRPLIB, TSPLIB, Solomon, Li and Lim, Cordeau, Prodhon, Iori, a labelled "
+        "road table, or a sheet under a header such as name,x,y,demand)"
+    )

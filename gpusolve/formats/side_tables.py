@@ -1,0 +1,84 @@
+"""The tables that go with an instance: given as options, or as sheets of its workbook."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os.path import lexists
+
+from gpusolve.formats.sources import Frame, Source, sources_in
+from gpusolve.formats.spreadsheet.legs import DISTANCE, TIME
+from gpusolve.formats.spreadsheet.osrm import parse_reply
+from gpusolve.formats.spreadsheet.road_tables import parse_roads
+from gpusolve.formats.spreadsheet.roads import RoadTable
+from gpusolve.formats.spreadsheet.synonyms import LENGTHS, UNITS, by_key, key, words
+from gpusolve.model.errors import InputError, located, suggestion
+from gpusolve.model.parts import DISTANCE_RULES
+from gpusolve.system.files import PathLike
+
+FLEET = "fleet"
+
+_ROLES = by_key(
+    {FLEET: "vehicles vehicle_types", DISTANCE: "distances", TIME: "travel_times durations"}
+)
+
+
+def role_of(source: Source) -> str | None:
+    """The option that a sheet stands for by its name, which may end in a unit."""
+    said = words(source.sheet or "")
+    has_unit = bool(said) and (said[-1] in UNITS or said[-1] in LENGTHS)
+    return _ROLES.get("".join(said[: len(said) - has_unit]))
+
+
+def side_sources(
+    sheets: Sequence[Source], options: Mapping[str, PathLike | Frame | None], encoding: str | None
+) -> dict[str, Source]:
+    """The table for each role. An option comes before a sheet of the instance's workbook."""
+    found = {role: sheet for sheet in reversed(sheets) if (role := role_of(sheet))}
+    for role, given in options.items():
+        if given is None:
+            continue
+        if role == DISTANCE and isinstance(given, str) and not _is_a_file_name(given):
+            fix = suggestion(given, DISTANCE_RULES)
+            raise InputError(f"distance: there is no rule {given!r}, and no such file; {fix}")
+        try:
+            own = sources_in(given, role, encoding)
+        except InputError as error:
+            raise InputError(f"--{role.replace('_', '-')}: {error}") from None
+        found[role] = next((sheet for sheet in own if role_of(sheet) == role), own[0])
+    return found
+
+
+def chosen_sheet(sheets: Sequence[Source], name: object) -> Source:
+    if sheets[0].sheet is None:
+        raise InputError(f"{sheets[0].where}: --sheet is for workbooks, and this is not one")
+    titles = {sheet.sheet or "": sheet for sheet in sheets}
+    alike = (sheet for title, sheet in titles.items() if key(title) == key(str(name)))
+    if (found := titles.get(str(name)) or next(alike, None)) is None:
+        raise InputError(f"--sheet: none with cells is {name!r}; {suggestion(str(name), titles)}")
+    return found
+
+
+def find_roads(source: Source, role: str, decimal: str | None) -> RoadTable | None:
+    """The road table or the reply in `source`, if it is one."""
+    if source.text.lstrip()[:1] == "{":
+        table = parse_reply(source.text)
+    else:
+        table = parse_roads(source.text, role, source.sheet or "", decimal)
+    if table and source.undecoded and any("\ufffd" in label for label in table.labels or ()):
+        raise source.undecoded
+    return table and replace(table, source=source.where)
+
+
+def read_roads(source: Source | None, role: str, decimal: str | None) -> RoadTable | None:
+    if source is None:
+        return None
+    with located(source.where):
+        if table := find_roads(source, role, decimal):
+            return table
+        raise InputError(
+            "this is no road table; give one with the places' ids along its top and down its "
+            "side, one with the columns origin, destination and distance or time, or OSRM's reply"
+        )
+
+
+def _is_a_file_name(text: str) -> bool:
+    return any(mark in text for mark in "./\\") or lexists(text)

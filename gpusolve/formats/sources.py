@@ -1,0 +1,85 @@
+"""A file, a workbook's sheet or a data frame, as text."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Protocol, runtime_checkable
+
+from gpusolve.formats.text import CODE_PAGES, ZIP_MARK, UnknownEncoding, decoded, read_bytes
+from gpusolve.formats.typed_cells import cell_text, rows_as_csv
+from gpusolve.formats.workbook import parse_workbook
+from gpusolve.model.errors import InputError, located
+from gpusolve.system.files import PathLike
+
+INSTANCE_FRAME = "the data frame"
+
+
+@runtime_checkable
+class Frame(Protocol):
+    """A pandas data frame."""
+
+    @property
+    def columns(self) -> Any: ...
+
+    @property
+    def index(self) -> Any: ...
+
+    def isna(self) -> Any: ...
+
+    def itertuples(self) -> Iterable[Any]: ...
+
+
+@dataclass(frozen=True)
+class Source:
+    """`where` is for messages, and `name` for the instance. `sheet` is a workbook's.
+
+    `undecoded` is to be raised if a letter that could not be decoded is needed.
+    """
+
+    where: str
+    name: str
+    text: str
+    sheet: str | None = None
+    is_table: bool = False
+    undecoded: InputError | None = None
+
+
+def sources_in(given: PathLike | Frame, role: str, encoding: str | None) -> list[Source]:
+    """One source, or one for each sheet of a workbook. `role` names a data frame in messages."""
+    if isinstance(given, Frame):
+        with located(role):
+            return [Source(role, "instance", rows_as_csv(_rows(given, role)), is_table=True)]
+    data, path = read_bytes(given), Path(given)
+    name = path.stem.encode(errors="replace").decode()
+    source = Source(str(given), name, "", is_table=path.suffix.lower() in (".csv", ".tsv"))
+    if data.startswith(ZIP_MARK):
+        with located(given):
+            sheets = {sheet: text for sheet, text in parse_workbook(data).items() if text.strip()}
+            if not sheets:
+                raise InputError("the workbook is empty")
+        return [
+            Source(f"{given}, sheet {sheet!r}", name, text, sheet, is_table=True)
+            for sheet, text in sheets.items()
+        ]
+    try:
+        return [replace(source, text=decoded(data, given, encoding))]
+    except UnknownEncoding as error:
+        # An accent in a comment, or in a column that is not used, cannot be misread.
+        fix = f"or give its code page with --encoding, such as {CODE_PAGES}"
+        return [replace(source, text=error.text, undecoded=InputError(f"{error.cause}, {fix}"))]
+
+
+def _rows(frame: Frame, role: str) -> Iterator[list[str]]:
+    names = list(frame.index.names)
+    if names == [None]:
+        is_labelled = role == INSTANCE_FRAME and frame.index.dtype.kind not in "iu"
+        names = ["index" if is_labelled else ""]
+    yield [*map(cell_text, names), *map(cell_text, frame.columns)]
+    for (label, *values), blanks in zip(frame.itertuples(), frame.isna().to_numpy(), strict=True):
+        cells = [
+            "" if blank else cell_text(value) for value, blank in zip(values, blanks, strict=True)
+        ]
+        if any(cells) or names != [""]:
+            yield [*map(cell_text, label if len(names) > 1 else [label]), *cells]
+        else:
+            yield []

@@ -1,0 +1,100 @@
+"""The dates in a sheet's cells, as days from the first of them."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+from gpusolve.formats.numerals import plain
+from gpusolve.formats.rows import Row, quoted
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
+DATE = re.compile(
+    r"(?<![\d:])(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d\d?[-. ]{{1,2}}{_MONTH}[-., ]{{1,2}}\d{{2,4}}"
+    rf"|{_MONTH}\.? \d\d?,? \d{{4}})(?![\d:])(?:,? (?=\d)|T)?",
+    re.IGNORECASE,
+)
+_ZONE = re.compile(r"(?:(?<=:\d\d)\.\d+)? ?(?:(Z|UTC)|([-+])(\d\d):?(\d\d))?$")
+_ORDERS = ("day first", "month first")
+# Programs give a bare time of day one of these dates.
+_NO_DATE = re.compile(r"1899-12-3[01]|190[04]-01-01")
+_FIRST_LIKELY_YEAR = 1970
+
+
+def split_date(text: str) -> tuple[str, str]:
+    """The date that a cell begins with, if any, and the rest."""
+    if match := DATE.match(text := plain(text)):
+        date = match[0].rstrip("T, ")
+        return "" if _NO_DATE.fullmatch(date) else date, text[match.end() :]
+    return "", text
+
+
+class Calendar:
+    """Whether 03/11/2026 is in March is settled by the sheet's other dates, or does not matter
+    because the days between them are the same either way. It is never guessed."""
+
+    def __init__(self, cells: Iterable[Row]) -> None:
+        firsts: dict[str, Row] = {}
+        for cell in sorted(cells):
+            if date := split_date(cell.text)[0]:
+                firsts.setdefault(date, cell)
+        self.first: datetime.date | None = None
+        self.days = dict.fromkeys(firsts, 0)
+        self._zone: int | None = None
+        readings: dict[str, dict[str, datetime.date]] = {order: {} for order in _ORDERS}
+        for date, cell in firsts.items():
+            for order in list(readings):
+                if day := _day(date, order):
+                    readings[order][date] = day
+                else:
+                    del readings[order]
+            # A date of another calendar will do if it is the only one.
+            if not readings and (len(firsts) > 1 or not date.startswith(("13", "14"))):
+                raise cell.error(
+                    f"{quoted(date)} is not a date, or not in the order of the others; "
+                    "write each like 2026-11-03"
+                )
+        if firsts and readings:
+            self._settle(list(readings.values()), firsts)
+
+    def _settle(self, readings: list[dict[str, datetime.date]], cells: dict[str, Row]) -> None:
+        starts = [min(days.values()) for days in readings]
+        one, other = (
+            {date: (day - starts[at]).days for date, day in readings[at].items()} for at in (0, -1)
+        )
+        if one != other:
+            date = next(date for date in one if readings[0][date] != readings[-1][date])
+            raise cells[date].error(
+                f"{quoted(date)} may be {readings[0][date]} or {readings[-1][date]}; "
+                "write each date like that, with the year first"
+            )
+        self.days, self.first = one, starts[0] if starts[0] == starts[-1] else None
+
+    def local_time(self, time: str) -> tuple[str, int]:
+        """A time without its zone, and the minutes that bring it to the sheet's first zone."""
+        match = _ZONE.search(time)
+        assert match is not None
+        if not (match[1] or match[2]):
+            return time[: match.start()], 0
+        zone = 0 if match[1] else int(f"{match[2]}1") * (60 * int(match[3]) + int(match[4]))
+        if self._zone is None:
+            self._zone = zone
+        return time[: match.start()], self._zone - zone
+
+
+def _day(date: str, order: str) -> datetime.date | None:
+    numbers = re.findall(r"\d+", date)
+    if named := re.search(_MONTH, date, re.IGNORECASE):
+        (day, year), month = numbers, str(_MONTHS.index(named[0][:3].lower()) + 1)
+    elif len(numbers[0]) > 2:
+        year, month, day = numbers
+    elif order == "day first" or "." in date:
+        day, month, year = numbers
+    else:
+        month, day, year = numbers
+    with suppress(ValueError):
+        found = datetime.date(int(year) + 2000 * (len(year) == 2), int(month), int(day))
+        return found if found.year >= _FIRST_LIKELY_YEAR else None
+    return None

@@ -1,0 +1,81 @@
+"""The reply of OSRM's `table` service."""
+
+import re
+
+import msgspec
+import numpy as np
+
+from gpusolve.formats.spreadsheet.roads import RoadTable
+from gpusolve.model.errors import InputError
+from gpusolve.model.quantities import LARGEST, Matrix
+from gpusolve.model.validation import refuse_large_matrix
+
+_A_REPLY_S_FIELD = re.compile(r'"(?:durations|distances|code)"\s*:')
+_SECONDS_PER_MINUTE = 60
+
+
+class _Waypoint(msgspec.Struct):
+    location: tuple[float, float] | None = None
+
+
+class _Reply(msgspec.Struct):
+    code: str | None = None
+    message: str = ""
+    durations: list[msgspec.Raw] | None = None
+    distances: list[msgspec.Raw] | None = None
+    sources: list[_Waypoint | None] = []
+    destinations: list[_Waypoint | None] = []
+
+
+def parse_reply(text: str) -> RoadTable | None:
+    """The reply's metres and minutes, or None for JSON of another kind."""
+    if not _A_REPLY_S_FIELD.search(text):
+        return None
+    try:
+        fields = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
+    except (ValueError, RecursionError):
+        return None
+    if "depots" in fields or not fields.keys() & {"durations", "distances", "code"}:
+        return None
+    try:
+        return _table(msgspec.json.decode(text, type=_Reply))
+    except msgspec.DecodeError as error:
+        raise InputError(f"this is not OSRM's reply to a table request: {error}") from None
+
+
+def _table(reply: _Reply) -> RoadTable:
+    if reply.code not in (None, "Ok"):
+        raise InputError(f"OSRM replied {reply.code!r:.40} ({reply.message!r:.200}); ask again")
+    metres, seconds = _matrix(reply.distances, "distances"), _matrix(reply.durations, "durations")
+    sizes = {len(matrix) for matrix in (metres, seconds) if matrix is not None}
+    if len(sizes) != 1:
+        raise InputError("the reply needs distances, durations, or both for the same places")
+    origins, targets = (
+        [point.location for point in points if point and point.location]
+        for points in (reply.sources, reply.destinations)
+    )
+    if origins and targets and origins != targets:
+        raise InputError("the reply's sources are not its destinations; ask for the whole table")
+    minutes = None if seconds is None else seconds / _SECONDS_PER_MINUTE
+    return RoadTable(None, metres, minutes, "m", origins if {len(origins)} == sizes else None)
+
+
+def _matrix(rows: list[msgspec.Raw] | None, field: str) -> Matrix | None:
+    if not rows:
+        return None
+    refuse_large_matrix(len(rows), field)
+    matrix = np.empty((len(rows), len(rows)))
+    for index, row in enumerate(rows):
+        values = msgspec.json.decode(row, type=list[float | None])
+        if len(values) != len(rows):
+            raise InputError(
+                f"{field}[{index}] has {len(values)} entries for {len(rows)} places; "
+                "ask for the whole table"
+            )
+        matrix[index] = np.array(values, np.float64)
+    np.fill_diagonal(matrix, 0)
+    if len(wrong := np.argwhere((matrix < 0) | (matrix > LARGEST))):
+        origin, target = wrong[0]
+        raise InputError(f"{field}[{origin}][{target}] must be from 0 to {LARGEST:g}, or null")
+    matrix[np.isnan(matrix)] = np.inf
+    return matrix

@@ -1,0 +1,224 @@
+"""Road distances or times as a square table, or as a table of pairs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+
+from gpusolve.formats.rows import quoted
+from gpusolve.formats.spreadsheet.cells import clock_minutes
+from gpusolve.formats.spreadsheet.columns import is_total
+from gpusolve.formats.spreadsheet.legs import DISTANCE, TIME, Legs, Measure
+from gpusolve.formats.spreadsheet.places import tidy
+from gpusolve.formats.spreadsheet.roads import RoadTable, positions_among
+from gpusolve.formats.spreadsheet.synonyms import TOTALS, key, keys, words
+from gpusolve.formats.table import Record, Table, possible_tables
+from gpusolve.model.errors import InputError, listing
+from gpusolve.model.quantities import MAX_MATRIX_PLACES, Matrix
+from gpusolve.model.validation import refuse_large_matrix
+
+_ENDS = (
+    keys("origin from source start src orig von origen مبدا"),
+    keys("destination to target end dst dest nach destino مقصد"),
+)
+_NAMING_AN_END = keys("id name node place stop location index code no point")
+_ANY_MEASURE = keys("value cost weight")
+_LONGEST_LINE = 200 * MAX_MATRIX_PLACES
+_CELLS_AT_ONCE = 20_000
+_ROWS_TO_RECOGNISE = 3
+_FEWEST_TO_MIRROR = 3
+
+
+def parse_roads(text: str, subject: str, title: str, decimal: str | None) -> RoadTable | None:
+    """The text's table, if it is either kind. Unless it says otherwise, it holds `subject`.
+
+    `title` is the name of its sheet, which may give a unit.
+    """
+    for table in possible_tables(text, _LONGEST_LINE):
+        if columns := _columns_of_pairs(table, subject):
+            return _completed(_pairs(table, *columns, decimal))
+        if labels := _labels_of_square(table):
+            corner = table.header.cells[0] if len(labels) < _width(table.header.cells) else ""
+            hints = map(Measure.named_in, (corner, *table.titles(), title))
+            measure = max(hints, key=lambda each: (bool(each.unit), bool(each.subject)))
+            measure = replace(measure, subject=measure.subject or subject)
+            return _completed(_square(table, labels, measure, decimal))
+    return None
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max(index for index, cell in enumerate(cells) if cell) + 1
+
+
+def _opening(table: Table) -> list[Record]:
+    """The first rows, or none if the header cannot be theirs."""
+    try:
+        return list(islice(_rows(table), _ROWS_TO_RECOGNISE))
+    except InputError:
+        return []
+
+
+def _margin(table: Table) -> int:
+    """The empty columns at the left."""
+    rows = (table.header, *_opening(table))
+    return min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
+
+
+def _labels_of_square(table: Table) -> list[str]:
+    margin, rows = _margin(table), _opening(table)
+    cells = table.header.cells[margin : _width(table.header.cells)]
+    # R writes no cell above the row labels.
+    no_corner = bool(cells[0]) and all(_width(row.cells) > margin + len(cells) for row in rows[:1])
+    labels = cells[not no_corner :]
+    known = positions_among(labels, [row.text(margin) for row in rows if row.text(margin)])
+    found = len(known) - known.count(None)
+    return labels if len(labels) > 1 and found >= max(1, min(len(rows), len(labels)) - 1) else []
+
+
+def _square(table: Table, labels: list[str], measure: Measure, decimal: str | None) -> RoadTable:
+    at, size, margin = table.header.cell(0), len(labels), _margin(table)
+    refuse_large_matrix(size, f"line {at.line}")
+    labels = list(map(tidy, labels))
+    columns = {label: index for index, label in enumerate(labels)}
+    if "" in columns or len(columns) < size:
+        twice = next(label for n, label in enumerate(labels) if not label or columns[label] != n)
+        raise at.error(f"each column needs a label of its own, and {quoted(twice)} is not one")
+    first = margin + 1
+    sample = chain.from_iterable(row.cells[first:] for row in _rows(table))
+    legs = Legs(measure, islice(sample, _CELLS_AT_ONCE), table.delimiter, decimal)
+    matrix, lines = np.empty((size, size)), dict[int, int]()
+    for row in _rows(table):
+        label, cells = row.cell(margin), row.cells[first:]
+        origin = columns.get(tidy(label.text))
+        origin = positions_among(labels, [label.text])[0] if origin is None else origin
+        if origin is None and key(label.text) in TOTALS:
+            continue
+        if origin is None:
+            raise label.error(f"no column is labelled {quoted(label.text)}, as this row is")
+        if origin in lines:
+            raise label.error(f"{quoted(label.text)} is on line {lines[origin]} too; delete one")
+        if any(cells[size:]):
+            raise label.error(
+                f"more cells than line {at.line} has labels; put quotes around a number or label "
+                f"that has {table.delimiter!r}"
+            )
+        cells = cells[:size] + [""] * (size - len(cells))
+        lines[origin], cells[origin] = row.line, ""
+        matrix[origin] = legs.values(cells, [row.line] * size)
+    if lacking := [quoted(label) for n, label in enumerate(labels) if n not in lines]:
+        raise at.error(f"no row is labelled {listing(lacking)}; add one for each column")
+    # The first row is the depot, if the table is the whole instance.
+    order = list(lines)
+    if order != sorted(order):
+        matrix, labels = matrix[np.ix_(order, order)], [labels[n] for n in order]
+    return _table(labels, [(legs, matrix)])
+
+
+def _rows(table: Table) -> Iterator[Record]:
+    return table.records(_LONGEST_LINE, ragged=True)
+
+
+def _columns_of_pairs(
+    table: Table, subject: str
+) -> tuple[tuple[int, int], dict[int, Measure]] | None:
+    """The columns of the origin and the destination, and those of the measures."""
+    headings = [set(words(cell[:200])) for cell in table.header.cells]
+    ends = [
+        [at for at, said in enumerate(headings) if said & names and said <= names | _NAMING_AN_END]
+        for names in _ENDS
+    ]
+    if not all(ends):
+        return None
+    origin, target = (min(each, key=lambda at: "id" not in headings[at]) for each in ends)
+    measures = {
+        at: measure
+        for at, cell in enumerate(table.header.cells)
+        if at not in (origin, target) and (measure := Measure.named_in(cell)).subject
+    } or {at: Measure(subject) for at, said in enumerate(headings) if said & _ANY_MEASURE}
+    windows = any(clock_minutes(row.text(origin)) is not None for row in _opening(table))
+    return ((origin, target), measures) if measures and not windows else None
+
+
+def _pairs(
+    table: Table, ends: tuple[int, int], measures: dict[int, Measure], decimal: str | None
+) -> RoadTable:
+    at = table.header.cell(0)
+    for subject in (DISTANCE, TIME):
+        rivals = [table.header.cells[n] for n, each in measures.items() if each.subject == subject]
+        if len(rivals) > 1:
+            raise at.error(f"{listing(map(quoted, rivals))} all give the {subject}; keep one")
+    opening = list(islice(table.records(), _CELLS_AT_ONCE))
+    if not opening:
+        raise InputError("there are no rows below the header; add a row for each pair of places")
+    sample = [row.text(column) for row in opening for column in measures]
+    legs = {n: Legs(each, sample, table.delimiter, decimal) for n, each in measures.items()}
+    labels: dict[str, int] = {}
+    matrices = np.full((len(legs), 0, 0), np.nan)
+    records = (row for row in table.records() if all(map(row.text, ends)) or not is_total(row))
+    while rows := list(islice(records, _CELLS_AT_ONCE)):
+        pairs = np.array([[_place(labels, row, end) for end in ends] for row in rows])
+        rows = [row for row, (origin, target) in zip(rows, pairs, strict=True) if origin != target]
+        origins, targets = pairs[pairs[:, 0] != pairs[:, 1]].T
+        matrices = _grown(matrices, len(labels))
+        for matrix, (column, reader) in zip(matrices, legs.items(), strict=True):
+            values = reader.values([row.text(column) for row in rows], [row.line for row in rows])
+            values[np.isnan(values)] = np.inf
+            before = matrix[origins, targets]
+            matrix[origins, targets] = values
+            differs = (matrix[origins, targets] != values) | (
+                (before != values) & ~np.isnan(before)
+            )
+            if differs.any():
+                row = rows[int(differs.argmax())]
+                raise row.cell(0).error(
+                    f"the leg from {quoted(row.text(ends[0]))} to {quoted(row.text(ends[1]))} is "
+                    "given twice, and differently; delete one"
+                )
+    size = len(labels)
+    found = [
+        (each, matrix[:size, :size]) for each, matrix in zip(legs.values(), matrices, strict=True)
+    ]
+    return _table(list(labels), found)
+
+
+def _place(labels: dict[str, int], row: Record, column: int) -> int:
+    if (label := row.text(column)) not in labels and (label := tidy(label)) not in labels:
+        if not label:
+            raise row.cell(0).error("the origin or the destination is empty; fill it")
+        refuse_large_matrix(len(labels) + 1, f"line {row.line}")
+        labels[label] = len(labels)
+    return labels[label]
+
+
+def _grown(matrices: Matrix, size: int) -> Matrix:
+    held = matrices.shape[1]
+    if size <= held:
+        return matrices
+    more = min(max(size, 2 * held), MAX_MATRIX_PLACES) - held
+    return np.pad(matrices, ((0, 0), (0, more), (0, more)), constant_values=np.nan)
+
+
+def _table(labels: list[str], found: Sequence[tuple[Legs, Matrix]]) -> RoadTable:
+    matrices = {legs.subject: matrix for legs, matrix in found}
+    unit = next((legs.unit for legs, _ in found if legs.subject == DISTANCE), None)
+    return RoadTable(labels, matrices.get(DISTANCE), matrices.get(TIME), unit)
+
+
+def _completed(table: RoadTable) -> RoadTable:
+    """With no road where nothing is given, unless only half of a symmetric table is."""
+    notes = set()
+    for matrix in (table.distance, table.travel_time):
+        if matrix is None:
+            continue
+        np.fill_diagonal(matrix, 0)
+        blank = np.isnan(matrix)
+        # Read as one-way roads, a triangle would let no vehicle come back.
+        is_triangle = np.array_equal(np.sort(blank.sum(axis=1)), np.arange(len(matrix)))
+        if len(matrix) >= _FEWEST_TO_MIRROR and is_triangle and not (blank & blank.T).any():
+            matrix[blank] = matrix.T[blank]
+            notes.add("each leg is given one way only, so it is taken as the same both ways")
+        elif count := int(blank.sum()):
+            matrix[blank] = np.inf
+            notes.add(f"{count:,} of the legs are not given, so they have no road")
+    return replace(table, notes=sorted(notes))

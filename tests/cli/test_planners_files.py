@@ -1,0 +1,50 @@
+"""Each row of cases/files/expected.csv."""
+
+import csv
+import json
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+FILES = Path(__file__).parent.parent / "cases" / "files"
+with (FILES / "expected.csv").open(newline="") as table:
+    PRICED = [row for row in csv.DictReader(table) if row["objective"]]
+
+
+@pytest.fixture
+def solve(cli, monkeypatch):
+    monkeypatch.chdir(FILES)
+
+    def run(arguments):
+        budget = () if "--time-limit" in arguments else ("--generations", 20, "--population", 8)
+        result = cli(*shlex.split(arguments), *budget, "--threads", 1, "--json")
+        assert result.exit_code == 0, result.output
+        return json.loads(result.stdout), result.stderr
+
+    return run
+
+
+@pytest.mark.parametrize("row", PRICED, ids=lambda row: row["arguments"].split()[1])
+def test_the_right_objective(solve, row):
+    plan, _ = solve(row["arguments"])
+    assert plan["objective"] == pytest.approx(float(row["objective"]), abs=0.006)
+
+
+def test_routes_end_at_the_row_that_is_a_destination(solve):
+    options = "--capacity 8 --speed 30 --column num_passengers=demand --depot 48.13,11.54"
+    plan, _ = solve(f"solve staff-bus.csv {options}")
+    assert {route["end"] for route in plan["routes"]} == {"Works, Northtown"}
+
+
+def test_two_strays_are_named(solve):
+    _, notes = solve("solve zero-coords.csv --capacity 100 --speed 25")
+    assert notes.count("is far from") == 2
+    assert "line 4: 'Not geocoded'" in notes and "line 5: 'Swapped'" in notes
+
+
+def test_what_people_pass_from_pandas(capsys):
+    runpy.run_path(str(FILES / "pandas-types.py"))
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) == 14 and all(" ok " in line for line in lines), lines
