@@ -119,7 +119,7 @@ class _Reading:
         notes: list[str],
     ) -> None:
         self._source, self._settings, self._roads, self._notes = source, settings, roads, notes
-        self._fleet = fleet and FleetText(fleet.where, fleet.text)
+        self._fleet = FleetText(fleet.where, fleet.text) if fleet else None
         if fleet and fleet.undecoded:
             raise InputError(f"{fleet.where}: {fleet.undecoded}")
 

@@ -17,6 +17,7 @@ from gpusolve.system.files import PathLike
 _MOST_ROWS = 1 << 20
 # A time of 24:00 or more is stored as one of the first days of the workbook's calendar.
 _LAST_YEAR_OF_TIMES = 1904
+_DAY_ZERO = (datetime.datetime(1899, 12, 31), datetime.datetime(1904, 1, 1))
 
 
 def is_workbook(path: PathLike) -> bool:
@@ -100,9 +101,7 @@ class _Workbook:
         value = cell.value
         if isinstance(value, datetime.datetime):
             if value.year <= _LAST_YEAR_OF_TIMES:
-                from openpyxl.utils.datetime import to_excel
-
-                return cell_text(datetime.timedelta(to_excel(value, self._formulas.epoch)))
+                return cell_text(value - _DAY_ZERO[value.year == _LAST_YEAR_OF_TIMES])
             if value.time() == datetime.time() and "h" not in cell.number_format.lower():
                 return value.date().isoformat()
         elif type(value) is int and value >= 0 and not cell.number_format.strip("0"):

@@ -140,7 +140,7 @@ class Sheet:
             geographic=on_globe and (measured or rule != "haversine"),
             distance_unit="min" if only_times else unit if measured else None,
             time_unit="min" if given.travel_time is not None or paced else None,
-            date=first and str(first + datetime.timedelta(minutes=hours.day.offset)),
+            date=str(first + datetime.timedelta(minutes=hours.day.offset)) if first else None,
         )
         self.notes += _assumptions(instance, paced, unit, self._fleet is not None)
         return instance

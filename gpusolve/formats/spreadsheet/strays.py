@@ -52,8 +52,8 @@ def stray_notes(entries: Sequence[Entry], on_globe: bool) -> list[str]:
 
 def _in_space(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
     east, north = np.radians(degrees).T
-    across = np.cos(north)
-    return _EARTH_KM * np.stack([across * np.cos(east), across * np.sin(east), np.sin(north)], 1)
+    across, up = _EARTH_KM * np.cos(north), _EARTH_KM * np.sin(north)
+    return np.stack([across * np.cos(east), across * np.sin(east), up], axis=1)
 
 
 def _to_nearest(points: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -46,8 +46,8 @@ def _place_in_the_day(row: TypeRow, fields: dict[str, Any], hours: Hours) -> Non
         time = fields[name]
         if isinstance(time, Dated):
             raise row.at.error(f"write {name} with no date, like 08:30")
-        own_night = first is not None and first >= hours.day.opens and name != "start_time"
-        time = past_midnight(first, time) if own_night else time
+        if first is not None and first >= hours.day.opens:
+            time = past_midnight(first, time)
         fields[name] = hours.day.moment(time, is_limit=name == "end_time")
     start = max(fields.pop("start_time", hours.start), hours.start)
     ends = [time for time in (fields.pop("end_time", None), hours.closes) if time is not None]
