@@ -21,27 +21,27 @@ def solve(cli, monkeypatch):
         budget = () if "--time-limit" in arguments else ("--generations", 20, "--population", 8)
         result = cli(*shlex.split(arguments), *budget, "--threads", 1, "--json")
         assert result.exit_code == 0, result.output
-        return json.loads(result.stdout), result.stderr
+        return json.loads(result.stdout)
 
     return run
 
 
 @pytest.mark.parametrize("row", PRICED, ids=lambda row: row["arguments"].split()[1])
 def test_the_right_objective(solve, row):
-    plan, _ = solve(row["arguments"])
+    plan = solve(row["arguments"])
     assert plan["objective"] == pytest.approx(float(row["objective"]), abs=0.006)
 
 
 def test_routes_end_at_the_row_that_is_a_destination(solve):
     options = "--capacity 8 --speed 30 --column num_passengers=demand --depot 48.13,11.54"
-    plan, _ = solve(f"solve staff-bus.csv {options}")
+    plan = solve(f"solve staff-bus.csv {options}")
     assert {route["end"] for route in plan["routes"]} == {"Works, Northtown"}
 
 
-def test_two_strays_are_named(solve):
-    _, notes = solve("solve zero-coords.csv --capacity 100 --speed 25")
-    assert notes.count("is far from") == 2
-    assert "line 4: 'Not geocoded'" in notes and "line 5: 'Swapped'" in notes
+def test_two_strays_are_named(solve, caplog):
+    solve("solve zero-coords.csv --capacity 100 --speed 25")
+    assert caplog.text.count("is far from") == 2
+    assert "line 4: 'Not geocoded'" in caplog.text and "line 5: 'Swapped'" in caplog.text
 
 
 def test_what_people_pass_from_pandas(capsys):

@@ -284,7 +284,8 @@ def test_a_plan_comes_back_from_a_spreadsheet(load, tmp_path):
     expected = check(instance, Plan((route,))).routes
     assert read_plan(path, instance).routes == expected
     path.write_text("Monday\nRoute;Stop;Customer\nA;2;=school\nA;1,5;bakery", "utf-16")
-    assert [route.stops for route in read_plan(path, instance).routes] == [expected[0].stops]
+    (typed,) = read_plan(path, instance).routes
+    assert [stop.customer for stop in typed.stops] == ["bakery", "=school"]
     path.write_text("route,customer\n1,bakry")
     with pytest.raises(InputError, match=r"line 2: .*did you mean 'bakery'"):
         read_plan(path, instance)
