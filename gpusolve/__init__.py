@@ -17,8 +17,13 @@ _HOMES = {
     "checking": "check simulate",
     "solving.evaluator": "Evaluator",
     "formats": "read",
+    "formats.native": "write_instance",
     "formats.plans": "read_plan write_plan",
     "solving.solver": "solve",
+    "tools.pareto.tracing": "ParetoFront pareto",
+    "tools.plot": "plot",
+    "tools.reports.reporting": "Report report",
+    "tools.reports.tuner": "Tuned tune",
     "tools.sweeps.running": "sweep",
 }
 
@@ -36,30 +41,40 @@ __all__ = [
     "Item",
     "Objective",
     "Overtime",
+    "ParetoFront",
     "Plan",
     "Position",
     "Profile",
     "Reloads",
+    "Report",
     "Route",
     "Shipment",
     "Stop",
     "Team",
     "Traffic",
+    "Tuned",
     "Uncertainty",
     "VehicleType",
     "check",
+    "pareto",
+    "plot",
     "read",
     "read_plan",
     "replace",
+    "report",
     "simulate",
     "solve",
     "sweep",
+    "tune",
+    "write_instance",
     "write_plan",
 ]
 
 if TYPE_CHECKING:
+    from gpusolve import instances as instances
     from gpusolve.checking import check, simulate
     from gpusolve.formats import read
+    from gpusolve.formats.native import write_instance
     from gpusolve.formats.plans import read_plan, write_plan
     from gpusolve.model.errors import BackendError, InputError, Interrupted
     from gpusolve.model.instance import Instance, replace
@@ -83,14 +98,20 @@ if TYPE_CHECKING:
     from gpusolve.model.plan import Plan, Position, Route, Stop
     from gpusolve.solving.evaluator import Evaluator
     from gpusolve.solving.solver import solve
+    from gpusolve.tools.pareto.tracing import ParetoFront, pareto
+    from gpusolve.tools.plot import plot
+    from gpusolve.tools.reports.reporting import Report, report
+    from gpusolve.tools.reports.tuner import Tuned, tune
     from gpusolve.tools.sweeps.running import sweep
 else:
 
     def __getattr__(name: str) -> object:
+        if name == "instances":
+            return import_module("gpusolve.instances")
         for module, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"gpusolve.{module}"), name)
         raise AttributeError(f"module 'gpusolve' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return __all__
+        return [*__all__, "instances"]

@@ -6,17 +6,13 @@ import click
 
 from gpusolve.cli.console import say
 from gpusolve.cli.options import FILE
-from gpusolve.formats.native import instance_to_json
-from gpusolve.model.errors import InputError
+from gpusolve.formats import native
 from gpusolve.model.instance import Instance
-from gpusolve.system.files import require_writable, write_atomically
 
 
 def _checked(context: click.Context, _: click.Parameter, path: Path) -> Path:
     if not context.resilient_parsing:
-        require_writable(path)
-        if path.suffix.lower() != ".json":
-            raise InputError(f"{path}: {context.info_name} writes JSON; end the name in .json")
+        native.require_instance_path(path)
     return path
 
 
@@ -33,5 +29,5 @@ output_option = click.option(
 
 def write_instance(instance: Instance, path: Path) -> None:
     """Write native JSON, and say so."""
-    write_atomically(path, instance_to_json(instance))
+    native.write_instance(instance, path)
     say(f"Wrote {path}: {instance.name}, {len(instance.customers):,} customers")

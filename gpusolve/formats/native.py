@@ -1,5 +1,6 @@
 """The native instance file: the model's fields as JSON."""
 
+import os
 from functools import reduce
 from operator import getitem
 from pathlib import Path
@@ -9,6 +10,7 @@ import msgspec
 import numpy as np
 
 from gpusolve.formats.documents import document_to_json, parse_document
+from gpusolve.model.arguments import require_instance
 from gpusolve.model.collector import collector_paused
 from gpusolve.model.conforming import refuse_unknown_fields
 from gpusolve.model.errors import InputError, located
@@ -17,7 +19,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.matrices import refuse_large_matrix
 from gpusolve.model.quantities import Matrix
 from gpusolve.model.validation import refuse_many_customers
-from gpusolve.system.files import PathLike
+from gpusolve.system.files import PathLike, require_writable, write_atomically
 
 _REQUIRED = ("depots", "customers", "vehicles")
 _LONG_MATRIX_BYTES = 50_000
@@ -42,6 +44,21 @@ def parse_instance(text: str, source: PathLike) -> Instance:
             reduce(getitem, parents, cast(Any, fields))[last] = matrix
         fields.setdefault("name", Path(source).stem.encode(errors="replace").decode())
         return Instance(**fields)
+
+
+def write_instance(instance: Instance, path: PathLike) -> None:
+    """Write the instance as native JSON, whole or not at all."""
+    require_instance(instance, "write_instance")
+    require_instance_path(path)
+    write_atomically(path, instance_to_json(instance))
+
+
+def require_instance_path(path: PathLike) -> None:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"{path!r:.40} is not the name of a file")
+    require_writable(path)
+    if Path(path).suffix.lower() != ".json":
+        raise InputError(f"{path}: an instance is written as JSON; end the name in .json")
 
 
 def instance_to_json(instance: Instance) -> str:

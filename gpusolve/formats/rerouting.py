@@ -8,11 +8,13 @@ from gpusolve.formats.spreadsheet.roads import Roads, Sought
 from gpusolve.formats.spreadsheet.synonyms import METRES
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance, replace
+from gpusolve.model.speeds import doubt_about_speed
 
 
 def with_roads(instance: Instance, roads: Roads, notes: list[str]) -> Instance:
     instance = _with_rule(instance, roads.rule)
     if not roads.tables:
+        notes += filter(None, [doubt_about_speed(instance)])
         return instance
     given = roads.between(_sought(instance), notes)
     changes: dict[str, Any] = {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -28,6 +29,7 @@ from gpusolve.model.parts import (
     VehicleType,
 )
 from gpusolve.model.quantities import MatrixLike, Real, Whole
+from gpusolve.model.speeds import doubt_about_speed
 from gpusolve.model.validation import conformed_fields, validate
 
 
@@ -137,6 +139,12 @@ def replace(original: Changed, /, **changes: Any) -> Changed:
     kind = type(original)
     refuse_unknown_fields(changes, kind.__struct_fields__, kind.__name__)
     changed = kind(**msgspec.structs.asdict(original) | changes)
+    if (
+        "travel_time" in changes
+        and isinstance(changed, Instance)
+        and (doubt := doubt_about_speed(changed))
+    ):
+        logging.getLogger("gpusolve").warning("%s.", doubt)
     # Matrices can be validated only against the places of an instance.
     if isinstance(changed, Instance | Traffic | Profile):
         return changed

@@ -29,6 +29,7 @@ SAVED = {
     "decimal commas": changed(CLEAN, ",", ";").replace(".", ","),
     "title and totals": f"Our fleet\n\n{CLEAN}Total,3,,,\n",
     "a text column": changed(CLEAN, "\n", ",white\n"),
+    "a unit": changed(CLEAN, "capacity", "Capacity (kg)"),
     "utf-16": changed(CLEAN, ",", "\t").encode("utf-16"),
 }
 

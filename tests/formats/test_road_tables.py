@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from sheet_support import changed, saved
 
-from gpusolve import InputError, read
+from gpusolve import InputError, read, replace, write_instance
 
 PLACES = "name,demand\nDepot,\nMill,4\n007,5\n"
 SQUARE = ",Depot,Mill,007\nDepot,0,12.5,7\nMill,13,0,5\n007,8,6,0\n"
@@ -38,6 +38,8 @@ SAVED = {
     "decimal commas": changed(SQUARE, ",", ";").replace(".", ","),
     "utf-16 with tabs": changed(SQUARE, ",", "\t").encode("utf-16"),
     "title and margin": "Roads, spring\n\n" + "".join(f",{line}\n" for line in SQUARE.split()),
+    "labels last": "".join(",".join(line.split(",")[::-1]) + "\n" for line in SQUARE.split()),
+    "remarks and a gap": changed(SQUARE, "\n", ",,checked\n"),
     "no corner": SQUARE[1:],
     "lost zeros and case": changed(SQUARE, "007", "7").upper(),
     "more places": ",Depot,Mill,007,Far\nDepot,0,12.5,7,1\nMill,13,0,5,1\n007,8,6,0,1\nFar,1,1,1,0",
@@ -60,6 +62,11 @@ def test_a_table_as_people_save_it(load, content):
 @pytest.mark.parametrize("content", [SQUARE, PAIRS])
 def test_no_road(load, content, word):
     assert load(PLACES, distance=changed(content, "12.5", word)).distance[0, 1] == math.inf
+
+
+@pytest.mark.parametrize("word", ["null", "NaN", "Infinity"])
+def test_no_road_in_a_reply(load, word):
+    assert load(changed(SAVED["a reply"], "12.5", word)).distance[0, 1] == math.inf
 
 
 def test_a_pair_that_is_left_out_has_no_road(load, caplog):
@@ -136,6 +143,10 @@ def test_road_times_are_not_rescaled_by_a_converted_sheets_speed(cli, tmp_path, 
     )
     instance = read(native, travel_time=times)
     assert (instance.travel_time.tolist(), instance.vehicles[0].speed) == (MATRIX, 1)
+    assert "divided by" not in caplog.text
+    write_instance(replace(read(native), travel_time=MATRIX), native)
+    read(native)
+    assert caplog.text.count("travel_time is divided by the vehicles' speed (0.5)") == 2
 
 
 @pytest.mark.parametrize(
@@ -153,6 +164,7 @@ def test_road_times_are_not_rescaled_by_a_converted_sheets_speed(cli, tmp_path, 
             "line 2: '1.250' may have a thousands",
         ),
         (PAIRS + "Depot,Mill,3\n", "from 'Depot' to 'Mill' is given twice"),
+        (changed(PAIRS, "\nDepot", "\nDEPOT"), "'DEPOT' is only an origin, and 'Depot' only"),
         ("0,5,7\n5,0,4\n7,4,0\n", "no road table|lacks|no column"),
         (json.dumps({"code": "TooBig", "message": "Too many"}), "OSRM replied 'TooBig'"),
         (json.dumps({"distances": MATRIX[:2]}), "3 entries for 2 places"),
@@ -160,7 +172,7 @@ def test_road_times_are_not_rescaled_by_a_converted_sheets_speed(cli, tmp_path, 
         (json.dumps({"distances": [["a"]]}), "not OSRM's reply"),
         ("," + ",".join(map(str, range(5001))) + "\n0,1\n", "limited to 5,000"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_doubtful_table_is_refused_with_its_cause(load, content, message):
     with pytest.raises(InputError, match=rf"distance\.csv: .*({message})"):

@@ -3,6 +3,8 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -21,7 +23,8 @@ def examples(page, language):
 @pytest.fixture
 def in_clone(tmp_path, monkeypatch):
     (tmp_path / "instances").mkdir()
-    shutil.copy(ROOT / "instances" / "cvrp.json", tmp_path / "instances")
+    for name in ("cvrp.json", "deliveries.xlsx"):
+        shutil.copy(ROOT / "instances" / name, tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
 
 
@@ -52,6 +55,17 @@ def test_the_api_pages_examples_run(in_clone):
     assert read_plan("plan.sol", read("instances/cvrp.json")).feasible
     assert names["found"].objective == pytest.approx(names["result"].F[0])
     assert names["polished"].objective <= names["found"].objective
+
+
+def test_the_examples_pass_strict_mypy(tmp_path):
+    scripts = []
+    for page in ("api.md", "plans.md", "exact.md", "sweeps.md"):
+        scripts.append(tmp_path / f"{page.removesuffix('.md')}_page.py")
+        scripts[-1].write_text("\n".join(examples(page, "python")), encoding="utf-8")
+    mypy = [sys.executable, "-m", "mypy", "--strict", f"--cache-dir={ROOT / '.mypy_cache'}"]
+    command = [sys.executable, ROOT / ".ci" / "as_installed.py", *mypy, *scripts]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
 
 
 def prose(page):

@@ -41,6 +41,20 @@ def test_every_public_name_resolves(name):
     assert getattr(gpusolve, name).__name__ == name
 
 
+def test_the_generators_are_there_after_a_plain_import():
+    program = "import gpusolve; print(len(gpusolve.instances.generate('cvrp', 3).customers))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "3\n"
+
+
+@pytest.mark.parametrize("arguments", [("a.json", None), (None, "a.json"), (0, "a.csv"), (0, 3)])
+def test_an_instance_is_written_only_as_json(tmp_path, monkeypatch, arguments):
+    monkeypatch.chdir(tmp_path)
+    instance = gpusolve.instances.generate("cvrp", 3)
+    with pytest.raises(gpusolve.InputError):
+        gpusolve.write_instance(*(instance if each == 0 else each for each in arguments))
+    assert not list(tmp_path.iterdir())
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help(cli, command):
     result = cli(command, "--help")

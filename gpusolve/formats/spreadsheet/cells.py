@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.dates import DATE, Calendar, split_date
+from gpusolve.formats.spreadsheet.dates import DATE, Calendar, spelt_out, split_date
 from gpusolve.formats.spreadsheet.headings import Column
 from gpusolve.formats.spreadsheet.synonyms import MINUTES, NOTHING, UNITS, key
 from gpusolve.formats.table import Numbers, Record
@@ -87,7 +87,11 @@ class Cells:
         self._numbers = Numbers(numbers[0], groups, numbers[1])
         self._positions = {name: position for position, name in enumerate(self._cells)}
         moments = [name for name, kind in self._kinds.items() if kind == "moment"]
-        self.calendar = Calendar(cell for name in moments for cell in self._cells[name])
+        bare = [
+            c for name in moments if self._units[name] not in MINUTES for c in self._cells[name]
+        ]
+        self._dates = spelt_out(cell.text for cell in bare)
+        self.calendar = Calendar(self._dated(c) for name in moments for c in self._cells[name])
         self._refuse_doubtful_moments(moments, real_hours)
         several: dict[str, list[list[float | None]]] = {}
         for name, own in pieces.items():
@@ -128,8 +132,11 @@ class Cells:
                 )
         return time
 
+    def _dated(self, cell: Row) -> Row:
+        return Row(cell.line, self._dates.get(cell.text, cell.text))
+
     def _on_the_clock(self, name: str, cell: Row) -> float | None:
-        date, rest = split_date(cell.text)
+        date, rest = split_date(self._dated(cell).text)
         rest, shift = self.calendar.local_time(rest)
         if date and not rest:
             rest = "23:59" if name in ("deadline", "due") else "0:00"
@@ -155,7 +162,7 @@ class Cells:
             for name in names
             if self._units[name] not in MINUTES
             for cell in self._cells[name]
-            if any((found := readings(cell.text)).values())
+            if any((found := readings(self._dated(cell).text)).values())
         ]
         within_a_day = all(value <= 24 for _, _, value in bare)
         marked = [_CLOCK_WITHOUT_COLON.fullmatch(plain(cell.text)) for _, cell, _ in bare]

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from gpusolve.formats.numerals import plain
+from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
+from gpusolve.formats.typed_cells import cell_text
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
@@ -21,6 +22,8 @@ _ORDERS = ("day first", "month first")
 # Programs give a bare time of day one of these dates.
 _NO_DATE = re.compile(r"1899-12-3[01]|190[04]-01-01")
 _FIRST_LIKELY_YEAR = 1970
+_DAY_ZERO = datetime.datetime(1899, 12, 30)
+_SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099
 
 
 def split_date(text: str) -> tuple[str, str]:
@@ -29,6 +32,16 @@ def split_date(text: str) -> tuple[str, str]:
         date = match[0].rstrip("T, ")
         return "" if _NO_DATE.fullmatch(date) else date, text[match.end() :]
     return "", text
+
+
+def spelt_out(texts: Iterable[str]) -> dict[str, str]:
+    """The dates and times for a workbook's own numbers, such as 46329.375, if all are such."""
+    days = {text: min(readings(text).values(), default=0.0) for text in texts}
+    first, last = min(days.values(), default=0.0), max(days.values(), default=0.0)
+    within_a_month = _SERIAL_DAYS.start <= first and last < min(first + 31, _SERIAL_DAYS.stop)
+    if not within_a_month or all(day.is_integer() for day in days.values()):
+        return {}
+    return {text: cell_text(_DAY_ZERO + datetime.timedelta(day)) for text, day in days.items()}
 
 
 class Calendar:
@@ -43,31 +56,31 @@ class Calendar:
         self.first: datetime.date | None = None
         self.days = dict.fromkeys(firsts, 0)
         self._zone: int | None = None
-        readings: dict[str, dict[str, datetime.date]] = {order: {} for order in _ORDERS}
+        orders: dict[str, dict[str, datetime.date]] = {order: {} for order in _ORDERS}
         for date, cell in firsts.items():
-            for order in list(readings):
+            for order in list(orders):
                 if day := _day(date, order):
-                    readings[order][date] = day
+                    orders[order][date] = day
                 else:
-                    del readings[order]
+                    del orders[order]
             # A date of another calendar will do if it is the only one.
-            if not readings and (len(firsts) > 1 or not date.startswith(("13", "14"))):
+            if not orders and (len(firsts) > 1 or not date.startswith(("13", "14"))):
                 raise cell.error(
                     f"{quoted(date)} is not a date, or not in the order of the others; "
                     "write each like 2026-11-03"
                 )
-        if firsts and readings:
-            self._settle(list(readings.values()), firsts)
+        if firsts and orders:
+            self._settle(list(orders.values()), firsts)
 
-    def _settle(self, readings: list[dict[str, datetime.date]], cells: dict[str, Row]) -> None:
-        starts = [min(days.values()) for days in readings]
+    def _settle(self, orders: list[dict[str, datetime.date]], cells: dict[str, Row]) -> None:
+        starts = [min(days.values()) for days in orders]
         one, other = (
-            {date: (day - starts[at]).days for date, day in readings[at].items()} for at in (0, -1)
+            {date: (day - starts[at]).days for date, day in orders[at].items()} for at in (0, -1)
         )
         if one != other:
-            date = next(date for date in one if readings[0][date] != readings[-1][date])
+            date = next(date for date in one if orders[0][date] != orders[-1][date])
             raise cells[date].error(
-                f"{quoted(date)} may be {readings[0][date]} or {readings[-1][date]}; "
+                f"{quoted(date)} may be {orders[0][date]} or {orders[-1][date]}; "
                 "write each date like that, with the year first"
             )
         self.days, self.first = one, starts[0] if starts[0] == starts[-1] else None

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpusolve.formats.numerals import plain
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.cells import clock_minutes
+from gpusolve.formats.spreadsheet.cells import clock_minutes, is_figure
 from gpusolve.formats.spreadsheet.synonyms import (
     LENGTHS,
     METRES,
@@ -106,6 +106,10 @@ class Legs:
             self.unit = self.unit or own
             return value * (METRES[own] / METRES[self.unit])
         return value * MINUTES[own] if own else float(self._minutes(np.array(value)))
+
+
+def may_be_a_leg(text: str) -> bool:
+    return text.lower() in _NO_ROAD or text.startswith("#") or is_figure(text)
 
 
 def _split(text: str) -> tuple[str, str]:

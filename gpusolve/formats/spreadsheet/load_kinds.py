@@ -1,6 +1,6 @@
 """Which columns hold the kinds of load that the vehicles' capacities name."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from gpusolve.formats.spreadsheet.synonyms import UNITS, key, keys, words
 
@@ -49,6 +49,11 @@ def gathered(cells: Iterable[tuple[str, float]]) -> dict[str, float | dict[str, 
         elif value or field == "capacity":
             loads.setdefault(field, {})[kind] = value
     return fields | loads
+
+
+def as_one_kind(fields: Mapping[str, object]) -> dict[str, float]:
+    """A row's loads as plain numbers, where there is only one kind."""
+    return {name: sum(load.values()) for name, load in fields.items() if isinstance(load, dict)}
 
 
 def _load_field(heading: str) -> str:

@@ -6,11 +6,14 @@ import msgspec
 import numpy as np
 
 from gpusolve.formats.spreadsheet.roads import RoadTable
+from gpusolve.formats.spreadsheet.synonyms import key
 from gpusolve.model.errors import InputError
 from gpusolve.model.quantities import LARGEST, Matrix
 from gpusolve.model.validation import refuse_large_matrix
 
 _A_REPLY_S_FIELD = re.compile(r'"(?:durations|distances|code)"\s*:')
+# Python writes these, though JSON has no such numbers.
+_NOT_FINITE = re.compile(r"\b(?:NaN|Infinity)\b")
 _SECONDS_PER_MINUTE = 60
 
 
@@ -31,6 +34,8 @@ def parse_reply(text: str) -> RoadTable | None:
     """The reply's metres and minutes, or None for JSON of another kind."""
     if not _A_REPLY_S_FIELD.search(text):
         return None
+    if "NaN" in text or "Infinity" in text:
+        text = _NOT_FINITE.sub("null", text)
     try:
         fields = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
     except (ValueError, RecursionError):
@@ -44,7 +49,7 @@ def parse_reply(text: str) -> RoadTable | None:
 
 
 def _table(reply: _Reply) -> RoadTable:
-    if reply.code not in (None, "Ok"):
+    if reply.code and key(reply.code) != "ok":
         raise InputError(f"OSRM replied {reply.code!r:.40} ({reply.message!r:.200}); ask again")
     metres, seconds = _matrix(reply.distances, "distances"), _matrix(reply.durations, "durations")
     sizes = {len(matrix) for matrix in (metres, seconds) if matrix is not None}

@@ -10,7 +10,7 @@ from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.cells import clock_minutes
 from gpusolve.formats.spreadsheet.fleet import Fleet, TypeRow
 from gpusolve.formats.spreadsheet.headings import DURATIONS, MOMENTS
-from gpusolve.formats.spreadsheet.load_kinds import columns_of_kind, units_differ
+from gpusolve.formats.spreadsheet.load_kinds import as_one_kind, columns_of_kind, units_differ
 from gpusolve.formats.spreadsheet.orders import Orders, places_of, read_orders
 from gpusolve.formats.spreadsheet.places import Entry, require_positions, with_depot
 from gpusolve.formats.spreadsheet.roads import Roads, RoadTable, Sought, positions_among
@@ -117,6 +117,9 @@ class Sheet:
         unit = given.unit if measured else "km" if rule == "haversine" else None
         real_hours = orders.clock_times or "x" not in orders.columns
         rows = self._type_rows(real_hours, unit)
+        if self._fleet is not None and len(self._fleet.kinds) == 1:
+            for fields in (*(row.fields for row in rows), *(entry.fields for entry in entries)):
+                fields |= as_one_kind(fields)
         on_clock = orders.clock_times or clock_minutes(settings.start_time or "") is not None
         on_clock = on_clock or bool(self._fleet and self._fleet.clock_times)
         hours = shift_hours(entries, rows, settings, on_clock, self.notes)
@@ -169,9 +172,7 @@ class Sheet:
             if countless := [quoted(row.fields["id"]) for row in rows if "count" not in row.fields]:
                 self.notes.append(f"with no count, there is any number of {listing(countless)}")
         for row in rows:
-            capacity = row.fields.setdefault("capacity", settings.capacity)
-            if isinstance(capacity, dict) and not self._kinds:
-                (row.fields["capacity"],) = capacity.values()
+            row.fields.setdefault("capacity", settings.capacity)
         return rows
 
     def _set_speeds(self, rows: Sequence[TypeRow], unit: str | None, has_times: bool) -> bool:

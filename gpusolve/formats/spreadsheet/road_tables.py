@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpusolve.formats.rows import quoted
 from gpusolve.formats.spreadsheet.cells import clock_minutes
 from gpusolve.formats.spreadsheet.columns import is_total
-from gpusolve.formats.spreadsheet.legs import DISTANCE, TIME, Legs, Measure
+from gpusolve.formats.spreadsheet.legs import DISTANCE, TIME, Legs, Measure, may_be_a_leg
 from gpusolve.formats.spreadsheet.places import tidy
 from gpusolve.formats.spreadsheet.roads import RoadTable, positions_among
 from gpusolve.formats.spreadsheet.synonyms import TOTALS, key, keys, words
@@ -38,13 +41,20 @@ def parse_roads(text: str, subject: str, title: str, decimal: str | None) -> Roa
     for table in possible_tables(text, _LONGEST_LINE):
         if columns := _columns_of_pairs(table, subject):
             return _completed(_pairs(table, *columns, decimal))
-        if labels := _labels_of_square(table):
-            corner = table.header.cells[0] if len(labels) < _width(table.header.cells) else ""
-            hints = map(Measure.named_in, (corner, *table.titles(), title))
+        if layout := _square_layout(table):
+            hints = map(Measure.named_in, (layout.corner, *table.titles(), title))
             measure = max(hints, key=lambda each: (bool(each.unit), bool(each.subject)))
             measure = replace(measure, subject=measure.subject or subject)
-            return _completed(_square(table, labels, measure, decimal))
+            return _completed(_square(table, layout, measure, decimal))
     return None
+
+
+class _Layout(NamedTuple):
+    """Where a square table's cells are: its rows' labels, and the column under each label."""
+
+    side: int
+    corner: str
+    columns: dict[int, str]
 
 
 def _width(cells: Sequence[str]) -> int:
@@ -59,37 +69,44 @@ def _opening(table: Table) -> list[Record]:
         return []
 
 
-def _margin(table: Table) -> int:
-    """The empty columns at the left."""
-    rows = (table.header, *_opening(table))
-    return min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
+def _square_layout(table: Table) -> _Layout | None:
+    if not (rows := _opening(table)):
+        return None
+    header, width = table.header.cells, _width(rows[0].cells)
+    first = next(at for at, cell in enumerate(rows[0].cells) if cell)
+    # R writes no cell above the rows' labels.
+    if header[0] and not first and width > _width(header) and may_be_a_leg(rows[0].text(width - 1)):
+        header = ["", *header]
+    for side in (first, width - 1):
+        columns = {at: tidy(label) for at, label in enumerate(header) if label and at != side}
+        known = positions_among(list(columns.values()), [row.text(side) for row in rows])
+        if len(known) - known.count(None) >= max(1, min(len(rows), len(columns)) - 1):
+            columns = {at: name for at, name in columns.items() if not _is_aside(name, rows, at)}
+            corner = header[side] if side < len(header) else ""
+            return _Layout(side, corner, columns) if len(columns) > 1 else None
+    return None
 
 
-def _labels_of_square(table: Table) -> list[str]:
-    margin, rows = _margin(table), _opening(table)
-    cells = table.header.cells[margin : _width(table.header.cells)]
-    # R writes no cell above the row labels.
-    no_corner = bool(cells[0]) and all(_width(row.cells) > margin + len(cells) for row in rows[:1])
-    labels = cells[not no_corner :]
-    known = positions_among(labels, [row.text(margin) for row in rows if row.text(margin)])
-    found = len(known) - known.count(None)
-    return labels if len(labels) > 1 and found >= max(1, min(len(rows), len(labels)) - 1) else []
+def _is_aside(label: str, rows: Sequence[Record], column: int) -> bool:
+    """Whether a column holds remarks or totals."""
+    texts = [text for row in rows if (text := row.text(column))]
+    return key(label) in TOTALS or (len(texts) > 1 and not any(map(may_be_a_leg, texts)))
 
 
-def _square(table: Table, labels: list[str], measure: Measure, decimal: str | None) -> RoadTable:
-    at, size, margin = table.header.cell(0), len(labels), _margin(table)
+def _square(table: Table, layout: _Layout, measure: Measure, decimal: str | None) -> RoadTable:
+    at, labels = table.header.cell(0), list(layout.columns.values())
+    size, columns = len(labels), {label: index for index, label in enumerate(labels)}
     refuse_large_matrix(size, f"line {at.line}")
-    labels = list(map(tidy, labels))
-    columns = {label: index for index, label in enumerate(labels)}
-    if "" in columns or len(columns) < size:
-        twice = next(label for n, label in enumerate(labels) if not label or columns[label] != n)
-        raise at.error(f"each column needs a label of its own, and {quoted(twice)} is not one")
-    first = margin + 1
-    sample = chain.from_iterable(row.cells[first:] for row in _rows(table))
+    if len(columns) < size:
+        twice = next(label for index, label in enumerate(labels) if columns[label] != index)
+        raise at.error(f"two columns are labelled {quoted(twice)}; delete one")
+    sample = (row.text(column) for row in _rows(table) for column in layout.columns)
     legs = Legs(measure, islice(sample, _CELLS_AT_ONCE), table.delimiter, decimal)
+    width = max(_width(table.header.cells), layout.side + 1, max(layout.columns) + 1)
+    pick = itemgetter(*layout.columns)
     matrix, lines = np.empty((size, size)), dict[int, int]()
     for row in _rows(table):
-        label, cells = row.cell(margin), row.cells[first:]
+        label = row.cell(layout.side)
         origin = columns.get(tidy(label.text))
         origin = positions_among(labels, [label.text])[0] if origin is None else origin
         if origin is None and key(label.text) in TOTALS:
@@ -98,12 +115,12 @@ def _square(table: Table, labels: list[str], measure: Measure, decimal: str | No
             raise label.error(f"no column is labelled {quoted(label.text)}, as this row is")
         if origin in lines:
             raise label.error(f"{quoted(label.text)} is on line {lines[origin]} too; delete one")
-        if any(cells[size:]):
+        if any(row.cells[width:]):
             raise label.error(
                 f"more cells than line {at.line} has labels; put quotes around a number or label "
                 f"that has {table.delimiter!r}"
             )
-        cells = cells[:size] + [""] * (size - len(cells))
+        cells = list(pick(row.cells + [""] * (width - len(row.cells))))
         lines[origin], cells[origin] = row.line, ""
         matrix[origin] = legs.values(cells, [row.line] * size)
     if lacking := [quoted(label) for n, label in enumerate(labels) if n not in lines]:
@@ -176,10 +193,23 @@ def _pairs(
                     "given twice, and differently; delete one"
                 )
     size = len(labels)
+    _refuse_two_spellings(list(labels), ~np.isnan(matrices[0, :size, :size]))
     found = [
         (each, matrix[:size, :size]) for each, matrix in zip(legs.values(), matrices, strict=True)
     ]
     return _table(list(labels), found)
+
+
+def _refuse_two_spellings(labels: list[str], listed: NDArray[np.bool_]) -> None:
+    origins, targets = (
+        [labels[at] for at in np.flatnonzero(~listed.any(axis=axis))] for axis in (0, 1)
+    )
+    for origin, at in zip(origins, positions_among(targets, origins), strict=True):
+        if at is not None and targets[at] != origin:
+            raise InputError(
+                f"{quoted(origin)} is only an origin, and {quoted(targets[at])} only a "
+                "destination; spell them alike"
+            )
 
 
 def _place(labels: dict[str, int], row: Record, column: int) -> int:
