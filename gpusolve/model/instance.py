@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
@@ -95,7 +95,8 @@ class Instance(Draft, frozen=True, dict=True):
         columns = {name: rows.column(name, fields.pop(name)) for name in given}
         for name in fields.keys() & {"distance", "travel_time"}:
             fields[name] = rows.matrix(fields[name], name)
-        instance = cls(*rows.places(columns), vehicles, **fields)
+        fleet = tuple(vehicles) if isinstance(vehicles, Iterable) else vehicles
+        instance = cls(*rows.places(columns), fleet, **fields)
         hours = {depot.id: hours_of(columns, row) for row, depot in enumerate(instance.depots)}
         if set(hours.values()) == {Hours()}:
             return instance

@@ -154,6 +154,10 @@ def test_hours_for_customers_alone_leave_the_depot_open(deadline):
     assert Instance.from_arrays(POINTS, deadline=deadline).vehicles[0].end_time is None
 
 
+def test_vehicles_may_come_from_a_generator():
+    assert Instance.from_arrays(POINTS, vehicles=iter(VANS)).vehicles == tuple(VANS)
+
+
 def test_a_date_may_be_a_date():
     assert Instance.from_arrays(POINTS, date=datetime.date(2026, 11, 3)).date == "2026-11-03"
 
