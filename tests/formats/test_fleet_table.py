@@ -29,6 +29,7 @@ SAVED = {
     "decimal commas": changed(CLEAN, ",", ";").replace(".", ","),
     "title and totals": f"Our fleet\n\n{CLEAN}Total,3,,,\n",
     "a text column": changed(CLEAN, "\n", ",white\n"),
+    "money": changed(CLEAN, "40", "$40").replace("0.5", "0.5 €"),
     "a unit": changed(CLEAN, "capacity", "Capacity (kg)"),
     "utf-16": changed(CLEAN, ",", "\t").encode("utf-16"),
 }
@@ -69,7 +70,9 @@ def test_shifts_lie_within_the_depots_hours(load):
 
 
 def test_options_fill_in_what_the_fleet_leaves_out(load):
-    van, bike = load("id,speed\nvan,\nbike,15\n", speed=30, capacity=9, max_duration=90).vehicles
+    van, bike = load(
+        "id,count,speed\nvan,1,\nbike,1,15\n", speed=30, capacity=9, max_duration=90
+    ).vehicles
     assert (van.speed, bike.speed, bike.capacity, bike.max_duration) == (0.5, 0.25, 9, 90)
 
 
@@ -96,6 +99,7 @@ def test_capacities_name_the_columns_of_loads(load, headings):
         ("id,depot\nvan,Depo\n", {}, "line 2: 'Depo' is no depot; did you mean 'Depot'"),
         ("id,floor\nvan,2x4\n", {}, "give the columns floor_width, floor_length"),
         ("id,floor_width\nvan,2\n", {}, "line 2: 'van' has no floor_length"),
+        (CLEAN + "Prices as of May\n", {}, "line 4: this row has only one cell"),
         ("id,count\n", {}, "no rows below the header"),
         (CLEAN, {"vehicles": 3}, "--vehicles cannot go with a fleet"),
         (CLEAN, {"capacity": 3}, "--capacity cannot go with a fleet"),

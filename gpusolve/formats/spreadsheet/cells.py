@@ -13,6 +13,7 @@ from gpusolve.formats.table import Numbers, Record
 DAY = 24 * 60
 
 _HALVES = {"window": ("ready", "deadline"), "lat_lon": ("latitude", "longitude")}
+_CURRENCY = "$€£¥ \u00a0"
 _FROM_TO = re.compile(r"-| to | bis | تا ")
 _BETWEEN_WINDOWS = re.compile(r"[;|&/,\n]| and | or |(?<=[\dm]) +(?=\d)")
 _BRACKETED = re.compile(r"\[([^\[\],]+),([^\[\],]+)\]")
@@ -233,7 +234,9 @@ def degrees(cell: Row, name: str) -> float:
 def _pieces(cell: Row, field: str) -> list[Row]:
     """The values in one cell: itself, a latitude and a longitude, or each window's two ends."""
     if field not in _HALVES:
-        return [cell]
+        return [
+            Row(cell.line, cell.text.strip(_CURRENCY) or cell.text) if "cost" in field else cell
+        ]
     text = plain(cell.text)
     if field == "window":
         pairs = _windows(text)

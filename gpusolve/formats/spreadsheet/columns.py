@@ -34,7 +34,9 @@ def find_sheet(text: str, choices: Mapping[str, str], loosely: bool = False) -> 
     """The table whose header names coordinates, if the text has one."""
 
     def has_position(cells: list[str]) -> bool:
-        columns = _without_rivals(_columns(cells, choices))
+        # The search also meets the thousands of numbers in a road table's rows.
+        worded = cells if choices else [cell for cell in cells if cell.strip("0123456789.,")]
+        columns = _without_rivals(_columns(worded, choices))
         return bool(_whole_pairs({each.field for each in columns if loosely or not each.loose}))
 
     return find_table(text, has_position)

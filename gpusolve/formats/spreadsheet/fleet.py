@@ -47,6 +47,10 @@ class Fleet:
                 self._records.append(record)
         if not self._records:
             raise InputError("there are no rows below the header; add a row for each vehicle type")
+        bare = [record for record in self._records if sum(map(bool, record.cells)) == 1]
+        if bare and len(bare) < len(self._records):
+            # As a type with no limits and no count, a footnote would take every order.
+            raise bare[0].cell(0).error("this row has only one cell; fill it in, or delete it")
         self.header = self._table.header
         self.columns = assign_fleet_columns(
             self.header, self._records, choices, order_headings, notes
