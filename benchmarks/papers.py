@@ -1,8 +1,7 @@
-"""Re-run each paper's central comparison: python benchmarks/papers.py --cordeau FOLDER"""
+"""Re-run each paper's central comparison: python benchmarks/papers.py --data FOLDER"""
 
 import math
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean, stdev
@@ -10,109 +9,75 @@ from typing import Any
 
 import click
 import harness
+from paper_studies import SOURCES, STUDIES, Case, Study
 
 import gpusolve
+from gpusolve.algorithms import PRESETS
 from gpusolve.cli.console import exit_codes, say
-from gpusolve.instances import derive, generate
+from gpusolve.instances import derive
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.system.extras import require
 
-# All sizes are fixed, so that no figure but the seconds depends on the machine or its load.
+# All sizes are fixed, so that no figure depends on the machine or its load.
 DEFAULT = {"generations": 50, "population": 2, "improve_steps": 200}
-EXACT_SECONDS = 60
+EXACT_SECONDS = 600
+FEASIBILITY_SEEDS = 3
 SAME = 1e-4  # percent
-
-
-def preset(name: str, **parameters: object) -> dict[str, Any]:
-    return {"preset": name, "parameters": parameters}
-
-
-@dataclass(frozen=True)
-class Study:
-    """Generated instances of these sizes, or Cordeau's. The first two methods get a t-test."""
-
-    paper: str
-    sizes: Sequence[int]
-    methods: dict[str, dict[str, Any]]
-    has_optimum: bool = False
-    seeds: int = 3
-
-
-_TRAFFIC = {
-    "basic GA": preset("traffic-ga", local_search_rate=0),
-    "traffic-ga": preset("traffic-ga"),
-    "traffic-sa": preset("traffic-sa"),
-}
-STUDIES = (
-    Study("skills", (10, 15, 20, 25, 30), {n: preset(n) for n in ("skills-pso", "skills-ga")}),
-    Study(
-        "balance",
-        (6, 8, 10),
-        {
-            "balance-de": preset("balance-de"),
-            "current-to-best/1": preset("balance-de", strategy="current-to-best/1"),
-        },
-        has_optimum=True,
-    ),
-    Study("traffic", (6, 8), _TRAFFIC, has_optimum=True),
-    Study("traffic", (12, 16, 20), _TRAFFIC, seeds=1),
-    Study(
-        "location",
-        (6, 7, 8, 9),
-        {"location-aco": preset("location-aco")},
-        has_optimum=True,
-        seeds=2,
-    ),
-    Study("relief", (), {name: preset(name) for name in ("relief-pso", "relief-ipso")}, seeds=1),
-)
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
 @dataclass
 class Outcomes:
-    """One method's runs: for each instance, a plan per seed."""
+    """One method's feasible runs on each instance."""
 
     plans: list[list[Plan]]
-    cpu_seconds: float
 
-    def objectives(self, instance: int) -> list[float]:
-        return [plan.objective for plan in self.plans[instance] if plan.feasible]
+    @property
+    def objectives(self) -> list[list[float]]:
+        return [[plan.objective for plan in plans] for plans in self.plans]
 
-    def deviations(self, references: Sequence[float]) -> dict[tuple[int, int], float]:
-        """The RPD of each feasible run, by instance and seed."""
+    def deviations(self, references: Sequence[float]) -> dict[int, list[float]]:
+        """The runs' RPD, for each instance that has any."""
         return {
-            (instance, seed): 100 * (plan.objective / references[instance] - 1)
-            for instance, plans in enumerate(self.plans)
-            for seed, plan in enumerate(plans)
-            if plan.feasible
+            nth: [100 * (value / references[nth] - 1) for value in values]
+            for nth, values in enumerate(self.objectives)
+            if values
         }
 
     def variation(self) -> float:
         """The mean over instances of the coefficient of variation, in percent."""
-        samples = map(self.objectives, range(len(self.plans)))
-        return _mean([100 * stdev(each) / fmean(each) for each in samples if len(each) > 1])
+        return _mean([100 * stdev(each) / fmean(each) for each in self.objectives if len(each) > 1])
 
 
 @click.command()
 @click.option(
-    "--cordeau",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of Cordeau's multi-depot files, for the relief paper.",
+    "--data",
+    type=_FOLDER,
+    help=f"It holds the folders {', '.join(name for name, *_ in SOURCES.values())}.",
 )
+@click.option("--cordeau", type=_FOLDER, help="Cordeau's multi-depot files, if they are elsewhere.")
 @click.option(
     "--paper",
     "papers",
     multiple=True,
-    type=click.Choice(sorted({study.paper for study in STUDIES})),
-    help="Only this paper; may be repeated.",
+    type=click.Choice(sorted({name for study in STUDIES for name in (study.paper, study.name)})),
+    help="Only this paper, or one of its studies; may be repeated.",
 )
-@click.option("--seeds", type=click.IntRange(1), help="Per instance; 3 unless the runs are long.")
-@click.option("--max-customers", default=75, show_default=True, help="Skip larger instances.")
+@click.option(
+    "--feasibility",
+    is_flag=True,
+    help="Only count the feasible runs of each preset, on every file of its paper's sizes.",
+)
+@click.option("--seeds", type=click.IntRange(1), help="Per instance; by default 5 or more.")
+@click.option("--max-customers", default=360, show_default=True, help="Skip larger instances.")
 @click.option("--backend", default="cpu", show_default=True)
 @click.option("--threads", default=1, type=click.IntRange(1), show_default=True)
 def main(
+    data: Path | None,
     cordeau: Path | None,
     papers: tuple[str, ...],
+    feasibility: bool,
     seeds: int | None,
     max_customers: int,
     **machine: Any,
@@ -121,75 +86,85 @@ def main(
 
     RPD is percent above the proven optimum, or else above the best plan that any run found.
     """
+    folders = {paper: data / name for paper, (name, *_) in SOURCES.items() if data}
+    folders |= {"relief": cordeau} if cordeau else {}
+    studies = [each for each in STUDIES if not papers or {each.paper, each.name} & set(papers)]
     with exit_codes():
+        if feasibility:
+            for paper in dict.fromkeys(study.paper for study in studies):
+                every = _every_instance(paper, folders.get(paper))
+                kept = [each for each in every if len(each.customers) <= max_customers]
+                _count_feasible(paper, kept, seeds or FEASIBILITY_SEEDS, machine)
+            return
         require("scipy", "report")
-        for study in STUDIES:
-            if papers and study.paper not in papers:
-                continue
-            found = [
-                each
-                for each in _instances(study, cordeau)
-                if len(each[0].customers) <= max_customers
-            ]
-            if found:
-                _run(
-                    study,
-                    [i for i, _ in found],
-                    [p for _, p in found],
-                    seeds or study.seeds,
-                    machine,
-                )
+        for study in studies:
+            cases = study.cases(folders.get(study.paper))
+            if found := [case for case in cases if len(case.instance.customers) <= max_customers]:
+                _run(study, found, seeds or study.seeds, machine)
             else:
-                say(f"{study.paper}: skipped; see --cordeau and --max-customers\n")
+                say(f"{study.name}: skipped; see --data and --max-customers\n")
 
 
-def _instances(study: Study, cordeau: Path | None) -> Iterator[tuple[Instance, Path | None]]:
-    for size in study.sizes:
-        yield generate(study.paper, size, seed=1), None
-    if cordeau and not study.sizes:
-        for path in sorted(cordeau.glob("p*[0-9]")):
-            yield derive(gpusolve.read(path), study.paper), path
+def _every_instance(paper: str, folder: Path | None) -> list[Instance]:
+    if paper not in SOURCES:
+        return [case.instance for s in STUDIES if s.paper == paper for case in s.cases(None)]
+    _, pattern, most = SOURCES[paper]
+    sources = map(gpusolve.read, sorted(folder.glob(pattern)) if folder else ())
+    return [derive(source, paper) for source in sources if len(source.customers) <= most]
 
 
-def _run(
-    study: Study,
-    instances: Sequence[Instance],
-    paths: Sequence[Path | None],
-    seeds: int,
-    machine: dict[str, Any],
+def _count_feasible(
+    paper: str, instances: Sequence[Instance], seeds: int, machine: dict[str, Any]
 ) -> None:
-    def runs(options: dict[str, Any]) -> Outcomes:
-        began = time.process_time()
-        plans = [
-            [gpusolve.solve(instance, seed=s + 1, **options, **machine) for s in range(seeds)]
+    """A feasible plan is never lost, so each run stops at its first."""
+    options = machine | {"callback": lambda progress: progress.objective is not None}
+    for preset in PRESETS:
+        if not preset.startswith(paper):
+            continue
+        failed = [
+            f"{instance.name} with seed {seed}"
             for instance in instances
+            for seed in range(1, seeds + 1)
+            if not gpusolve.solve(instance, preset=preset, seed=seed, **options).feasible
         ]
-        return Outcomes(plans, (time.process_time() - began) / (len(instances) * seeds))
+        runs = len(instances) * seeds
+        say(f"{preset}: {runs - len(failed)} of {runs} feasible, on {len(instances)} instances")
+        for run in failed:
+            say(f"  not {run}")
+
+
+def _run(study: Study, cases: Sequence[Case], seeds: int, machine: dict[str, Any]) -> None:
+    def runs(instance: Instance, options: dict[str, Any]) -> list[Plan]:
+        plans = (gpusolve.solve(instance, seed=s + 1, **options, **machine) for s in range(seeds))
+        return [plan for plan in plans if plan.feasible]
 
     outcomes = {
-        name: runs(options) for name, options in (study.methods | {"default": DEFAULT}).items()
+        name: Outcomes([runs(case.instance, options) for case in cases])
+        for name, options in (study.methods | {"default": DEFAULT}).items()
     }
     references = [
-        _optimum(instance)
+        _optimum(case.instance)
         if study.has_optimum
-        else min((v for each in outcomes.values() for v in each.objectives(nth)), default=math.nan)
-        for nth, instance in enumerate(instances)
+        else min((v for each in outcomes.values() for v in each.objectives[nth]), default=math.nan)
+        for nth, case in enumerate(cases)
     ]
-    sizes = sorted({len(instance.customers) for instance in instances})
+    sizes = sorted({len(case.instance.customers) for case in cases})
     say(
-        f"{study.paper}: {len(instances)} instances of {sizes[0]} to {sizes[-1]} customers, "
+        f"{study.name}: {len(cases)} instances of {sizes[0]} to {sizes[-1]} customers, "
         f"seeds 1 to {seeds}, against the {'optimum' if study.has_optimum else 'best plan found'}"
     )
-    _print_row("method", "feasible", "at reference", "mean RPD", "worst RPD", "CV", "CPU s a run")
-    for name, outcome in outcomes.items():
-        gaps = list(outcome.deviations(references).values())
-        counts = f"{len(gaps)}/{len(instances) * seeds}", sum(gap < SAME for gap in gaps)
-        worst = max(gaps, default=math.nan)
-        _print_row(name, *counts, _mean(gaps), worst, outcome.variation(), outcome.cpu_seconds)
-    if len(study.methods) > 1:
-        _print_test({name: outcomes[name].deviations(references) for name in list(outcomes)[:2]})
-    if any(paths):
-        _print_published(paths, outcomes)
+    deviations = {name: each.deviations(references) for name, each in outcomes.items()}
+    _print_row("method", "feasible", "at reference", "best RPD", "mean RPD", "worst RPD", "CV")
+    for name, by_instance in deviations.items():
+        gaps = [gap for each in by_instance.values() for gap in each]
+        counts = f"{len(gaps)}/{len(cases) * seeds}", sum(gap < SAME for gap in gaps)
+        best, worst = _mean(list(map(min, by_instance.values()))), max(gaps, default=math.nan)
+        _print_row(name, *counts, best, _mean(gaps), worst, outcomes[name].variation())
+    for couple in study.tests:
+        _print_test({name: deviations[name] for name in couple})
+    if study.paper == "balance":
+        _print_terms(outcomes)
+    _print_instances(study, cases, references, outcomes)
     say("")
 
 
@@ -200,22 +175,38 @@ def _optimum(instance: Instance) -> float:
     return plan.objective
 
 
-def _print_test(deviations: dict[str, dict[tuple[int, int], float]]) -> None:
+def _print_test(deviations: dict[str, dict[int, list[float]]]) -> None:
+    """Instances are the pairs, since two methods' runs of one seed have nothing in common."""
     from gpusolve.tools.reports.comparisons import compare
 
-    (test,) = compare(
-        {nth: dict(each.items()) for nth, each in enumerate(deviations.values())}, [(0, 1)]
+    means = (
+        {instance: fmean(gaps) for instance, gaps in each.items()} for each in deviations.values()
     )
+    (test,) = compare({nth: dict(each.items()) for nth, each in enumerate(means)}, [(0, 1)])
     verdict = "undefined" if test.t is None else f"t = {test.t:.2f}, p = {test.t_p:.2g}"
     say(f"Paired t-test of RPD, {' minus '.join(deviations)}, {test.pairs} pairs: {verdict}")
 
 
-def _print_published(paths: Sequence[Path | None], outcomes: dict[str, Outcomes]) -> None:
-    """Mean objectives, beside the paper's if relief_published.csv lies with the files."""
-    _print_row("instance", "paper's PSO", "paper's IPSO", *outcomes)
-    for nth, path in enumerate(filter(None, paths)):
-        theirs = (harness.published(path, "relief_published.csv", name) for name in ("pso", "ipso"))
-        _print_row(path.name, *theirs, *(_mean(each.objectives(nth)) for each in outcomes.values()))
+def _print_terms(outcomes: dict[str, Outcomes]) -> None:
+    """The balance paper gives these two apart."""
+    _print_row("method", "mean cost", "variance of use")
+    for name, outcome in outcomes.items():
+        plans = [plan for each in outcome.plans for plan in each]
+        variance = _mean([plan.use_variance or 0.0 for plan in plans])
+        _print_row(name, _mean([plan.terms["cost"] for plan in plans]), f"{variance:.4f}")
+
+
+def _print_instances(
+    study: Study, cases: Sequence[Case], references: Sequence[float], outcomes: dict[str, Outcomes]
+) -> None:
+    """Mean objectives, and the relief paper's if relief_published.csv lies with the files."""
+    columns = ("pso", "ipso") if study.paper == "relief" else ()
+    _print_row("instance", "reference", *outcomes, *(f"paper's {name}" for name in columns))
+    for nth, (instance, path) in enumerate(cases):
+        ours = (_mean(each.objectives[nth]) for each in outcomes.values())
+        theirs = (path and harness.published(path, "relief_published.csv", c) for c in columns)
+        name = instance.name.replace(f"-{study.paper}", "").removeprefix(f"{study.paper}-")
+        _print_row(name, references[nth], *ours, *theirs)
 
 
 def _mean(values: Sequence[float]) -> float:
@@ -228,7 +219,7 @@ def _print_row(name: str, *cells: object) -> None:
             return "-" if math.isnan(cell) else f"{cell:z.2f}"
         return "-" if cell is None else str(cell)
 
-    say(name.ljust(18) + "".join(text(cell).rjust(14) for cell in cells))
+    say(name.ljust(18) + "".join(text(cell).rjust(18) for cell in cells))
 
 
 if __name__ == "__main__":

@@ -1,17 +1,16 @@
 """An ant builds a whole plan, a route at a time, pricing each candidate's route whole."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count, pairwise
 
 import numpy as np
 
+from gpusolve.cpu_fallback.appending import Builder
 from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.neighbourhood import teams_of
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
-from gpusolve.cpu_fallback.pricing import price_routes, survey
 from gpusolve.cpu_fallback.totals import Totals
-from gpusolve.problem.arithmetic import VIOLATION, Ints, part_of
+from gpusolve.problem.arithmetic import Ints, part_of
 from gpusolve.problem.keys import encode
 from gpusolve.problem.moves import ODDS_TABLE
 from gpusolve.problem.places import distance
@@ -36,16 +35,16 @@ class Habits:
     greed: int
     runner_up: int
     shares_work: int
+    depot_first: int
 
 
-class Ant:
+class Ant(Builder):
     def __init__(self, plan: Plan, habits: Habits, random: Random) -> None:
         """Of `plan`, it keeps only each visit's day."""
-        self.plan, self.p, self.habits, self.random = plan, plan.p, habits, random
-        self.days = np.where(plan.slot_of == UNROUTED, -1, self.p.slot_day[plan.slot_of])
-        plan.routes = [[] for _ in plan.routes]
-        plan.slot_of[:], plan.exits[:] = UNROUTED, 0
-        _, self.totals = survey(plan)
+        self.habits, self.random = habits, random
+        self.days = np.where(plan.slot_of == UNROUTED, -1, plan.p.slot_day[plan.slot_of])
+        plan.exits[:] = 0
+        super().__init__(plan)
         self.waiting: set[int] = set()
         self.team, self.explores, self.lots = 0, False, random
 
@@ -54,7 +53,9 @@ class Ant:
         idle = self.p.vehicles
         while most_stops := len(self.waiting):
             if self.habits.shares_work and idle > 1:
-                most_stops = min(most_stops // idle + self.random.below(3), most_stops - idle + 1)
+                most_stops = most_stops // idle + self.random.below(3)
+            if (self.habits.shares_work or self.p.idle_violation) and idle > 1:
+                most_stops = min(most_stops, len(self.waiting) - idle + 1)
             if not self._build_route(day, most_stops):
                 break
             idle -= 1
@@ -63,11 +64,13 @@ class Ant:
 
     def _build_route(self, day: int, most_stops: int) -> bool:
         self.team = self.random.below(self.p.teams)
-        first = self._choose_stop(UNROUTED, set())
-        slot = self._choose_start(day, first)
+        slot, first = self._draw_start(day) if self.habits.depot_first else (UNROUTED, UNROUTED)
+        if slot == UNROUTED:
+            first = self._choose_stop(UNROUTED, set())
+            slot = self._choose_start(day, first)
         if slot == UNROUTED:
             return False
-        self._append(slot, first)
+        self.append(slot, first)
         refused: set[int] = set()
         while len(self.plan.routes[slot]) < most_stops and len(refused) < MOST_REFUSALS:
             visit = self._choose_stop(slot, refused)
@@ -76,7 +79,7 @@ class Ant:
             if any(term.objects(self.plan, slot, visit) for term in terms(self.p)):
                 refused.add(visit)
             else:
-                self._append(slot, visit)
+                self.append(slot, visit)
         return True
 
     def _draw_lots(self) -> None:
@@ -128,8 +131,33 @@ class Ant:
         ranked: list[int] = visits[np.lexsort((visits, -desires))].tolist()
         if slot == UNROUTED or not ranked:
             return next(iter(ranked), UNROUTED)
-        breaches = zip(ranked, self._breaches(slot, ranked), strict=True)
+        breaches = zip(ranked, self.breaches(slot, ranked), strict=True)
         return next((visit for visit, breach in breaches if not breach), UNROUTED)
+
+    def _idle_slots(self, day: int) -> dict[int, int]:
+        """By entry of the starts, for those at an open depot."""
+        p = self.p
+        is_open = self.habits.open_depots[p.start_home - p.customers] > 0
+        starts = np.flatnonzero((p.start_group // p.types == day) & is_open).tolist()
+        slots = {start: self.plan.spare_slot(p.start_group[start]) for start in starts}
+        return {start: slot for start, slot in slots.items() if slot != UNROUTED}
+
+    def _draw_start(self, day: int) -> tuple[int, int]:
+        """An idle slot and its depot by lot, and then its first stop; or UNROUTED twice."""
+        self._draw_lots()
+        p, habits, idle = self.p, self.habits, self._idle_slots(day)
+        turns, end = self.lots.fork(0).at(np.arange(p.starts)), min(self.waiting) + WIDE_WINDOW
+        visits = np.array([visit for visit in self.waiting if visit < end])
+        for start in sorted(idle, key=turns.__getitem__):
+            slot, home = idle[start], p.start_home[start]
+            self.plan.homes[slot] = home
+            gaps = distance(p, home, p.customer[visits]) + habits.openings[visits]
+            desires = self._desires(habits.pheromone[visits, 0], gaps, visits)
+            ranked = visits[np.lexsort((visits, -desires))].tolist()
+            for visit, breach in zip(ranked, self.breaches(slot, ranked), strict=True):
+                if not breach:
+                    return slot, visit
+        return UNROUTED, UNROUTED
 
     def _choose_start(self, day: int, visit: int) -> int:
         """An idle slot, given its depot; or UNROUTED."""
@@ -137,15 +165,9 @@ class Ant:
         p, starts, offers = self.p, np.arange(self.p.starts), []
         gaps = distance(p, p.start_home, p.customer[visit])
         desires, lots = self._desires(np.ones(p.starts), gaps, starts), self.lots.at(starts)
-        usable = (p.start_group // p.types == day) & (
-            self.habits.open_depots[p.start_home - p.customers] > 0
-        )
-        for start in starts[usable]:
-            if (slot := self.plan.spare_slot(p.start_group[start])) != UNROUTED:
-                self.plan.homes[slot] = p.start_home[start]
-                offers.append(
-                    (self._breach(slot, visit), -desires[start], lots[start], start, slot)
-                )
+        for start, slot in self._idle_slots(day).items():
+            self.plan.homes[slot] = p.start_home[start]
+            offers.append((self.breach(slot, visit), -desires[start], lots[start], start, slot))
         if not offers:
             return UNROUTED
         *_, start, slot = min(offers)
@@ -161,42 +183,21 @@ class Ant:
                 for slot in slots
                 if routes[slot]
             }
-            offers = [(self._breach(s, visit), -1.0 / (gap + 1), s) for s, gap in gaps.items()]
+            offers = [(self.breach(s, visit), -1.0 / (gap + 1), s) for s, gap in gaps.items()]
             if offers:
-                return self._append(min(offers)[-1], visit)
+                return self.append(min(offers)[-1], visit)
 
-    def _price_with(self, slot: int, visits: list[int]) -> Totals:
-        """The route, if it ended with each of `visits`."""
-        plan = self.plan
+    def price_with(self, slot: int, visits: list[int]) -> Totals:
+        """The route's own team serves wherever it is admitted."""
         for visit in visits if self.p.has("HAS_TEAMS") else ():
-            teams = teams_of(plan, visit)
+            teams = teams_of(self.plan, visit)
             drawn = part_of(self.lots.at(self.p.visits + visit)[0], len(teams))
-            plan.options[visit] = teams.index(self.team) if self.team in teams else drawn
-        routes = [[*plan.routes[slot], visit] for visit in visits]
-        return price_routes(self.p, plan.batch_of(routes, np.full(len(visits), slot)))
+            self.plan.options[visit] = teams.index(self.team) if self.team in teams else drawn
+        return super().price_with(slot, visits)
 
-    def _breaches(self, slot: int, visits: list[int]) -> Iterator[int]:
-        """The violation that each of `visits` would add."""
-        priced = self._price_with(slot, visits)
-        changes = priced.scores - self.totals.scores[slot] * bool(self.plan.routes[slot])
-        for nth, visit in enumerate(visits):
-            after = Totals(*(values[nth : nth + 1] for values in vars(priced).values()))
-            for term in terms(self.p):
-                changes[nth] += term.quote(self.plan, self.totals, np.array([slot]), visit, after)[
-                    0
-                ]
-            yield max(int(changes[nth, VIOLATION]), 0)
-
-    def _breach(self, slot: int, visit: int) -> int:
-        return next(self._breaches(slot, [visit]))
-
-    def _append(self, slot: int, visit: int) -> None:
-        after = self._price_with(slot, [visit])
-        self.plan.assign(slot, [*self.plan.routes[slot], visit])
+    def append(self, slot: int, visit: int) -> None:
+        super().append(slot, visit)
         self.waiting.remove(visit)
-        self.totals.put(slot, after, 0)
-        for term in terms(self.p):
-            term.note(self.totals, slot, visit)
 
 
 def walk_ants(
@@ -213,10 +214,11 @@ def walk_ants(
     greed: int,
     runner_up: int,
     shares_work: int,
+    depot_first: int,
     seed: int,
 ) -> None:
     places = nearest_homes, open_depots, openings
-    habits = Habits(pheromone, *places, width, beta, greed, runner_up, shares_work)
+    habits = Habits(pheromone, *places, width, beta, greed, runner_up, shares_work, depot_first)
     genes = np.arange(p.dimension)
     for row in range(rows.start, rows.stop):
         random = Random(seed).fork(row)

@@ -1,11 +1,17 @@
-"""Mutations that go by the map. They work on the rows listed in `chosen`."""
+"""A repair, and two mutations that go by the map, which work on the rows listed in `chosen`."""
 
+from gpusolve.cpu_fallback.dealing import deal
 from gpusolve.cpu_fallback.neighbourhood import neighbour_on, put_after
 from gpusolve.cpu_fallback.plan import UNROUTED, Plan
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.keys import encode
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables
+
+
+def deal_visits(rows: slice, p: Tables, keys: Ints, seed: int) -> None:
+    for row in range(rows.start, rows.stop):
+        deal(p, keys[row], Random(seed).fork(row))
 
 
 def pull_nearest(listed: slice, p: Tables, keys: Ints, chosen: Ints, seed: int) -> None:

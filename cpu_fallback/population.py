@@ -34,6 +34,7 @@ def replace(
     tally: Ints,
     dimension: int,
     tolerance: int,
+    strict: int,
     weight: int,
     seed: int,
 ) -> None:
@@ -44,7 +45,7 @@ def replace(
     own, trial = scores[rows].copy(), trial_scores[rows]
     count_tries(tally, Tally.TRIALS, len(own), prefers(trial, own).sum())
     own[:, COST] += (tolerance >> 16) * (Random(seed).at(np.arange(rows.start, rows.stop)) >> 16)
-    wins = ~prefers(own, trial)
+    wins = prefers(trial, own) if strict else ~prefers(own, trial)
     keys[rows][wins] = trials[rows][wins]
     scores[rows][wins] = trial_scores[rows][wins]
 

@@ -8,7 +8,7 @@ from gpusolve.cpu_fallback.features.base import Term
 from gpusolve.cpu_fallback.packing import Pair, pack, pack_aimed
 from gpusolve.cpu_fallback.plan import Plan
 from gpusolve.cpu_fallback.totals import Totals
-from gpusolve.problem.arithmetic import BREACH, Ints, scores_of
+from gpusolve.problem.arithmetic import BREACH, Ints, overload, scores_of
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.keys import decode
 from gpusolve.problem.options import split_into_trips
@@ -45,6 +45,9 @@ class Loading(Term):
 
     def _violation(self, kinds: Ints, areas: Ints, misfits: Ints) -> Ints:
         excess = areas - self.p.floor_area[kinds]
+        if not self.p.skylines:
+            crowding = np.maximum(areas - self.p.roomy_area[kinds], 1)
+            return overload(crowding * ((excess > 0) | misfits), self.p.area_shift)
         return np.where(excess > 0, BREACH + (excess >> self.p.area_shift), BREACH * misfits)
 
     def _areas(self, batch: Batch) -> Ints:

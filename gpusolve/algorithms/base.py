@@ -75,6 +75,9 @@ class Algorithm(ABC, Generic[Own]):
     stops_itself: ClassVar[bool] = False
     # Whether its own moves leave customers out, carry shipments and place reloads.
     arranges_orders: ClassVar[bool] = True
+    replaces_on_ties: ClassVar[bool] = True  # whether a trial as good as its row takes its place
+    # Defaults of earlier releases, which a run that was started under them keeps when it resumes.
+    former_defaults: ClassVar[Mapping[str, object]] = {}
     default_generations: ClassVar[int | None] = None
     counted: ClassVar[Mapping[str, Tally]] = {}  # its names for the operators that it reports on
 
@@ -147,7 +150,11 @@ class Algorithm(ABC, Generic[Own]):
         if self.improver:
             guide = first_plan_keys(run.problem) if run.start is None else run.start
         run.initialise(self.keys, guide)
-        run.evaluate(self.keys, self.scores)
+        self.score(self.keys, self.scores)
+
+    def score(self, keys: Array, scores: Array) -> None:
+        """Of rows that are new, or that the method's own operators have changed."""
+        self.run.evaluate(keys, scores)
 
     @abstractmethod
     def step(self) -> None: ...
@@ -166,6 +173,7 @@ class Algorithm(ABC, Generic[Own]):
             trial_scores=trial_scores,
             tally=self.run.tally,
             tolerance=tolerance,
+            strict=int(not self.replaces_on_ties),
             weight=self.weight,
             seed=self.run.seed(_SELECTION),
         )

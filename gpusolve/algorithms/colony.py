@@ -19,7 +19,8 @@ _TRAIL_BITS = 32
 class Colony:
     """Pheromone is held in units of its first level, tau0 = 1 / (visits x `first_cost`)."""
 
-    def __init__(self, run: Run, ants: int) -> None:
+    def __init__(self, run: Run, ants: int, fills_vehicles: bool = False) -> None:
+        """Ants that do not fill their vehicles share out the stops, where that suits the aim."""
         self._run, p, instance = run, run.problem.tables, run.problem.instance
         self._kernels = run.engine.load(programs.ant_program)
         self._operators = run.engine.load(programs.OPERATORS)
@@ -28,7 +29,8 @@ class Colony:
         self._trails = run.backend.zeros((ants, p.visits), np.uint32)
         self._openings = run.backend.upload(_openings(run.problem))
         weights = instance.objective
-        self._shares_work = bool(instance.use_all_vehicles or weights.makespan or weights.imbalance)
+        wants_even = instance.use_all_vehicles or weights.makespan or weights.imbalance
+        self._shares_work = bool(wants_even) and not fills_vehicles
         self.pheromone = run.backend.upload(np.ones((p.visits, self._width)))
         self.first_cost = 0
         self.open_depots(np.unique(p.start_home) - p.customers)
@@ -53,6 +55,7 @@ class Colony:
         greed: float,
         seed: int,
         runner_up: float = 0,
+        depot_first: bool = False,
     ) -> None:
         """An ant builds and scores a plan in each row. Most patterns of days are `guide`'s."""
         run = self._run
@@ -72,6 +75,7 @@ class Colony:
                 greed=chance(greed),
                 runner_up=chance(runner_up),
                 shares_work=int(self._shares_work),
+                depot_first=int(depot_first),
                 seed=seed,
             )
             run.engine.evaluate(some, keys, scores)

@@ -63,7 +63,7 @@ class DifferentialEvolution(TrialMethod[DeParameters]):
             crossover=chance(own.crossover_rate),
             seed=run.seed(VARIATION),
         )
-        run.evaluate(self.trials, self.trial_scores)
+        self.score(self.trials, self.trial_scores)
 
     def _differ_plans(self) -> None:
         """A row gets a share of its difference from a base row, and of its tribe's last patches."""

@@ -116,7 +116,7 @@ class ParticleSwarm(TrialMethod[PsoParameters]):
         )
 
     def score_positions(self) -> None:
-        self.run.evaluate(self.positions, self.position_scores)
+        self.score(self.positions, self.position_scores)
 
     def arrays(self) -> dict[str, Array]:
         motion = {} if self.improver else {"velocities": self.velocities}

@@ -18,6 +18,7 @@ SWAP = (SmallMove(Kind.SWAP),)
 TWO_OPT = tuple(SmallMove(Kind.REVERSE, Scope.WITHIN_ROUTE, 1, side) for side in _SIDES)
 TWO_OPT_STAR = (SmallMove(Kind.CROSS_TAILS, Scope.BETWEEN_ROUTES),)
 OR_OPT = tuple(SmallMove(Kind.SHIFT, Scope.ANYWHERE, n, side) for n in (1, 2, 3) for side in _SIDES)
+SHIFT_ONE = tuple(move for move in OR_OPT if move.length == 1)
 TRADE_VEHICLES = (SmallMove(Kind.TRADE_VEHICLES, Scope.BETWEEN_ROUTES),)
 
 
@@ -35,14 +36,21 @@ def choice_moves(problem: Problem) -> list[SmallMove]:
 
 
 class Neighbourhood:
-    """`moves` and the instance's choice moves, with each visit's nearest `neighbours`."""
+    """`moves`, with each visit's nearest `neighbours`. `choices` adds the instance's own moves."""
 
-    def __init__(self, run: Run, moves: Sequence[SmallMove], neighbours: int) -> None:
-        table = np.array([*moves, *choice_moves(run.problem)], np.int32)
+    def __init__(
+        self, run: Run, moves: Sequence[SmallMove], neighbours: int, choices: bool = True
+    ) -> None:
+        table = np.array([*moves, *(choice_moves(run.problem) if choices else ())], np.int32)
         reach = min(neighbours + 1, run.problem.tables.neighbour_count)
         self.arguments: dict[str, Any] = {
             "moves": run.backend.upload(table),
             "move_count": len(table),
             "reach": reach,
         }
-        self.size: int = run.problem.layout.visits * reach * len(table)
+        self._per_visit: int = reach * len(table)
+        self.size: int = run.problem.layout.visits * self._per_visit
+
+    def steps_of(self, visit: int) -> range:
+        """Those of a sweep that move this visit."""
+        return range(visit * self._per_visit, (visit + 1) * self._per_visit)

@@ -18,6 +18,7 @@ from gpusolve.backends import BACKEND_NAMES, Backend, core_count, gpu_count
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
+from gpusolve.solving.checkpoint import Checkpoint
 from gpusolve.system.files import PathLike
 
 EXACT = "exact"
@@ -71,7 +72,7 @@ class Options:
             self._refuse_search_options()
             return
         _require_whole("population", self.population, self.method.least_population)
-        self.parsed_parameters()
+        self._given_parameters()
 
     @property
     def is_exact(self) -> bool:
@@ -93,6 +94,16 @@ class Options:
         return None if self.generations is not None or stops_itself else DEFAULT_TIME_LIMIT
 
     def parsed_parameters(self) -> Parameters:
+        """A run that resumes keeps the defaults under which it started."""
+        parsed, former = self._given_parameters(), self.method.former_defaults
+        saved = Checkpoint.load(self.checkpoint) if former and self.checkpoint else None
+        if saved is None or not isinstance(stored := saved.identity.get("parameters"), dict):
+            return parsed
+        unset = former.keys() - (self.parameters or {}).keys()
+        kept = {name: former[name] for name in unset if stored.get(name) == former[name]}
+        return msgspec.structs.replace(parsed, **kept)
+
+    def _given_parameters(self) -> Parameters:
         kind, given = self.method.parameters_type, self.parameters or {}
         if not isinstance(given, Mapping):
             raise InputError(f"parameters must map names to values, not be {given!r}")

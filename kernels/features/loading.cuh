@@ -30,7 +30,10 @@ struct Loading : Term<Loading> {
 
   HOT static bool has_floor(const Problem& p, i32 type) { return p.floor_width[type] >= 0; }
 
+  // The presets that allow no skylines move one stop at a time, so they need a slope to follow.
   HOT static i64 violation(const Problem& p, i32 type, i64 area, bool misfit) {
+    if (p.skylines == 0 && (misfit || area > p.floor_area[type]))
+      return overload(greatest<i64>(area - p.roomy_area[type], 1), p.area_shift);
     if (area > p.floor_area[type]) return BREACH + ((area - p.floor_area[type]) >> p.area_shift);
     return misfit ? BREACH : 0;
   }

@@ -28,13 +28,14 @@ KERNEL rank_rows(i32 row, const i64* scores, i32* ranking, i32 population, i64 w
 }
 
 // A trial takes the place of its row unless it is worse by more than a random share of `tolerance`.
+// If `strict`, it must be better.
 KERNEL replace(i32 row, u32* keys, i64* scores, const u32* trials, const i64* trial_scores,
-               i64* tally, i32 dimension, i64 tolerance, i64 weight, u64 seed) {
+               i64* tally, i32 dimension, i64 tolerance, i32 strict, i64 weight, u64 seed) {
   Penalty penalty = Penalty::of(weight);
   Score own = load_score(scores, row), trial = load_score(trial_scores, row);
   if (leader()) count_tries(tally, TRIALS, 1, penalty.prefers(trial, own));
   own.cost += (tolerance >> 16) * (Random{seed}.at(row) >> 16);
-  if (penalty.prefers(own, trial)) return;
+  if (strict ? !penalty.prefers(trial, own) : penalty.prefers(own, trial)) return;
   sync();
   copy_row(keys + (i64)row * dimension, trials + (i64)row * dimension, dimension);
   if (leader()) store_score(scores, row, trial);

@@ -1,8 +1,7 @@
 // An ant builds a whole plan, a route at a time, and its warp's lanes weigh the candidates.
 // Pheromone and trails are laid out as population/pheromone.cu says.
 
-#include "keys.cuh"
-#include "splice.cuh"
+#include "appending.cuh"
 
 constexpr i32 WIDE_WINDOW = 256;  // visits looked at beyond the neighbours
 constexpr i32 SAMPLED_SLOTS = 64;
@@ -44,6 +43,7 @@ struct Ant {
   const i64* openings;
   i32 width, beta;
   i64 greed, runner_up;
+  i32 depot_first;
   Random random;
 
   Plan plan;
@@ -76,30 +76,18 @@ struct Ant {
 #endif
   }
 
-  HOT i32 last_of(i32 slot) const { return plan.nodes[plan.sentinel(p, slot)].prev; }
+  HOT i32 last_of(i32 slot) const { return last_node(p, plan, slot); }
 
-  // The violation added if `visit` ended the route, which starts at `home` if it is new.
-  COLD i64 breach(i32 slot, i32 home, i32 visit) const {
-    const Route& route = plan.routes[slot];
-    Trip trip = route.used() ? route.trip : depart(p.slot_type[slot], home, 0);
-    Splice splice =
-        Splice::of(p, plan, trip, last_of(slot), stop_of(visit), {plan.sentinel(p, slot)});
-    Score change = splice.score();
-    if (route.used()) change.violation -= route.violation;
-    EACH_TERM(CALL_TERM, quote(p, slot, visit, route.trip, splice.trip, change))
-    return greatest<i64>(change.violation, 0);
+  // The route starts at `home` if it is new.
+  DEVICE i64 breach(i32 slot, i32 home, i32 visit) const {
+    return breach_at_end(p, plan, slot, depart(p.slot_type[slot], home, 0), stop_of(visit));
   }
 
   COLD void append(i32 slot, i32 home, i32 visit) {
+    append_stop(p, plan, slot, depart(p.slot_type[slot], home, 0), stop_of(visit));
     sync();
-    if (leader()) {
-      if (!plan.routes[slot].used()) plan.routes[slot].trip = depart(p.slot_type[slot], home, 0);
-      plan.link(p, stop_of(visit), last_of(slot));
-      plan.settle(p, slot);
-      waits_for[visit] = NOT_WAITING;
-    }
+    if (leader()) waits_for[visit] = NOT_WAITING;
     sync();
-    EACH_TERM(CALL_TERM, note(p, plan, slot, visit))
     advance();
   }
 
@@ -156,14 +144,19 @@ struct Ant {
     return second.exists() ? second : best;
   }
 
+  // The idle slot that an entry of the starts stands for, or UNROUTED if none or its depot is shut.
+  HOT i32 idle_slot(i32 start) const {
+    if (p.start_group[start] / p.types != day) return UNROUTED;
+    if (!open_depots[p.start_home[start] - p.customers]) return UNROUTED;
+    return plan.spare_slot(p, p.start_group[start]);
+  }
+
   // An idle vehicle at an open depot, as an index into the starts. Types tie, and lots decide.
   DEVICE Pick choose_start(i32 visit) {
     draw_lots();
     Pick best;
     FOR_LANES(start, p.starts) {
-      i32 home = p.start_home[start];
-      if (p.start_group[start] / p.types != day || !open_depots[home - p.customers]) continue;
-      i32 slot = plan.spare_slot(p, p.start_group[start]);
+      i32 home = p.start_home[start], slot = idle_slot(start);
       if (slot == UNROUTED) continue;
       best.consider({breach(slot, home, visit),
                      desire(1.0, distance(p, home, customer_of(p, visit)), start),
@@ -172,11 +165,43 @@ struct Ant {
     return best.agreed();
   }
 
+  // A depot and a vehicle by lot, and then the first stop from there, which it leaves in `first`.
+  // A start that can serve nobody gives way to the next lot. If none can, it picks none.
+  COLD Pick draw_start(i32& first) {
+    draw_lots();
+    Random turns = lots.fork(0);
+    for (u64 passed = 0;;) {
+      Pick start, stop;
+      FOR_LANES(index, p.starts) {
+        u64 turn = (u64)turns.at(index) << 32 | index;
+        if (turn >= passed && idle_slot(index) != UNROUTED) start.consider({0, 0.0, turn});
+      }
+      start = start.agreed();
+      if (!start.exists()) return start;
+      i32 home = p.start_home[start.index()], slot = idle_slot(start.index());
+      FOR_LANES(offset, window()) {
+        i32 visit = cursor + offset;
+        if (waits_for[visit] != day) continue;
+        i64 gap = distance(p, home, customer_of(p, visit)) + openings[visit];
+        Pick pick = {0, desire(pheromone[(i64)visit * width], gap, visit), (u64)visit};
+        if (pick.beats(stop) && breach(slot, home, visit) == 0) stop = pick;
+      }
+      stop = stop.agreed();
+      first = stop.index();
+      if (stop.exists()) return start;
+      passed = start.order + 1;
+    }
+  }
+
   // Returns how many stops it made, which is none if no vehicle is left.
   DEVICE i32 build_route(i32 most_stops) {
     team = random.below(p.teams);
-    i32 first = choose_stop(UNROUTED).index();
-    Pick start = choose_start(first);
+    i32 first = UNROUTED;
+    Pick start = depot_first ? draw_start(first) : Pick{};
+    if (!start.exists()) {
+      first = choose_stop(UNROUTED).index();
+      start = choose_start(first);
+    }
     if (!start.exists()) return 0;
     i32 slot = plan.spare_slot(p, p.start_group[start.index()]), stops = 1;
     append(slot, p.start_home[start.index()], first);
@@ -212,6 +237,7 @@ struct Ant {
   }
 
   // If `shares_work`, each vehicle takes about its share of the stops, and not all that fit.
+  // Then, and where all vehicles must be used, a stop is left for each idle one.
   DEVICE void build_day(bool shares_work) {
     i32 waiting = 0;
     FOR_LANES(visit, p.visits) waiting += waits_for[visit] == day;
@@ -220,8 +246,9 @@ struct Ant {
     advance();
     for (i32 idle = p.vehicles; waiting > 0; --idle) {
       i32 most_stops = waiting;
-      if (shares_work && idle > 1)
-        most_stops = least(waiting / idle + random.below(3), waiting - idle + 1);
+      if (shares_work && idle > 1) most_stops = waiting / idle + random.below(3);
+      if ((shares_work || p.idle_violation) && idle > 1)
+        most_stops = least(most_stops, waiting - idle + 1);
       i32 stops = build_route(most_stops);
       if (stops == 0) break;
       waiting -= stops;
@@ -233,15 +260,16 @@ struct Ant {
 // `greed` is the chance, out of 2^32, of taking the most desired stop and not a sample; it is also
 // that of keeping a customer's pattern of days from `guide`. `runner_up` is the chance of taking
 // the second choice. `openings` are ready times as distances, so that waiting counts as driving. At
-// least one of `open_depots` must have vehicles.
+// least one of `open_depots` must have vehicles. With `depot_first`, a route's depot is drawn
+// before its first stop, and otherwise it is chosen for that stop.
 KERNEL walk_ants(i32 row, const Problem& p, Scratch scratch, u32* keys, const u32* guide,
                  const f64* pheromone, const i32* nearest_homes, const u8* open_depots,
                  const i64* openings, i32 width, i32 beta, i64 greed, i64 runner_up,
-                 i32 shares_work, u64 seed) {
+                 i32 shares_work, i32 depot_first, u64 seed) {
   Arena arena = {scratch, 0};
   Random random = Random{seed}.fork(row);
-  Ant ant = {p,     pheromone, nearest_homes, open_depots, openings,
-             width, beta,      greed,         runner_up,   random.fork(2)};
+  Ant ant = {p,    pheromone, nearest_homes, open_depots, openings,      width,
+             beta, greed,     runner_up,     depot_first, random.fork(2)};
   Plan& plan = ant.plan = carve_plan(p, arena);
   ant.waits_for = plan.workspace;
   ant.refused_by = plan.workspace + p.visits;
@@ -258,13 +286,7 @@ KERNEL walk_ants(i32 row, const Problem& p, Scratch scratch, u32* keys, const u3
     ant.waits_for[visit] = slot == UNROUTED ? NOT_WAITING : p.slot_day[slot];
     ant.refused_by[visit] = UNROUTED;
   }
-  sync();
-  FOR_LANES(slot, p.slots) {
-    while (plan.routes[slot].used()) plan.unlink(p, plan.first_visit(p, slot));
-    plan.settle(p, slot);
-  }
-  sync();
-  survey(p, plan);
+  empty_routes(p, plan);
 
   for (ant.day = 0; ant.day < p.days; ++ant.day) ant.build_day(shares_work);
   sync();

@@ -1,6 +1,14 @@
-// Mutations that go by the map. They work on the rows listed in `chosen`, and price nothing.
+// Changes to rows that are scored afterwards: a repair, and two mutations that go by the map. The
+// mutations work on the rows listed in `chosen`.
 
+#include "dealing.cuh"
 #include "walk.cuh"
+
+KERNEL deal_visits(i32 row, const Problem& p, Scratch scratch, u32* keys, u64 seed) {
+  Walk walk;
+  walk.load(p, scratch, keys + (i64)row * p.dimension);
+  deal(p, walk.plan, keys + (i64)row * p.dimension, Random{seed}.fork(row));
+}
 
 // A random visit's nearest neighbour is put right after it.
 KERNEL pull_nearest(i32 nth, const Problem& p, Scratch scratch, u32* keys, const i32* chosen,

@@ -21,14 +21,14 @@ SEARCH = {"local_search_rate": 0.5, "neighbours": 1}
 METHODS = {
     "sa": ({"moves": 40}, "anneal"),
     "aco": ({"greed": 0.6}, "walk_ants trace_trails lay_pheromone"),
-    "skills-ga": ({}, "vary_strings demote_repeats gather"),
-    "skills-pso": ({}, "fly"),
-    "balance-de": ({"strategy": "current-to-best/1"}, "differ"),
+    "skills-ga": ({}, "deal_visits vary_strings demote_repeats gather"),
+    "skills-pso": ({}, "deal_visits fly"),
+    "balance-de": ({"strategy": "current-to-best/1"}, "walk_ants differ"),
     "traffic-ga": (SEARCH, "walk_ants vary_strings descend"),
     "traffic-sa": ({"moves": 60, "rejections": 50}, "walk_ants anneal"),
     "location-aco": ({"patience": 1}, "walk_ants lay_pheromone"),
-    "relief-pso": ({}, "fly"),
-    "relief-ipso": (SEARCH | {"mutation_rate": 0.7}, "pull_nearest move_outlier descend"),
+    "relief-pso": ({}, "deal_visits fly"),
+    "relief-ipso": (SEARCH | {"mutation_rate": 0.7}, "pull_nearest move_outlier descend swap_best"),
 }
 
 
@@ -61,6 +61,13 @@ def test_each_launch_matches_its_twin_under_every_feature(method):
     assert set(mirror.compared) >= set(METHODS[method][1].split())
 
 
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_preset_gives_the_same_plan_on_its_papers_problem(preset):
+    family = preset.split("-")[0]
+    ours, twin = (run(family, preset, name, customers=9) for name in ("cpu", "numpy"))
+    assert (ours.routes, ours.run["evaluations"]) == (twin.routes, twin.run["evaluations"])
+
+
 @pytest.fixture(scope="module", params=["emulated", "cuda"])
 def warps(request):
     if request.param == "emulated":
@@ -86,7 +93,7 @@ def test_the_seed_alone_decides_the_plan_with_and_without_improvement(method, st
     assert ours.routes == twin.routes
 
 
-@pytest.mark.parametrize("method", ["sa", "traffic-sa", "traffic-ga", "relief-ipso"])
+@pytest.mark.parametrize("method", ["sa", "skills-ga", "traffic-sa", "traffic-ga", "relief-ipso"])
 def test_cutting_launches_changes_nothing(method, monkeypatch, tmp_path):
     run("mixed", method, "cpu", checkpoint=tmp_path / "whole")
     monkeypatch.setattr(clock, "LAUNCH_SECONDS", 0)

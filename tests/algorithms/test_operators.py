@@ -13,9 +13,9 @@ from gpusolve.algorithms import small_moves as small
 from gpusolve.algorithms.base import chance, fixed_point
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.colony import Colony
-from gpusolve.algorithms.local_search import LocalSearch
+from gpusolve.algorithms.local_search import BestSwaps, EveryGain, descend
 from gpusolve.algorithms.presets.location import DepotSets
-from gpusolve.algorithms.presets.relief import grid_points
+from gpusolve.algorithms.presets.relief import grid_points, near_enough
 from gpusolve.backends import open_backend
 from gpusolve.cpu_fallback import mutations
 from gpusolve.cpu_fallback.chromosomes import Genome
@@ -27,6 +27,7 @@ from gpusolve.problem.keys import encode
 from gpusolve.problem.moves import REJECTIONS, TEMPERATURE, StringOperator
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.randomness import Random
+from gpusolve.problem.tally import TALLY_SIZE
 from gpusolve.search import programs
 from gpusolve.search.clock import Clock
 from gpusolve.search.engine import Engine
@@ -216,10 +217,53 @@ def test_local_search_untangles_the_chosen_rows_only():
     world = Map({"a": (0, 2), "b": (1, 3), "c": (3, 3), "d": (4, 2), "e": (4, 0)}, vehicles=1)
     keys, scores = world.keys("cadbe", rows=2), np.zeros((2, 3), np.int64)
     world.run.evaluate(keys, scores)
-    LocalSearch(world.run, small.TWO_OPT, 4).descend(keys, scores, np.array([1], np.int32), 1)
+    two_opt = EveryGain(world.run, small.Neighbourhood(world.run, small.TWO_OPT, 4))
+    descend(world.run, [two_opt], keys, scores, np.array([1], np.int32), 1)
     assert world.spell(keys[0]) == "cadbe"
     assert world.spell(keys[1]) in ("abcde", "edcba")
     assert scores[1, 0] / world.problem.units.cost.scale == pytest.approx(10 + 2 * math.sqrt(2))
+
+
+def test_each_route_makes_its_best_swap_and_not_its_first():
+    """Several swaps shorten adcbe, which is 14 long, and only the best bring it to 10."""
+    world = Map(line(a=1, b=2, c=3, d=4, e=5, f=-1, g=-2, h=-3, i=-4))
+    keys, scores = world.keys("adcbe fhgi"), np.zeros((1, 3), np.int64)
+    gains = BestSwaps(world.run)(keys, scores, np.array([0], np.int32), 1)
+    assert gains.tolist() == [2]
+    assert scores[0, 0] / world.problem.units.cost.scale == pytest.approx(10 + 8)
+
+
+@pytest.mark.parametrize(("radius", "crosses"), [(1.9, False), (2, True)])
+def test_tails_are_crossed_only_between_sites_within_the_threshold(radius, crosses):
+    world = Map({"a": (9, 1), "b": (-5, 0), "c": (9, -1), "d": (10, -5)}, capacity=3)
+    keys, scores = world.keys("ab cd"), np.zeros((1, 3), np.int64)
+    moves = small.Neighbourhood(world.run, small.TWO_OPT_STAR, 3)
+    sweep = EveryGain(world.run, moves, int(world.problem.units.distance.ticks(radius)))
+    assert sweep(keys, scores, np.array([0], np.int32), 1).any() == crosses
+
+
+def test_the_threshold_is_the_mean_distance_to_a_neighbour_of_that_rank():
+    problem = Map(line(a=1, b=2, c=3, d=12)).problem
+    assert near_enough(problem, 1) == (problem.units.distance.ticks(3), 2)
+
+
+def test_dealing_moves_only_what_does_not_fit_and_keeps_its_place_in_the_order():
+    world = Map(line(a=1, b=2, c=3, d=4, e=5), capacity=3)
+    keys = np.concatenate([world.keys("abcd e"), world.keys("abc de")])
+    lawful = keys[1].copy()
+    mutations.deal_visits(slice(0, 2), world.p, keys, 1)
+    assert world.spell(keys[0]) == "abc ed"
+    assert (keys[1] == lawful).all()
+
+
+@pytest.mark.parametrize(("strict", "kept"), [(0, [1, 1, 0]), (1, [1, 0, 0])])
+def test_a_strict_selection_keeps_the_parent_on_a_tie(backend, strict, kept):
+    keys, trials = (backend.upload(np.full((3, 1), key, np.uint32)) for key in (0, 1))
+    scores = backend.upload(np.array([[5, 0, 0]] * 3))
+    trial_scores = backend.upload(np.array([[4, 0, 0], [5, 0, 0], [6, 0, 0]]))
+    rows = keys, scores, trials, trial_scores, backend.zeros(TALLY_SIZE, np.int64)
+    backend.load(programs.POPULATION).launch("replace", 3, *rows, 1, 0, strict, 0, 1)
+    assert backend.download(keys).ravel().tolist() == kept
 
 
 def test_a_worse_move_is_accepted_with_the_metropolis_chance_and_then_cools_the_chain():
@@ -289,6 +333,23 @@ def test_nearest_neighbour_plans_go_on_to_one_of_the_two_nearest():
     assert set(plans) == {"abc", "acb", "bac", "bca"}
 
 
+def test_an_ant_that_picks_its_depot_first_starts_with_the_customer_nearest_to_that():
+    depots = [Depot("west", 0, 0), Depot("east", 30, 0)]
+    customers = [Customer("a", 1, 0), Customer("b", 20, 0)]
+    instance = Instance(depots=depots, customers=customers, vehicles=[VehicleType("van", 1)])
+    backend = open_backend("numpy")
+    run = Run(Engine(Problem(instance), backend), Clock(backend, 0, 0, None), 1, None)
+
+    def starts(depot_first):
+        keys, scores = run.engine.new_keys(12), run.engine.new_scores(12)
+        Colony(run, 1).walk(keys, scores, run.champion, 2, 1, 1, depot_first=depot_first)
+        routes = (run.engine.plan(row).routes[0] for row in keys)
+        return {(route.start, route.stops[0].customer) for route in routes}
+
+    assert starts(depot_first=True) == {("west", "a"), ("east", "b")}
+    assert starts(depot_first=False) == {("west", "a")}
+
+
 def test_the_global_and_local_updates_of_pheromone():
     world = Map(line(a=1, b=2, c=4))
     colony, keys = Colony(world.run, 2), world.keys("ac b", rows=2)
@@ -311,7 +372,7 @@ def test_depots_open_fewest_first_by_customers_near_and_while_they_can_pay():
     assert sets.of_size(2, most=5) == [(2, 1), (2, 0), (1, 0)]
     assert sets.of_size(2, most=1) == [(2, 1)]
     ticks = problem.units.cost.ticks
-    assert sets.can_pay(3, [ticks(151), 0])
-    assert not sets.can_pay(3, [ticks(149), 0])
-    assert sets.can_pay(3, [ticks(149), 1])
+    assert sets.can_pay(3, [ticks(51), 0])
+    assert not sets.can_pay(3, [ticks(49), 0])
+    assert sets.can_pay(3, [ticks(49), 1])
     assert not sets.can_pay(4, [ticks(1000), 0])

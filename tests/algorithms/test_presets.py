@@ -96,11 +96,26 @@ def test_a_chain_that_would_never_cool_is_refused():
         solve(load_case("traffic"), preset="traffic-sa", parameters={"cooling": 1})
 
 
-def test_the_benchmark_prints_a_papers_comparison():
+def benchmark(*options):
     script = Path(__file__).parents[2] / "benchmarks" / "papers.py"
-    options = ["--paper", "skills", "--seeds", "2", "--max-customers", "10"]
     done = subprocess.run([sys.executable, script, *options], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    rows = {line.split()[0]: line.split()[1:] for line in done.stdout.splitlines() if line}
-    assert [rows[name][0] for name in ("skills-ga", "skills-pso", "default")] == ["2/2"] * 3
-    assert "skills-pso minus skills-ga, 2 pairs" in done.stdout
+    return done.stdout
+
+
+def test_the_benchmark_prints_a_papers_comparison():
+    printed = benchmark("--paper", "location", "--seeds", "2", "--max-customers", "5")
+    rows = {line.split()[0]: line.split()[1:] for line in printed.splitlines() if line}
+    assert [rows[name][0] for name in ("location-aco", "default")] == ["2/2"] * 2
+    assert rows["default"][3] == "0.00"
+    assert "location-large: skipped" in printed
+
+
+def test_the_benchmark_reads_a_papers_files(data):
+    options = ["--data", data, "--paper", "skills-small", "--seeds", "1", "--max-customers", "10"]
+    assert "skills-ga minus skills-pso, 3 pairs" in benchmark(*options)
+
+
+def test_the_benchmark_counts_feasible_runs():
+    printed = benchmark("--feasibility", "--paper", "location", "--max-customers", "6")
+    assert "location-aco: 6 of 6 feasible" in printed

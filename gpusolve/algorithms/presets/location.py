@@ -41,8 +41,8 @@ class DepotSets:
         )
         self._demand = layout.per_visit("demand").sum() / instance.days - TOLERANCE
         self._largest = sorted(self.ranked, key=lambda depot: -self._supply[depot])
-        costs = sorted(instance.depots[depot].opening_cost for depot in self.ranked)
-        self._least_costs = problem.units.money.ticks(np.cumsum(costs))
+        costs = [instance.depots[depot].opening_cost for depot in self.ranked]
+        self._costs = problem.units.money.ticks(np.array(costs))
 
     @property
     def fewest(self) -> int:
@@ -57,10 +57,10 @@ class DepotSets:
         return list(islice(covering, most)) or [tuple(self._largest[:size])]
 
     def can_pay(self, size: int, best: Ints) -> bool:
-        """False once opening this many depots costs more than the whole of the best plan."""
+        """False once the depot of this rank alone costs more than the whole of the best plan."""
         if size > len(self.ranked):
             return False
-        return bool(best[VIOLATION] or self._least_costs[size - 1] < best[COST])
+        return bool(best[VIOLATION] or self._costs[size - 1] <= best[COST])
 
 
 class LocationAcoParameters(ColonyParameters, frozen=True, kw_only=True):
@@ -98,7 +98,8 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
             if ant and run.clock.expired:
                 raise Stopped
             keys, scores = (each[ant : ant + 1] for each in rows)
-            self.colony.walk(keys, scores, guide, own.beta, own.greed, run.seed(VARIATION + ant))
+            seed = run.seed(VARIATION + ant)
+            self.colony.walk(keys, scores, guide, own.beta, own.greed, seed, depot_first=True)
             self.colony.wear(keys, own.evaporation)
         self.improve_survivors(0)
         run.launch(
@@ -110,7 +111,9 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
             champion_score=self.best_score,
             population=self.population,
         )
-        self.colony.reinforce(self.best, self.best_score, own.evaporation)
+        run.rank(self.scores, self.ranking)
+        leader = int(run.backend.download(self.ranking)[0])
+        self.colony.reinforce(self.keys[leader], self.scores[leader], own.evaporation)
         self.stagnation.note(run.backend.download(self.best_score))
 
     def _start_next_colony(self) -> None:

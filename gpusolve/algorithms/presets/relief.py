@@ -9,15 +9,24 @@ import numpy as np
 from gpusolve.algorithms import small_moves as small
 from gpusolve.algorithms.base import NEEDS_PLAIN, VARIATION, Factor, Idle, Setting, Share, Sizes
 from gpusolve.algorithms.limits import Neighbours
-from gpusolve.algorithms.local_search import NO_LOCAL_SEARCH, LocalSearch, draw_rows
+from gpusolve.algorithms.local_search import (
+    NO_LOCAL_SEARCH,
+    BestSwaps,
+    EveryGain,
+    descend,
+    draw_rows,
+)
+from gpusolve.algorithms.presets.dealing import Dealing
 from gpusolve.algorithms.presets.published import Published
 from gpusolve.algorithms.pso import ParticleSwarm, PsoParameters
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.layout import Layout
+from gpusolve.problem.places import distance
+from gpusolve.problem.problem import Problem
 from gpusolve.search import programs
 from gpusolve.search.run import Run
 
-_MOVES = small.RELOCATE + small.SWAP_BETWEEN + small.SWAP_WITHIN + small.TWO_OPT_STAR
+_INTERCHANGES = small.RELOCATE + small.SWAP_BETWEEN
 _GRID = 2**15 - 1
 
 
@@ -28,7 +37,8 @@ class ReliefPsoParameters(PsoParameters, frozen=True, kw_only=True):
     top_speed: Share = 0.5
 
 
-class ReliefPso(Published, ParticleSwarm):
+class ReliefPso(Published, Dealing[PsoParameters], ParticleSwarm):
+    replaces_on_ties = False
     parameters_type = ReliefPsoParameters
     published_population = 50
     default_generations = 100
@@ -47,7 +57,14 @@ class ReliefIpso(ReliefPso):
     def __init__(self, run: Run, sizes: Sizes, parameters: ReliefIpsoParameters) -> None:
         super().__init__(run, sizes, parameters)
         self.kernels, self.pacer = run.engine.load(programs.small_moves_program), run.new_pacer()
-        self.local_search = LocalSearch(run, _MOVES, parameters.neighbours)
+        radius, reach = near_enough(run.problem, parameters.neighbours)
+        self.sweeps = (
+            EveryGain(run, small.Neighbourhood(run, _INTERCHANGES, parameters.neighbours)),
+            BestSwaps(run),
+            EveryGain(
+                run, small.Neighbourhood(run, small.TWO_OPT_STAR, reach, choices=False), radius
+            ),
+        )
         self.points = run.backend.upload(grid_points(run.problem.layout))
 
     @classmethod
@@ -67,8 +84,8 @@ class ReliefIpso(ReliefPso):
         rows = draw_rows(
             self.population, self.parameters.local_search_rate, run.seed(VARIATION + 4)
         )
-        self.local_search.descend(
-            self.positions, self.position_scores, rows, run.seed(VARIATION + 5)
+        descend(
+            run, self.sweeps, self.positions, self.position_scores, rows, run.seed(VARIATION + 5)
         )
 
     def _mutate(self, kernel: str, purpose: int, **own: Any) -> None:
@@ -81,6 +98,15 @@ class ReliefIpso(ReliefPso):
             len(rows),
             partial(self.kernels.launch, kernel, keys=self.positions, chosen=chosen, **own),
         )
+
+
+def near_enough(problem: Problem, neighbours: int) -> tuple[int, int]:
+    """The threshold of 2-opt*, which is the mean distance to the neighbour of this rank, and the
+    last rank that is within it for any site."""
+    near = problem.layout.neighbours
+    gaps = distance(problem.tables, near[:, :1], near)
+    radius = sum(gaps[:, min(neighbours, near.shape[1] - 1)].tolist()) // len(gaps)
+    return radius, int(np.nonzero(gaps <= radius)[1].max(initial=0))
 
 
 def grid_points(layout: Layout) -> Ints:

@@ -1,13 +1,14 @@
 """Kiani, Seidgar, Mahdavi and Tavakkoli-Moghaddam: teams of different skill."""
 
 from gpusolve.algorithms.base import Factor, Share
+from gpusolve.algorithms.presets.dealing import Dealing
 from gpusolve.algorithms.presets.published import Published
 from gpusolve.algorithms.presets.string_ga import BreedingParameters, StringGa
 from gpusolve.algorithms.pso import ParticleSwarm, PsoParameters
 from gpusolve.problem.moves import StringOperator
 
 
-class SkillsGa(Published, StringGa[BreedingParameters]):
+class SkillsGa(Published, Dealing[BreedingParameters], StringGa[BreedingParameters]):
     parameters_type = BreedingParameters
     published_population = 150
     default_generations = 300
@@ -23,7 +24,7 @@ class SkillsPsoParameters(PsoParameters, frozen=True, kw_only=True):
     top_speed: Share = 0.5
 
 
-class SkillsPso(Published, ParticleSwarm):
+class SkillsPso(Published, Dealing[PsoParameters], ParticleSwarm):
     parameters_type = SkillsPsoParameters
     published_population = 150
     default_generations = 250

@@ -55,7 +55,7 @@ class StringGa(Algorithm[Own]):
         run.rank(self.scores, self.ranking, self.weight)
         self._breed(self.crossover, children[: self.crossed], run.seed(VARIATION))
         self._breed(self.mutation, children[self.crossed :], run.seed(VARIATION + 1))
-        run.evaluate(children, scores)
+        self.score(children, scores)
         self.refine(children, scores)
         self._survive()
         self.improve_survivors(0)

@@ -8,24 +8,56 @@ import numpy as np
 from msgspec import Meta
 
 from gpusolve.algorithms import small_moves as small
-from gpusolve.algorithms.base import VARIATION, Algorithm, Idle, Parameters, Setting, Share, Sizes
+from gpusolve.algorithms.base import (
+    VARIATION,
+    Algorithm,
+    Idle,
+    Own,
+    Parameters,
+    Setting,
+    Share,
+    Sizes,
+)
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.colony import Colony
 from gpusolve.algorithms.limits import Count, Neighbours
-from gpusolve.algorithms.local_search import NO_LOCAL_SEARCH, LocalSearch, draw_rows
+from gpusolve.algorithms.local_search import NO_LOCAL_SEARCH, EveryGain, draw_rows
 from gpusolve.algorithms.presets.published import Published, Stagnation
 from gpusolve.algorithms.presets.string_ga import BreedingParameters, StringGa
 from gpusolve.backends import Array
-from gpusolve.problem.moves import REJECTIONS, StringOperator
+from gpusolve.problem.arithmetic import VIOLATION
+from gpusolve.problem.moves import FEASIBLE_STEPS, REJECTIONS, StringOperator
 from gpusolve.problem.problem import Problem
-from gpusolve.search.run import FEASIBILITY_FIRST, Run
+from gpusolve.problem.randomness import Random
+from gpusolve.search.annealing import PenaltyWeight, typical_cost
+from gpusolve.search.run import Run
 
-# Or-opt has six forms and 2-opt two, so this draws the three kinds equally often.
-_ANNEALING_MOVES = 6 * small.SWAP + 3 * small.TWO_OPT + small.OR_OPT
+_LOCAL_MOVES = small.TWO_OPT + small.SHIFT_ONE
+# Each of those has two forms, so this draws the three kinds equally often.
+_ANNEALING_MOVES = 2 * small.SWAP + _LOCAL_MOVES
+_MOST_CHAINS = 50
+_PATIENCE_IF_INFEASIBLE = 10
 
 
-class TrafficPaper(Published):
+class TrafficPaper(Published, Algorithm[Own]):
+    """A plan that breaks rules pays a penalty, whose price follows the share of feasible plans."""
+
     published_population: ClassVar[int | None] = 30
+
+    def __init__(self, run: Run, sizes: Sizes, parameters: Own) -> None:
+        super().__init__(run, sizes, parameters)
+        self.penalty = PenaltyWeight(typical_cost(run.problem))
+
+    @property
+    def weight(self) -> int:
+        return self.penalty.ticks
+
+    def numbers(self) -> dict[str, Any]:
+        return super().numbers() | {"paper_penalty": self.penalty.value}
+
+    def restore(self, numbers: dict[str, Any]) -> None:
+        super().restore(numbers)
+        self.penalty.value = float(numbers.get("paper_penalty", self.penalty.value))
 
     @staticmethod
     def adapt(problem: Problem) -> None:
@@ -38,7 +70,7 @@ def add_nearest_neighbours(run: Run, keys: Array, scores: Array, share: float) -
     """Rebuild the last rows by going on each time to one of the two nearest customers that fit."""
     # The first row is left alone, as it may hold the user's starting plan.
     first = max(len(keys) - round(share * len(keys)), int(run.start is not None))
-    colony, seed = Colony(run, ants=1), run.seed(VARIATION)
+    colony, seed = Colony(run, ants=1, fills_vehicles=True), run.seed(VARIATION)
     rows = keys[first:], scores[first:]
     colony.walk(*rows, run.champion, beta=1, greed=1, seed=seed, runner_up=0.5)
 
@@ -52,14 +84,16 @@ class TrafficGaParameters(BreedingParameters, frozen=True, kw_only=True):
     patience: Count = 1000
 
 
-class TrafficGa(TrafficPaper, StringGa[TrafficGaParameters]):
+class TrafficGa(TrafficPaper[TrafficGaParameters], StringGa[TrafficGaParameters]):
     parameters_type = TrafficGaParameters
     crossover = StringOperator.CROSS_POINTS
     mutation = StringOperator.SWAP_SYMBOLS
 
     def __init__(self, run: Run, sizes: Sizes, parameters: TrafficGaParameters) -> None:
         super().__init__(run, sizes, parameters)
-        self.local_search = LocalSearch(run, small.TWO_OPT + small.OR_OPT, parameters.neighbours)
+        self.local_search = EveryGain(
+            run, small.Neighbourhood(run, _LOCAL_MOVES, parameters.neighbours)
+        )
         self.stagnation = Stagnation()
 
     @classmethod
@@ -74,15 +108,28 @@ class TrafficGa(TrafficPaper, StringGa[TrafficGaParameters]):
 
     def step(self) -> None:
         super().step()
-        self.stagnation.note(self.run.backend.download(self.run.champion_score))
+        run = self.run
+        feasible = run.backend.download(self.scores)[:, VIOLATION] == 0
+        self.penalty.adapt(float(feasible.mean()), run.found_feasible)
+        self.stagnation.note(run.backend.download(run.champion_score))
 
     def refine(self, children: Array, scores: Array) -> None:
+        """The operators are applied once, around one customer, and not until nothing gains."""
         run = self.run
         rows = draw_rows(len(children), self.parameters.local_search_rate, run.seed(VARIATION + 2))
-        self.local_search.descend(children, scores, rows, run.seed(VARIATION + 3))
+        if not len(rows):
+            return
+        random = Random(run.seed(VARIATION + 3))
+        visit = random.below(run.problem.layout.visits)
+        run.evaluations += len(rows)
+        try:
+            self.local_search(children, scores, rows, random.next(), self.weight, visit)
+        finally:
+            run.keep_best(children, scores, len(children))
 
     def has_converged(self) -> bool:
-        return self.stagnation.generations >= self.parameters.patience
+        factor = 1 if self.run.found_feasible else _PATIENCE_IF_INFEASIBLE
+        return self.stagnation.generations >= factor * self.parameters.patience
 
     def numbers(self) -> dict[str, Any]:
         return super().numbers() | {"stagnation": msgspec.to_builtins(self.stagnation)}
@@ -97,19 +144,20 @@ class TrafficSaParameters(Parameters, frozen=True, kw_only=True):
     cooling: Annotated[float, Meta(ge=0, lt=1)] = 0.9
     rejections: Count = 20_000
     nearest_share: Share = 0.5
-    neighbours: Neighbours = 63
+    neighbours: Neighbours = 20
     moves: Count = 1000  # per generation
 
 
-class TrafficSa(TrafficPaper, Algorithm[TrafficSaParameters]):
+class TrafficSa(TrafficPaper[TrafficSaParameters]):
     """One chain, in the first row. The others serve only to find its start."""
 
     name = "sa"
     parameters_type = TrafficSaParameters
+    former_defaults: ClassVar = {"neighbours": 63}
 
     def __init__(self, run: Run, sizes: Sizes, parameters: TrafficSaParameters) -> None:
         super().__init__(run, Sizes(1, sizes.improve_steps), parameters)
-        self.candidates = sizes.population
+        self.candidates, self.tries = sizes.population, 0
         self.chains = Chains(run, 1, _ANNEALING_MOVES, parameters.neighbours)
 
     @classmethod
@@ -121,22 +169,41 @@ class TrafficSa(TrafficPaper, Algorithm[TrafficSaParameters]):
     def start(self) -> None:
         run, rows = self.run, self.candidates
         keys, scores = run.engine.new_keys(rows), run.engine.new_scores(rows)
+        ranking = run.backend.zeros(rows, np.int32)
         run.initialise(keys)
         run.evaluate(keys, scores)
         add_nearest_neighbours(run, keys, scores, self.parameters.nearest_share)
-        run.initialise(self.keys, run.backend.download(run.champion))
+        run.rank(scores, ranking)
+        best = int(run.backend.download(ranking)[0])
+        run.initialise(self.keys, run.backend.download(keys[best]))
         run.evaluate(self.keys, self.scores)
         self.chains.reset(self.parameters.temperature * run.problem.units.cost.scale)
+        self.penalty = PenaltyWeight(typical_cost(run.problem))
+        self.tries += 1
 
     def step(self) -> None:
-        own = self.parameters
-        self.chains.advance(
-            self.keys, self.scores, own.moves, FEASIBILITY_FIRST, own.cooling, own.rejections
-        )
+        own, chains = self.parameters, self.chains
+        if self._is_spent():
+            self.start()
+        earlier = chains.total(FEASIBLE_STEPS)
+        chains.advance(self.keys, self.scores, own.moves, self.weight, own.cooling, own.rejections)
+        feasible = chains.total(FEASIBLE_STEPS) - earlier
+        self.penalty.adapt(feasible / own.moves, self.run.found_feasible)
         self.improve_survivors(0)
 
     def has_converged(self) -> bool:
+        """A chain that ends with no feasible plan is followed by a new one."""
+        return self._is_spent() and (self.run.found_feasible or self.tries >= _MOST_CHAINS)
+
+    def _is_spent(self) -> bool:
         return self.chains.total(REJECTIONS) >= self.parameters.rejections
+
+    def numbers(self) -> dict[str, Any]:
+        return super().numbers() | {"chains": self.tries}
+
+    def restore(self, numbers: dict[str, Any]) -> None:
+        super().restore(numbers)
+        self.tries = int(numbers.get("chains", 1))
 
     def arrays(self) -> dict[str, Array]:
         return super().arrays() | {"chain": self.chains.state}
