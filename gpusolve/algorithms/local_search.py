@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,11 +40,11 @@ class Sweep(ABC):
     def _launch(self, kernel: str, rows: Ints, steps: range, **arguments: Any) -> Ints:
         backend = self._run.backend
         gains = backend.zeros(len(rows), np.int64)
-        chosen = backend.upload(rows)
-        whole = partial(self._kernels.launch, kernel, chosen=chosen, gains=gains, **arguments)
+        arguments |= {"chosen": backend.upload(rows), "gains": gains}
 
         def launch(some: range, first_step: int, end_step: int) -> None:
-            whole(some, first_step=steps.start + first_step, end_step=steps.start + end_step)
+            first, end = steps.start + first_step, steps.start + end_step
+            self._kernels.launch(kernel, some, first_step=first, end_step=end, **arguments)
 
         self._pacer.run_steps(len(rows), len(steps), launch)
         return backend.download(gains)

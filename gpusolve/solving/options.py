@@ -169,7 +169,7 @@ def _is_narrow_by_default(options: Options) -> bool:
     """A default population has a row for each thread, or fills a GPU."""
     backend, threads = options.backend, options.threads
     if isinstance(backend, Backend):
-        backend, threads = backend.name, backend.threads
+        threads, backend = backend.threads, backend.name
     if backend in ("numpy", "emulated"):
         return True
     on_gpu = backend == "cuda" or (backend == "auto" and gpu_count() > 0)
