@@ -23,7 +23,11 @@ from gpusolve.solving.options import Options
 @click.command()
 @options.instance_argument
 @click.option(
-    "-o", "--output", metavar="PLAN", type=options.FILE, help="Write a .json, .sol or .csv plan."
+    "-o",
+    "--output",
+    metavar="PLAN",
+    type=options.FILE,
+    help="Write .xlsx, .csv, .geojson, .json or .sol.",
 )
 @options.search_options
 @options.reading_options

@@ -17,6 +17,7 @@ import numpy as np
 from gpusolve.formats.native import instance_to_json
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance, replace
+from gpusolve.model.quantities import TOLERANCE
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.system.files import PathLike, write_atomically
 
@@ -82,6 +83,23 @@ def _from_format_1(saved: Checkpoint) -> Checkpoint:
     if identity["algorithm"] == "ga" and not identity["preset"]:
         identity = identity | {"parameters": identity["parameters"] | {"founders": None}}
     return Checkpoint(identity, saved.progress, arrays, unsaved=("tally", "pool", "pressures"))
+
+
+def instance_to_resume(instance: Instance, path: PathLike) -> Instance:
+    """The first release fixed a sheet's departure, so a checkpoint of that goes on with it fixed.
+
+    Its plans keep the sheet's rules as they are read today.
+    """
+    (vehicle, *others), saved = instance.vehicles, Checkpoint.load(path)
+    if saved is None or others or vehicle.latest_start is None:
+        return instance
+    if vehicle.end_time is not None and (
+        vehicle.max_duration is None
+        or instance.start_of(vehicle) + vehicle.max_duration > vehicle.end_time + TOLERANCE
+    ):
+        return instance
+    fixed = replace(instance, vehicles=[replace(vehicle, latest_start=None, end_time=None)])
+    return fixed if fingerprint(fixed) == saved.identity.get("instance") else instance
 
 
 def fingerprint(instance: Instance) -> str:

@@ -23,6 +23,7 @@ from gpusolve.model.plan import Plan, Route
 from gpusolve.model.quantities import Real, Whole
 from gpusolve.search.clock import Clock
 from gpusolve.search.doors import gather_doors
+from gpusolve.solving.checkpoint import instance_to_resume
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress, warn_of_idle_parameters
@@ -81,6 +82,7 @@ def solve(
     warn_of_idle_parameters(options)
     if checkpoint is not None:
         require_writable(checkpoint)
+        instance = instance_to_resume(instance, checkpoint)
     compiled = backend.compile_seconds if isinstance(backend, Backend) else 0.0
     opening = time.monotonic()
     opened = open_tested(
