@@ -97,6 +97,14 @@ def test_a_property_is_plotted_over_instances_that_differ_in_nothing_else(folder
     assert list(made.tables["terms"][0].values())[2:] == [521, 3, 521]
 
 
+def test_a_point_is_not_a_mean_over_only_the_instances_that_were_solved(folder):
+    def objective(made, name):
+        return None if (name, made.customers, made.seed) == ("ga", 6, 2) else made.seed
+
+    rows = report(folder(sizes(5, 6, seed=[1, 2]), objective)).tables["by-customers"]
+    assert [row["objective"] for row in rows] == [1.5, None, 1.5, 1.5, 1.5, 1.5]
+
+
 def test_the_command_chooses_what_is_plotted(cli, folder):
     out = folder(sizes(5, 6, depots=[1, 2]), lambda g, _: g.customers)
     assert "against-depots" in report(out).figures

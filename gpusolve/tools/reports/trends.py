@@ -91,10 +91,10 @@ class Trends:
         lines = self._lines(series, sorted(order[: figures.MOST_CURVES]))
         panels = {
             title: {
-                line: {at: mean(map(measure, group)) for at, group in points.items()}
+                line: {at: _point(name, measure, group) for at, group in points.items()}
                 for line, points in lines.items()
             }
-            for title, measure in self._measures.values()
+            for name, (title, measure) in self._measures.items()
         }
         only = figures.only(figures.MOST_CURVES, len(order), "best settings")
         if axis == "instance":
@@ -103,8 +103,9 @@ class Trends:
             yield Picture("against-instance", "By instance", f"As under Instances.{only}", svg)
             return
         note = (
-            f"A point is the mean over the instances with that number of {axis}. Generated "
-            f"instances that differ in nothing else are used, if there are any.{only}"
+            f"A point is the mean over the instances with that number of {axis}, and is left out "
+            "if one of them has no feasible run. Generated instances that differ in nothing else "
+            f"are used, if there are any.{only}"
         )
         yield Picture(f"against-{axis}", f"Against {axis}", note, figures.trends(panels, axis))
         columns = [Column("setting", "Setting"), Column(axis, axis.capitalize(), count)]
@@ -129,6 +130,13 @@ class Trends:
                     if sample.instance in places:
                         lines[line][places[sample.instance]].append(sample)
         return lines
+
+
+def _point(name: str, measure: Measure, group: Sequence[Sample]) -> float | None:
+    """A mean over only the instances that it solved would flatter a setting."""
+    if name != "seconds" and any(sample.best is None for sample in group):
+        return None
+    return mean(map(measure, group))
 
 
 def _alike_but_for(axis: str, places: dict[InstanceFile, int]) -> Series:
