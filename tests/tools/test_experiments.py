@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from gpusolve import sweep
-from gpusolve.tools.reports.reporting import report
+from gpusolve import report, sweep
 from gpusolve.tools.sweeps.definition import read_experiment
 from gpusolve.tools.sweeps.notices import idle_warnings
 

@@ -11,10 +11,9 @@ from pytest import approx
 from scipy.stats import ttest_1samp, wilcoxon
 from sweep_support import read_csv, store_results
 
-from gpusolve import InputError
+from gpusolve import InputError, report
 from gpusolve.tools.reports.comparisons import compare
 from gpusolve.tools.reports.rankings import performance_ratios
-from gpusolve.tools.reports.reporting import report
 from gpusolve.tools.sweeps.definition import read_experiment
 from gpusolve.tools.sweeps.record import Outcome
 from gpusolve.tools.sweeps.results import Results

@@ -283,6 +283,7 @@ def test_the_manuals_examples_work(tmp_path, instance, monkeypatch, capsys):
         Path("study.toml").write_text(example)
         counts.append(len(read_experiment("study.toml").runs()))
     assert counts == [18, 4, 2, 3, 13, 135, 27]
-    script, _ = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
-    exec(script, {})
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)
+    assert (names["winner"].startswith("algorithm="), names["plan"].feasible) == (True, True)
     assert float(capsys.readouterr().out) > 0

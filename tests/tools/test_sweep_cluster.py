@@ -64,6 +64,16 @@ def sweep(tmp_path):
     return write_sweep(tmp_path, range(1, 7), grid={"algorithm": ["ga", "de"]})
 
 
+def test_side_files_travel_with_the_runs_and_notes_come_back(cluster, tmp_path, caplog):
+    (tmp_path / "orders.csv").write_text("id,demand\ndepot,0\na,1\n")
+    (tmp_path / "km.csv").write_text(",depot,a\ndepot,0,3\na,4,0\n")
+    options = {"generations": 1, "distance": "km.csv"}
+    path = write_sweep(tmp_path, solve=options, instances=["*.csv"])
+    (row,) = gpusolve.sweep(path, tmp_path / "out", scheduler=cluster.address)
+    assert row["objective"] == 7
+    assert "a vehicle can carry any load" in caplog.text
+
+
 def test_a_killed_client_and_a_killed_worker_change_no_result(cluster, sweep, tmp_path):
     output = tmp_path / "out"
     gpusolve.sweep(sweep, tmp_path / "unbroken", workers=1)

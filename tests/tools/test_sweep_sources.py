@@ -1,15 +1,18 @@
 """Sweeps that generate or convert their instances, or read them with options and side files."""
 
+import inspect
 import json
 import tomllib
 from pathlib import Path
 
+import openpyxl
 import pytest
-from sweep_support import REPEATABLE, stored, write_instance
+from sweep_support import REPEATABLE, read_csv, stored, write_instance
 
 from gpusolve import InputError, read, read_plan, solve, sweep
 from gpusolve.instances import derive, generate
 from gpusolve.tools.sweeps.definition import read_experiment
+from gpusolve.tools.sweeps.reading import READING_KINDS
 from gpusolve.tools.sweeps.settings import command_line, solve_table
 
 SHEET = "id,x,y,demand\ndepot,0,0,0\na,0,3,5\nb,4,0,5\n"
@@ -113,6 +116,10 @@ def test_a_bad_table_is_explained(text, message):
         load('instances = ["orders.csv"]\n' + text)
 
 
+def test_a_sweep_takes_every_option_of_read():
+    assert READING_KINDS.keys() == inspect.signature(read).parameters.keys() - {"path"}
+
+
 def test_reading_options_reach_the_reader():
     Path("orders.csv").write_text("id,x,y,Größe\na,0,3,5\nb,4,0,5\n", encoding="cp1252")
     options = {"depot": (0, 0), "columns": {"Größe": "demand"}, "encoding": "cp1252"}
@@ -158,3 +165,38 @@ def test_a_side_files_content_is_in_the_key_and_its_name_is_not():
     assert keys(load(text.format("roads.csv"))) == keys(first)
     Path("roads.csv").write_text(ROADS.format(2))
     assert keys(load(text.format("roads.csv"))) != keys(first)
+
+
+def test_side_files_are_relative_to_the_sweep_file(cli):
+    for folder, length in ("near", 10), ("far", 20):
+        Path("study", folder).mkdir(parents=True)
+        Path("study", folder, "orders.csv").write_text(ROADS.format(length))
+    Path("study/bad.csv").write_text(ROADS.format("x"))
+    Path("study/fleet.csv").write_text("id,count,capacity\nvan,2,5\n")
+    Path("study/sweep.toml").write_text(
+        'instances = ["../orders.csv"]\nsolve = {generations = 1, fleet = "fleet.csv"}\n'
+        'grid.distance = ["near/orders.csv", "far/orders.csv", "round", "bad.csv"]'
+    )
+    cli("sweep", "study/sweep.toml", "-o", "out", "--workers", 1)
+    rows = read_csv(Path("out/results.csv"))
+    assert [row["objective"] for row in rows] == ["40.0", "80.0", "14.0", ""]
+    assert "bad.csv" in rows[3]["cause"]
+    assert "gpusolve-" not in rows[3]["cause"]
+
+
+def test_a_workbook_is_an_instance():
+    book = openpyxl.Workbook()
+    for name, far in ("monday", 3), ("tuesday", 6):
+        sheet = book.create_sheet(name)
+        for row in (
+            ("id", "x", "y", "kg", "m3"),
+            ("depot", 0, 0),
+            (1, 0, far, 1, 4),
+            (2, 0, 1, 1, 4),
+        ):
+            sheet.append(row)
+    book.save("week.xlsx")
+    Path("~$week.xlsx").write_bytes(b"\x05owner")
+    grid = {"sheet": ["monday", "tuesday"], "capacity": ["kg=9,m3=9", {"kg": 9, "m3": 5}]}
+    rows = run(instances=["*.xlsx"], grid=grid)
+    assert [row["objective"] for row in rows] == [6, 8, 12, 14]

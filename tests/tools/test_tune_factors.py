@@ -7,9 +7,8 @@ from pathlib import Path
 import pytest
 from sweep_support import write_instance, write_sweep
 
-from gpusolve import InputError, read, solve
+from gpusolve import InputError, read, solve, tune
 from gpusolve.cli.tune import tune as command
-from gpusolve.tools.reports.tuner import tune
 from gpusolve.tools.sweeps.definition import read_experiment
 from gpusolve.tools.sweeps.notices import idle_warnings
 from gpusolve.tools.sweeps.taguchi import Design

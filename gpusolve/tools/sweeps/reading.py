@@ -25,6 +25,7 @@ READING_KINDS: dict[str, Any] = {
     "columns": dict[str, str],
     "decimal": Literal["point", "comma"],
     "encoding": str,
+    "skip_cost": Amount,
 }
 _FILE_OPTIONS = ("distance", "travel_time", "fleet")
 
