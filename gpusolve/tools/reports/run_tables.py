@@ -67,8 +67,10 @@ def term_tables(
 def _idle(records: Sequence[Record]) -> Iterable[str]:
     """The parameters, given or not, that had no effect."""
     record = max(records, key=lambda each: len(each.parameters))
+    arguments = solve_arguments(record.settings)
+    arguments["parameters"] = record.parameters
     try:
-        options = Options(**solve_arguments(record.settings) | {"parameters": record.parameters})
+        options = Options(**arguments)
     except InputError:  # Another version ran it, with other parameters.
         return ()
     return idle_parameters(options)
