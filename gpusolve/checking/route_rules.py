@@ -1,6 +1,7 @@
 """The rules that one route can break by itself."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import compress, pairwise
 
 from gpusolve.checking.haul_rules import floor_violations, load_violations, reload_violations
@@ -11,14 +12,14 @@ from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance
 from gpusolve.model.quantities import TOLERANCE
 from gpusolve.model.roads import has_missing_roads, missing_roads
-from gpusolve.model.times import clock_time_to_the_second
+from gpusolve.model.times import SECONDS, time_of_day
 
 
 def route_violations(instance: Instance, trips: Sequence[Trip]) -> Iterator[str]:
     """Each broken rule, route by route."""
     banned = {vehicle.id: frozenset(vehicle.banned_arcs) for vehicle in instance.vehicles}
     destinations = dict.fromkeys(place.id for place in instance.destinations)
-    moment = clock_time_to_the_second if instance.clock_times else figure
+    moment: Moment = partial(time_of_day, steps=SECONDS) if instance.clock_times else figure
     for trip in trips:
         if not trip.customers:
             yield f"stops: {trip.label} has none; remove it"

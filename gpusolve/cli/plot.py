@@ -36,9 +36,8 @@ from gpusolve.tools.plot import plot as draw
     "--route",
     "routes",
     metavar="N",
-    type=int,
     multiple=True,
-    help="Only this route. May be repeated.",
+    help="Only this route, by its number or name. May be repeated.",
 )
 @click.option("--day", metavar="D", type=int, help="Only this day's routes.")
 @click.option(
@@ -54,7 +53,7 @@ def plot(
     plan_file: Path,
     output: Path,
     views: tuple[str, ...],
-    routes: tuple[int, ...],
+    routes: tuple[str, ...],
     day: int | None,
     dpi: int,
     reading: dict[str, Any],

@@ -4,9 +4,9 @@ import csv
 import io
 
 from gpusolve.formats.plan_sheet import Cell, Sheet, spelt, writable
-from gpusolve.formats.plan_times import SECONDS
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
+from gpusolve.model.times import SECONDS
 
 # Programs read these by name, so they are there even where the instance has no use for them.
 _ALWAYS = (

@@ -9,12 +9,12 @@ import msgspec
 
 from gpusolve.checking.trips import drive
 from gpusolve.formats.plan_sheet import Cell, Column, Sheet, spelt, writable
-from gpusolve.formats.plan_times import MINUTES
 from gpusolve.formats.rows import quoted
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Place
 from gpusolve.model.plan import Plan
+from gpusolve.model.times import MINUTES
 
 Point = tuple[float, float]
 Json = dict[str, Any]

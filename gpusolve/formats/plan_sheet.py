@@ -12,12 +12,12 @@ from gpusolve.formats.plan_times import (
     NOT_OWED,
     exact_times,
     rounded_shifts,
-    time_of_day,
 )
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import has_any
 from gpusolve.model.parts import Customer, Place
 from gpusolve.model.plan import Plan, Route, Stop, route_labels
+from gpusolve.model.times import time_of_day
 
 # The input's other columns go after `customer`.
 _COLUMNS = (

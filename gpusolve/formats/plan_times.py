@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Sequence
-from math import floor, isclose, isfinite
+from math import floor, isclose
 
 from msgspec.structs import replace
 
@@ -14,27 +14,15 @@ from gpusolve.formats.spreadsheet.cells import clock_minutes
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan, Route
 from gpusolve.model.quantities import LARGEST, TOLERANCE
-from gpusolve.model.times import clock_time, clock_time_to_the_second
+from gpusolve.model.times import DAY, MINUTES, SECONDS
 
-DAY = 24 * 60
 NOT_OWED = "none"
-# How many steps of a written time make one unit of time.
-MINUTES, SECONDS, HUNDREDTHS = 1, 60, 100
+# The steps of a written time in one unit, where there is no clock.
+HUNDREDTHS = 100
 
 _DAYS = r" ?\(?\+ ?(\d{1,9})(?: ?days?)?\)?"
 _ON_A_LATER_DAY = re.compile(rf"(.*?){_DAYS}", re.IGNORECASE)
 _ONE_OF_SEVERAL = re.compile(rf"((?:[^\s;,]|,(?=\d))+(?: ?[ap]m\b)?(?:{_DAYS})?)")
-
-
-def time_of_day(minutes: float, steps: int = MINUTES) -> str:
-    """08:30, or 01:30 +1 day. With `SECONDS`, 08:30:15."""
-    if not isfinite(minutes):
-        return str(minutes)
-    written = clock_time_to_the_second if steps == SECONDS else clock_time
-    days, rest = divmod(round(minutes * steps), DAY * steps)
-    if days <= 0:
-        return written(minutes)
-    return f"{written(rest / steps)} +{days} day{'s' * (days > 1)}"
 
 
 def rounded_shifts(plan: Plan, instance: Instance, steps: int) -> tuple[Sequence[Route], bool]:

@@ -17,10 +17,10 @@ from rich.cells import cell_len
 
 from gpusolve.formats.plan_ids import ESCAPED_UNDERSCORE
 from gpusolve.formats.plan_sheet import Cell, Clock, Column, Sheet, spelt, units, writable
-from gpusolve.formats.plan_times import DAY, MINUTES
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
+from gpusolve.model.times import DAY, MINUTES
 
 # Excel's limits.
 _MOST_ROWS = 1_048_576

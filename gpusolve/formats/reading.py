@@ -83,7 +83,7 @@ def read(
         each for each in sheets if each is not main and not (rule and role_of(each) == DISTANCE)
     ]
     options = {DISTANCE: None if rule else distance, TIME: travel_time, FLEET: fleet}
-    sides = side_sources(others, options, encoding)
+    sides = side_sources(others, options, encoding, notes)
     tables = (read_roads(sides.get(role), role, settings.decimal_mark) for role in (DISTANCE, TIME))
     instance = _Reading(main, settings, Roads(rule, *tables), sides.get(FLEET), notes).instance()
     for note in dict.fromkeys(notes):

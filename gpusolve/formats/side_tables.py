@@ -17,7 +17,11 @@ from gpusolve.system.files import PathLike
 FLEET = "fleet"
 
 _ROLES = by_key(
-    {FLEET: "vehicles vehicle_types", DISTANCE: "distances", TIME: "travel_times durations"}
+    {
+        FLEET: "vehicles vehicle_types",
+        DISTANCE: "distances distance_matrix",
+        TIME: "travel_times durations drive_times driving_times time_matrix travel_time_matrix",
+    }
 )
 
 
@@ -29,10 +33,13 @@ def role_of(source: Source) -> str | None:
 
 
 def side_sources(
-    sheets: Sequence[Source], options: Mapping[str, PathLike | Frame | None], encoding: str | None
+    sheets: Sequence[Source],
+    options: Mapping[str, PathLike | Frame | None],
+    encoding: str | None,
+    notes: list[str],
 ) -> dict[str, Source]:
     """The table for each role. An option comes before a sheet of the instance's workbook."""
-    found = {role: sheet for sheet in reversed(sheets) if (role := role_of(sheet))}
+    found = _by_role(sheets)
     for role, given in options.items():
         if given is None:
             continue
@@ -43,8 +50,17 @@ def side_sources(
             own = sources_in(given, role, encoding)
         except InputError as error:
             raise InputError(f"--{role.replace('_', '-')}: {error}") from None
-        found[role] = next((sheet for sheet in own if role_of(sheet) == role), own[0])
+        named = _by_role(own)
+        found[role] = named.get(role, own[0])
+        if role not in named and len(own) > 1:
+            notes.append(f"reading {own[0].where} for {role}, as no sheet there has that name")
+        if role != FLEET and named.keys() >= {DISTANCE, TIME}:
+            found = {DISTANCE: named[DISTANCE], TIME: named[TIME]} | found
     return found
+
+
+def _by_role(sheets: Sequence[Source]) -> dict[str, Source]:
+    return {role: sheet for sheet in reversed(sheets) if (role := role_of(sheet))}
 
 
 def chosen_sheet(sheets: Sequence[Source], name: object) -> Source:

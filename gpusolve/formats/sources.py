@@ -1,5 +1,6 @@
 """A file, a workbook's sheet or a data frame, as text."""
 
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -49,6 +50,8 @@ def sources_in(given: PathLike | Frame, role: str, encoding: str | None) -> list
     if isinstance(given, Frame):
         with located(role):
             return [Source(role, "instance", rows_as_csv(_rows(given, role)), is_table=True)]
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"give a file's name or a pandas data frame, not {type(given).__name__}")
     data, path = read_bytes(given), Path(given)
     name = path.stem.encode(errors="replace").decode()
     source = Source(str(given), name, "", is_table=path.suffix.lower() in (".csv", ".tsv"))

@@ -13,6 +13,7 @@ from gpusolve.formats.text import MAX_FILE_BYTES
 from gpusolve.model.errors import InputError
 
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_MOST_PADDED = 100
 _LINE_BREAKS = re.compile(r"[\r\n\0]+")
 
 
@@ -20,15 +21,17 @@ def rows_as_csv(rows: Iterable[list[str]], room: int = MAX_FILE_BYTES) -> str:
     """One line for each row, in at most `room` characters."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
+    width = 0
     for row in rows:
         # Many cells may share one long text, so a row is measured before it is written.
-        room -= sum(map(len, row)) + len(row)
+        room -= sum(map(len, row)) + max(len(row), width)
         if room < 0:
             raise InputError("as text, its cells are over the limit of 1 GB")
         while row and not row[-1]:
             row.pop()
-        # The last comma makes even a single column a table.
-        writer.writerow([*row, ""] if row else row)
+        # Empty last cells are not a row cut short, and a last comma makes one column a table.
+        width = min(max(width, len(row)), _MOST_PADDED)
+        writer.writerow(row + [""] * max(1, width - len(row)) if row else row)
     return text.getvalue()
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from gpusolve.system.files import PathLike
 _MOST_ROWS = 1 << 20
 # A time of 24:00 or more is stored as one of the first days of the workbook's calendar.
 _LAST_YEAR_OF_TIMES = 1904
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _DAY_ZERO = (datetime.datetime(1899, 12, 31), datetime.datetime(1904, 1, 1))
 
 
@@ -83,7 +85,7 @@ class _Workbook:
     def texts(self) -> dict[str, str]:
         texts, room = {}, MAX_FILE_BYTES
         for sheet in sorted(self._formulas.worksheets, key=lambda s: s.sheet_state != "visible"):
-            texts[sheet.title] = rows_as_csv(self._rows(sheet), room)
+            texts[sheet.title] = rows_as_csv(_filled_down(self._rows(sheet), _merged(sheet)), room)
             room -= len(texts[sheet.title])
         return texts
 
@@ -116,6 +118,37 @@ def _numbered_rows(sheet: Any) -> Iterator[tuple[int, Any]]:
         if number > _MOST_ROWS:
             raise InputError(f"the sheet {sheet.title!r} is over the limit of {_MOST_ROWS:,} rows")
         yield number, row
+
+
+def _merged(sheet: Any) -> dict[int, dict[int, int]]:
+    """By the first row and column of each merged cell, its last row."""
+    from openpyxl.utils import column_index_from_string
+
+    # openpyxl tells of merged cells only if it loads every cell at once.
+    with sheet._get_source() as source:
+        ranges = _MERGED.findall(source.read())
+    merged: dict[int, dict[int, int]] = {}
+    for letters, first, last in ranges:
+        column = column_index_from_string(letters.decode()) - 1
+        merged.setdefault(int(first), {})[column] = int(last)
+    return merged
+
+
+def _filled_down(
+    rows: Iterator[list[str]], merged: dict[int, dict[int, int]]
+) -> Iterator[list[str]]:
+    """A cell that is merged over several rows holds for each of them."""
+    carried: dict[int, tuple[str, int]] = {}
+    for number, row in enumerate(rows, 1):
+        if carried and any(row):
+            carried = {column: held for column, held in carried.items() if number <= held[1]}
+            row += [""] * (max(carried, default=0) + 1 - len(row))
+            for column, (text, _last) in carried.items():
+                row[column] = text
+        for column, last in merged.get(number, {}).items():
+            if column < len(row):
+                carried[column] = row[column], last
+        yield row
 
 
 def _known(formula: Any, result: Any) -> Any:

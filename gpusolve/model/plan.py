@@ -66,6 +66,11 @@ def route_labels(routes: Sequence[Route]) -> list[str]:
     return labels if len(set(labels)) == len(labels) else numbers
 
 
+def as_number(label: str) -> int | str:
+    """A route's label as a number, if it is one."""
+    return int(label) if label.isdecimal() and len(label) < 16 else label
+
+
 class Plan(Struct, frozen=True):
     """Routes, with their price and verdict once `check` has seen them.
 
@@ -115,7 +120,7 @@ def _stop_rows(routes: Sequence[Route]) -> Iterator[dict[str, object]]:
         loads = route.load if isinstance(route.load, dict) else {"": route.load}
         for position, stop in enumerate(route.stops, 1):
             yield {
-                "route": int(label) if label.isdecimal() and len(label) < 16 else label,
+                "route": as_number(label),
                 "day": 1 if route.day is None else route.day,
                 "vehicle": route.vehicle,
                 "depot": route.start,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gpusolve.checking.wording import number
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
-from gpusolve.model.times import clock_time
+from gpusolve.model.times import time_of_day
 
 
 class Omission(NamedTuple):
@@ -55,7 +55,7 @@ def shipment_marks(instance: Instance) -> dict[str, str]:
 
 
 def moment(instance: Instance, time: float) -> str:
-    return clock_time(time) if instance.clock_times else number(time)
+    return time_of_day(time) if instance.clock_times else number(time)
 
 
 def has_own_starts(instance: Instance) -> bool:

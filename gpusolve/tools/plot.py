@@ -27,7 +27,7 @@ def plot(
     path: None = None,
     *,
     views: str | Iterable[str] | None = None,
-    routes: int | Iterable[int] | None = None,
+    routes: int | str | Iterable[int | str] | None = None,
     day: int | None = None,
     dpi: int = DEFAULT_DPI,
 ) -> Figure: ...
@@ -40,7 +40,7 @@ def plot(
     path: PathLike,
     *,
     views: str | Iterable[str] | None = None,
-    routes: int | Iterable[int] | None = None,
+    routes: int | str | Iterable[int | str] | None = None,
     day: int | None = None,
     dpi: int = DEFAULT_DPI,
 ) -> None: ...
@@ -52,14 +52,15 @@ def plot(
     path: PathLike | None = None,
     *,
     views: str | Iterable[str] | None = None,
-    routes: int | Iterable[int] | None = None,
+    routes: int | str | Iterable[int | str] | None = None,
     day: int | None = None,
     dpi: int = DEFAULT_DPI,
 ) -> Figure | None:
     """Draw a plan, feasible or not, to a .png, .svg or .html `path`, or return the figure.
 
     `views` are among map, timeline, floors and convergence; by default, all that apply. `routes`,
-    numbered from 1, and `day` limit what is drawn. The picture is 10 x `dpi` pixels wide.
+    by their numbers or labels, and `day` limit what is drawn. The picture is 10 x `dpi` pixels
+    wide.
     """
     if not isinstance(instance, Instance) or not isinstance(plan, Plan):
         raise InputError("plot takes an Instance and a Plan; use read and read_plan for files")
@@ -67,7 +68,7 @@ def plot(
     if target is not None:
         require_picture_path(target)
     names = [_view(name) for name in _several(views)]
-    numbers = [as_whole("a route", number, 1) for number in _several(routes)]
+    labels = [_route(route) for route in _several(routes)]
     day = None if day is None else as_whole("day", day, 1)
     dpi = as_whole("dpi", dpi, LEAST_DPI, MOST_DPI)
 
@@ -75,7 +76,7 @@ def plot(
     from gpusolve.tools.plotting.picture import panels_of, write_picture
     from gpusolve.tools.plotting.scene import make_scene
 
-    scene = make_scene(instance, check(instance, plan), numbers, day)
+    scene = make_scene(instance, check(instance, plan), labels, day)
     panels = panels_of(scene, names)
     if target is None:
         return to_figure(panels, dpi)
@@ -94,6 +95,12 @@ def _several(given: object) -> list[object]:
     if isinstance(given, Iterable) and not isinstance(given, str | bytes):
         return list(given)
     return [] if given is None else [given]
+
+
+def _route(route: object) -> str:
+    if not isinstance(route, str):
+        return str(as_whole("a route", route, 0))
+    return route.lstrip("0") or "0" if route.isdecimal() else route
 
 
 def _view(name: object) -> str:

@@ -71,7 +71,7 @@ def test_no_road_in_a_reply(load, word):
 
 def test_a_pair_that_is_left_out_has_no_road(load, caplog):
     assert load(PLACES, distance=changed(PAIRS, "Mill,007,5\n", "")).distance[1, 2] == math.inf
-    assert "1 of the legs are not given" in caplog.text
+    assert "legs that are not given (1)" in caplog.text
 
 
 def test_half_a_table_is_symmetric(load, caplog):

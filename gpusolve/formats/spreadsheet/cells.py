@@ -5,12 +5,17 @@ from collections.abc import Mapping, Sequence
 
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.dates import DATE, Calendar, spelt_out, split_date
+from gpusolve.formats.spreadsheet.dates import (
+    DATE,
+    Calendar,
+    has_western_zone,
+    spelt_out,
+    split_date,
+)
 from gpusolve.formats.spreadsheet.headings import Column
 from gpusolve.formats.spreadsheet.synonyms import MINUTES, NOTHING, UNITS, key
 from gpusolve.formats.table import Numbers, Record
-
-DAY = 24 * 60
+from gpusolve.model.times import DAY
 
 _HALVES = {"window": ("ready", "deadline"), "lat_lon": ("latitude", "longitude")}
 _CURRENCY = "$€£¥ \u00a0"
@@ -26,6 +31,11 @@ _CLOCK = re.compile(
     r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d))?|(?= ?[ap]))(?: ?([ap])\.? ?m\.?)?", re.IGNORECASE
 )
 _WITH_UNIT = re.compile(r"([\d.,]++) ?([^\W\d]++)\.?")
+_IN_WORDS = re.compile(
+    r"(?:(\d{1,4}) ?h(?:ou)?r?s? ?)?(\d{1,6}) ?m(?:in(?:ute)?s?)?"
+    r"(?: ?(\d\d?) ?s(?:ec(?:ond)?s?)?)?",
+    re.IGNORECASE,
+)
 _CLOCK_WITHOUT_COLON = re.compile(r"(?:[01]?\d|2[0-4])[.,][0-5]\d|0\d[0-5]\d")
 _ANGLE = re.compile(
     r"(-?[\d.,]++) ?[°º]? ?(?:([\d.,]++) ?['\u2032] ?(?:([\d.,]++) ?(?:\"|\u2033|'') ?)?)?([NSEW]?)"
@@ -114,6 +124,8 @@ class Cells:
         if kind not in ("moment", "duration"):
             return self._number(name, cell)
         unit, time = self._units[name], clock_minutes(cell.text)
+        if time is None and kind == "duration":
+            time = minutes_in_words(cell.text)
         if time is None:
             word, own_unit = split_unit(cell.text)
             if not readings(word):
@@ -137,8 +149,8 @@ class Cells:
         return Row(cell.line, self._dates.get(cell.text, cell.text))
 
     def _on_the_clock(self, name: str, cell: Row) -> float | None:
-        date, rest = split_date(self._dated(cell).text)
-        rest, shift = self.calendar.local_time(rest)
+        text = self._dated(cell).text
+        date, (rest, shift) = split_date(text)[0], self.calendar.local_time(text)
         if date and not rest:
             rest = "23:59" if name in ("deadline", "due") else "0:00"
         if (time := clock_minutes(rest)) is None:
@@ -177,9 +189,28 @@ class Cells:
 
 
 def is_figure(text: str) -> bool:
-    """Whether a cell looks like a number, a time or a date."""
-    text = plain(text[:80])
-    return _FIGURE.fullmatch(text) is not None or DATE.match(text) is not None
+    """Whether a cell looks like a number, a time, or a date in figures alone."""
+    return _FIGURE.fullmatch(plain(text[:80])) is not None
+
+
+def is_figure_or_date(text: str) -> bool:
+    return is_figure(text) or DATE.match(plain(text[:80])) is not None
+
+
+def is_window(text: str) -> bool:
+    """Whether a cell holds spans of the clock, such as 08:30-12:00."""
+    return not has_western_zone(text[:200]) and all(
+        len(ends) == 2 and all(clock_minutes(split_date(e.strip())[1]) is not None for e in ends)
+        for ends in _windows(plain(text[:200])) or [[]]
+    )
+
+
+def minutes_in_words(word: str) -> float | None:
+    """The minutes in 10m, 1h 30m or 1 hour 5 mins."""
+    if (match := _IN_WORDS.fullmatch(plain(word))) is None:
+        return None
+    hours, minutes, seconds = (int(part or 0) for part in match.groups())
+    return 60 * hours + minutes + seconds / 60
 
 
 def clock_minutes(word: str) -> float | None:
@@ -204,7 +235,7 @@ def split_unit(word: str) -> tuple[str, str | None]:
 
 def typed_minutes(word: str) -> float | None:
     """An option's value as 08:30, 90 or 1.5h."""
-    if (time := clock_minutes(word)) is not None:
+    if (time := clock_minutes(word)) is not None or (time := minutes_in_words(word)) is not None:
         return time
     number, unit = split_unit(word)
     value = readings(number).get(".")

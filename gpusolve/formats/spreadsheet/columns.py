@@ -6,19 +6,28 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.cells import is_figure
+from gpusolve.formats.spreadsheet.cells import is_figure, is_figure_or_date, is_window
 from gpusolve.formats.spreadsheet.headings import (
     EVERYDAY_WORDS,
     IGNORE,
     MOMENTS,
     NAMING,
+    OF_SOMETHING_ELSE,
     POSITIONS,
     REMARK,
     Column,
     column_under,
 )
-from gpusolve.formats.spreadsheet.load_kinds import columns_of_kind, of_kind
-from gpusolve.formats.spreadsheet.synonyms import COLUMNS, FIELDS, KINDS, TOTALS, key
+from gpusolve.formats.spreadsheet.load_kinds import columns_of_kind, of_kind, units_differ
+from gpusolve.formats.spreadsheet.synonyms import (
+    COLUMNS,
+    FIELDS,
+    KINDS,
+    NOTHING,
+    TOTALS,
+    key,
+    words,
+)
 from gpusolve.formats.table import Record, Table, find_table
 from gpusolve.model.errors import InputError, listing, suggestion
 from gpusolve.model.fields import definitions, quantities
@@ -172,18 +181,26 @@ def _by_content(column: Column, cells: Sequence[str]) -> Column:
     field = column.field
     if column.chosen or field in (None, REMARK):
         return column
-    if field in EVERYDAY_WORDS and not any(map(is_figure, cells)):
+    fits = is_figure_or_date if field in (*MOMENTS, "date") else is_figure
+    if field in EVERYDAY_WORDS and not any(map(fits, cells)):
         return replace(column, field=REMARK)
+    if field in ("ready", "deadline", "window") and _has_windows(cells):
+        return replace(column, field="window")
     if not column.loose or field in NAMING:
         return column
     if field == "type":
         kinds = {KINDS.get(key(cell)) for cell in set(cells)}
         agrees = kinds == {"depot", "customer"}
     elif field in MOMENTS:
-        agrees = any(":" in cell and is_figure(cell) for cell in cells)
+        agrees = any(":" in cell and fits(cell) for cell in cells)
     else:
         agrees = 2 * sum(map(is_figure, cells)) >= len(cells) > 0
     return column if agrees else replace(column, field=None)
+
+
+def _has_windows(cells: Sequence[str]) -> bool:
+    filled = {cell for cell in cells if cell.lower() not in NOTHING}
+    return bool(filled) and all(map(is_window, filled))
 
 
 def _without_rivals(every: Sequence[Column]) -> list[Column]:
@@ -231,7 +248,12 @@ def _whole_pairs(fields: Collection[str | None]) -> list[tuple[str, ...]]:
 
 def _given_twice(at: Row, first: Column, second: Column) -> InputError:
     limits = ",".join(f"{'_'.join(each.heading.split())}=N" for each in (first, second))
-    both = f"limit both with --capacity {limits!r}, or " * (first.field == "demand")
+    both = {
+        "demand": f"limit both with --capacity {limits!r} or a fleet's column for each, or ",
+        **dict.fromkeys(
+            MOMENTS, "put all windows in one cell, as in 08:30-12:00; 14:00-17:00, or "
+        ),
+    }.get(first.field or "", "")
     return at.error(
         f"the columns {_headings([first.heading, second.heading])} both give {first.field}; "
         f"{both}leave one out, as with {choice(second.heading, IGNORE)}"
@@ -250,9 +272,10 @@ def _refuse_if_it_may_matter(at: Row, column: Column, cells: Sequence[str]) -> N
             f"a spreadsheet cannot give {quoted(heading)}; add it to a JSON instance, {ignore}"
         )
     elif 2 * figures >= len(cells):
-        near = get_close_matches(key(heading), COLUMNS, n=1, cutoff=0.75)
+        near = get_close_matches(key(heading), COLUMNS, n=1, cutoff=0.8)
+        near = [] if OF_SOMETHING_ELSE.intersection(words(heading)) else near
         field = column_under(heading, 0, {}).field or (COLUMNS[near[0]] if near else None)
-        field = field if field in FIELDS else None
+        field = "window" if _has_windows(cells) else field if field in FIELDS else None
         fix = f"did you mean {field!r}? Say so" if field else "say which field it is"
         raise at.error(
             f"the column {quoted(heading)} is unknown, and its numbers could change the problem; "
@@ -276,6 +299,9 @@ def _require_sense(at: Row, columns: Mapping[str, Column]) -> None:
     if "window" in columns and ("ready" in columns or "deadline" in columns):
         drop = choice(columns["window"].heading, IGNORE)
         raise at.error(f"the window is given twice; drop one, as with {drop}")
+    loads = [columns[name].heading for name in ("demand", "pickup") if name in columns]
+    if len(loads) == 2 and units_differ(*loads):
+        raise at.error(f"{_headings(loads)} share a vehicle's capacity; give both in one unit")
     if "due" in columns and "late_cost" not in columns and not columns["due"].chosen:
         heading = columns["due"].heading
         raise at.error(

@@ -18,6 +18,8 @@ DATE = re.compile(
     re.IGNORECASE,
 )
 _ZONE = re.compile(r"(?:(?<=:\d\d)\.\d+)? ?(?:(Z|UTC)|([-+])(\d\d):?(\d\d))?$")
+# As programs write them. Without the T or the seconds, 08:00-12:00 is a window.
+_WEST_OF_GREENWICH = re.compile(r"(?:\dT\d\d:\d\d|\d:\d\d:\d\d)[\d:.]* ?-\d\d:?\d\d$")
 _ORDERS = ("day first", "month first")
 # Programs give a bare time of day one of these dates.
 _NO_DATE = re.compile(r"1899-12-3[01]|190[04]-01-01")
@@ -32,6 +34,10 @@ def split_date(text: str) -> tuple[str, str]:
         date = match[0].rstrip("T, ")
         return "" if _NO_DATE.fullmatch(date) else date, text[match.end() :]
     return "", text
+
+
+def has_western_zone(text: str) -> bool:
+    return _WEST_OF_GREENWICH.search(plain(text)) is not None
 
 
 def spelt_out(texts: Iterable[str]) -> dict[str, str]:
@@ -85,10 +91,13 @@ class Calendar:
             )
         self.days, self.first = one, starts[0] if starts[0] == starts[-1] else None
 
-    def local_time(self, time: str) -> tuple[str, int]:
-        """A time without its zone, and the minutes that bring it to the sheet's first zone."""
+    def local_time(self, text: str) -> tuple[str, int]:
+        """A cell's time with no date or zone, and the minutes that bring it to the first zone."""
+        time = split_date(text)[1]
         match = _ZONE.search(time)
         assert match is not None
+        if match[2] == "-" and not has_western_zone(text):
+            return time, 0
         if not (match[1] or match[2]):
             return time[: match.start()], 0
         zone = 0 if match[1] else int(f"{match[2]}1") * (60 * int(match[3]) + int(match[4]))

@@ -6,8 +6,14 @@ from typing import Any
 
 from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.cells import Cells
-from gpusolve.formats.spreadsheet.columns import is_total
-from gpusolve.formats.spreadsheet.fleet_columns import FLEET_KINDS, assign_fleet_columns, find_fleet
+from gpusolve.formats.spreadsheet.columns import choice, is_total
+from gpusolve.formats.spreadsheet.fleet_columns import (
+    FLEET_KINDS,
+    ONE_VEHICLE,
+    assign_fleet_columns,
+    find_fleet,
+)
+from gpusolve.formats.spreadsheet.headings import IGNORE
 from gpusolve.formats.spreadsheet.load_kinds import gathered
 from gpusolve.formats.spreadsheet.places import is_yes, names_in, tidy
 from gpusolve.formats.spreadsheet.synonyms import METRES, MINUTES, NO, NOTHING, YES, key
@@ -81,6 +87,8 @@ class Fleet:
             fields |= self._words(record) | _shift(at, cells.windows[number])
             if "id" in self.columns and "id" not in fields:
                 raise at.error(f"the cell under {quoted(self.columns['id'].heading)} is empty")
+            if "id" in self.columns and key(self.columns["id"].heading) in ONE_VEHICLE:
+                fields.setdefault("count", 1)
             name = fields.setdefault("id", f"vehicle {number + 1}")
             if name in rows:
                 raise at.error(
@@ -109,6 +117,11 @@ class Fleet:
             )
         if field in _PER_MINUTE:
             return value / MINUTES.get(column.unit or "", 1.0)
+        if unit == "min" and column.unit in METRES and field != "speed":
+            raise cell.error(
+                f"{quoted(column.heading)} needs distances, and there are only travel times; give "
+                f"--distance FILE or coordinates, or {choice(column.heading, IGNORE)}"
+            )
         if column.unit not in METRES or unit not in METRES:
             return value
         # A speed stays per hour, and in km where distances are metres.
@@ -123,6 +136,8 @@ class Fleet:
                 continue
             if field == "open":
                 fields[field] = is_yes(cell, column.heading)
+            elif field == "round_trip":
+                fields["open"] = not is_yes(cell, column.heading)
             elif field != "reloads":
                 fields[field] = tidy(cell.text)
             elif key(cell.text) not in NO:

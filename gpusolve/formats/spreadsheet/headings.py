@@ -4,7 +4,15 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gpusolve.formats.spreadsheet.synonyms import COLUMNS, QUANTITIES, UNITS, key, keys, words
+from gpusolve.formats.spreadsheet.synonyms import (
+    COLUMNS,
+    QUANTITIES,
+    UNITS,
+    by_key,
+    key,
+    keys,
+    words,
+)
 
 MOMENTS = (*(name for name, kind in QUANTITIES.items() if kind == "moment"), "window")
 DURATIONS = tuple(name for name, kind in QUANTITIES.items() if kind == "duration")
@@ -20,9 +28,19 @@ _MOST_WORDS = 5
 _AMID_OTHER_WORDS = (*POSITIONS, "demand", "service", "ready", "deadline", "window", "skip_cost")
 # "Invoice amount" is no load, and "price per kg" or "driver id" is not the place's own.
 _TOO_COMMON = keys("amount units duration due_date")
-_OF_SOMETHING_ELSE = keys(
+OF_SOMETHING_ELSE = keys(
     "per price cost fee rate value limit max maximum min_weight capacity level class score day "
-    "days week month year actual planned vehicle truck van driver route trip last previous next"
+    "days week month year actual planned vehicle truck van driver route trip last previous next "
+    "years charge discount tax type kind status lunch break closed depot unit empty tare"
+)
+# Each is believed only if the column's cells agree, as a heading with other words is.
+_VAGUE = by_key(
+    {
+        "window": "slot time_slot delivery_slot service_window delivery_hours hours",
+        "ready": "not_before service_start",
+        "deadline": "not_after deliver_by open_until",
+        "service": "unload_time time_on_site",
+    }
 )
 _OF_A_LOAD_TAKEN_AWAY = keys("pickup pick return returns collection collect")
 _LABELS = {"id": keys("id code ref reference no nr number"), "name": keys("name")}
@@ -46,10 +64,12 @@ class Column:
 def column_under(heading: str, index: int, choices: Mapping[str, str]) -> Column:
     if len(heading) > _LONGEST_HEADING:
         return Column(index, heading, None)
-    field, unit = COLUMNS.get(key(heading)), None
+    field, unit, stem_text = COLUMNS.get(key(heading)), None, heading
     if match := _WITH_UNIT.fullmatch(heading):
         stem, aside = COLUMNS.get(key(match[1] or match[3])), key(match[2] or match[4] or "")
         unit = UNITS.get(aside)
+        if unit and key(heading) not in _VAGUE:
+            stem_text = match[1] or match[3]
         if stem in ("x", "y") and COLUMNS.get(aside) in ("latitude", "longitude"):
             field = COLUMNS[aside]
         elif stem in MOMENTS + DURATIONS:
@@ -59,7 +79,9 @@ def column_under(heading: str, index: int, choices: Mapping[str, str]) -> Column
     for name, chosen in choices.items():
         if key(name) == key(heading):
             return Column(index, heading, chosen, unit, chosen=True)
-    if field is None and (field := _field_among(words(heading), unit)):
+    if field is None and (
+        field := _VAGUE.get(key(stem_text)) or _field_among(words(heading), unit)
+    ):
         return Column(index, heading, field, unit, loose=True)
     return Column(index, heading, field, unit)
 
@@ -68,7 +90,7 @@ def _field_among(said: list[str], unit: str | None) -> str | None:
     """The field that the longest run of known words names, unless the others cast doubt on it."""
     if not 1 < len(said) <= _MOST_WORDS:
         return None
-    doubtful = _OF_SOMETHING_ELSE.intersection(said)
+    doubtful = OF_SOMETHING_ELSE.intersection(said)
     label = next((field for field, last in _LABELS.items() if said[-1] in last), None)
     for size in range(len(said) - 1, 0, -1):
         runs = {"".join(said[at : at + size]) for at in range(len(said) - size + 1)}
@@ -77,7 +99,8 @@ def _field_among(said: list[str], unit: str | None) -> str | None:
             return placing.pop() if len(placing) == 1 else None
         if fields and not label and not _names_a_remark(said):
             field = fields.pop()
-            if fields or doubtful or (unit and (unit == "other") != (field == "demand")):
+            is_time = unit != "other" if unit else "time" in said or None
+            if fields or doubtful or is_time == (field == "demand"):
                 return None
             taken_away = field == "demand" and _OF_A_LOAD_TAKEN_AWAY.intersection(said)
             return "pickup" if taken_away else field

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpusolve.formats.rows import quoted
-from gpusolve.formats.spreadsheet.cells import DAY, Dated, TimeOfDay
+from gpusolve.formats.spreadsheet.cells import Dated, TimeOfDay
 from gpusolve.formats.spreadsheet.headings import MOMENTS
 from gpusolve.formats.spreadsheet.places import Entry, Window
+from gpusolve.model.times import DAY
 
 # A window that ends before it begins, and would last longer than this, was typed backwards.
 _LONGEST_NIGHT = DAY / 2
@@ -27,10 +28,14 @@ class WorkingDay:
         return DAY < self.closes < math.inf
 
     def moment(self, time: float, is_limit: bool = False) -> float:
-        """A time of day before the opening is the next morning's, if work goes on until then."""
+        """A time of day before the opening is the next morning's, if work goes on until then.
+
+        So is a limit that lies nearer to the night's end than to its start.
+        """
         if isinstance(time, Dated):
             return max(time - self.offset, 0.0)
-        tomorrow = self.is_night and (is_limit or time + DAY <= self.closes)
+        leeway = self.opens - time if is_limit else 0
+        tomorrow = self.is_night and time + DAY <= self.closes + leeway
         return float(time) + DAY * (isinstance(time, TimeOfDay) and time < self.opens and tomorrow)
 
     def windows(self, window: Window) -> list[Window]:
@@ -52,7 +57,7 @@ def past_midnight(start: float, end: float) -> float:
     if isinstance(start, Dated) or isinstance(end, Dated):
         return _on_their_dates(start, end)[1]
     on_clock = isinstance(start, TimeOfDay) and isinstance(end, TimeOfDay)
-    return end + DAY if on_clock and end < start else end
+    return end + DAY if on_clock and (end < start or end == 0) else end
 
 
 def depot_hours(entries: Sequence[Entry]) -> Window:
@@ -102,7 +107,7 @@ def place_times(customer: Entry, day: WorkingDay) -> None:
     for ready, deadline in customer.windows:
         if ready is not None and deadline is not None and deadline < ready:
             length = past_midnight(ready, deadline) - ready
-            if length < 0 or (length > _LONGEST_NIGHT and not day.is_night):
+            if length < 0 or (length > _LONGEST_NIGHT and deadline != 0 and not day.is_night):
                 raise _backwards(customer)
     placed = [each for window in customer.windows for each in day.windows(window)]
     if len(placed) > 1:

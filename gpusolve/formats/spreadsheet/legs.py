@@ -9,7 +9,7 @@ import numpy as np
 
 from gpusolve.formats.numerals import plain
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.cells import clock_minutes, is_figure
+from gpusolve.formats.spreadsheet.cells import clock_minutes, is_figure, minutes_in_words
 from gpusolve.formats.spreadsheet.synonyms import (
     LENGTHS,
     METRES,
@@ -36,7 +36,14 @@ _PLAIN = {
     ",": re.compile(r"[0-9,\n]*"),
     None: re.compile(r"[0-9\n]*"),
 }
-_LONGEST_LIKELY_LEG = 5 * 60
+LONGEST_LIKELY_LEG = 5 * 60
+_NOT_OF_A_LEG = keys("speed per departure depart arrival start end updated date stamp zone")
+# Neither "rush hour" nor "Monday 8 h" gives a unit, nor do "Second shift" and "H. Smith".
+_NO_UNIT = re.compile(
+    r"['\u2019]s\b|(?:rush|peak|opening|working|(?<![^\W_])\d+)[ _-]?(?:hours?|hrs?|h)(?![^\W_])"
+    r"|\bsecond [^\W_]+|\b[hms]\. ",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ class Measure:
 
     @classmethod
     def named_in(cls, heading: str) -> "Measure":
-        said = words(re.sub(r"['\u2019]s\b", "", heading[:200]))
+        said = words(_NO_UNIT.sub(" ", heading[:200]))
         subject = next((own for own, names in _SUBJECTS.items() if names.intersection(said)), None)
         for word in reversed(said):
             if word in LENGTHS and subject != TIME:
@@ -56,6 +63,13 @@ class Measure:
             if UNITS.get(word) in MINUTES and subject != DISTANCE:
                 return cls(TIME, "minutes" if {"mm", "hh"} & {*said} else UNITS[word])
         return cls(subject)
+
+    @classmethod
+    def of_column(cls, heading: str) -> "Measure":
+        """Pairs may come with other columns, such as a departure time or a speed in km/h."""
+        said = words(heading[:200])
+        is_other = _NOT_OF_A_LEG.intersection(said) or said[-2:] == ["km", "h"]
+        return cls() if is_other else cls.named_in(heading)
 
 
 class Legs:
@@ -90,9 +104,11 @@ class Legs:
             return np.inf if cell.text else np.nan
         name = "a distance" if self.subject == DISTANCE else "a travel time"
         if self.subject == TIME and (minutes := clock_minutes(cell.text)) is not None:
-            in_doubt = minutes >= _LONGEST_LIKELY_LEG or self.unit == "seconds"
+            in_doubt = minutes >= LONGEST_LIKELY_LEG or self.unit == "seconds"
             if cell.text.count(":") == 1 and self.unit != "hours" and in_doubt:
                 raise cell.error(f"{quoted(cell.text)} may be hours or minutes; write h:mm:ss")
+            return minutes
+        if self.subject == TIME and (minutes := minutes_in_words(cell.text)) is not None:
             return minutes
         figure, unit = _split(cell.text)
         own = UNITS.get(unit) if self.subject == TIME else LENGTHS.get(unit)
@@ -109,7 +125,12 @@ class Legs:
 
 
 def may_be_a_leg(text: str) -> bool:
-    return text.lower() in _NO_ROAD or text.startswith("#") or is_figure(text)
+    return (
+        text.lower() in _NO_ROAD
+        or text.startswith("#")
+        or is_figure(text)
+        or minutes_in_words(text) is not None
+    )
 
 
 def _split(text: str) -> tuple[str, str]:

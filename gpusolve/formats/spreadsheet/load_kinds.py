@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from gpusolve.formats.spreadsheet.synonyms import UNITS, key, keys, words
+from gpusolve.formats.spreadsheet.headings import OF_SOMETHING_ELSE
+from gpusolve.formats.spreadsheet.synonyms import UNITS, by_key, key, keys, words
 
 _FIELD_WORDS = {
     "pickup": keys("pickup pick return returns collection"),
     "capacity": keys("capacity"),
 }
 _USUAL_UNITS = ({"weight", "kg"}, {"volume", "m3"})
+_SPELLINGS = by_key(
+    {"kg": "kgs", "t": "ton tons tonne tonnes", "lb": "lbs", "l": "litres liters", "m3": "cbm"}
+)
 
 
 def columns_of_kind(kind: str, headings: Sequence[str]) -> dict[str, int]:
@@ -28,7 +32,7 @@ def columns_of_kind(kind: str, headings: Sequence[str]) -> dict[str, int]:
 
 def units_differ(kind: str, heading: str) -> bool:
     units = [
-        {word for word in words(text) if UNITS.get(word) == "other"} for text in (kind, heading)
+        {word for word in _words(text) if UNITS.get(word) == "other"} for text in (kind, heading)
     ]
     return all(units) and units[0] != units[1]
 
@@ -56,6 +60,10 @@ def as_one_kind(fields: Mapping[str, object]) -> dict[str, float]:
     return {name: sum(load.values()) for name, load in fields.items() if isinstance(load, dict)}
 
 
+def _words(text: str) -> set[str]:
+    return {_SPELLINGS.get(word, word) for word in words(text)}
+
+
 def _load_field(heading: str) -> str:
     said = words(heading)
     return next((field for field, own in _FIELD_WORDS.items() if own.intersection(said)), "demand")
@@ -63,11 +71,13 @@ def _load_field(heading: str) -> str:
 
 def _fit(kind: str, heading: str) -> int:
     """How well the two agree, from 0 for not at all."""
-    wanted, said = set(words(kind)), set(words(heading))
+    wanted, said = _words(kind), _words(heading)
     if not wanted or not said:
         return 0
     if key(kind) == key(heading):
         return 3
+    if (said - wanted - {"capacity", "depot"}) & OF_SOMETHING_ELSE:
+        return 0
     if wanted <= said:
         return 2
     return said <= wanted or wanted | said in _USUAL_UNITS

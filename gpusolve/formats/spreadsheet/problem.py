@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.cells import clock_minutes
+from gpusolve.formats.spreadsheet.columns import choice
 from gpusolve.formats.spreadsheet.fleet import Fleet, TypeRow
-from gpusolve.formats.spreadsheet.headings import DURATIONS, MOMENTS
+from gpusolve.formats.spreadsheet.headings import DURATIONS, MOMENTS, REMARK
 from gpusolve.formats.spreadsheet.load_kinds import as_one_kind, columns_of_kind, units_differ
 from gpusolve.formats.spreadsheet.orders import Orders, places_of, read_orders
 from gpusolve.formats.spreadsheet.places import Entry, require_positions, with_depot
@@ -115,6 +116,7 @@ class Sheet:
         self.notes += stray_notes(entries, on_globe)
         rule = roads.rule or ("haversine" if on_globe else "euclidean")
         unit = given.unit if measured else "km" if rule == "haversine" else None
+        unit = "min" if only_times else unit
         real_hours = orders.clock_times or "x" not in orders.columns
         rows = self._type_rows(real_hours, unit)
         if self._fleet is not None and len(self._fleet.kinds) == 1:
@@ -124,7 +126,7 @@ class Sheet:
         on_clock = on_clock or bool(self._fleet and self._fleet.clock_times)
         hours = shift_hours(entries, rows, settings, on_clock, self.notes)
         paced = self._set_speeds(rows, unit, given.travel_time is not None)
-        self._complete_customers(entries, rows)
+        self._complete_customers(entries, rows, orders)
         with self._in_fleet():
             vehicles: Any = [vehicle_type(row, hours, entries) for row in rows]
         if only_times:
@@ -141,7 +143,7 @@ class Sheet:
             start_time=hours.start,
             clock_times=on_clock,
             geographic=on_globe and (measured or rule != "haversine"),
-            distance_unit="min" if only_times else unit if measured else None,
+            distance_unit=unit if measured or only_times else None,
             time_unit="min" if given.travel_time is not None or paced else None,
             date=str(first + datetime.timedelta(minutes=hours.day.offset)) if first else None,
         )
@@ -170,7 +172,10 @@ class Sheet:
             with self._in_fleet():
                 rows = self._fleet.rows(settings.decimal_mark, real_hours, unit)
             if countless := [quoted(row.fields["id"]) for row in rows if "count" not in row.fields]:
-                self.notes.append(f"with no count, there is any number of {listing(countless)}")
+                self.notes.append(
+                    f"with no count, there is any number of {listing(countless)}; "
+                    "if a row is one vehicle, give it a count of 1"
+                )
         for row in rows:
             row.fields.setdefault("capacity", settings.capacity)
         return rows
@@ -187,14 +192,17 @@ class Sheet:
             row.fields["speed"] = per_hour / _MINUTES_PER_HOUR
         return all(speeds)
 
-    def _complete_customers(self, entries: Sequence[Entry], rows: Sequence[TypeRow]) -> None:
+    def _complete_customers(
+        self, entries: Sequence[Entry], rows: Sequence[TypeRow], orders: Orders
+    ) -> None:
         customers = [entry for entry in entries if entry.kind == "customer"]
         types = [row.fields["id"] for row in rows]
         for customer in customers:
             fields = customer.fields
             if "vehicles" in fields:
+                heading = orders.columns["vehicles"].heading
                 fields["vehicles"] = [
-                    _type(customer.at, name, types) for name in fields["vehicles"]
+                    _type(customer.at, heading, name, types) for name in fields["vehicles"]
                 ]
             if "group" in fields and "skip_cost" in fields:
                 raise customer.at.error("a member of a group cannot have a skip_cost; clear either")
@@ -220,12 +228,12 @@ def _places(entries: Sequence[Entry], kind: str) -> Any:
     ]
 
 
-def _type(at: Row, name: str, types: Sequence[str]) -> str:
+def _type(at: Row, heading: str, name: str, types: Sequence[str]) -> str:
     (found,) = positions_among(types, [name])
     if found is None:
         raise at.error(
-            f"{quoted(name)} is no vehicle type; {suggestion(name, types)} Or leave the column "
-            "out with --column vehicles=ignore"
+            f"{quoted(name)} is no vehicle type; give a --fleet that has it, or "
+            f"{choice(heading, REMARK)}, or {suggestion(name, types)}"
         )
     return types[found]
 

@@ -9,10 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusolve.formats.numerals import readings
 from gpusolve.formats.rows import quoted
 from gpusolve.formats.spreadsheet.cells import clock_minutes
 from gpusolve.formats.spreadsheet.columns import is_total
-from gpusolve.formats.spreadsheet.legs import DISTANCE, TIME, Legs, Measure, may_be_a_leg
+from gpusolve.formats.spreadsheet.legs import (
+    DISTANCE,
+    LONGEST_LIKELY_LEG,
+    TIME,
+    Legs,
+    Measure,
+    may_be_a_leg,
+)
 from gpusolve.formats.spreadsheet.places import tidy
 from gpusolve.formats.spreadsheet.roads import RoadTable, positions_among
 from gpusolve.formats.spreadsheet.synonyms import TOTALS, key, keys, words
@@ -22,7 +30,7 @@ from gpusolve.model.quantities import MAX_MATRIX_PLACES, Matrix
 from gpusolve.model.validation import refuse_large_matrix
 
 _ENDS = (
-    keys("origin from source start src orig von origen مبدا"),
+    keys("origin from source start src orig input von origen مبدا"),
     keys("destination to target end dst dest nach destino مقصد"),
 )
 _NAMING_AN_END = keys("id name node place stop location index code no point")
@@ -31,6 +39,7 @@ _LONGEST_LINE = 200 * MAX_MATRIX_PLACES
 _CELLS_AT_ONCE = 20_000
 _ROWS_TO_RECOGNISE = 3
 _FEWEST_TO_MIRROR = 3
+_AROUND_A_TITLE = '\n\t ,;"'
 
 
 def parse_roads(text: str, subject: str, title: str, decimal: str | None) -> RoadTable | None:
@@ -42,11 +51,22 @@ def parse_roads(text: str, subject: str, title: str, decimal: str | None) -> Roa
         if columns := _columns_of_pairs(table, subject):
             return _completed(_pairs(table, *columns, decimal))
         if layout := _square_layout(table):
-            hints = map(Measure.named_in, (layout.corner, *table.titles(), title))
-            measure = max(hints, key=lambda each: (bool(each.unit), bool(each.subject)))
-            measure = replace(measure, subject=measure.subject or subject)
-            return _completed(_square(table, layout, measure, decimal))
+            measure, notes = _measure(layout.corner, table.titles(), title, subject)
+            return _completed(_square(table, layout, measure, decimal), notes)
     return None
+
+
+def _measure(
+    corner: str, titles: Sequence[str], sheet: str, subject: str
+) -> tuple[Measure, list[str]]:
+    """What a square table holds. A title is free text, so a note says what was made of it."""
+    hints = {text: Measure.named_in(text) for text in (corner, *titles, sheet)}
+    text = max(hints, key=lambda each: (bool(hints[each].unit), bool(hints[each].subject)))
+    measure = replace(hints[text], subject=hints[text].subject or subject)
+    if text not in titles or (measure.subject == subject and measure.unit in (None, "minutes")):
+        return measure, []
+    holds = (measure.subject or "").replace("_", " ") + f" in {measure.unit}" * bool(measure.unit)
+    return measure, [f"by the title {quoted(text.strip(_AROUND_A_TITLE))}, the table holds {holds}"]
 
 
 class _Layout(NamedTuple):
@@ -83,6 +103,12 @@ def _square_layout(table: Table) -> _Layout | None:
         if len(known) - known.count(None) >= max(1, min(len(rows), len(columns)) - 1):
             columns = {at: name for at, name in columns.items() if not _is_aside(name, rows, at)}
             corner = header[side] if side < len(header) else ""
+            # A symmetric table with no labels has the same numbers along its top and its side.
+            if len(columns) > 1 and 0 in readings(corner).values():
+                raise table.header.cell(0).error(
+                    "this table lacks labels; put the places' ids along its top and down its side, "
+                    "with the corner empty"
+                )
             return _Layout(side, corner, columns) if len(columns) > 1 else None
     return None
 
@@ -151,7 +177,7 @@ def _columns_of_pairs(
     measures = {
         at: measure
         for at, cell in enumerate(table.header.cells)
-        if at not in (origin, target) and (measure := Measure.named_in(cell)).subject
+        if at not in (origin, target) and (measure := Measure.of_column(cell)).subject
     } or {at: Measure(subject) for at, said in enumerate(headings) if said & _ANY_MEASURE}
     windows = any(clock_minutes(row.text(origin)) is not None for row in _opening(table))
     return ((origin, target), measures) if measures and not windows else None
@@ -232,23 +258,39 @@ def _grown(matrices: Matrix, size: int) -> Matrix:
 def _table(labels: list[str], found: Sequence[tuple[Legs, Matrix]]) -> RoadTable:
     matrices = {legs.subject: matrix for legs, matrix in found}
     unit = next((legs.unit for legs, _ in found if legs.subject == DISTANCE), None)
-    return RoadTable(labels, matrices.get(DISTANCE), matrices.get(TIME), unit)
+    notes = [
+        "most legs take over five hours; if the times are seconds, say so in their heading or "
+        "the corner cell, as in 'time (s)'"
+        for legs, matrix in found
+        if legs.subject == TIME and legs.unit is None and _are_mostly_long(matrix)
+    ]
+    return RoadTable(labels, matrices.get(DISTANCE), matrices.get(TIME), unit, notes=notes)
 
 
-def _completed(table: RoadTable) -> RoadTable:
+def _are_mostly_long(minutes: Matrix) -> bool:
+    known = np.isfinite(minutes)
+    return bool(2 * (known & (minutes > LONGEST_LIKELY_LEG)).sum() > known.sum())
+
+
+def _completed(table: RoadTable, earlier: Sequence[str] = ()) -> RoadTable:
     """With no road where nothing is given, unless only half of a symmetric table is."""
-    notes = set()
+    notes = {*earlier, *table.notes}
     for matrix in (table.distance, table.travel_time):
         if matrix is None:
             continue
         np.fill_diagonal(matrix, 0)
         blank = np.isnan(matrix)
-        # Read as one-way roads, a triangle would let no vehicle come back.
-        is_triangle = np.array_equal(np.sort(blank.sum(axis=1)), np.arange(len(matrix)))
-        if len(matrix) >= _FEWEST_TO_MIRROR and is_triangle and not (blank & blank.T).any():
-            matrix[blank] = matrix.T[blank]
+        unfilled = blank if blank.any() else (matrix == 0) & ~np.eye(len(matrix), dtype=bool)
+        if _is_triangle(unfilled):
+            matrix[unfilled] = matrix.T[unfilled]
             notes.add("each leg is given one way only, so it is taken as the same both ways")
         elif count := int(blank.sum()):
             matrix[blank] = np.inf
-            notes.add(f"{count:,} of the legs are not given, so they have no road")
+            notes.add(f"there is no road for the legs that are not given ({count:,})")
     return replace(table, notes=sorted(notes))
+
+
+def _is_triangle(legs: NDArray[np.bool_]) -> bool:
+    """Taken at its word, a triangle would let no vehicle come back, or come back for nothing."""
+    steps = np.array_equal(np.sort(legs.sum(axis=1)), np.arange(len(legs)))
+    return len(legs) >= _FEWEST_TO_MIRROR and steps and not (legs & legs.T).any()

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from numbers import Integral
 from typing import Annotated, Any, get_type_hints
 
 from msgspec import Meta, Struct
@@ -32,7 +33,7 @@ class Settings(Struct, frozen=True):
         if isinstance(given["depot"], tuple | list):
             pair = conform(given["depot"], tuple[float, float], "depot")
             given["depot"] = ", ".join(map(repr, pair))
-        elif type(given["depot"]) is int:
+        elif isinstance(given["depot"], Integral) and not isinstance(given["depot"], bool):
             given["depot"] = str(given["depot"])
         if isinstance(given["capacity"], str):
             given["capacity"] = _typed_capacity(given["capacity"])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpusolve.formats.numerals import readings
-from gpusolve.formats.spreadsheet.cells import DAY, TimeOfDay, clock_minutes, typed_minutes
+from gpusolve.formats.spreadsheet.cells import TimeOfDay, clock_minutes, typed_minutes
 from gpusolve.formats.spreadsheet.fleet import TypeRow
 from gpusolve.formats.spreadsheet.hours import (
     WorkingDay,
@@ -17,6 +17,7 @@ from gpusolve.formats.spreadsheet.hours import (
 from gpusolve.formats.spreadsheet.places import Entry
 from gpusolve.formats.spreadsheet.settings import Settings
 from gpusolve.model.errors import InputError
+from gpusolve.model.times import DAY, time_of_day
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,12 @@ def shift_hours(
     first, last = _span(rows)
     earliest = next((time for time in (opens, start, first) if time is not None), None)
     day = working_day((earliest, last) if closes is None else (opens, closes), customers, longest)
+    if earliest is None and closes is None and day.is_night:
+        notes.append(
+            f"with no depot hours, the windows count as one night's, from {time_of_day(day.opens)}"
+        )
+    elif earliest is None and on_clock:
+        notes.append("with no depot hours or --start-time, routes may leave from 00:00")
     opens = None if opens is None else day.opens
     closes = None if closes is None else day.closes
     if start is not None:
@@ -57,8 +64,6 @@ def shift_hours(
             raise depot.at.error("--start-time is outside this depot's hours; change either")
     for customer in customers:
         place_times(customer, day)
-    if on_clock and earliest is None:
-        notes.append("with no depot hours or --start-time, routes may leave from 00:00")
     last_wait = max((_last_wait(customer.fields) for customer in customers), default=0.0)
     return Hours(day, start or opens or 0.0, start is not None, closes, longest, last_wait)
 

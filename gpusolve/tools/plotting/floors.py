@@ -13,7 +13,7 @@ from gpusolve.checking.hauls import Haul
 from gpusolve.checking.trips import Trip
 from gpusolve.model.parts import Floor
 from gpusolve.tools.plotting.canvas import INK, WIDTH, Panel, Tip, colour, label
-from gpusolve.tools.plotting.scene import Scene, full_name, shown_of
+from gpusolve.tools.plotting.scene import Scene, full_name, short_name, shown_of
 
 _MOST_FLOORS = 200
 _MOST_TIPS = 5_000
@@ -89,7 +89,7 @@ class _Floors:
         outline = Rectangle((left, bottom), floor.width * scale, floor.length * scale)
         axes.add_collection(PatchCollection([outline], fc="#f4f4f4", ec=INK, lw=0.8))
         axes.add_collection(PatchCollection(boxes, fc=inks, ec=INK, lw=0.4, alpha=0.55))
-        route = self.scene.route_name(trip) if self.across <= 6 else str(trip.number)
+        route = self.scene.route_name(trip) if self.across <= 6 else short_name(trip)
         if len(trip.hauls) > 1:
             route += f"{', trip ' if self.across <= 6 else '.'}{trip.hauls.index(haul) + 1}"
         caption = f"{route}: {used / (floor.width * floor.length):.0%}"

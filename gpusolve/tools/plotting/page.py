@@ -58,7 +58,7 @@ def _route_table(scene: Scene) -> list[str]:
         f"<tr>{_tagged('th', [*headings, 'Stops'])}</tr>",
     ]
     for trip in scene.trips:
-        cells = [str(trip.number), str(trip.day), trip.vehicle.id, trip.route.start]
+        cells = [trip.name, str(trip.day), trip.vehicle.id, trip.route.start]
         cells += [trip.route.end or "(open)", load_text(trip.load), number(trip.distance)]
         cells += [", ".join(map(scene.moment, of(trip))) for of in times.values()]
         stops = " &rarr; ".join(_stops(scene, trip))

@@ -7,11 +7,11 @@ from math import fsum
 
 from gpusolve.checking.trips import Trip, drive
 from gpusolve.checking.wording import counted, number
-from gpusolve.model.errors import InputError
+from gpusolve.model.errors import InputError, listing
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import has_any
 from gpusolve.model.parts import Customer, Place
-from gpusolve.model.plan import Plan, Stop
+from gpusolve.model.plan import Plan, Stop, route_labels
 from gpusolve.model.quantities import TOLERANCE
 from gpusolve.tools.describing import Omission, load_text, moment, omissions
 from gpusolve.tools.plotting.canvas import label
@@ -68,7 +68,7 @@ class Scene:
 
     def route_name(self, trip: Trip) -> str:
         vehicle = f", {label(trip.vehicle.id, 16)}" * (len(self.instance.vehicles) > 1)
-        return f"Route {trip.number}{vehicle}"
+        return f"Route {short_name(trip)}{vehicle}"
 
     def describe(self, trip: Trip, customer: Customer, stop: Stop) -> str:
         words = [f"{label(full_name(customer), 120)}: {trip.label}"]
@@ -91,21 +91,33 @@ class Scene:
         return ", ".join(words)
 
 
-def make_scene(instance: Instance, plan: Plan, routes: Sequence[int], day: int | None) -> Scene:
-    """The scene of the routes with these numbers, or of all, on one day or on every day."""
+def make_scene(instance: Instance, plan: Plan, routes: Sequence[str], day: int | None) -> Scene:
+    """The scene of these routes, or of all, on one day or on every day.
+
+    A route goes by its label, or else by its place in the plan.
+    """
+    labels = route_labels(plan.routes)
+    numbers = {str(number): number for number in range(1, len(labels) + 1)}
+    numbers |= {name: number for number, name in enumerate(labels, 1)}
     for route in routes:
-        if not 1 <= route <= len(plan.routes):
+        if route not in numbers:
+            own = f" ({listing(labels)})" * any(each.label for each in plan.routes)
             raise InputError(
-                f"there is no route {route}: the plan has {counted(len(plan.routes), 'route')}"
+                f"there is no route {route}: the plan has {counted(len(labels), 'route')}{own}"
             )
+    chosen = {numbers[route] for route in routes}
     trips = [
         trip
         for trip in drive(instance, plan.routes)
-        if trip.customers and day in (None, trip.day) and (not routes or trip.number in routes)
+        if trip.customers and day in (None, trip.day) and (not routes or trip.number in chosen)
     ]
     if day is not None and not trips:
         raise InputError(f"day {day}: no {'chosen ' * bool(routes)}route is on that day")
     return Scene(instance, plan, trips)
+
+
+def short_name(trip: Trip) -> str:
+    return label(trip.name, 12)
 
 
 def name_of(place: Place) -> str:

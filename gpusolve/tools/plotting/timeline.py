@@ -22,7 +22,15 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer
 from gpusolve.tools.describing import has_own_starts, shipment_marks
 from gpusolve.tools.plotting.canvas import ALARM, GREY, INK, Panel, Tip, colour, label
-from gpusolve.tools.plotting.scene import Scene, details_of, name_of, overrun, shown_of, with_unit
+from gpusolve.tools.plotting.scene import (
+    Scene,
+    details_of,
+    name_of,
+    overrun,
+    short_name,
+    shown_of,
+    with_unit,
+)
 
 _MOST_LANES = 1_500
 _NAMED_LANES = 70
@@ -240,7 +248,7 @@ class _Timeline:
                 for lane, customer in enumerate(trip.customers, top + 1):
                     names[lane] = label(name_of(customer), 36) + pairs.get(customer.id, "")
             elif (middle := top + _lanes(trip) / 2 - 0.5) > next(reversed(names), -gap) + gap:
-                names[middle] = f"{trip.number}{day}"
+                names[middle] = f"{short_name(trip)}{day}"
             top += _lanes(trip)
         axes.set_yticks(list(names), list(names.values()), size=8 if self.named else 7)
         for heading in headings:
@@ -257,7 +265,9 @@ class _Timeline:
             least = (self.end - self.start) * len(self.columns) / 12
             step = next((s for s in _CLOCK_STEPS if s >= least), 1440 * ceil(least / 1440))
             axes.xaxis.set_major_locator(MultipleLocator(step))
-            axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: self.scene.moment(time)))
+            axes.xaxis.set_major_formatter(
+                FuncFormatter(lambda time, _: self.scene.moment(time).replace(" ", "\n", 1))
+            )
             if self.instance.date:
                 axes.set_xlabel(f"Time on {self.instance.date}")
         else:

@@ -6,19 +6,20 @@ from typing import Any
 
 from gpusolve.formats.documents import document_to_json
 from gpusolve.formats.plan_csv import spreadsheet_text
+from gpusolve.model.plan import as_number, route_labels
 from gpusolve.tools.roster.fleet import Roster
 
 COLUMNS = ("vehicle", "type", "depot", "day", "route", "departure", "end")
 
 
 def rows(roster: Roster) -> list[dict[str, Any]]:
-    """Routes are numbered from 1 in the plan's order, and `stops` has their new times."""
-    table = []
+    """Routes go by the plan's own numbers or names, and `stops` has their new times."""
+    table, labels = [], route_labels(roster.plan.routes)
     for number, shifts in enumerate(roster.vehicles, 1):
         for turn in (turn for shift in shifts for turn in shift):
             trip = turn.driven
             who = (number, trip.vehicle.id, trip.depot.id, trip.day)
-            cells = (*who, turn.job.number, trip.departure, trip.end_time)
+            cells = (*who, as_number(labels[turn.job.number - 1]), trip.departure, trip.end_time)
             row: dict[str, Any] = dict(zip(COLUMNS, cells, strict=True)) | {"stops": trip.stops}
             if roster.change_types:
                 row["planned_type"] = turn.job.planned.vehicle.id
