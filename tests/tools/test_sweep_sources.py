@@ -70,6 +70,13 @@ def test_bans_can_be_lifted():
     assert banned | {"name": "location-n30-s1-no-bans"} == free
 
 
+def test_time_limits_can_be_lifted():
+    experiment = load('[generate]\nfamily = "relief"\ncustomers = 30\nlimits = [true, false]')
+    limited, free = (instance.content(".").decode() for instance in experiment.instances)
+    for field in "max_ride", "max_duration":
+        assert (field in limited, field in free) == (True, False)
+
+
 def test_a_converted_file_is_another_instance_than_its_source():
     write_instance(Path("a.json"), customers=8)
     Path("best.csv").write_text("instance,value\na,5\na-backhauls-s2,7")
@@ -99,7 +106,7 @@ def test_optional_files_may_be_absent(caplog):
         ('[generate]\nfamily = "cvpr"\ncustomers = 5', "did you mean 'cvrp'"),
         ('[generate]\nfamily = "cvrp"\ncustomers = 5\nseeds = [1]', "did you mean 'seed'"),
         ('[generate]\nfamily = "cvrp"\ncustomers = [5, 0]', "customers: must be from 1"),
-        ('[generate]\nfamily = "cvrp"\ncustomers = 5\nbans = false', "cvrp has none"),
+        ('[generate]\nfamily = "cvrp"\ncustomers = 5\nbans = false', "only for location"),
         ('[generate]\nfamily = "skills"\ncustomers = 5\nvehicles = [2, 6]', "at most 5, not 6"),
         ('generate = {family = "cvrp", customers = 5}\nsolve.vehicles = 2', r"to \[generate\]"),
         ('[convert]\ninstances = ["*.csv"]', "'as' is missing"),

@@ -2,14 +2,33 @@
 
 from msgspec import Struct
 from msgspec.structs import asdict
+from msgspec.structs import replace as changed
 
 from gpusolve.instances import generate
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance, replace
 
 
+def _without_bans(made: Instance) -> Instance:
+    return replace(made, vehicles=[changed(each, banned_arcs=()) for each in made.vehicles])
+
+
+def _without_limits(made: Instance) -> Instance:
+    return replace(
+        made,
+        customers=[changed(each, max_ride=None) for each in made.customers],
+        vehicles=[changed(each, max_duration=None) for each in made.vehicles],
+    )
+
+
+_LIFTS = {
+    "bans": (("location", "mixed"), _without_bans),
+    "limits": (("relief", "mixed"), _without_limits),
+}
+
+
 class Generation(Struct, frozen=True, kw_only=True):
-    """The arguments of `generate`. Without `bans`, every vehicle may use every arc."""
+    """The arguments of `generate`. `bans` and `limits` say whether to keep those rules."""
 
     family: str
     customers: int
@@ -19,17 +38,18 @@ class Generation(Struct, frozen=True, kw_only=True):
     teams: int | None = None
     destinations: int | None = None
     bans: bool = True
+    limits: bool = True
 
     def instance(self) -> Instance:
         arguments = asdict(self)
-        del arguments["bans"]
+        lifted = [rule for rule in _LIFTS if not arguments.pop(rule)]
         made = generate(**arguments)
-        if self.bans:
-            return made
-        if self.family not in ("location", "mixed"):
-            raise InputError(f"bans: the family {self.family} has none; leave it out")
-        fleet = [replace(vehicle, banned_arcs=()) for vehicle in made.vehicles]
-        return replace(made, vehicles=fleet, name=f"{made.name}-no-bans")
+        for rule in lifted:
+            families, lift = _LIFTS[rule]
+            if self.family not in families:
+                raise InputError(f"{rule}: is only for {' and '.join(families)}; leave it out")
+            made = replace(lift(made), name=f"{made.name}-no-{rule}")
+        return made
 
 
 class Conversion(Struct, frozen=True):

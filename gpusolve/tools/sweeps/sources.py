@@ -30,6 +30,7 @@ _GENERATION_KINDS = dict.fromkeys(Generation.__struct_fields__, int) | {
     "family": str,
     "seed": _Seed,
     "bans": bool,
+    "limits": bool,
 }
 
 _log = logging.getLogger("gpusolve")
