@@ -13,7 +13,7 @@ from gpusolve.cli import options
 from gpusolve.cli.console import say
 from gpusolve.cli.progress import progress_bar
 from gpusolve.cli.summary import fail_infeasible, print_plan
-from gpusolve.formats.plans import require_plan_path, write_plan
+from gpusolve.formats.plans import instance_to_solve, require_plan_path, write_plan
 from gpusolve.model.errors import BackendError, Interrupted
 from gpusolve.model.plan import Plan
 from gpusolve.solving import solver
@@ -59,6 +59,7 @@ def solve(
     instance = formats.read(instance_file, **reading)
     if output is not None:
         require_plan_path(output, instance)
+        instance = instance_to_solve(instance, output)
     proofs = obstacles(instance)
     spent = time.monotonic() - began
 

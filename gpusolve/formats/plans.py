@@ -1,5 +1,6 @@
 """Plan files: JSON, CVRPLIB's .sol and sheets; .res and .tour to read, and GeoJSON to write."""
 
+import logging
 import os
 from collections.abc import Mapping
 from math import isnan
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gpusolve.checking import check
+from gpusolve.formats.bare_routes import loses_departures
 from gpusolve.formats.documents import document_to_json, parse_document
 from gpusolve.formats.numerals import plain
 from gpusolve.formats.plan_csv import plan_to_csv
@@ -19,7 +21,7 @@ from gpusolve.formats.text import UnknownEncoding, read_text
 from gpusolve.formats.workbook import is_workbook, read_workbook
 from gpusolve.model.conforming import conform
 from gpusolve.model.errors import InputError, listing, located
-from gpusolve.model.instance import Instance
+from gpusolve.model.instance import Instance, replace
 from gpusolve.model.plan import Plan, Route
 from gpusolve.system.files import PathLike, require_writable, write_atomically
 
@@ -27,6 +29,8 @@ _SUFFIXES = (".json", ".sol", ".csv", ".xlsx", ".geojson")
 _ROUTE_RESULTS = ("load", "distance", "duration", "on_time_share")
 _STOP_RESULTS = ("arrival", "start", "finish", "lateness")
 _NO_TABLE = "not a plan: no line names the columns 'route' and 'customer'"
+
+_log = logging.getLogger("gpusolve")
 
 
 def read_plan(path: PathLike, instance: Instance) -> Plan:
@@ -99,6 +103,8 @@ def write_plan(plan: Plan, instance: Instance, path: PathLike) -> None:
         plan = check(instance, plan)
     match suffix:
         case ".sol":
+            if loses_departures(instance) and _leaves_later(plan, instance):
+                _log.warning("Note: %s holds no departures, so its routes leave at once.", path)
             write_atomically(path, plan_to_sol(plan, instance))
         case ".csv":
             write_atomically(path, plan_to_csv(plan, instance))
@@ -125,6 +131,20 @@ def require_plan_path(path: PathLike, instance: Instance) -> None:
             require_sol_can_hold(instance)
         if suffix == ".geojson":
             require_places_on_globe(instance)
+
+
+def instance_to_solve(instance: Instance, path: PathLike) -> Instance:
+    """The instance, with fixed departures if the plan's file could not give others back."""
+    if Path(path).suffix.lower() != ".sol" or not loses_departures(instance):
+        return instance
+    _log.warning("Note: %s holds no departures, so all routes leave at their earliest.", path)
+    fixed = [replace(vehicle, latest_start=None) for vehicle in instance.vehicles]
+    return replace(instance, vehicles=fixed)
+
+
+def _leaves_later(plan: Plan, instance: Instance) -> bool:
+    starts = {vehicle.id: instance.start_of(vehicle) for vehicle in instance.vehicles}
+    return any((route.departure or 0.0) > starts.get(route.vehicle, 0.0) for route in plan.routes)
 
 
 def plan_to_json(plan: Plan) -> str:

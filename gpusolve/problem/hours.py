@@ -28,6 +28,10 @@ class Hours:
         self.first_windows = np.cumsum(self.window_counts) - self.window_counts
         self.last_windows = self.first_windows + self.window_counts - 1
 
+        may_wait = self.releases.any() or any(self.breaks) or self.opens.max() > self.origin
+        if not may_wait and instance.traffic is None:
+            self.start_slacks[:] = 0  # Leaving later gains nothing, so the search need not try.
+
         self.chooses_departure = bool(self.start_slacks.any())
         self.has_shifts = self.chooses_departure or bool(self.starts.any())
         self.has_releases = bool(self.releases.any())

@@ -59,6 +59,9 @@ def workbook(path, sheets, merged=()):
         ("Time slot", "08:00 to 12:00", (480, 720)),
         ("From", "2026-11-03T08:00-05:00", (480, None)),
         ("From", "2026-11-03 08:00:00-05:00", (480, None)),
+        ("Window", '"(480, 720)"', (480, 720)),
+        ("Window", "any", (0, None)),
+        ("Deadline", "inf", (0, None)),
         ("Deliver by", "12:00", (0, 720)),
         ("Window", "08:00-00:00", (480, 1440)),
         ("Window", "00:00-00:00", (0, 1440)),
@@ -86,7 +89,10 @@ def test_a_night_that_is_guessed_is_said(load, caplog):
     assert "count as one night's, from 22:00" in caplog.text
 
 
-@pytest.mark.parametrize(("cell", "minutes"), [("10m", 10), ("1h 30m", 90), ("1 hour 5 mins", 65)])
+@pytest.mark.parametrize(
+    ("cell", "minutes"),
+    [("10m", 10), ("1h 30m", 90), ("0 days 00:07:00", 7), ("1 hour 5 mins", 65)],
+)
 def test_durations_in_words(load, cell, minutes):
     assert load(with_column("service", cell)).customers[0].service == minutes
     assert load(with_column("service", 1), max_duration=cell).vehicles[0].max_duration == minutes
@@ -182,6 +188,20 @@ def test_bare_times_that_look_like_seconds(load, caplog):
     assert "seconds" not in caplog.text
     assert load(PLACES, travel_time=pairs("duration", "{}00")).travel_time[0, 1] == 1000
     assert "if the times are seconds" in caplog.text
+
+
+def test_fractions_of_a_day_are_doubted(load, caplog):
+    load(with_column("service", 5 / 1440))
+    assert "no service takes half a minute" in caplog.text
+    load(PLACES, travel_time=pairs("duration", "0.00{}"))
+    assert "no leg takes a minute" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("corner", "leg"), [("To \\ From", 11), ("destination", 11), ("From/To", 10), ("to", 10)]
+)
+def test_a_corner_says_which_way_legs_go(load, corner, leg):
+    assert load(PLACES, distance=corner + SQUARE).distance[0, 1] == leg
 
 
 def test_a_triangle_of_zeros_is_the_unfilled_half(load):

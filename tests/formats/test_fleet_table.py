@@ -55,8 +55,16 @@ def test_a_fleet_as_people_save_it(load, content):
         ("reloads,reload time", "yes,20", {"reloads": Reloads(("Depot",), 20)}),
         ("floor.width,floor.length", "2,4", {"floor": Floor(2, 4)}),
         ("overtime after,overtime cost", "8h,2", {"overtime": Overtime(480, 2)}),
-        ("break from,break until,break", "12:00,13:00,30", {"breaks": (Break(720, 780, 30),)}),
-        ("Start,End", "22:00,04:00", {"start_time": 1320, "max_duration": 360}),
+        (
+            "break from,break until,break",
+            "12:00,13:00,30",
+            {"breaks": (Break(720, 780, 30),), "latest_start": 1440},
+        ),
+        (
+            "Start,End",
+            "22:00,04:00",
+            {"start_time": 1320, "latest_start": 1680, "end_time": 1680, "max_duration": 360},
+        ),
     ],
 )
 def test_a_types_fields(load, headings, cells, fields):
@@ -66,7 +74,7 @@ def test_a_types_fields(load, headings, cells, fields):
 def test_shifts_lie_within_the_depots_hours(load):
     early, late = load("id,shift\nearly,05:00-13:00\nlate,14:00-23:00\n", TIMED).vehicles
     assert (early.start_time, early.latest_start, early.end_time) == (None, 780, 780)
-    assert (late.start_time, late.latest_start, late.end_time) == (840, 1020, 1320)
+    assert (late.start_time, late.latest_start, late.end_time) == (840, 1320, 1320)
 
 
 def test_options_fill_in_what_the_fleet_leaves_out(load):

@@ -93,7 +93,7 @@ def test_a_doubtful_time_is_refused_by_name(load, hours, window, message):
 
 def test_vehicles_leave_when_it_suits_them_unless_told(load):
     (free,) = load("06:00-22:00", "17:00-19:00", max_duration="8h").vehicles
-    assert (free.latest_start, free.end_time, free.max_duration) == (1020, 1320, 480)
+    assert (free.latest_start, free.end_time, free.max_duration) == (1320, 1320, 480)
     fixed = load("06:00-22:00", "17:00-19:00", start_time="16:00")
     assert (fixed.start_time, fixed.vehicles[0].latest_start) == (960, None)
     assert fixed.vehicles[0].max_duration == 360

@@ -97,7 +97,7 @@ def test_a_clean_sheet(load, caplog):
     )
     assert instance.vehicles == (
         VehicleType(
-            "vehicle", 5, 2000, speed=0.5, max_duration=540, latest_start=510, end_time=1020
+            "vehicle", 5, 2000, speed=0.5, max_duration=540, latest_start=1020, end_time=1020
         ),
     )
     assert (instance.start_time, instance.clock_times, instance.name) == (480, True, "sheet")

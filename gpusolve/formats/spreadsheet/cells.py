@@ -18,10 +18,13 @@ from gpusolve.formats.table import Numbers, Record
 from gpusolve.model.times import DAY
 
 _HALVES = {"window": ("ready", "deadline"), "lat_lon": ("latitude", "longitude")}
+_LIMITS = ("deadline", "due", "window", "skip_cost", "capacity", "count", "end_time")
+_NO_LIMIT = ("inf", "∞", "unlimited", "any", "anytime", "any time", "all day")
 _CURRENCY = "$€£¥ \u00a0"
 _FROM_TO = re.compile(r"-| to | bis | تا ")
 _BETWEEN_WINDOWS = re.compile(r"[;|&/,\n]| and | or |(?<=[\dm]) +(?=\d)")
 _BRACKETED = re.compile(r"\[([^\[\],]+),([^\[\],]+)\]")
+_AS_LISTS = str.maketrans("()", "[]", "'\"")
 _BETWEEN_ANGLES = re.compile(r", |;|,(?=[^,]*$)")
 # What divides a window also occurs inside a date, where it is hidden meanwhile.
 _HIDDEN = str.maketrans("-/, ", "\ue000\ue001\ue002\ue003")
@@ -85,7 +88,7 @@ class Cells:
             split = {
                 text: _pieces(Row(line, text), field)
                 for text, line in lines.items()
-                if text.lower() not in NOTHING
+                if not _says_nothing(text, field)
             }
             names = _HALVES.get(field, (field,))
             for half, name in enumerate(names):
@@ -206,7 +209,9 @@ def is_window(text: str) -> bool:
 
 
 def minutes_in_words(word: str) -> float | None:
-    """The minutes in 10m, 1h 30m or 1 hour 5 mins."""
+    """The minutes in 10m, 1h 30m, 1 hour 5 mins, or pandas' 0 days 00:10:00."""
+    if word.startswith("0 days "):
+        return clock_minutes(word.removeprefix("0 days "))
     if (match := _IN_WORDS.fullmatch(plain(word))) is None:
         return None
     hours, minutes, seconds = (int(part or 0) for part in match.groups())
@@ -262,6 +267,11 @@ def degrees(cell: Row, name: str) -> float:
     return -value if "-" in plain(parts[0])[:1] or side in ("S", "W") else value
 
 
+def _says_nothing(text: str, field: str) -> bool:
+    is_limit = field.partition(":")[0] in _LIMITS or field.startswith("max_")
+    return text.lower() in NOTHING or (is_limit and text.lower() in _NO_LIMIT)
+
+
 def _pieces(cell: Row, field: str) -> list[Row]:
     """The values in one cell: itself, a latitude and a longitude, or each window's two ends."""
     if field not in _HALVES:
@@ -282,6 +292,8 @@ def _pieces(cell: Row, field: str) -> list[Row]:
 
 
 def _windows(text: str) -> list[list[str]]:
+    if text.startswith(("[", "(")):
+        text = text.translate(_AS_LISTS)
     if text.startswith("[") and not _BRACKETED.sub("", text).strip("[], "):
         return [list(pair) for pair in _BRACKETED.findall(text)] or [[]]
     text = DATE.sub(lambda date: date[0].translate(_HIDDEN), text)

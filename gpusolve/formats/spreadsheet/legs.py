@@ -37,6 +37,8 @@ _PLAIN = {
     None: re.compile(r"[0-9\n]*"),
 }
 LONGEST_LIKELY_LEG = 5 * 60
+# pandas saves a time span in a workbook as a bare fraction of a day.
+IF_NOT_MINUTES = "if those are hours or fractions of a day, write them as minutes or as 0:15"
 _NOT_OF_A_LEG = keys("speed per departure depart arrival start end updated date stamp zone")
 # Neither "rush hour" nor "Monday 8 h" gives a unit, nor do "Second shift" and "H. Smith".
 _NO_UNIT = re.compile(

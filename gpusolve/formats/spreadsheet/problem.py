@@ -11,6 +11,7 @@ from gpusolve.formats.spreadsheet.cells import clock_minutes
 from gpusolve.formats.spreadsheet.columns import choice
 from gpusolve.formats.spreadsheet.fleet import Fleet, TypeRow
 from gpusolve.formats.spreadsheet.headings import DURATIONS, MOMENTS, REMARK
+from gpusolve.formats.spreadsheet.legs import IF_NOT_MINUTES
 from gpusolve.formats.spreadsheet.load_kinds import as_one_kind, columns_of_kind, units_differ
 from gpusolve.formats.spreadsheet.orders import Orders, places_of, read_orders
 from gpusolve.formats.spreadsheet.places import Entry, require_positions, with_depot
@@ -244,6 +245,9 @@ def _assumptions(instance: Instance, paced: bool, unit: str | None, has_fleet: b
     if unlimited and any(each.demand or each.pickup for each in customers):
         who = f"capacity, {listing(unlimited)}" if has_fleet else "--capacity, a vehicle"
         notes.append(f"with no {who} can carry any load")
+    longest = max((each.service for each in customers), default=0.0)
+    if (instance.clock_times or instance.on_globe) and 0 < longest < 0.5:
+        notes.append(f"no service takes half a minute; {IF_NOT_MINUTES}")
     timed = any(
         each.max_duration is not None or each.end_time is not None for each in types
     ) or any(

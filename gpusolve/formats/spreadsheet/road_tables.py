@@ -15,6 +15,7 @@ from gpusolve.formats.spreadsheet.cells import clock_minutes
 from gpusolve.formats.spreadsheet.columns import is_total
 from gpusolve.formats.spreadsheet.legs import (
     DISTANCE,
+    IF_NOT_MINUTES,
     LONGEST_LIKELY_LEG,
     TIME,
     Legs,
@@ -52,6 +53,8 @@ def parse_roads(text: str, subject: str, title: str, decimal: str | None) -> Roa
             return _completed(_pairs(table, *columns, decimal))
         if layout := _square_layout(table):
             measure, notes = _measure(layout.corner, table.titles(), title, subject)
+            if _rows_are_destinations(layout.corner):
+                notes.append(f"by the corner {quoted(layout.corner)}, legs go from column to row")
             return _completed(_square(table, layout, measure, decimal), notes)
     return None
 
@@ -155,7 +158,17 @@ def _square(table: Table, layout: _Layout, measure: Measure, decimal: str | None
     order = list(lines)
     if order != sorted(order):
         matrix, labels = matrix[np.ix_(order, order)], [labels[n] for n in order]
+    if _rows_are_destinations(layout.corner):
+        matrix = matrix.T.copy()
     return _table(labels, [(legs, matrix)])
+
+
+def _rows_are_destinations(corner: str) -> bool:
+    """As `To \\ From` says, or a pivot table's `destination`. A lone `to` points along the top."""
+    ends = [word for word in words(corner[:200]) if word in _ENDS[0] | _ENDS[1]]
+    if len(ends) == 1:
+        return key(corner) in ("destination", "destinationid")
+    return bool(ends) and ends[0] in _ENDS[1] and ends[1] in _ENDS[0]
 
 
 def _rows(table: Table) -> Iterator[Record]:
@@ -258,18 +271,21 @@ def _grown(matrices: Matrix, size: int) -> Matrix:
 def _table(labels: list[str], found: Sequence[tuple[Legs, Matrix]]) -> RoadTable:
     matrices = {legs.subject: matrix for legs, matrix in found}
     unit = next((legs.unit for legs, _ in found if legs.subject == DISTANCE), None)
-    notes = [
-        "most legs take over five hours; if the times are seconds, say so in their heading or "
-        "the corner cell, as in 'time (s)'"
-        for legs, matrix in found
-        if legs.subject == TIME and legs.unit is None and _are_mostly_long(matrix)
-    ]
+    doubts = (_doubt_about_unit(legs, matrix) for legs, matrix in found if legs.subject == TIME)
+    notes = list(filter(None, doubts))
     return RoadTable(labels, matrices.get(DISTANCE), matrices.get(TIME), unit, notes=notes)
 
 
-def _are_mostly_long(minutes: Matrix) -> bool:
+def _doubt_about_unit(legs: Legs, minutes: Matrix) -> str | None:
     known = np.isfinite(minutes)
-    return bool(2 * (known & (minutes > LONGEST_LIKELY_LEG)).sum() > known.sum())
+    if 0 < minutes.max(where=known, initial=0) < 1:
+        return f"no leg takes a minute; {IF_NOT_MINUTES}"
+    if legs.unit is None and 2 * (known & (minutes > LONGEST_LIKELY_LEG)).sum() > known.sum():
+        return (
+            "most legs take over five hours; if the times are seconds, say so in their heading or "
+            "the corner cell, as in 'time (s)'"
+        )
+    return None
 
 
 def _completed(table: RoadTable, earlier: Sequence[str] = ()) -> RoadTable:

@@ -22,14 +22,14 @@ from gpusolve.model.times import DAY, time_of_day
 
 @dataclass(frozen=True)
 class Hours:
-    """What binds every type. `last_wait` is the last moment for which a vehicle could wait."""
+    """What binds every type. `last_start` is the latest departure of one whose work has no end,
+    or None if all leave at once."""
 
     day: WorkingDay
     start: float
-    is_fixed: bool
     closes: float | None
     longest: float | None
-    last_wait: float
+    last_start: float | None
 
 
 def shift_hours(
@@ -64,8 +64,17 @@ def shift_hours(
             raise depot.at.error("--start-time is outside this depot's hours; change either")
     for customer in customers:
         place_times(customer, day)
+    last_start = None if start is not None else _last_start(customers, day, on_clock)
+    return Hours(day, start or opens or 0.0, closes, longest, last_start)
+
+
+def _last_start(customers: Sequence[Entry], day: WorkingDay, on_clock: bool) -> float | None:
+    """The model needs a limit. It must not bind a departure that is edited, or a second turn."""
     last_wait = max((_last_wait(customer.fields) for customer in customers), default=0.0)
-    return Hours(day, start or opens or 0.0, start is not None, closes, longest, last_wait)
+    if not on_clock:
+        return last_wait + DAY if last_wait > day.opens else None
+    midnight = DAY * (max(last_wait, day.opens) // DAY + 1)
+    return max(last_wait, day.closes) if day.is_night else midnight
 
 
 def _span(rows: Sequence[TypeRow]) -> tuple[float | None, float | None]:

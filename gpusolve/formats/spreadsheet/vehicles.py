@@ -59,8 +59,8 @@ def _place_in_the_day(row: TypeRow, fields: dict[str, Any], hours: Hours) -> Non
         )
     if start != hours.start:
         fields["start_time"] = start
-    last_wait = hours.last_wait if end is None else min(hours.last_wait, end)
-    latest = fields.pop("latest_start", start if hours.is_fixed else last_wait)
+    usual = start if hours.last_start is None else hours.last_start if end is None else end
+    latest = fields.pop("latest_start", usual)
     if latest > start:
         fields |= {"latest_start": latest, "end_time": end}
     spans = [longest, None if end is None else end - start]

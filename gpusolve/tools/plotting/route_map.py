@@ -100,8 +100,9 @@ class _Map:
             if group:
                 pairs, inks = zip(*group, strict=True)
                 lines = list(self.points[np.array(pairs)])
+                # matplotlib takes a tuple of two for one colour and its opacity.
                 axes.add_collection(
-                    LineCollection(lines, colors=inks, lw=width, ls=style, alpha=alpha, zorder=1)
+                    LineCollection(lines, colors=[*inks], lw=width, ls=style, alpha=alpha, zorder=1)
                 )
         if detours:
             self.legend["Change of team"] = Line2D([], [], color=GREY, ls=_DETOUR)

@@ -1,0 +1,52 @@
+"""That a sheet's vehicles leave when it suits them takes nothing away from any command."""
+
+import json
+
+import pytest
+
+import gpusolve
+
+HEADER = "name,x,y,demand,window\n"
+QUICK = ("--capacity=5", "--algorithm=exact")
+
+
+def written(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    return tmp_path / name
+
+
+@pytest.mark.parametrize("hours", ["08:00-17:00", "08:00-"])
+@pytest.mark.parametrize("window", ["08:15-16:00", ""])
+def test_a_departure_may_be_edited_within_the_hours(tmp_path, hours, window):
+    orders = written(tmp_path, "orders.csv", f"{HEADER}depot,0,0,,{hours}\na,30,0,5,{window}\n")
+
+    def leaving(time):
+        plan = written(tmp_path, "plan.csv", f"route,customer,departure\n1,a,{time}\n")
+        return gpusolve.read_plan(plan, gpusolve.read(orders))
+
+    assert leaving("14:00").feasible
+    assert not leaving("07:00").feasible
+    assert leaving("").routes[0].departure == 480
+
+
+@pytest.mark.parametrize(
+    ("hours", "window"), [("08:00-17:00", "08:15-16:00"), ("08:00-", "08:15-"), ("", "15-")]
+)
+def test_one_vehicle_drives_routes_in_turn(cli, tmp_path, hours, window):
+    rows = f"depot,0,0,,{hours}\na,30,0,5,{window}\nb,0,30,5,{window}\nc,0,-30,5,\n"
+    orders = written(tmp_path, "orders.csv", HEADER + rows)
+    plan = written(tmp_path, "plan.csv", "route,customer\n1,a\n2,b\n3,c\n")
+    result = cli("roster", orders, plan, "--working-day=540", "--json")
+    assert json.loads(result.stdout)["vehicles"] == 1
+
+
+def test_a_sol_file_of_a_sheet_with_late_costs(cli, tmp_path, caplog):
+    text = "name,x,y,demand,ready,due,late_cost\ndepot,0,0,,08:00,,\na,30,0,5,09:15,09:00,2\n"
+    orders, plan = written(tmp_path, "orders.csv", text), tmp_path / "plan.sol"
+    solved = json.loads(cli("solve", orders, *QUICK, "-o", plan, "--json").stdout)
+    instance = gpusolve.read(orders)
+    again = gpusolve.read_plan(plan, instance)
+    assert (again.objective, again.routes[0].duration) == (90, 105)
+    assert solved["terms"] == again.terms
+    gpusolve.write_plan(gpusolve.solve(instance, algorithm="exact"), instance, plan)
+    assert "holds no departures, so its routes leave at once" in caplog.text
