@@ -61,6 +61,7 @@ class Problem:
         return bool(
             any(feature.needs_clock for feature in self.features)
             or layout.hours.has_breaks
+            or layout.hours.chooses_departure
             or weights.duration
             or (weights.cost and layout.per_type("cost_per_time").any())
             or np.isfinite(layout.per_type("max_duration")).any()

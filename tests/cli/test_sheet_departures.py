@@ -50,3 +50,10 @@ def test_a_sol_file_of_a_sheet_with_late_costs(cli, tmp_path, caplog):
     assert solved["terms"] == again.terms
     gpusolve.write_plan(gpusolve.solve(instance, algorithm="exact"), instance, plan)
     assert "holds no departures, so its routes leave at once" in caplog.text
+
+
+def test_a_vehicle_with_no_deadline_does_not_leave_early_to_wait(tmp_path):
+    orders = written(tmp_path, "orders.csv", f"{HEADER}depot,0,0,,08:00-\na,30,0,5,10:15-\n")
+    budget = {"generations": 1, "population": 4, "improve_steps": 1}
+    plan = gpusolve.solve(gpusolve.read(orders), backend="numpy", **budget)
+    assert plan.routes[0].departure == 585
