@@ -1,11 +1,34 @@
-"""Refuses what a public function is given in place of an instance or a plan."""
+"""Checks of what a Python caller passes to a public function."""
 
-from os import PathLike
+from numbers import Integral
+from os import PathLike, fspath
+from pathlib import Path
 
 from gpusolve.model.conforming import described
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan, Route, Stop
+
+
+def path_text(value: object) -> str | None:
+    """None for what could not name a file."""
+    text = fspath(value) if isinstance(value, PathLike) else value
+    return text if isinstance(text, str) and text and "\0" not in text else None
+
+
+def as_path(name: str, value: object) -> Path:
+    if (text := path_text(value)) is None:
+        raise InputError(f"{name} must be a path, not {value!r}")
+    return Path(text)
+
+
+def as_whole(name: str, value: object, least: int, most: int | None = None) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        whole = int(value)
+        if least <= whole and (most is None or whole <= most):
+            return whole
+    allowed = f"of {least} or more" if most is None else f"from {least} to {most:,}"
+    raise InputError(f"{name} must be a whole number {allowed}, not {value!r}")
 
 
 def require_instance(given: object, function: str) -> None:

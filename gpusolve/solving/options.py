@@ -6,7 +6,7 @@ import logging
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import msgspec
@@ -15,6 +15,7 @@ from gpusolve.algorithms import ALGORITHMS, PRESETS
 from gpusolve.algorithms.base import Algorithm, Parameters, Setting
 from gpusolve.algorithms.broods import WIDE
 from gpusolve.backends import BACKEND_NAMES, Backend, core_count, gpu_count
+from gpusolve.model.arguments import as_whole
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
@@ -197,7 +198,6 @@ def _require_choice(name: str, value: object, choices: list[str]) -> None:
         raise InputError(f"there is no {name} {value!r}; {suggestion(str(value), choices)}")
 
 
-def _require_whole(name: str, value: Any, least: int, most: int = _LARGEST_COUNT) -> None:
-    is_whole = isinstance(value, Integral) and not isinstance(value, bool)
-    if value is not None and not (is_whole and least <= int(value) <= most):
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
+def _require_whole(name: str, value: object, least: int, most: int = _LARGEST_COUNT) -> None:
+    if value is not None:
+        as_whole(name, value, least, most)

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
 from gpusolve.checking import check
+from gpusolve.model.arguments import as_path, as_whole, require_instance, require_plan
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.system.files import PathLike, require_writable
-from gpusolve.tools.arguments import as_path, as_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,8 +62,8 @@ def plot(
     by their numbers or labels, and `day` limit what is drawn. The picture is 10 x `dpi` pixels
     wide.
     """
-    if not isinstance(instance, Instance) or not isinstance(plan, Plan):
-        raise InputError("plot takes an Instance and a Plan; use read and read_plan for files")
+    require_instance(instance, "plot")
+    require_plan(plan, "plot")
     target = None if path is None else as_path("path", path)
     if target is not None:
         require_picture_path(target)

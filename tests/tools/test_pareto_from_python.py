@@ -73,7 +73,7 @@ def test_ctrl_c_writes_the_front_and_hands_over_a_plan(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [
-        ({"instance": "a.json"}, "use gpusolve.read"),
+        ({"instance": "a.json"}, "pass it to gpusolve.read first"),
         ({"terms": "cost"}, "two names"),
         ({"terms": ("cost", 2)}, "two names"),
         ({"terms": ("cost", "duration", "makespan")}, "two names"),

@@ -156,8 +156,8 @@ def test_places_on_the_globe_keep_their_axes_under_a_road_table():
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [
-        ({"instance": "a.json"}, "use read"),
-        ({"plan": None}, "takes an Instance and a Plan"),
+        ({"instance": "a.json"}, "pass it to gpusolve.read first"),
+        ({"plan": None}, "plot takes a Plan, not None"),
         ({"plan": Plan((Route("bus", "d1", "d1", ()),))}, "no vehicle type 'bus'"),
         ({"path": 3}, "path must be a path"),
         ({"path": "a\0.png"}, "path must be a path"),

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpusolve.backends import Backend
+from gpusolve.model.arguments import as_path, as_whole, require_instance
 from gpusolve.model.errors import BackendError, InputError, Interrupted
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options
 from gpusolve.system.files import PathLike
-from gpusolve.tools.arguments import as_path, as_whole
 from gpusolve.tools.pareto.exact import trace_exactly
 from gpusolve.tools.pareto.front import Front
 from gpusolve.tools.pareto.output import require_output, write_front
@@ -69,9 +69,7 @@ def pareto(
     given = dict(locals())
     settings = {name: given[name] for name in given.keys() & Options.__dataclass_fields__.keys()}
     started = time.monotonic()
-    if not isinstance(instance, Instance):
-        kind = type(instance).__name__
-        raise InputError(f"pareto takes an Instance, not {kind}; use gpusolve.read")
+    require_instance(instance, "pareto")
     settings["seed"] = as_whole("seed", seed, 0, 2**64 - 1)
     front, runs = Front(instance, _two_names(terms)), as_whole("runs", runs, 2, MOST_RUNS)
     if not isinstance(plot, bool):

@@ -7,6 +7,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from gpusolve.model.arguments import path_text
 from gpusolve.model.conforming import shown
 from gpusolve.model.errors import InputError
 from gpusolve.tools.sweeps.experiment import MAX_RUNS
@@ -77,8 +78,7 @@ def as_path(value: Any, place: str) -> str:
 
 
 def given_path(value: Any, place: str) -> str:
-    text = os.fspath(value) if isinstance(value, os.PathLike) else value
-    if not isinstance(text, str) or not text or "\0" in text:
+    if (text := path_text(value)) is None:
         raise InputError(f"{place}: must be a file's name in quotes, not {shown(value)}")
     return text
 
