@@ -8,7 +8,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.loads import amounts, has_any
 from gpusolve.model.plan import Route
 from gpusolve.model.times import time_of_day
-from gpusolve.tools.describing import has_own_starts, shipment_marks
+from gpusolve.tools.describing import has_own_starts, moment, shipment_marks
 
 _STOPS_SHOWN = 60
 
@@ -37,13 +37,13 @@ def figure_columns(routes: Sequence[Route], instance: Instance) -> Columns:
         figures[name] = [with_unit(getattr(route, name), unit) for route in routes]
     leaving = [instance.start_time if r.departure is None else r.departure for r in routes]
     if instance.clock_times or has_own_starts(instance):
-        figures["departure"] = [_moment(instance, time) for time in leaving]
+        figures["departure"] = [moment(instance, time) for time in leaving]
     if instance.clock_times:
         ends = (time + (route.duration or 0.0) for time, route in zip(leaving, routes, strict=True))
         figures["return"] = list(map(time_of_day, ends))
     if any(vehicle.breaks for vehicle in instance.vehicles):
         figures["breaks"] = [
-            ", ".join(_moment(instance, at) for at in route.breaks or () if at is not None) or "-"
+            ", ".join(moment(instance, at) for at in route.breaks or () if at is not None) or "-"
             for route in routes
         ]
     if routes[0].on_time_share is not None:
@@ -84,7 +84,3 @@ def _stops(
         yield " ".join([*words, names[stop.customer] + marks.get(stop.customer, "")])
     if len(route.stops) > _STOPS_SHOWN:
         yield f"and {len(route.stops) - _STOPS_SHOWN:,} more"
-
-
-def _moment(instance: Instance, time: float) -> str:
-    return time_of_day(time) if instance.clock_times else number(time)

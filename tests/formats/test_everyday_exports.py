@@ -147,6 +147,12 @@ def test_a_fleet_s_headings(load, heading, cell, fields):
     assert {name: getattr(van, name) for name in fields} == fields
 
 
+def test_an_empty_cost_among_others_is_said(load, caplog):
+    vans = load(with_column("weight", 1), fleet="type,count,cost/km\na,1,0.5\nb,1,\n").vehicles
+    assert [van.cost_per_distance for van in vans] == [0.5, 1]
+    assert "the cost per distance of 'b' is 1" in caplog.text
+
+
 def test_a_list_of_single_vehicles(load):
     fleet = "Type,Plate,Payload\nvan,AB 1,5\nvan,AB 2,6\n"
     vans = load(with_column("weight", 1), fleet=fleet).vehicles

@@ -177,6 +177,13 @@ class Sheet:
                     f"with no count, there is any number of {listing(countless)}; "
                     "if a row is one vehicle, give it a count of 1"
                 )
+        unpriced = [
+            quoted(row.fields["id"]) for row in rows if "cost_per_distance" not in row.fields
+        ]
+        if 0 < len(unpriced) < len(rows):
+            self.notes.append(
+                f"the cost per distance of {listing(unpriced)} is 1, as none is given"
+            )
         for row in rows:
             row.fields.setdefault("capacity", settings.capacity)
         return rows
