@@ -18,7 +18,11 @@ def solve(cli, monkeypatch):
     monkeypatch.chdir(FILES)
 
     def run(arguments):
-        budget = () if "--time-limit" in arguments else ("--generations", 20, "--population", 8)
+        budget = (
+            ()
+            if "--time-limit" in arguments
+            else ("--generations", 300 if "replan" in arguments else 20)
+        )
         result = cli(*shlex.split(arguments), *budget, "--threads", 1, "--json")
         assert result.exit_code == 0, result.output
         return json.loads(result.stdout)
@@ -48,3 +52,18 @@ def test_what_people_pass_from_pandas(capsys):
     runpy.run_path(str(FILES / "pandas-types.py"))
     lines = capsys.readouterr().out.splitlines()
     assert len(lines) == 14 and all(" ok " in line for line in lines), lines
+
+
+def test_names_reach_the_plan_and_a_lost_zero_still_checks(cli, solve, tmp_path):
+    path = tmp_path / "plan.csv"
+    plan = solve(f"solve codes.csv -o {shlex.quote(str(path))}")
+    assert ",007,Tesco,2 B St," in path.read_text()
+    path.write_text(path.read_text().replace(",007,", ",7,"))
+    checked = json.loads(cli("check", "codes.csv", path, "--json").stdout)
+    assert (checked["feasible"], checked["objective"]) == (True, plan["objective"])
+
+
+def test_arrays_keep_the_depots_hours_and_their_labels(capsys):
+    runpy.run_path(str(FILES / "silent_arrays.py"))
+    printed = capsys.readouterr().out.splitlines()
+    assert printed == ["feasible: False duration: 60.0 start: 5.0", "dab 3.0", "dba 3.0"]
