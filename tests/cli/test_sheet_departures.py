@@ -57,3 +57,14 @@ def test_a_vehicle_with_no_deadline_does_not_leave_early_to_wait(tmp_path):
     budget = {"generations": 1, "population": 4, "improve_steps": 1}
     plan = gpusolve.solve(gpusolve.read(orders), backend="numpy", **budget)
     assert plan.routes[0].departure == 585
+
+
+def test_a_sheet_with_late_costs_has_an_exact_front(tmp_path, caplog):
+    path = tmp_path / "due.csv"
+    path.write_text(
+        "name,x,y,ready,due,late_cost\ndepot,0,0,08:00,,\na,3,4,09:00,09:10,1\nb,6,2,,08:03,2\n"
+    )
+    options = {"terms": ("cost", "duration"), "algorithm": "exact"}
+    free = gpusolve.pareto(gpusolve.read(path), **options)
+    assert "only routes that leave at their earliest" in caplog.text and not free.complete
+    assert free.points == gpusolve.pareto(gpusolve.read(path, start_time="08:00"), **options).points
