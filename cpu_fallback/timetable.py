@@ -60,6 +60,7 @@ class Timing:
             p.earliest_start[batch.types] if p.has("HAS_SHIFTS") else 0
         )
         self._clocks, self._leg_times = self.departures.copy(), course.least_times.copy()
+        self._leg_starts = np.zeros_like(self._leg_times)
         self._missed, self._waited, self._next_break, self._end_break = np.zeros(
             (4, len(counts)), np.int64
         )
@@ -81,7 +82,8 @@ class Timing:
     def schedule(self) -> Schedule:
         legs, durations = self._course.legs, np.maximum(self._clocks - self.departures, 0)
         return Schedule(
-            *(legs.counts, legs.origins, legs.targets, legs.lengths, self._leg_times),
+            *(legs.counts, legs.origins, legs.targets, legs.lengths),
+            *(self._leg_times, self._leg_starts),
             *(self._arrivals, self._finishes, durations, self._clocks, self._missed),
             np.column_stack([self.departures, self._break_starts]),
         )
@@ -104,6 +106,7 @@ class Timing:
 
     def _drive(self, routes: Ints, legs: Ints) -> None:
         laid, taken = self._course.legs, self._leg_times[legs]
+        self._leg_starts[legs] = self._clocks[routes]
         if self._p.has("TIMES_LEGS"):
             way = laid.types[legs], laid.origins[legs], laid.targets[legs]
             for rule in rules(self._p):

@@ -17,6 +17,7 @@ class Schedule:
     targets: Ints
     lengths: Ints
     leg_times: Ints
+    leg_starts: Ints
     arrivals: Ints  # per stop
     finishes: Ints
     durations: Ints  # per route

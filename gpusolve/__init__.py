@@ -72,6 +72,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from gpusolve import instances as instances
+    from gpusolve import rules as rules
     from gpusolve.checking import check, simulate
     from gpusolve.formats import read
     from gpusolve.formats.native import write_instance
@@ -106,12 +107,12 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        if name == "instances":
-            return import_module("gpusolve.instances")
+        if name in ("instances", "rules"):
+            return import_module(f"gpusolve.{name}")
         for module, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"gpusolve.{module}"), name)
         raise AttributeError(f"module 'gpusolve' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return [*__all__, "instances"]
+        return [*__all__, "instances", "rules"]

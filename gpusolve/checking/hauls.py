@@ -3,7 +3,7 @@
 The model calls a haul a trip. Here `Trip` is a whole route.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import fsum
 
@@ -52,7 +52,15 @@ def weigh(instance: Instance, depot: Depot, first: int, customers: list[Customer
 def _peak(
     instance: Instance, customers: Sequence[Customer], demand: tuple[float, ...]
 ) -> tuple[float, ...]:
-    on_board, peak, awaited = list(demand), list(demand), set()
+    loads = demand, *on_board_after(instance, customers, demand)
+    return tuple(map(max, zip(*loads, strict=True)))
+
+
+def on_board_after(
+    instance: Instance, customers: Sequence[Customer], demand: tuple[float, ...]
+) -> Iterator[tuple[float, ...]]:
+    """The load after each stop of a haul that leaves with `demand`."""
+    on_board, awaited = list(demand), set()
     for customer in customers:
         changes = [(-1, customer.demand), (1, customer.pickup)]
         if shipment := instance.shipment_of.get(customer.id):
@@ -65,5 +73,4 @@ def _peak(
         for sign, load in changes:
             for kind, amount in enumerate(amounts(instance, load)):
                 on_board[kind] += sign * amount
-        peak = list(map(max, peak, on_board))
-    return tuple(peak)
+        yield tuple(on_board)

@@ -8,8 +8,6 @@ from gpusolve.checking.trips import Trip
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import amounts, capacities
 
-COST_TERMS = ("travel", "driving", "labour", "lateness", "vehicles", "depots", "skipped", "working")
-
 
 def cost_and_time(instance: Instance, trips: Sequence[Trip]) -> dict[str, float]:
     """Every term but the imbalance."""

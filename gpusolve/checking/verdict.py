@@ -5,6 +5,7 @@ from math import fsum
 from msgspec.structs import asdict
 
 from gpusolve.checking import order_rules, plan_rules
+from gpusolve.checking.own_rules import apply_rules, warn_of_other_rules
 from gpusolve.checking.route_rules import route_violations
 from gpusolve.checking.terms import cost_and_time, spread_of_use
 from gpusolve.checking.trips import Trip, drive
@@ -25,6 +26,8 @@ def check(instance: Instance, plan: Plan) -> Plan:
     trips = drive(instance, plan.routes)
     driven = [trip for trip in trips if trip.customers]
     visits = plan_rules.visits_by_customer(driven)
+    warn_of_other_rules(instance, plan.rules)
+    charges, own_violations = apply_rules(instance, driven)
     violations = (
         *plan_rules.visit_violations(instance, visits),
         *order_rules.group_violations(instance, visits),
@@ -32,8 +35,10 @@ def check(instance: Instance, plan: Plan) -> Plan:
         *plan_rules.fleet_violations(instance, driven),
         *plan_rules.depot_violations(instance, driven),
         *route_violations(instance, trips),
+        *own_violations,
     )
-    terms, use_variance = cost_and_time(instance, driven), None
+    terms, use_variance = cost_and_time(instance, driven) | charges, None
+    terms["cost"] += fsum(charges.values())
     if spread := spread_of_use(instance, driven):
         terms["imbalance"], use_variance = spread
     weights = asdict(instance.objective)
@@ -47,6 +52,7 @@ def check(instance: Instance, plan: Plan) -> Plan:
         unserved=tuple(customer.id for customer in instance.customers if customer.id not in visits),
         violations=violations,
         run=dict(plan.run),
+        rules=instance.rule_marks,
     )
 
 

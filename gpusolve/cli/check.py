@@ -10,6 +10,7 @@ from gpusolve.checking import simulate
 from gpusolve.cli import options
 from gpusolve.cli.summary import fail_infeasible, print_plan
 from gpusolve.formats.plans import read_plan
+from gpusolve.formats.rule_file import with_rules_of
 from gpusolve.model.errors import located
 
 
@@ -17,6 +18,7 @@ from gpusolve.model.errors import located
 @options.instance_argument
 @options.plan_argument
 @options.reading_options
+@options.rules_option
 @click.option(
     "--simulate",
     "samples",
@@ -30,12 +32,13 @@ def check(
     instance_file: Path,
     plan_file: Path,
     reading: dict[str, Any],
+    rules_file: Path | None,
     samples: int | None,
     seed: int,
     as_json: bool,
 ) -> None:
     """Price PLAN (.json, .csv, .xlsx, .sol, .res or .tour) on INSTANCE; name each broken rule."""
-    instance = formats.read(instance_file, **reading)
+    instance = with_rules_of(rules_file, formats.read(instance_file, **reading))
     plan = read_plan(plan_file, instance)
     if samples is not None:
         with located(instance_file):

@@ -20,6 +20,13 @@ plan_argument = click.argument("plan_file", metavar="PLAN", type=FILE)
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object instead of the summary."
 )
+rules_option = click.option(
+    "--rules",
+    "rules_file",
+    metavar="FILE.py",
+    type=FILE,
+    help="Apply your own rules: the list RULES in this Python file, which is run.",
+)
 
 
 def _pairs(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -72,7 +79,7 @@ _READING_OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "HEADING=FIELD",
         "multiple": True,
         "callback": _pairs,
-        "help": "Sheets: what a column holds, or 'remark' or 'ignore'. May be repeated.",
+        "help": "Sheets: what a column holds, or 'data', 'remark' or 'ignore'. May be repeated.",
     },
     "decimal": {"metavar": "MARK", "help": "Sheets: point or comma, if a file leaves it in doubt."},
 }

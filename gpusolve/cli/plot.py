@@ -10,6 +10,7 @@ from gpusolve.cli import options
 from gpusolve.cli.console import say
 from gpusolve.cli.summary import fail_infeasible
 from gpusolve.formats.plans import read_plan
+from gpusolve.formats.rule_file import with_rules_of
 from gpusolve.tools.plot import DEFAULT_DPI, LEAST_DPI, MOST_DPI, VIEWS, require_picture_path
 from gpusolve.tools.plot import plot as draw
 
@@ -48,6 +49,7 @@ from gpusolve.tools.plot import plot as draw
     help=f"A .png is 10 times this many pixels wide; {DEFAULT_DPI} by default.",
 )
 @options.reading_options
+@options.rules_option
 def plot(
     instance_file: Path,
     plan_file: Path,
@@ -57,12 +59,14 @@ def plot(
     day: int | None,
     dpi: int,
     reading: dict[str, Any],
+    rules_file: Path | None,
 ) -> None:
     """Draw PLAN: its map, timeline, floor plans and convergence."""
     options.refuse_overwriting(output, instance_file, "instance")
+    options.refuse_overwriting(output, rules_file, "file of rules")
     options.refuse_overwriting(output, plan_file, "plan")
     require_picture_path(output)
-    instance = formats.read(instance_file, **reading)
+    instance = with_rules_of(rules_file, formats.read(instance_file, **reading))
     plan = read_plan(plan_file, instance)
     draw(instance, plan, output, views=views, routes=routes, day=day, dpi=dpi)
     say(f"Wrote {output}")

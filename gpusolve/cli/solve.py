@@ -14,6 +14,7 @@ from gpusolve.cli.console import say
 from gpusolve.cli.progress import progress_bar
 from gpusolve.cli.summary import fail_infeasible, print_plan
 from gpusolve.formats.plans import instance_to_solve, require_plan_path, write_plan
+from gpusolve.formats.rule_file import with_rules_of
 from gpusolve.model.errors import BackendError, Interrupted
 from gpusolve.model.plan import Plan
 from gpusolve.solving import solver
@@ -31,6 +32,7 @@ from gpusolve.solving.options import Options
 )
 @options.search_options
 @options.reading_options
+@options.rules_option
 @click.option(
     "--start-from",
     metavar="PLAN",
@@ -48,15 +50,17 @@ def solve(
     instance_file: Path,
     output: Path | None,
     reading: dict[str, Any],
+    rules_file: Path | None,
     as_json: bool,
     **settings: Any,
 ) -> None:
     """Find routes for INSTANCE, and print them. Ctrl-C keeps the best plan so far."""
     options.refuse_overwriting(output, instance_file, "instance")
+    options.refuse_overwriting(output, rules_file, "file of rules")
     options.refuse_overwriting(output, settings["checkpoint"], "checkpoint")
     Options(**settings)  # a mistyped option is refused before a long file is read
     began = time.monotonic()
-    instance = formats.read(instance_file, **reading)
+    instance = with_rules_of(rules_file, formats.read(instance_file, **reading))
     if output is not None:
         require_plan_path(output, instance)
         instance = instance_to_solve(instance, output)

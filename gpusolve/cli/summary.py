@@ -7,7 +7,6 @@ from typing import NoReturn
 
 import click
 
-from gpusolve.checking.terms import COST_TERMS
 from gpusolve.checking.wording import counted, number
 from gpusolve.cli.console import Exit, fail, say
 from gpusolve.cli.layout import line_width, table, width_of, wrapped
@@ -16,7 +15,7 @@ from gpusolve.formats.plan_sheet import units
 from gpusolve.formats.plans import plan_to_json
 from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance
-from gpusolve.model.plan import Plan, route_labels
+from gpusolve.model.plan import COST_TERMS, Plan, route_labels
 from gpusolve.tools.describing import omissions
 
 __all__ = ["fail_infeasible", "print_plan", "table"]
@@ -103,7 +102,7 @@ def _facts(plan: Plan, instance: Instance) -> Iterator[tuple[str, str]]:
         count = counted(sum(len(each.customers) for each in left_out), "customer")
         yield "Left out", f"{count}, as allowed: {listing(left_out, _OMISSIONS_SHOWN)}"
     yield "Objective", number(plan.objective)
-    parts = [f"{name} {number(terms[name])}" for name in COST_TERMS if terms[name]]
+    parts = [f"{name} {number(terms[name])}" for name in (*COST_TERMS, *plan.rules) if terms[name]]
     yield "Cost", number(terms["cost"]) + (f" = {' + '.join(parts)}" if len(parts) > 1 else "")
     distance_unit, time_unit = units(instance)
     if distance_unit:

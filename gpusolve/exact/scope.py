@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from msgspec import Struct
 
 from gpusolve.model import parts
-from gpusolve.model.errors import InputError
+from gpusolve.model.errors import InputError, listing
 from gpusolve.model.fields import stated_fields
 from gpusolve.model.instance import Instance
 
@@ -17,12 +17,12 @@ HONOURED: Scope = {
     "profiles distance_unit time_unit date geographic",
     parts.Depot: "id x y opening_cost capacity details",
     parts.Customer: "id x y demand service ready deadline due late_cost team_service vehicles "
-    "items max_ride patterns pickup skip_cost group windows details",
+    "items max_ride patterns pickup skip_cost group windows details data",
     parts.Shipment: "pickup delivery amount skip_cost",
     parts.Destination: "id x y details",
     parts.VehicleType: "id count capacity depot speed fixed_cost cost_per_distance cost_per_time "
     "max_duration floor banned_arcs start_time latest_start end_time end open max_distance "
-    "max_stops cost_per_duration overtime profile",
+    "max_stops cost_per_duration overtime profile data",
     parts.Overtime: "after cost_per_time",
     parts.Profile: "distance travel_time",
     parts.Team: "id cost_per_time",
@@ -49,7 +49,9 @@ def fields_outside(scope: Scope, part: Struct, place: str = "") -> Iterator[str]
     """Where `part`, or a part of it, sets a field that `scope` does not name."""
     honoured = scope.get(type(part), "").split()
     for name, value in stated_fields(part).items():
-        if name not in honoured:
+        if name == "rules" and isinstance(part, Instance):
+            yield f"{place}rules ({listing(part.traced_rules)})"
+        elif name not in honoured:
             yield f"{place}{name}"
         elif isinstance(value, Struct):
             yield from fields_outside(scope, value, f"{place}{name}.")

@@ -63,6 +63,7 @@ def _retyped(kind: type[Struct], description: str | None, **types: Any) -> Any:
     required = len(names) - len(defaults)
     fields: list[Any] = [(name, hints[name]) for name in names[:required]]
     fields += [(name, hints[name], d) for name, d in zip(names[required:], defaults, strict=True)]
+    fields = [field for field in fields if field[0] != "rules"]  # A file never holds code.
     namespace = {"__doc__": description}
     return msgspec.defstruct(kind.__name__, fields, namespace=namespace, forbid_unknown_fields=True)
 

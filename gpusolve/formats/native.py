@@ -1,5 +1,6 @@
 """The native instance file: the model's fields as JSON."""
 
+import logging
 import os
 from functools import reduce
 from operator import getitem
@@ -13,7 +14,7 @@ from gpusolve.formats.documents import document_to_json, parse_document
 from gpusolve.model.arguments import require_instance
 from gpusolve.model.collector import collector_paused
 from gpusolve.model.conforming import refuse_unknown_fields
-from gpusolve.model.errors import InputError, located
+from gpusolve.model.errors import InputError, listing, located
 from gpusolve.model.fields import stated_fields
 from gpusolve.model.instance import Instance
 from gpusolve.model.matrices import refuse_large_matrix
@@ -21,10 +22,13 @@ from gpusolve.model.quantities import Matrix
 from gpusolve.model.validation import refuse_many_customers
 from gpusolve.system.files import PathLike, require_writable, write_atomically
 
+_FIELDS = tuple(name for name in Instance.__struct_fields__ if name != "rules")
 _REQUIRED = ("depots", "customers", "vehicles")
 _LONG_MATRIX_BYTES = 50_000
 
 _Path = tuple[str | int, ...]
+
+_log = logging.getLogger("gpusolve")
 
 
 @collector_paused()
@@ -35,7 +39,12 @@ def parse_instance(text: str, source: PathLike) -> Instance:
         document = parse_document(text, "an instance")
         if "routes" in document:
             raise InputError("this is a plan, not an instance; give the instance file first")
-        refuse_unknown_fields(document, Instance.__struct_fields__)
+        if "rules" in document:
+            raise InputError(
+                "rules: an instance file never holds or names code; remove the field, and give "
+                "the rules with --rules FILE.py"
+            )
+        refuse_unknown_fields(document, _FIELDS)
         fields = {name: value for name, value in document.items() if value is not None}
         for name in _REQUIRED:
             if name not in fields:
@@ -51,6 +60,9 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     require_instance(instance, "write_instance")
     require_instance_path(path)
     write_atomically(path, instance_to_json(instance))
+    if instance.rules:
+        names = listing(instance.traced_rules)
+        _log.warning("%s is written without the rule %s, since a file holds no code.", path, names)
 
 
 def require_instance_path(path: PathLike) -> None:
@@ -62,8 +74,10 @@ def require_instance_path(path: PathLike) -> None:
 
 
 def instance_to_json(instance: Instance) -> str:
-    """The text that `parse_instance` reads back as an equal instance. Defaults are left out."""
+    """The text that `parse_instance` reads back as an equal instance. Defaults are left out,
+    and so are `rules`, which are code."""
     fields = {"name": instance.name} | stated_fields(instance)
+    fields.pop("rules", None)
     if instance.traffic is not None:
         fields["traffic"] = stated_fields(instance.traffic)
     if instance.profiles is not None:

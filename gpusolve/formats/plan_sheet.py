@@ -17,13 +17,14 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.loads import has_any
 from gpusolve.model.parts import Customer, Place
 from gpusolve.model.plan import Plan, Route, Stop, route_labels
+from gpusolve.model.rules.marks import marks_as_text
 from gpusolve.model.times import time_of_day
 
 # The input's other columns go after `customer`.
 _COLUMNS = (
     "route date day vehicle depot departure stop reload customer window due arrival start finish "
     "lateness demand pickup shipment team items breaks destination return route_load "
-    "route_distance route_duration distance_unit time_unit x y exact_times"
+    "route_distance route_duration distance_unit time_unit x y exact_times rules"
 )
 _TAKEN = frozenset([*_COLUMNS.split(), "kind", "stops", "latitude", "longitude"])
 # No workbook may hold these, and a carriage return does not survive in one.
@@ -132,6 +133,7 @@ class Sheet:
         yield column("distance_unit", lambda _: distance_unit)
         yield column("time_unit", lambda _: time_unit)
         yield column("exact_times", exact_times, not lossless)
+        yield column("rules", lambda _: marks_as_text(self.plan.rules))
 
     def _stop_columns(self, stops: Sequence[Stop]) -> Iterator[Column]:
         def column(name: str, cell: Callable[[Stop], Cell], of_use: bool = True) -> Column:

@@ -21,10 +21,12 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
 from gpusolve.model.plan import Plan, Route, Stop
 from gpusolve.model.quantities import MAX_CUSTOMERS
+from gpusolve.model.rules.marks import marks_as_text, marks_in
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _LOOKS_LIKE_ROUTE = re.compile(r"route(?![a-z])|[\d\s]+$", re.IGNORECASE)
 _ANY_LINE = re.compile(r"^[^\S\n]*(route[ \t#\d]|cost\b)", re.IGNORECASE | re.MULTILINE)
+_RULES = re.compile(r"^Rules: (.*)", re.MULTILINE)
 _MAX_NUMBERED_VEHICLES = 10 * MAX_CUSTOMERS
 
 
@@ -54,7 +56,8 @@ def parse_sol(text: str, instance: Instance, keep_unknown: bool = False) -> Plan
     require_sol_can_hold(instance)
     lines = list(_route_lines(text, instance))
     first = _first_customer_in(lines, instance)
-    return Plan(tuple(_route(line, first, instance, keep_unknown) for line in lines))
+    routes = tuple(_route(line, first, instance, keep_unknown) for line in lines)
+    return Plan(routes, rules=marks_in(" ".join(_RULES.findall(text))))
 
 
 def _route_lines(text: str, instance: Instance) -> Iterator[_Line]:
@@ -148,4 +151,7 @@ def plan_to_sol(plan: Plan, instance: Instance) -> str:
         for index, stops in enumerate(routes + [""] * (count - len(routes))):
             lines.append(f"Route #{first + min(index, count - 1)}:{stops}\n")
         first += count
-    return "".join(lines) + f"Cost {plan.objective:.12g}\n"
+    lines.append(f"Cost {plan.objective:.12g}\n")
+    if plan.rules:
+        lines.append(f"Rules: {marks_as_text(plan.rules)}\n")
+    return "".join(lines)

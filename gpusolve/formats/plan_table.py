@@ -22,11 +22,12 @@ from gpusolve.formats.table import Table, find_table
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
 from gpusolve.model.plan import Plan, Position, Route, Stop
+from gpusolve.model.rules.marks import marks_in
 
 # The other columns are worked out again.
 _DECISIONS = (
     "route day vehicle depot destination stop customer team items reload departure breaks "
-    "exact_times"
+    "exact_times rules"
 )
 _CORNER = re.compile(r"\(([^\s()]++) ([^\s()]++)\) *")
 _WHOLE = re.compile(r"0*([0-9]{1,15})(?:[.,]0{1,2})?")
@@ -58,7 +59,8 @@ def parse_table(table: Table, instance: Instance, keep_unknown: bool = False) ->
     routes = [reader.route(label, groups[label]) for label in labels]
     if labels == [str(number + 1) for number in range(len(labels))]:
         routes = [replace(route, label=None) for route in routes]
-    return Plan(tuple(routes))
+    stated = dict.fromkeys(row["rules"].text for rows in groups.values() for row in rows)
+    return Plan(tuple(routes), rules=marks_in(", ".join(stated)))
 
 
 class _Reader:

@@ -33,7 +33,7 @@ _ROOM_FOR_FILTER = 3
 _TOTALS = ("route_load", "route_distance", "route_duration")
 _UNITS = ("distance_unit", "time_unit")
 _NEEDED_TO_READ = ("route", "customer")
-_UNPRINTED = ("x", "y", "latitude", "longitude", "exact_times")
+_UNPRINTED = ("x", "y", "latitude", "longitude", "exact_times", "rules")
 _LIKE_A_CHARACTER_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -72,7 +72,7 @@ def _routes(sheet: Sheet) -> list[Column]:
         "destination": [each.end for each in routes],
     }
     for column in sheet.routes:
-        if column.name in (*_UNITS, "exact_times"):
+        if column.name in (*_UNITS, "exact_times", "rules"):
             continue
         if column.of_use or column.name in ("route", "vehicle", "depot"):
             columns.append(column)

@@ -23,6 +23,7 @@ from gpusolve.model.conforming import conform
 from gpusolve.model.errors import InputError, listing, located
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.plan import Plan, Route
+from gpusolve.model.rules.marks import marks_as_text, marks_in
 from gpusolve.system.files import PathLike, require_writable, write_atomically
 
 _SUFFIXES = (".json", ".sol", ".csv", ".xlsx", ".geojson")
@@ -37,6 +38,11 @@ def read_plan(path: PathLike, instance: Instance) -> Plan:
     """The plan in a JSON, CSV, .xlsx, .sol, .res or .tour file, told by content, and checked."""
     plan = read_routes(path, instance)
     with located(path):
+        if lacking := [name for name in plan.rules if name not in instance.rule_marks]:
+            raise InputError(
+                f"the plan was made with the rule {listing(lacking)}; give it with --rules FILE.py "
+                "or as the instance's `rules`, or take 'rules' out of this file"
+            )
         return check(instance, plan)
 
 
@@ -152,6 +158,8 @@ def plan_to_json(plan: Plan) -> str:
     names = ["instance", "feasible", "objective", "terms"]
     if plan.use_variance is not None:
         names.append("use_variance")
+    if plan.rules:
+        names.append("rules")
     names += ["routes", "unserved", "violations", "run"]
     return document_to_json({name: getattr(plan, name) for name in names})
 
@@ -166,7 +174,10 @@ def _parse_json(text: str) -> Plan:
         raise InputError("the field 'routes' is missing; add it as a list")
     run = document.get("run")
     routes = conform(_decisions(document["routes"]), tuple[Route, ...], "routes")
-    return Plan(routes, run=run if isinstance(run, dict) else {})
+    rules = document.get("rules")
+    # Other programs may mean something else by the word.
+    marks = marks_in(marks_as_text(rules)) if isinstance(rules, dict) else {}
+    return Plan(routes, run=run if isinstance(run, dict) else {}, rules=marks)
 
 
 def _decisions(routes: Any) -> Any:

@@ -29,6 +29,7 @@ from gpusolve.model.parts import (
     VehicleType,
 )
 from gpusolve.model.quantities import MatrixLike, Real, Whole
+from gpusolve.model.rules.rule import Rule
 from gpusolve.model.speeds import doubt_about_speed
 from gpusolve.model.validation import conformed_fields, validate
 
@@ -62,6 +63,7 @@ class Instance(Draft, frozen=True, dict=True):
             time_unit: str | None = ...,
             date: str | None = ...,
             geographic: bool = ...,
+            rules: Sequence[Rule] = ...,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -117,7 +119,11 @@ class Instance(Draft, frozen=True, dict=True):
 
 def _same(left: Any, right: Any) -> bool:
     """Equality that can look inside matrices."""
+    if isinstance(left, Rule) and isinstance(right, Rule):
+        return True  # Instances compare what their rules do.
     if type(left) is not type(right):
+        return False
+    if isinstance(left, Instance) and left.rule_marks != right.rule_marks:
         return False
     if isinstance(left, np.ndarray):
         return np.array_equal(left, right)

@@ -19,6 +19,7 @@ from gpusolve.model.quantities import (
     Capacity,
     Cost,
     Count,
+    Data,
     Date,
     Details,
     Duration,
@@ -34,6 +35,9 @@ from gpusolve.model.quantities import (
     Real,
     Whole,
 )
+from gpusolve.model.rules.rule import Rule
+from gpusolve.model.rules.traced import Traced
+from gpusolve.model.rules.tracing import trace_all
 
 DISTANCE_RULES = ("euclidean", "round", "trunc1", "ceil100", "haversine")
 
@@ -103,6 +107,7 @@ class Customer(Part, frozen=True):
     windows: Annotated[tuple[tuple[Amount, Amount], ...], Meta(min_length=1)] | None = None
     release: Moment = 0.0
     details: Details | None = None
+    data: Data | None = None
 
     if TYPE_CHECKING:
 
@@ -128,6 +133,7 @@ class Customer(Part, frozen=True):
             windows: Sequence[Sequence[Real]] | None = ...,
             release: Real = ...,
             details: Mapping[str, str] | None = ...,
+            data: Mapping[str, Real] | None = ...,
         ) -> None: ...
 
 
@@ -233,6 +239,7 @@ class VehicleType(Part, frozen=True):
     reloads: Reloads | None = None
     breaks: tuple[Break, ...] = ()
     profile: str | None = None
+    data: Data | None = None
 
     if TYPE_CHECKING:
 
@@ -261,6 +268,7 @@ class VehicleType(Part, frozen=True):
             reloads: Reloads | None = ...,
             breaks: Sequence[Break] = ...,
             profile: str | None = ...,
+            data: Mapping[str, Real] | None = ...,
         ) -> None: ...
 
 
@@ -336,6 +344,17 @@ class Draft(Struct, frozen=True, dict=True):
     time_unit: Id | None = None
     date: Date | None = None
     geographic: bool = False
+    rules: tuple[Rule, ...] = ()
+
+    @cached_property
+    def traced_rules(self) -> dict[str, Traced]:
+        """What each of `rules` does, by the name under which a plan reports it."""
+        return trace_all(self.rules)
+
+    @property
+    def rule_marks(self) -> dict[str, str]:
+        """What a stored plan or run keeps of the rules, to know them again."""
+        return {name: rule.digest for name, rule in self.traced_rules.items()}
 
     @cached_property
     def places(self) -> tuple[Place, ...]:

@@ -11,6 +11,7 @@ from gpusolve.model.quantities import Number
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+COST_TERMS = ("travel", "driving", "labour", "lateness", "vehicles", "depots", "skipped", "working")
 _FRAME_TYPES = {
     **dict.fromkeys(("route", "day", "stop"), "int64"),
     **dict.fromkeys(("vehicle", "depot", "destination", "customer", "team", "reload"), "string"),
@@ -75,7 +76,8 @@ class Plan(Struct, frozen=True):
     """Routes, with their price and verdict once `check` has seen them.
 
     Each of `violations` starts with the name of the rule that is broken. `run` records how the
-    plan was made. `use_variance` is given wherever the imbalance is defined.
+    plan was made. `use_variance` is given wherever the imbalance is defined. `rules` names the
+    user's own rules that priced it, each with a digest of what it works out.
     """
 
     routes: tuple[Route, ...]
@@ -87,6 +89,7 @@ class Plan(Struct, frozen=True):
     unserved: tuple[str, ...] = ()
     violations: tuple[str, ...] = ()
     run: dict[str, Any] = field(default_factory=dict)
+    rules: dict[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return (

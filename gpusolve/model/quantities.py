@@ -24,6 +24,8 @@ Count = Annotated[int, Meta(ge=0, le=int(LARGEST))]
 Date = Annotated[str, Meta(pattern=r"^\d{4}-\d\d-\d\d$")]
 # Text for people, such as an address, by its heading.
 Details = dict[Id, str]
+# Numbers for a user's own rules, by name.
+Data = dict[Id, Number]
 
 # A place's field of one of these types is also a column of a spreadsheet.
 Load = Annotated[Amount, "load"]

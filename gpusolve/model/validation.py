@@ -23,6 +23,7 @@ from gpusolve.model.order_validation import (
 from gpusolve.model.parts import DISTANCE_RULES, Customer, Draft, Profile, Traffic
 from gpusolve.model.quantities import MAX_CUSTOMERS, MAX_DAYS, MAX_ROUTE_ITEMS, Id
 from gpusolve.model.references import path_of, refuse_unknown_ids
+from gpusolve.model.rule_validation import conformed_rules, validate_rules
 
 _PLACE_LISTS = ("depots", "customers", "destinations")
 _WITH_MATRICES = ("distance", "travel_time", "traffic", "profiles")
@@ -36,8 +37,9 @@ def conformed_fields(instance: Draft) -> dict[str, Any]:
     fields = {
         name: conform(getattr(instance, name), field.type, name)
         for name, field in definitions(Draft).items()
-        if name not in _WITH_MATRICES
+        if name not in (*_WITH_MATRICES, "rules")
     }
+    fields["rules"] = conformed_rules(instance.rules)
     ids = [place.id for name in _PLACE_LISTS for place in fields[name]]
     if not isinstance(instance.distance, str):
         fields["distance"] = conformed_matrix(instance.distance, ids, "distance")
@@ -126,6 +128,7 @@ def validate(instance: Draft) -> None:
         except InputError as error:
             raise InputError(f"{path_of('customers', index, customer)}.{error}") from None
     validate_shipments(instance)
+    validate_rules(instance)
 
 
 def _validate_date(text: str | None) -> None:

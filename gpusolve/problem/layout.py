@@ -15,6 +15,8 @@ from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.cargo import Cargo
 from gpusolve.problem.fleet import Fleet
 from gpusolve.problem.hours import Hours
+from gpusolve.problem.rule_source import RuleSource
+from gpusolve.problem.rule_trials import RuleSizes, try_rules
 
 LARGEST_COMPUTED_MATRIX = 1500  # places; beyond it, distances come from coordinates as needed
 NEIGHBOURS = 64
@@ -285,6 +287,16 @@ class Layout:
         by_time = work / (self.per_type("max_duration").max() or 1.0)
         required = self.instance.use_all_vehicles * self.fleet.slots
         return float(max(1, self.routes_by_load, by_time, required))
+
+    @cached_property
+    def rule_source(self) -> RuleSource:
+        return RuleSource(self.instance)
+
+    @cached_property
+    def rule_sizes(self) -> RuleSizes:
+        """For an instance with rules of the user's own."""
+        stops = len(self.customers) / min(self.fewest_routes, self.fleet.slots)
+        return try_rules(self.instance, self.customers, self.types, stops)
 
     def typical_duration(self, routes: int) -> float:
         """A rough duration of each of this many routes."""

@@ -53,7 +53,10 @@ class Problem:
         self.times_routes = bool(rule_defines["CHOOSES_DEPARTURE"] or rule_defines["HAS_BREAKS"])
         self.fields = self._fields() | partners
         self.defines = rule_defines | lengths | self._defines()
-        self.tables = Tables(self.fields, self.defines, [f.__name__ for f in self.features])
+        for feature in self.features:
+            self.defines |= feature.defines(layout)
+        names = [feature.__name__ for feature in self.features]
+        self.tables = Tables(self.fields, self.defines, names, layout.rule_source)
         self.dimension = int(self.fields["dimension"])
 
     def _needs_clock(self) -> bool:
@@ -151,6 +154,8 @@ class Problem:
         reads_duration = has_shifts or any(feature.reads_duration for feature in self.features)
         joins_exactly = Pricing.DRIVEN not in pricing.values() and not hours.has_several_windows
         weighs_peaks = Imbalance in self.terms and Loads in self.rules
+        looks_ahead = any(rule.looks_ahead(self.instance) for rule in self.rules)
+        redrives = hours.has_breaks or weighs_peaks or looks_ahead
         return {
             "HAS_SHIFTS": has_shifts,
             "CHOOSES_DEPARTURE": chooses_departure,
@@ -159,8 +164,9 @@ class Problem:
             "HAS_BREAKS": hours.has_breaks,
             "SEVERAL_WINDOWS": hours.has_several_windows,
             "WEIGHS_PEAKS": weighs_peaks,
+            "LOOKS_AHEAD": looks_ahead,
             # Whether every candidate route is timed from its start.
-            "REDRIVES": hours.has_breaks or weighs_peaks or (has_leeway and not joins_exactly),
+            "REDRIVES": redrives or (has_leeway and not joins_exactly),
             "HAS_RULES": bool(self.rules),
             "HAS_WINDOWS": has_windows,
             "WALKS": has_windows or bool(walked),

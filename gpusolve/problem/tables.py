@@ -5,14 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from gpusolve.problem.rule_source import RuleSource
+
 
 class Tables:
     """Each field is an attribute: a flat int64 or float64 array, or a Python number."""
 
     def __init__(
-        self, fields: Mapping[str, Any], defines: Mapping[str, Any], features: Sequence[str]
+        self,
+        fields: Mapping[str, Any],
+        defines: Mapping[str, Any],
+        features: Sequence[str],
+        rule_source: RuleSource,
     ) -> None:
         self.fields, self.defines, self.features = fields, defines, features
+        self.rule_source = rule_source
         self.twins: dict[type, list[Any]] = {}  # where the numpy backend keeps its features
 
     def __getattr__(self, name: str) -> Any:

@@ -38,6 +38,8 @@ def typical_cost(problem: Problem) -> float:
         * (time + layout.longest_services.mean())
         * 0.25
     )
+    if instance.rules:
+        cost += weights.cost * layout.rule_sizes.usual_change
     # Huge skip costs leave a leg few ticks, and a floor would then be far too hot.
     return max(cost * problem.units.cost.scale, 1.0 if cost and layout.has_choices else 2.0**20)
 

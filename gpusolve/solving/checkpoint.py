@@ -18,6 +18,7 @@ from gpusolve.formats.native import instance_to_json
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.quantities import TOLERANCE
+from gpusolve.model.rules.marks import rule_difference
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.system.files import PathLike, write_atomically
 
@@ -66,6 +67,13 @@ class Checkpoint:
             f"{path}: checkpoint format {version} is newer than this gpusolve; upgrade it"
         )
 
+    def require_rules(self, marks: dict[str, str], path: PathLike) -> None:
+        saved = self.identity.get("rules") or {}
+        if difference := rule_difference(saved, marks):
+            raise InputError(
+                f"{path}: the checkpoint was made {difference}; give the same rules, or {_FIX}"
+            )
+
     def require_same(self, identity: dict[str, Any], path: PathLike) -> None:
         for name, value in json.loads(json.dumps(identity)).items():
             saved = self.identity.get(name)
@@ -109,5 +117,5 @@ def fingerprint(instance: Instance) -> str:
         for name in ("depots", "customers", "destinations")
     }
     unlabelled = dict.fromkeys(("distance_unit", "time_unit", "date"))
-    bare = replace(instance, name="instance", geographic=False, **places, **unlabelled)
+    bare = replace(instance, name="instance", geographic=False, rules=(), **places, **unlabelled)
     return hashlib.sha256(instance_to_json(bare).encode()).hexdigest()

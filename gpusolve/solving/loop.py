@@ -48,6 +48,7 @@ class SearchLoop:
         saved = Checkpoint.load(options.checkpoint) if options.checkpoint else None
         self._instance_id = fingerprint(instance) if options.checkpoint else ""
         if saved and options.checkpoint:
+            saved.require_rules(instance.rule_marks, options.checkpoint)
             saved.require_same({"instance": self._instance_id}, options.checkpoint)
             start, slots = None, saved.identity.get("slots", ())
         else:
@@ -172,6 +173,7 @@ class SearchLoop:
         layout = self.run.problem.layout
         return {
             "instance": self._instance_id,
+            **({"rules": layout.instance.rule_marks} if layout.instance.rules else {}),
             "algorithm": self.options.method.name,
             "preset": self.options.preset,
             "seed": int(self.options.seed),

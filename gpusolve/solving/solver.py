@@ -13,6 +13,7 @@ import msgspec
 
 from gpusolve.backends import Backend
 from gpusolve.checking import check
+from gpusolve.checking.own_rules import warn_of_other_rules
 from gpusolve.checking.wording import counted
 from gpusolve.formats.plans import read_routes
 from gpusolve.model.arguments import require_instance, require_plan
@@ -190,8 +191,10 @@ def _starting_plan(instance: Instance, source: Plan | PathLike | None) -> Plan |
         return None
     if isinstance(source, Plan):
         require_plan(source, "start_from")
+        warn_of_other_rules(instance, source.rules)
         return fitted(instance, Plan(conform(source.routes, tuple[Route, ...], "routes")))
     plan = read_routes(source, instance, keep_unknown=True)
+    warn_of_other_rules(instance, plan.rules)
     with located(source):
         return fitted(instance, plan)
 

@@ -21,6 +21,7 @@ HOT void drive_leg(const Problem& p, i32 type, Leg leg, Clock& rules) {
   rules.held_up += leg.time - shortest;
 #endif
   EACH_WALKED(CALL_RULE, on_leg(p, type, leg))
+  EACH_WALKED(CALL_RULE, on_timed_leg(p, type, rules.time, leg))
   rules.time += leg.time;
 }
 
@@ -33,6 +34,8 @@ HOT Clock set_out(const Problem& p, i32 type, i64 postponement = 0) {
 #if HAS_LEEWAY
   clock.leeway = {{0, p.start_slack[type]}, {0, NO_LIMIT}, clock.time};
 #endif
+  [[maybe_unused]] Clock& rules = clock;
+  EACH_WALKED(CALL_RULE, on_depart(p))
   return clock;
 }
 

@@ -50,10 +50,16 @@ template <class Self>
 struct Rule {
   // What a visit breaks wherever it goes in a route of this type. It only saves time.
   HOT static void add_sure_violation(const Problem&, i32 type, i32 visit, i64& violation) {}
+  // A walked rule's fields are about to set out.
+  HOT void on_depart(const Problem&) {}
+  // The trip that is about to begin will serve this stop. Needs `looks_ahead` in the module.
+  HOT void on_load(const Problem&, Stop) {}
   HOT static bool goes_by_depot(const Problem&, Stop from, Stop to) { return false; }
   // Lengthens the leg about to be driven. Needs `times_legs` in the module.
   HOT static void time_leg(const Problem&, i32 type, i64 departure, Leg&) {}
   HOT void on_leg(const Problem&, i32 type, const Leg&) {}
+  // The same for a walked rule that reads the clock.
+  HOT void on_timed_leg(const Problem&, i32 type, i64 departure, const Leg&) {}
   // A trip has ended at a depot, and the next begins.
   HOT void on_reload(const Problem&, i32 type) {}
   HOT static void time_service(const Problem&, Stop, i64& service) {}

@@ -82,6 +82,18 @@ struct Timing {
     work_left -= leg.time, here = there;
   }
 
+  // Shows the rules each stop of the trip that begins with this one.
+  template <class Course>
+  HOT void look_ahead(const Course& course, Stop stop) {
+#if LOOKS_AHEAD
+    Clock& rules = trip;
+    for (Stop next; stop.visit < p.visits; stop = next) {
+      EACH_WALKED(CALL_RULE, on_load(p, stop))
+      if (reloads_between(p, trip.type, stop, next = course.after(stop))) break;
+    }
+#endif
+  }
+
   template <class Course>
   HOT void await_release(const Course& course, Stop stop) {
 #if HAS_RELEASES
@@ -122,7 +134,7 @@ struct Timing {
         begin_trip(p, trip.type, trip);
       }
 #endif
-      if (reloads || from.visit >= p.visits) await_release(course, to);
+      if (reloads || from.visit >= p.visits) look_ahead(course, to), await_release(course, to);
       drive_to(here, target(p, trip, here, to));
       if (to.visit >= p.visits) return;
       call_at(to);

@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from own_rules import Everything
 from random_instances import FEATURES
 from random_orders import ORDER_FEATURES, planted_orders
 
@@ -30,7 +31,7 @@ def every_feature():
     instance = planted_orders(3, 40, (*FEATURES, *ORDER_FEATURES))[0]
     with_a_gap = instance.distance.copy()
     with_a_gap[0, 1] = float("inf")
-    problem = Problem(gpusolve.replace(instance, distance=with_a_gap))
+    problem = Problem(gpusolve.replace(instance, distance=with_a_gap, rules=[Everything(instance)]))
     assert problem.features == [*RULES, *TERMS]
     return problem.defines, (programs.upload(problem, open_backend("numpy")),)
 

@@ -78,6 +78,7 @@ CHANGES = {
     "reloads": {"van": {"reloads": {"depots": ["home"], "time": 3}}},
     "breaks": {"van": {"breaks": [{"earliest": 20, "latest": 30, "duration": 10}]}},
 }
+OWN_RULES = {"rules", "data"}  # tests/rules tries these
 EXACT_REFUSES = {"release", "reloads", "breaks"}
 # Enumeration tries no later departures; tests/exact/test_leeway.py does.
 ENUMERATED = sorted(set(CHANGES) - EXACT_REFUSES - {"latest_start"})
@@ -120,7 +121,7 @@ def base_optimum():
 
 def test_every_field_is_tried():
     for part, old in PAPERS.items():
-        assert set(part.__struct_fields__) - set(old.split()) <= set(CHANGES), part
+        assert set(part.__struct_fields__) - set(old.split()) <= {*CHANGES, *OWN_RULES}, part
     for scope in (exact_scope.HONOURED, roster_scope.HONOURED):
         assert set(scope[parts.Shipment].split()) == set(parts.Shipment.__struct_fields__)
 

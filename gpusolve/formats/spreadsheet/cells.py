@@ -12,7 +12,7 @@ from gpusolve.formats.spreadsheet.dates import (
     spelt_out,
     split_date,
 )
-from gpusolve.formats.spreadsheet.headings import Column
+from gpusolve.formats.spreadsheet.headings import DATA, Column
 from gpusolve.formats.spreadsheet.synonyms import MINUTES, NOTHING, UNITS, key
 from gpusolve.formats.table import Numbers, Record
 from gpusolve.model.times import DAY
@@ -166,7 +166,7 @@ class Cells:
         fix = ", or give --decimal point or --decimal comma"
         label = name.replace(":", " of ", 1)
         value = self._numbers.value(self._positions[name], cell, label, fix)
-        if value < 0 and name not in ("x", "y"):
+        if value < 0 and name.partition(":")[0] not in ("x", "y", DATA):
             raise cell.error(f"{label} must be 0 or more, not {quoted(cell.text)}")
         return value
 

@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.cells import is_figure, is_figure_or_date, is_window
 from gpusolve.formats.spreadsheet.headings import (
+    DATA,
     EVERYDAY_WORDS,
     IGNORE,
     MOMENTS,
@@ -35,7 +36,7 @@ from gpusolve.model.parts import Customer
 
 _PAIRS = (("x", "y"), ("latitude", "longitude"), ("lat_lon",))
 _AXES = {"x": "x", "y": "y", "longitude": "x", "latitude": "y"}
-_ONLY_IN_JSON = {key(name) for name in definitions(Customer)} - {*COLUMNS, "details"}
+_ONLY_IN_JSON = {key(name) for name in definitions(Customer)} - {*COLUMNS, "details", DATA}
 _OPEN_TO_DOUBT = [name for name, kind in quantities(Customer).items() if kind != "cost"]
 
 
@@ -76,8 +77,8 @@ def lacking_coordinates(table: Table) -> InputError:
 
 def refuse_bad_choices(header: Record, choices: Mapping[str, str]) -> None:
     for heading, field in choices.items():
-        if field not in (*FIELDS, IGNORE, REMARK):
-            fix = suggestion(field, (*FIELDS, IGNORE, REMARK))
+        if field not in (*FIELDS, IGNORE, REMARK, DATA):
+            fix = suggestion(field, (*FIELDS, IGNORE, REMARK, DATA))
             raise InputError(f"--column {heading}: there is no field {field!r}; {fix}")
         if key(heading) not in map(key, header.cells):
             fix = suggestion(heading, header.cells)
@@ -145,7 +146,10 @@ def _with_kinds(
 ) -> list[Column]:
     if not kinds:
         return every
-    headings = ["" if column.field == IGNORE else column.heading for column in every]
+    headings = [
+        "" if (column.field or "").partition(":")[0] in (IGNORE, DATA) else column.heading
+        for column in every
+    ]
     named: dict[int, str] = {}
     for kind in kinds:
         found = columns_of_kind(kind, headings)

@@ -13,14 +13,14 @@ from gpusolve.formats.spreadsheet.fleet_columns import (
     assign_fleet_columns,
     find_fleet,
 )
-from gpusolve.formats.spreadsheet.headings import IGNORE
+from gpusolve.formats.spreadsheet.headings import DATA, IGNORE
 from gpusolve.formats.spreadsheet.load_kinds import gathered
 from gpusolve.formats.spreadsheet.places import is_yes, names_in, tidy
 from gpusolve.formats.spreadsheet.synonyms import METRES, MINUTES, NO, NOTHING, YES, key
 from gpusolve.formats.table import Record
 from gpusolve.model.errors import InputError
 
-_NUMERIC = {field: kind for field, kind in FLEET_KINDS.items() if kind != "text"}
+_NUMERIC = {field: kind for field, kind in FLEET_KINDS.items() if kind != "text"} | {DATA: "amount"}
 _PER_MINUTE = ("cost_per_time", "cost_per_duration", "overtime_cost_per_time")
 _MOST_TYPES = 100_000
 _LONGEST_SHIFT_IN_HOURS = 24
@@ -61,7 +61,11 @@ class Fleet:
         self.columns = assign_fleet_columns(
             self.header, self._records, choices, order_headings, notes
         )
-        self.kinds = [kind for field in self.columns if (kind := field.partition(":")[2])]
+        self.kinds = [
+            field.removeprefix("capacity:")
+            for field in self.columns
+            if field.startswith("capacity:")
+        ]
         self.clock_times = False
         if self.kinds and "capacity" in self.columns:
             raise self.header.cell(0).error(
@@ -102,6 +106,8 @@ class Fleet:
     ) -> float:
         column = self.columns[field]
         cell, kind = record.cell(column.index), FLEET_KINDS.get(field, "amount")
+        if field.startswith(f"{DATA}:"):
+            return value
         if kind == "whole":
             if not value.is_integer():
                 raise cell.error(f"{field} must be a whole number, not {quoted(cell.text)}")

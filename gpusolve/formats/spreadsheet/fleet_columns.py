@@ -7,7 +7,14 @@ from gpusolve.formats.numerals import readings
 from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.cells import clock_minutes, is_figure, is_window
 from gpusolve.formats.spreadsheet.columns import choice
-from gpusolve.formats.spreadsheet.headings import IGNORE, REMARK, Column, column_under
+from gpusolve.formats.spreadsheet.headings import (
+    DATA,
+    IGNORE,
+    REMARK,
+    Column,
+    chosen_field,
+    column_under,
+)
 from gpusolve.formats.spreadsheet.load_kinds import columns_of_kind, of_kind
 from gpusolve.formats.spreadsheet.synonyms import LENGTHS, UNITS, by_key, key, keys, words
 from gpusolve.formats.table import Record, Table, find_table
@@ -65,7 +72,7 @@ _FIELDS = {
 }
 FLEET_KINDS = {field: kind for kind, fields in _FIELDS.items() for field in fields}
 _HEADINGS = by_key({field: more for fields in _FIELDS.values() for field, more in fields.items()})
-_ONLY_IN_JSON = {key(name) for name in definitions(VehicleType)} - set(_HEADINGS)
+_ONLY_IN_JSON = {key(name) for name in definitions(VehicleType)} - {*_HEADINGS, DATA}
 _A_LIMIT = keys("capacity cap max maximum limit payload load cargo")
 _SPEEDS = {"kmh": "km", "kph": "km", "mph": "mi"}
 # "Cost per hour" and "max hours" begin as "cost per km" and "max km" do.
@@ -157,10 +164,10 @@ def _column(heading: str, index: int, choices: Mapping[str, str]) -> Column:
         field = None
     for name, chosen in choices.items():
         if key(name) == key(heading):
-            if chosen not in (*FLEET_KINDS, IGNORE, REMARK):
+            if chosen not in (*FLEET_KINDS, IGNORE, REMARK, DATA):
                 fix = suggestion(chosen, (*FLEET_KINDS, IGNORE))
                 raise InputError(f"--column {name}: a vehicle has no field {chosen!r}; {fix}")
-            return Column(index, heading, chosen, unit, chosen=True)
+            return Column(index, heading, chosen_field(name, chosen), unit, chosen=True)
     return Column(index, heading, field, unit)
 
 

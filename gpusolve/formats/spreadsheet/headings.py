@@ -18,7 +18,7 @@ MOMENTS = (*(name for name, kind in QUANTITIES.items() if kind == "moment"), "wi
 DURATIONS = tuple(name for name, kind in QUANTITIES.items() if kind == "duration")
 POSITIONS = ("x", "y", "latitude", "longitude", "lat_lon")
 NAMING = ("id", "name", "number")
-IGNORE, REMARK = "ignore", "remark"
+IGNORE, REMARK, DATA = "ignore", "remark", "data"
 # Sheets have other uses for these words, such as a pickup's address or a press release.
 EVERYDAY_WORDS = ("pickup", "release", "date")
 
@@ -78,12 +78,17 @@ def column_under(heading: str, index: int, choices: Mapping[str, str]) -> Column
             field = field or stem
     for name, chosen in choices.items():
         if key(name) == key(heading):
-            return Column(index, heading, chosen, unit, chosen=True)
+            return Column(index, heading, chosen_field(name, chosen), unit, chosen=True)
     if field is None and (
         field := _VAGUE.get(key(stem_text)) or _field_among(words(heading), unit)
     ):
         return Column(index, heading, field, unit, loose=True)
     return Column(index, heading, field, unit)
+
+
+def chosen_field(heading: str, choice: str) -> str:
+    """A column of data is `data:NAME`, by its heading as the option spells it."""
+    return f"{DATA}:{heading}" if choice == DATA else choice
 
 
 def _field_among(said: list[str], unit: str | None) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from gpusolve.formats.spreadsheet.headings import OF_SOMETHING_ELSE
+from gpusolve.formats.spreadsheet.headings import DATA, OF_SOMETHING_ELSE
 from gpusolve.formats.spreadsheet.synonyms import UNITS, by_key, key, keys, words
 
 _FIELD_WORDS = {
@@ -50,14 +50,18 @@ def gathered(cells: Iterable[tuple[str, float]]) -> dict[str, float | dict[str, 
         field, _colon, kind = name.partition(":")
         if not kind:
             fields[field] = value
-        elif value or field == "capacity":
+        elif value or field in ("capacity", DATA):
             loads.setdefault(field, {})[kind] = value
     return fields | loads
 
 
 def as_one_kind(fields: Mapping[str, object]) -> dict[str, float]:
     """A row's loads as plain numbers, where there is only one kind."""
-    return {name: sum(load.values()) for name, load in fields.items() if isinstance(load, dict)}
+    return {
+        name: sum(load.values())
+        for name, load in fields.items()
+        if isinstance(load, dict) and name != DATA
+    }
 
 
 def _words(text: str) -> set[str]:

@@ -7,7 +7,7 @@ from gpusolve.formats.rows import MAX_DEPOTS, Row, quoted
 from gpusolve.formats.spreadsheet.cells import Cells
 from gpusolve.formats.spreadsheet.columns import assign_columns, is_total
 from gpusolve.formats.spreadsheet.dates import Calendar, split_date
-from gpusolve.formats.spreadsheet.headings import DURATIONS, MOMENTS, POSITIONS, Column
+from gpusolve.formats.spreadsheet.headings import DATA, DURATIONS, MOMENTS, POSITIONS, Column
 from gpusolve.formats.spreadsheet.places import Entry, read_entries
 from gpusolve.formats.spreadsheet.roads import RoadTable
 from gpusolve.formats.spreadsheet.synonyms import NOTHING, QUANTITIES
@@ -16,7 +16,7 @@ from gpusolve.model.errors import InputError, listing
 from gpusolve.model.quantities import MAX_CUSTOMERS
 
 _KINDS = (
-    dict.fromkeys((*POSITIONS, *QUANTITIES), "amount")
+    dict.fromkeys((*POSITIONS, *QUANTITIES, DATA), "amount")
     | dict.fromkeys(MOMENTS, "moment")
     | dict.fromkeys(DURATIONS, "duration")
 )

@@ -9,7 +9,7 @@ from typing import Any
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.cells import Cells, degrees
-from gpusolve.formats.spreadsheet.headings import NAMING, Column
+from gpusolve.formats.spreadsheet.headings import DATA, NAMING, Column
 from gpusolve.formats.spreadsheet.load_kinds import gathered
 from gpusolve.formats.spreadsheet.synonyms import DEPOT_NAMES, KINDS, NO, NOTHING, YES, key
 from gpusolve.formats.table import Record
@@ -22,7 +22,7 @@ Window = tuple[float | None, float | None]
 _ON_THE_PLANE = {"longitude": "x", "latitude": "y"}
 _FIELDS_OF = {
     "depot": ("x", "y", *quantities(Depot)),
-    "customer": ("x", "y", *quantities(Customer), "group", "vehicles"),
+    "customer": ("x", "y", *quantities(Customer), "group", "vehicles", DATA),
     "destination": ("x", "y", *quantities(Destination)),
 }
 _BETWEEN_NAMES = re.compile(r"[,;|]")
@@ -188,6 +188,7 @@ def _position(words: Sequence[str], on_globe: bool) -> dict[str, float]:
 
 def _require_fitting_fields(entry: Entry) -> None:
     misplaced = {own: entry.fields.pop(own) for own in entry.fields.keys() - _FIELDS_OF[entry.kind]}
+    misplaced.pop(DATA, None)  # A column that is filled for every row need not be cleared here.
     if entry.kind == "destination":
         misplaced["window"] = any(map(any, entry.windows))
     for own in sorted(own for own, value in misplaced.items() if value):

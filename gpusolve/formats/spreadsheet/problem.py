@@ -10,7 +10,7 @@ from gpusolve.formats.rows import Row, quoted
 from gpusolve.formats.spreadsheet.cells import clock_minutes
 from gpusolve.formats.spreadsheet.columns import choice
 from gpusolve.formats.spreadsheet.fleet import Fleet, TypeRow
-from gpusolve.formats.spreadsheet.headings import DURATIONS, MOMENTS, REMARK
+from gpusolve.formats.spreadsheet.headings import DATA, DURATIONS, MOMENTS, REMARK
 from gpusolve.formats.spreadsheet.legs import IF_NOT_MINUTES
 from gpusolve.formats.spreadsheet.load_kinds import as_one_kind, columns_of_kind, units_differ
 from gpusolve.formats.spreadsheet.orders import Orders, places_of, read_orders
@@ -79,7 +79,11 @@ class Sheet:
         if self._settings.vehicles is not None:
             raise InputError("--vehicles cannot go with a fleet; give that a column named count")
         own = set(map(key, headings))
-        others = {heading: field for heading, field in choices.items() if key(heading) not in own}
+        others = {
+            heading: field
+            for heading, field in choices.items()
+            if key(heading) not in own or field == DATA
+        }
         with self._in_fleet():
             fleet = self._fleet = Fleet(self._fleet_text.text, others, headings, self.notes)
         if capacity is not None and (fleet.kinds or "capacity" in fleet.columns):

@@ -51,6 +51,11 @@ class Feature(ABC):
         return 0.0
 
     @staticmethod
+    def defines(layout: Layout) -> dict[str, str | int]:
+        """Macros that only its own header reads."""
+        return {}
+
+    @staticmethod
     @abstractmethod
     def tables(layout: Layout, units: Units) -> Fields: ...
 
@@ -70,6 +75,11 @@ class Rule(Feature):
     def pricing(has_windows: bool, times_legs: bool) -> Pricing:
         """`times_legs` says whether any of the instance's rules does."""
         return Pricing.DRIVEN
+
+    @staticmethod
+    def looks_ahead(instance: Instance) -> bool:
+        """Whether it must see a trip's stops before the trip. Candidates are then driven whole."""
+        return False
 
 
 class Term(Feature):

@@ -12,7 +12,7 @@ from gpusolve.model.errors import InputError, located, suggestion
 from gpusolve.model.parts import DISTANCE_RULES
 from gpusolve.system.files import PathLike
 from gpusolve.tools.sweeps.best_known import read_best_known
-from gpusolve.tools.sweeps.experiment import Experiment, digest, file_content, require_within_limit
+from gpusolve.tools.sweeps.experiment import Experiment, require_within_limit, side_file
 from gpusolve.tools.sweeps.grids import (
     Grid,
     as_list,
@@ -31,7 +31,7 @@ from gpusolve.tools.sweeps.sources import Sources
 
 Definition = PathLike | Mapping[str, Any]
 
-_FIELDS = ("instances", "generate", "convert", "seeds", "best_known", "solve", "grid")
+_FIELDS = ("instances", "generate", "convert", "seeds", "best_known", "rules", "solve", "grid")
 _TOML_TRAPS = {
     "\u00a0": "replace the no-break spaces with plain ones",
     "\u201c": "use straight quotes",
@@ -66,6 +66,10 @@ def _parse(
     seeds = conform(as_list(fields.get("seeds", [1]), "seeds"), tuple[int, ...], "seeds")
     refuse_repeats(map(str, seeds), "seeds")
     solve = as_table(fields.get("solve", {}), "solve")
+    if "rules" in fields:
+        if "rules" in solve:
+            raise InputError("rules: it is in [solve] too; keep one")
+        solve = {**solve, "rules": fields["rules"]}
     fixed = merged(parse_setting(key, value, "solve") for key, value in flattened(solve))
     tables = as_tables(fields.get("grid") or {}, "grid")
     variants = design([parse_grid(table, "grid", parse_setting) for table in tables])
@@ -110,12 +114,12 @@ def _side_file_digests(all_settings: Iterable[Settings], folder: Path) -> dict[s
             fix = suggestion(file, DISTANCE_RULES)
             raise InputError(f"distance: there is no rule or file {file!r}; {fix}")
         with located(option):
-            digests[file] = digest(file_content(folder, file))
+            _, digests[file] = side_file(folder, option, file)
     return digests
 
 
 def _refuse_sheet_options(settings: Settings) -> None:
     for option in reading_arguments(settings):
-        if option not in ("distance", "travel_time", "encoding"):
+        if option not in ("distance", "travel_time", "encoding", "rules"):
             fix = "move it to [generate]" if option == "vehicles" else "leave it out"
             raise InputError(f"{option} is for spreadsheets, not for generated instances; {fix}")

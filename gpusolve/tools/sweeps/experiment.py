@@ -3,11 +3,13 @@
 import hashlib
 import json
 import os
+import pickle
 from pathlib import Path
 
 from msgspec import Struct, field
 
 from gpusolve.formats.native import instance_to_json
+from gpusolve.formats.rule_file import read_rules
 from gpusolve.formats.text import MAX_FILE_BYTES
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
@@ -102,6 +104,20 @@ def digest(content: bytes, conversion: Conversion | None = None) -> str:
 
 def native_content(instance: Instance) -> bytes:
     return instance_to_json(instance).encode()
+
+
+def side_file(folder: PathLike, option: str, file: str) -> tuple[bytes, str]:
+    """What a worker gets of a file that a setting names, and its digest.
+
+    Rules go as traced. So no worker runs the user's code, and a run is known by what its rules
+    work out, whatever their file imports.
+    """
+    if option != "rules":
+        content = file_content(folder, file)
+        return content, digest(content)
+    rules = read_rules(Path(folder, os.path.expanduser(file)))  # noqa: PTH111
+    marks = " ".join(f"{rule.name} {rule.digest}" for rule in rules)
+    return pickle.dumps(rules), digest(marks.encode())
 
 
 def file_content(folder: PathLike, file: str) -> bytes:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from gpusolve.formats import read
 from gpusolve.instances import derive
 from gpusolve.model.errors import InputError, located
-from gpusolve.model.instance import Instance
+from gpusolve.model.instance import Instance, replace
 from gpusolve.tools.sweeps.reading import reading_arguments
 from gpusolve.tools.sweeps.record import Job
 
@@ -38,6 +38,8 @@ def load(job: Job) -> Loaded:
 def _read(job: Job) -> Loaded:
     source, arguments = job.run.instance, reading_arguments(job.settings)
     originals: dict[str, str] = {}
+    sides = dict(job.side_files)
+    rules = pickle.loads(sides.pop("rules")) if arguments.pop("rules", None) else ()
 
     def copy(role: str, file: str, content: bytes) -> str:
         path = Path(folder, role, Path(file).name)
@@ -55,13 +57,15 @@ def _read(job: Job) -> Loaded:
         tempfile.TemporaryDirectory(prefix="gpusolve-") as folder,
         collected_warnings() as warnings,
     ):
-        for option, content in job.side_files.items():
+        for option, content in sides.items():
             arguments[option] = copy(option, arguments[option], content)
         try:
             instance = read(copy("instance", source.file, job.content), **arguments)
             if source.conversion:
                 with located(source.file):
                     instance = derive(instance, source.conversion.family, source.conversion.seed)
+            if rules:
+                instance = replace(instance, rules=rules)
         except InputError as error:
             raise InputError(with_own_names(str(error))) from None
         return Loaded(instance, tuple(with_own_names(each.getMessage()) for each in warnings))

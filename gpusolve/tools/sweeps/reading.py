@@ -1,4 +1,4 @@
-"""The settings that go to `read`, and the side files that some of them name."""
+"""The settings that make the instance, and the side files that some of them name."""
 
 import datetime
 import os
@@ -26,8 +26,9 @@ READING_KINDS: dict[str, Any] = {
     "decimal": Literal["point", "comma"],
     "encoding": str,
     "skip_cost": Amount,
+    "rules": str,
 }
-_FILE_OPTIONS = ("distance", "travel_time", "fleet")
+_FILE_OPTIONS = ("distance", "travel_time", "fleet", "rules")
 
 
 def as_text(key: str, value: Any, place: str) -> Any:

@@ -12,7 +12,7 @@ from gpusolve.system.files import PathLike, write_atomically
 from gpusolve.tools.sweeps.cluster import ClusterPool
 from gpusolve.tools.sweeps.definition import Definition, read_experiment
 from gpusolve.tools.sweeps.estimate import estimate
-from gpusolve.tools.sweeps.experiment import Experiment, InstanceFile, Run, digest, file_content
+from gpusolve.tools.sweeps.experiment import Experiment, InstanceFile, Run, digest, side_file
 from gpusolve.tools.sweeps.grids import given_path
 from gpusolve.tools.sweeps.notices import Notices
 from gpusolve.tools.sweeps.pool import LocalPool, Pool
@@ -152,7 +152,7 @@ class _Sweeper:
             settings = self.results.experiment.settings(run.variant)
             try:
                 named = side_files(settings).items()
-                sides = {option: self._read_side_file(file) for option, file in named}
+                sides = {option: self._read_side_file(option, file) for option, file in named}
                 job = Job(run, settings, self._read(run.instance), sides)
             except InputError as error:
                 self._keep(run, Job(run, settings, b"").failed(str(error)))
@@ -168,11 +168,11 @@ class _Sweeper:
             self._content = instance.digest, content
         return self._content[1]
 
-    def _read_side_file(self, file: str) -> bytes:
+    def _read_side_file(self, option: str, file: str) -> bytes:
         if file not in self._side_contents:
             experiment = self.results.experiment
-            content = file_content(experiment.folder, file)
-            _require_unchanged(file, digest(content), experiment.side_files[file])
+            content, now = side_file(experiment.folder, option, file)
+            _require_unchanged(file, now, experiment.side_files[file])
             self._side_contents[file] = content
         return self._side_contents[file]
 
