@@ -11,7 +11,7 @@ from gpusolve.model.loads import amounts, capacities
 from gpusolve.model.parts import Customer, Objective, VehicleType
 
 _DROPPED: dict[type[Struct], str] = {
-    Instance: "shipments backhauls profiles",
+    Instance: "shipments backhauls profiles rules",
     Customer: "pickup skip_cost group windows release",
     VehicleType: "start_time latest_start end_time end open max_distance max_stops "
     "cost_per_duration overtime reloads breaks profile",

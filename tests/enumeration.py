@@ -71,6 +71,23 @@ def feasible_plans(instance, hopeless=lambda cost, duration, makespan: False):
         yield from complete(visits, (), 0.0, 0.0, 0.0)
 
 
+def every_plan(instance):
+    """Each way to deal the customers into routes of the one type from the one depot, checked."""
+    (vehicle,), (depot,) = instance.vehicles, instance.depots
+
+    def splits(names):
+        if not names:
+            yield []
+        for size in range(len(names)):
+            for company in combinations(names[1:], size):
+                rest = [name for name in names[1:] if name not in company]
+                for first, others in product(permutations((names[0], *company)), splits(rest)):
+                    yield [Route(vehicle.id, depot.id, depot.id, tuple(map(Stop, first))), *others]
+
+    for routes in splits([customer.id for customer in instance.customers]):
+        yield check(instance, Plan(tuple(routes)))
+
+
 def route_cost(instance, trip):
     """Without what depends on the other routes: the depot's opening, and who is left out."""
     terms = cost_and_time(instance, [trip])

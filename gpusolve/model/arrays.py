@@ -74,6 +74,12 @@ class Rows:
         if isinstance(given, Mapping) and quantities(Customer).get(name) == "load":
             kinds = {kind: self._values(f"{name}[{kind!r}]", given[kind]) for kind in given}
             return [{kind: kinds[kind][row] for kind in kinds} for row in range(len(self.ids))]
+        if name == "data" and (isinstance(given, Mapping) or is_frame(given)):
+            named = {key: self._values(f"data[{key!r}]", given[key]) for key in given}
+            return [
+                {key: values[row] for key, values in named.items() if not is_blank(values[row])}
+                for row in range(len(self.ids))
+            ]
         values, default = self._values(name, given), definitions(Customer)[name].default
         # An array of numbers cannot hold None, so a blank or infinity stands for no limit.
         if name in limits(Customer):

@@ -85,9 +85,9 @@ class Instance(Draft, frozen=True, dict=True):
 
         A keyword that names a customer's field (`demand`, `ready`, ...) gives one value per
         customer, or per place; loads of several kinds are a dict with such values for each
-        kind. A depot's `ready` and `deadline` are its hours. Other keywords are fields of the
-        instance. `ids` are row numbers unless given. A labelled Series or DataFrame is matched
-        by its labels.
+        kind, as is `data`. A depot's `ready` and `deadline` are its hours. Other keywords are
+        fields of the instance. `ids` are row numbers unless given. A labelled Series or DataFrame
+        is matched by its labels.
         """
         _id, _x, _y, *per_customer = Customer.__struct_fields__
         _depots, _customers, _vehicles, *shared = cls.__struct_fields__

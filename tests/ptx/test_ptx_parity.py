@@ -3,16 +3,18 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+from own_rules import EXAMPLES, Everything, town
 
 import gpusolve.kernels
 from gpu_model.backend import PtxBackend
 from gpu_model.compilation import ptx_of
 from gpu_model.library import PtxError
 from gpu_model.parsing import parse
-from gpusolve import solve
+from gpusolve import Evaluator, solve
 from gpusolve.backends import nvrtc
-from gpusolve.backends.mirror import LAYOUT_KERNELS, Mismatch
+from gpusolve.backends.mirror import LAYOUT_KERNELS, Mirror, Mismatch
 from gpusolve.backends.self_test import run_self_test
 from gpusolve.backends.signatures import parse_signatures
 from gpusolve.instances import generate
@@ -50,6 +52,23 @@ def test_solve_gives_the_plan_that_numpy_gives():
     instance = generate("cvrp", CUSTOMERS, 2)
     ours, theirs = (solve(instance, backend=each, **SHORT_RUN) for each in (PtxBackend(), "numpy"))
     assert (ours.routes, ours.run["backend"]) == (theirs.routes, "ptx")
+
+
+def test_a_users_rules_give_the_bits_that_numpy_gives():
+    instance = town(1, 10, *EXAMPLES.values(), Everything(town(1, 1)))
+    ours, twin = Evaluator(instance, PtxBackend()), Evaluator(instance, "numpy")
+    rows = np.random.default_rng(1).random((16, twin.dimension))
+    assert ours.evaluate(rows).tobytes() == twin.evaluate(rows).tobytes()
+    mirror = Mirror(PtxBackend())
+    solve(
+        instance,
+        backend=mirror,
+        generations=1,
+        population=2,
+        improve_steps=4,
+        parameters={"islands": 2},
+    )
+    assert mirror.compared["improve"]
 
 
 def test_a_fault_planted_in_the_routing_kernels_is_found():

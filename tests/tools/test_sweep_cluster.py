@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import dask
 import distributed
 import pytest
+from own_rules import TOLL_FILE
 from sweep_support import (
     has_ended,
     outcomes,
@@ -32,7 +33,7 @@ LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 def cluster(tmp_path_factory):
     """Its processes work in another folder, where the sweep's relative paths lead nowhere.
 
-    It is slow to start, so two tests share it: one kills a worker, and the next the scheduler.
+    It is slow to start, so the tests share it: one kills a worker, and the last the scheduler.
     """
     folder = tmp_path_factory.mktemp("cluster")
     environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
@@ -72,6 +73,15 @@ def test_side_files_travel_with_the_runs_and_notes_come_back(cluster, tmp_path, 
     (row,) = gpusolve.sweep(path, tmp_path / "out", scheduler=cluster.address)
     assert row["objective"] == 7
     assert "a vehicle can carry any load" in caplog.text
+
+
+def test_a_users_rule_reaches_the_workers(cluster, tmp_path):
+    write_instance(tmp_path / "data" / "a.json", customers=4)
+    (tmp_path / "tolls.py").write_text(TOLL_FILE)
+    solve = {"backend": "numpy", "generations": 1, "population": 2, "improve_steps": 0}
+    sweep = write_sweep(tmp_path, solve=solve | {"rules": "tolls.py"})
+    (row,) = gpusolve.sweep(sweep, tmp_path / "out", scheduler=cluster.address)
+    assert (row["status"], row["term_Toll"]) == ("ok", 4 * 7)
 
 
 def test_a_killed_client_and_a_killed_worker_change_no_result(cluster, sweep, tmp_path):

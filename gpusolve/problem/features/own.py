@@ -14,8 +14,6 @@ _SHARE_OF_TOLERANCE = 0.9  # The rest is for the checker's sums, which round dif
 
 
 class Own(Rule):
-    reads_duration = True
-
     @staticmethod
     def applies_to(instance: Instance) -> bool:
         return bool(instance.rules)
