@@ -40,9 +40,9 @@ def price_routes(p: Tables, batch: Batch) -> Totals:
     legs = lay_out_legs(p, batch)
     if not p.has("TIMED"):
         per_leg, per_stop, per_route = map(np.zeros_like, (legs.lengths, batch.visits, legs.counts))
-        way = legs.counts, legs.origins, legs.targets, legs.lengths
-        clock = per_leg, per_leg, per_stop, per_stop, per_route, per_route, per_route
-        return _price_schedule(p, batch, Schedule(*way, *clock, per_route[:, None]), per_route)
+        way = legs.counts, legs.origins, legs.targets, legs.lengths, per_leg, per_leg
+        clock = per_stop, per_stop, per_route, per_route, per_route, per_route[:, None]
+        return _price_schedule(p, batch, Schedule(*way, legs.to_stops, *clock), per_route)
     course = Course(p, batch, legs)
     best, *others = (
         _price_schedule(p, batch, schedule, course.least_driving) for schedule in course.schedules()

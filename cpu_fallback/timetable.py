@@ -83,7 +83,7 @@ class Timing:
         legs, durations = self._course.legs, np.maximum(self._clocks - self.departures, 0)
         return Schedule(
             *(legs.counts, legs.origins, legs.targets, legs.lengths),
-            *(self._leg_times, self._leg_starts),
+            *(self._leg_times, self._leg_starts, legs.to_stops),
             *(self._arrivals, self._finishes, durations, self._clocks, self._missed),
             np.column_stack([self.departures, self._break_starts]),
         )

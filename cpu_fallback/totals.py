@@ -18,7 +18,8 @@ class Schedule:
     lengths: Ints
     leg_times: Ints
     leg_starts: Ints
-    arrivals: Ints  # per stop
+    to_stops: Ints  # per stop, the leg that reaches it
+    arrivals: Ints
     finishes: Ints
     durations: Ints  # per route
     end_times: Ints

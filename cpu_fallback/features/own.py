@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from gpusolve.cpu_fallback.features.base import Rule, rules
-from gpusolve.cpu_fallback.legs import lay_out_legs
 from gpusolve.cpu_fallback.totals import Schedule
 from gpusolve.model.quantities import Matrix
 from gpusolve.model.rules.traced import Input, Method, Step, Traced
@@ -15,7 +15,7 @@ from gpusolve.problem.batch import Batch
 from gpusolve.problem.options import split_into_trips
 from gpusolve.problem.tables import Tables
 
-_OPERATIONS: Mapping[str, Callable[..., Matrix]] = {
+_OPERATIONS: Mapping[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
@@ -70,15 +70,14 @@ class _Facts:
 
     def __init__(self, p: Tables, batch: Batch, schedule: Schedule) -> None:
         self._p, self._batch, self._schedule = p, batch, schedule
-        self._legs = lay_out_legs(p, batch)
         self._columns: dict[Input, Matrix] = {}
 
     def drive(self, rule: Traced) -> dict[str, Matrix]:
         """The state at the end of each route."""
-        counts = self._legs.counts
+        counts = self._schedule.legs
         state = {name: np.full(len(counts), value) for name, value in rule.start.items()}
-        stop_after = np.full(len(self._legs.lengths), -1)
-        stop_after[self._legs.to_stops] = np.arange(len(self._batch.visits))
+        stop_after = np.full(len(self._schedule.lengths), -1)
+        stop_after[self._schedule.to_stops] = np.arange(len(self._batch.visits))
 
         def advance(method: Method, routes: Ints, rows: Ints) -> None:
             before = {name: values[routes] for name, values in state.items()}
@@ -135,7 +134,7 @@ class _Facts:
 
     def _of_stops(self, table: Ints, wanted: Input) -> Ints:
         column = self._p.rule_source.column(wanted)
-        return table.reshape(self._p.visits, -1)[self._batch.visits, column]
+        return np.asarray(table.reshape(self._p.visits, -1)[self._batch.visits, column])
 
     @cached_property
     def _moments(self) -> dict[str, Ints]:
@@ -151,7 +150,7 @@ class _Facts:
         }
 
     def _load(self, wanted: Input) -> Ints:
-        p, legs = self._p, self._legs
+        p, legs = self._p, self._schedule
         off, on = self._of_stops(p.own_brought, wanted), self._of_stops(p.own_taken_on, wanted)
         if wanted.name == "stop.demand":
             return off

@@ -102,7 +102,8 @@ def _drive(
     share: int = 1,
 ) -> list[Trip]:
     """The types take turns, each with `share` samples."""
-    routes, any_team = [], [team.id for team in instance.teams] or [None]
+    routes = []
+    any_team: Sequence[str | None] = [*(team.id for team in instance.teams), None]
     for nth, sample in enumerate(samples):
         kind = types[nth // share % len(types)]
         start = kind.depot or instance.depots[0].id
