@@ -31,25 +31,28 @@ class Late(rules.Rule):
         route.charge(state.cost)
 
 
-def _both_ways(customers: int, slack: float) -> list[gpusolve.Instance]:
+def _with_dues(customers: int, slack: float) -> gpusolve.Instance:
     plain = generate("cvrp", customers, 1)
     served = [changed(each, service=_SERVICE) for each in plain.customers]
     plain = gpusolve.replace(plain, customers=served)
     routes = gpusolve.solve(plain, backend="cpu", generations=5, threads=1).routes
     latest = slack * np.mean([route.duration or 0 for route in routes])
     dues = np.random.default_rng(1).uniform(latest / 4, latest, customers).round().tolist()
-    pairs = list(zip(served, dues, strict=True))
-    built_in = [changed(each, due=due, late_cost=1.0) for each, due in pairs]
-    own = [changed(each, data={"due": due, "rate": 1.0}) for each, due in pairs]
-    return [
-        gpusolve.replace(plain, customers=built_in),
-        gpusolve.replace(plain, customers=own, rules=[Late()]),
+    due = [changed(each, due=at, late_cost=1.0) for each, at in zip(served, dues, strict=True)]
+    return gpusolve.replace(plain, customers=due)
+
+
+def _as_a_rule(instance: gpusolve.Instance) -> gpusolve.Instance:
+    customers = [
+        changed(c, due=None, data={"due": c.due or 0, "rate": c.late_cost * (c.due is not None)})
+        for c in instance.customers
     ]
+    return gpusolve.replace(instance, customers=customers, rules=[Late()])
 
 
 @click.command()
 @click.option("--customers", default=200, show_default=True)
-@click.option("--generations", default=20, show_default=True, help="Of 8 rows of 200 steps.")
+@click.option("--generations", default=40, show_default=True, help="Of 8 rows of 200 steps.")
 @click.option("--seeds", default=5, show_default=True)
 def main(customers: int, generations: int, seeds: int) -> None:
     """Steps for each second of CPU time, on one thread of the cpu backend.
@@ -59,8 +62,9 @@ def main(customers: int, generations: int, seeds: int) -> None:
     options: dict[str, Any] = {"backend": "cpu", "threads": 1, "population": 8}
     options["improve_steps"] = 200
     slow, mispriced = [], []
-    for case, slack in _CASES.items():
-        instances, rates, objectives = _both_ways(customers, slack), [], []
+    cases = {case: _with_dues(customers, slack) for case, slack in _CASES.items()}
+    for case, given in (cases | {"skills": generate("skills", customers, 1)}).items():
+        instances, rates, objectives = [given, _as_a_rule(given)], [], []
         for instance in instances:
             gpusolve.solve(instance, generations=2, **options)  # builds its kernels
         for seed in range(1, seeds + 1):

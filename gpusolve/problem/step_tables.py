@@ -19,6 +19,7 @@ MOST_KEPT = 10
 MOST_SAMPLED_ROUTES = 32
 _FEW_VISITS = 12
 _FEW_NEIGHBOURS = 12  # tried for an insertion, where each is priced for every team or driven
+_NEIGHBOURS_UNDER_RULES = 24  # No floor knows of a user's charges, so few positions are skipped.
 
 
 def step_tables(
@@ -34,12 +35,15 @@ def step_tables(
     groups, homes = _starts(layout)
     far_to_near = np.argsort(-layout.depot_distances[1], kind="stable")
     others = layout.neighbours.shape[1] - 1
-    is_dear = instance.teams or instance.traffic
+    if instance.teams or instance.traffic:
+        others = min(others, _FEW_NEIGHBOURS)
+    elif instance.rules:
+        others = min(others, _NEIGHBOURS_UNDER_RULES)
     clusters = cluster_tables(layout, units)
     numbers = {
         "neighbours": layout.neighbours,
         "neighbour_count": layout.neighbours.shape[1],
-        "insertion_neighbours": min(others, _FEW_NEIGHBOURS) if is_dear else others,
+        "insertion_neighbours": others,
         "fewest_strings": 1 if tiny else 2,
         "longest_string": LONGEST_STRING,
         "most_kept": MOST_KEPT,

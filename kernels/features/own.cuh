@@ -7,8 +7,6 @@
 
 #define FOR_OWN_KINDS(kind) UNROLLED for (i32 kind = 0; kind < OWN_KINDS; ++kind)
 
-HOT i64 service_time(const Problem& p, Stop stop);
-
 // Trips are copied and compared word by word, so a float travels as its bits.
 union Word {
   i64 bits;
@@ -71,7 +69,9 @@ struct Own : Rule<Own> {
     OWN_ON_LEG
   }
 
-  HOT void on_stop(const Problem& p, i32 type, Stop stop, i64 arrival, i64 finish) {
+  // A template, since `service_time` asks all the rules and so is declared after them.
+  template <class AnyStop>
+  HOT void on_stop(const Problem& p, i32 type, AnyStop stop, i64 arrival, i64 finish) {
 #if OWN_COUNTS_STOPS
     own_stops += 1;
 #endif
