@@ -27,9 +27,9 @@ def has_free_departure(instance: Instance, vehicle: VehicleType) -> bool:
 
 def shortest_is_best(instance: Instance) -> bool:
     """Otherwise the departure of least duration may cost more, or even be infeasible."""
-    return instance.traffic is None and not any(
-        each.late_cost or each.max_ride is not None for each in instance.customers
-    )
+    if instance.traffic is not None or instance.rules:
+        return False
+    return not any(each.late_cost or each.max_ride is not None for each in instance.customers)
 
 
 def shortest_departure(instance: Instance, vehicle: VehicleType, route: Route) -> float:
