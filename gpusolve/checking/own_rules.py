@@ -55,6 +55,16 @@ def warn_of_other_rules(instance: Instance, marks: Mapping[str, str]) -> None:
             _log.warning("The rule %s has changed since the plan was made.", name)
 
 
+def warn_of_idle_charges(instance: Instance) -> None:
+    for name, rule in instance.traced_rules.items():
+        if rule.charges and not instance.objective.cost:
+            _log.warning(
+                "The charge of the rule %s adds to cost, which has no weight in the objective; "
+                "give it one if the charge should count.",
+                name,
+            )
+
+
 def rulings(instance: Instance, trip: Trip) -> dict[str, Ruling]:
     """Raises `InputError` where a rule gives no result that can be used."""
     *events, (_, read_route) = _events(instance, trip)

@@ -13,7 +13,7 @@ import msgspec
 
 from gpusolve.backends import Backend
 from gpusolve.checking import check
-from gpusolve.checking.own_rules import warn_of_other_rules
+from gpusolve.checking.own_rules import warn_of_idle_charges, warn_of_other_rules
 from gpusolve.checking.wording import counted
 from gpusolve.formats.plans import read_routes
 from gpusolve.model.arguments import require_instance, require_plan
@@ -81,6 +81,7 @@ def solve(
 
     options.refuse_unsupported(instance)
     warn_of_idle_parameters(options)
+    warn_of_idle_charges(instance)
     if checkpoint is not None:
         require_writable(checkpoint)
         instance = instance_to_resume(instance, checkpoint)

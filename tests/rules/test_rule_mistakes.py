@@ -133,3 +133,10 @@ def test_several_kinds_of_load_must_be_named():
     orders = [replace(each, demand={"kg": 1}) for each in plain.customers]
     with pytest.raises(InputError, match=r"Fuel: there are several kinds .* leg\.load\['kg'\]"):
         replace(plain, vehicles=[van], customers=orders, rules=[EXAMPLES["Fuel"]])
+
+
+def test_a_charge_that_the_objective_ignores_gets_a_warning(caplog):
+    instance = replace(town(1, 3, EXAMPLES["Waiting"]), objective={"makespan": 1})
+    plan = solve(instance, backend="numpy", generations=1, population=2, improve_steps=2)
+    assert plan.objective == plan.terms["makespan"] and plan.terms["Waiting"] > 0
+    assert "the rule Waiting adds to cost, which has no weight" in caplog.text

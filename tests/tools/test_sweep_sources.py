@@ -124,7 +124,8 @@ def test_a_bad_table_is_explained(text, message):
 
 
 def test_a_sweep_takes_every_option_of_read():
-    assert READING_KINDS.keys() == inspect.signature(read).parameters.keys() - {"path"}
+    options = inspect.signature(read).parameters.keys() - {"path"}
+    assert READING_KINDS.keys() == options | {"rules"}
 
 
 def test_reading_options_reach_the_reader():
