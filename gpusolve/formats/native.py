@@ -1,7 +1,6 @@
 """The native instance file: the model's fields as JSON."""
 
 import logging
-import os
 from functools import reduce
 from operator import getitem
 from pathlib import Path
@@ -11,7 +10,7 @@ import msgspec
 import numpy as np
 
 from gpusolve.formats.documents import document_to_json, parse_document
-from gpusolve.model.arguments import require_instance
+from gpusolve.model.arguments import as_path, require_instance
 from gpusolve.model.collector import collector_paused
 from gpusolve.model.conforming import refuse_unknown_fields
 from gpusolve.model.errors import InputError, listing, located
@@ -66,9 +65,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
 
 
 def require_instance_path(path: PathLike) -> None:
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise InputError(f"{path!r:.40} is not the name of a file")
-    require_writable(path)
+    require_writable(as_path("the instance's file", path))
     if Path(path).suffix.lower() != ".json":
         raise InputError(f"{path}: an instance is written as JSON; end the name in .json")
 

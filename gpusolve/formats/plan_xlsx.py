@@ -17,13 +17,13 @@ from rich.cells import cell_len
 
 from gpusolve.formats.plan_ids import ESCAPED_UNDERSCORE
 from gpusolve.formats.plan_sheet import Cell, Clock, Column, Sheet, spelt, units, writable
+from gpusolve.formats.workbook import MOST_ROWS
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.model.times import DAY, MINUTES
 
 # Excel's limits.
-_MOST_ROWS = 1_048_576
 _MOST_PAGE_BREAKS = 1_026
 _HIGHEST_ROW = 409
 
@@ -45,8 +45,8 @@ def plan_to_xlsx(plan: Plan, instance: Instance) -> bytes:
         for column in sheet.stops
         if column.name in _NEEDED_TO_READ or (column.of_use and column.name not in _TOTALS + _UNITS)
     ]
-    if len(stops[0].cells) >= _MOST_ROWS:
-        raise InputError(f"a workbook holds {_MOST_ROWS - 1:,} stops at most; use a .csv plan")
+    if len(stops[0].cells) >= MOST_ROWS:
+        raise InputError(f"a workbook holds {MOST_ROWS - 1:,} stops at most; use a .csv plan")
     tables = {"stops": stops, "routes": _routes(sheet)}
     if plan.unserved:
         tables["left out"] = [column for column in sheet.left_out if column.of_use]

@@ -5,6 +5,7 @@ import os
 import re
 from pathlib import Path
 
+from gpusolve.model.arguments import path_text
 from gpusolve.model.errors import InputError
 
 MAX_FILE_BYTES = 1 << 30
@@ -64,7 +65,7 @@ def decoded(data: bytes, path: str | os.PathLike[str], code_page: str | None) ->
 
 
 def read_bytes(name: str | os.PathLike[str]) -> bytes:
-    if not isinstance(name, str | os.PathLike) or "\0" in str(name):
+    if path_text(name) is None:
         raise InputError(f"{name!r:.40} is not the name of a file")
     path = Path(name)
     try:

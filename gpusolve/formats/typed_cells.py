@@ -11,6 +11,7 @@ import numpy as np
 
 from gpusolve.formats.text import MAX_FILE_BYTES
 from gpusolve.model.errors import InputError
+from gpusolve.model.times import to_the_second
 
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _MOST_PADDED = 100
@@ -50,9 +51,9 @@ def cell_text(value: object) -> str:
             return (value + datetime.timedelta(milliseconds=500)).isoformat(" ", "seconds")
         case datetime.time():
             seconds = 3600 * value.hour + 60 * value.minute + value.second
-            return _clock(seconds + value.microsecond / 1e6)
+            return to_the_second((seconds + value.microsecond / 1e6) / 60)
         case datetime.timedelta():
-            return _clock(value.total_seconds())
+            return to_the_second(value.total_seconds() / 60)
     return cell_text(str(value))
 
 
@@ -61,8 +62,3 @@ def _number(value: "float | np.floating") -> str:
         return ""
     text = str(value).removesuffix(".0")
     return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text
-
-
-def _clock(seconds: float) -> str:
-    minutes, rest = divmod(round(abs(seconds)), 60)
-    return f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}:{rest:02}"

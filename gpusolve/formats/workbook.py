@@ -15,7 +15,7 @@ from gpusolve.formats.typed_cells import cell_text, rows_as_csv
 from gpusolve.model.errors import InputError, located
 from gpusolve.system.files import PathLike
 
-_MOST_ROWS = 1 << 20
+MOST_ROWS = 1 << 20
 # A time of 24:00 or more is stored as one of the first days of the workbook's calendar.
 _LAST_YEAR_OF_TIMES = 1904
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
@@ -115,8 +115,8 @@ def _numbered_rows(sheet: Any) -> Iterator[tuple[int, Any]]:
     # The size that a sheet declares is often wrong.
     sheet.reset_dimensions()
     for number, row in enumerate(sheet.iter_rows(), 1):
-        if number > _MOST_ROWS:
-            raise InputError(f"the sheet {sheet.title!r} is over the limit of {_MOST_ROWS:,} rows")
+        if number > MOST_ROWS:
+            raise InputError(f"the sheet {sheet.title!r} is over the limit of {MOST_ROWS:,} rows")
         yield number, row
 
 

@@ -11,7 +11,7 @@ def time_of_day(minutes: float, steps: int = MINUTES) -> str:
     """08:30, or 01:30 +1 day. With `SECONDS`, 08:30:15."""
     if not isfinite(minutes):
         return str(minutes)
-    written = _to_the_second if steps == SECONDS else _to_the_minute
+    written = to_the_second if steps == SECONDS else _to_the_minute
     days, rest = divmod(round(minutes * steps), DAY * steps)
     if days <= 0:
         return written(minutes)
@@ -23,7 +23,7 @@ def _to_the_minute(minutes: float) -> str:
     return f"{hours:02}:{rest:02}"
 
 
-def _to_the_second(minutes: float) -> str:
+def to_the_second(minutes: float) -> str:
     total = round(60 * minutes)
     whole, seconds = divmod(abs(total), 60)
     return f"{'-' if total < 0 else ''}{_to_the_minute(whole)}:{seconds:02}"

@@ -20,6 +20,7 @@ from gpusolve.checking.trips import Trip
 from gpusolve.model.fields import quantities, stated_fields
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer
+from gpusolve.model.times import DAY
 from gpusolve.tools.describing import has_own_starts, shipment_marks
 from gpusolve.tools.plotting.canvas import ALARM, GREY, INK, Panel, Tip, colour, label
 from gpusolve.tools.plotting.scene import (
@@ -263,7 +264,7 @@ class _Timeline:
         axes.grid(axis="x")
         if self.instance.clock_times:
             least = (self.end - self.start) * len(self.columns) / 12
-            step = next((s for s in _CLOCK_STEPS if s >= least), 1440 * ceil(least / 1440))
+            step = next((s for s in _CLOCK_STEPS if s >= least), DAY * ceil(least / DAY))
             axes.xaxis.set_major_locator(MultipleLocator(step))
             axes.xaxis.set_major_formatter(
                 FuncFormatter(lambda time, _: self.scene.moment(time).replace(" ", "\n", 1))
