@@ -102,6 +102,7 @@ def test_four_families_have_every_feature():
     mixed, *others = (generate(name, 200, 1) for name in ("mixed", "orders", "backhauls", "shifts"))
     made = [mixed, *others]
     labels = {"details", "date", "distance_unit", "time_unit", "geographic"}
+    users_own = {"rules", "data"}
     for kind, parts, unused in [
         (Instance, made, {"travel_time", "start_time", "clock_times"}),
         (Customer, [part for each in made for part in each.customers], set()),
@@ -110,7 +111,7 @@ def test_four_families_have_every_feature():
         (Depot, mixed.depots, set()),
         (Objective, [mixed.objective], set()),
     ]:
-        for name in set(kind.__struct_fields__) - unused - labels:
+        for name in set(kind.__struct_fields__) - unused - labels - users_own:
             assert any(getattr(part, name) for part in parts), name
     assert mixed.destinations and mixed.teams and mixed.traffic and mixed.uncertainty
     assert mixed.days > 1 and mixed.use_all_vehicles
