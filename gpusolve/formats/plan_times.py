@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from gpusolve.checking import check
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.cells import clock_minutes
+from gpusolve.formats.spreadsheet.notation import clock_minutes
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan, Route
 from gpusolve.model.quantities import LARGEST, TOLERANCE

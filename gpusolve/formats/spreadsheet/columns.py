@@ -6,7 +6,6 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.cells import is_figure, is_figure_or_date, is_window
 from gpusolve.formats.spreadsheet.headings import (
     DATA,
     EVERYDAY_WORDS,
@@ -20,6 +19,7 @@ from gpusolve.formats.spreadsheet.headings import (
     column_under,
 )
 from gpusolve.formats.spreadsheet.load_kinds import columns_of_kind, of_kind, units_differ
+from gpusolve.formats.spreadsheet.notation import is_figure, is_figure_or_date, is_window
 from gpusolve.formats.spreadsheet.synonyms import (
     COLUMNS,
     FIELDS,

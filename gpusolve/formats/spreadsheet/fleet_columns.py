@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from gpusolve.formats.numerals import readings
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.cells import clock_minutes, is_figure, is_window
 from gpusolve.formats.spreadsheet.columns import choice
 from gpusolve.formats.spreadsheet.headings import (
     DATA,
@@ -16,6 +15,7 @@ from gpusolve.formats.spreadsheet.headings import (
     column_under,
 )
 from gpusolve.formats.spreadsheet.load_kinds import columns_of_kind, of_kind
+from gpusolve.formats.spreadsheet.notation import clock_minutes, is_figure, is_window
 from gpusolve.formats.spreadsheet.synonyms import LENGTHS, UNITS, by_key, key, keys, words
 from gpusolve.formats.table import Record, Table, find_table
 from gpusolve.model.errors import InputError, listing, suggestion

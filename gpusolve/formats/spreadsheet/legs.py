@@ -9,7 +9,7 @@ import numpy as np
 
 from gpusolve.formats.numerals import plain
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.cells import clock_minutes, is_figure, minutes_in_words
+from gpusolve.formats.spreadsheet.notation import clock_minutes, is_figure, minutes_in_words
 from gpusolve.formats.spreadsheet.synonyms import (
     LENGTHS,
     METRES,

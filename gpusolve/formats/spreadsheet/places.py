@@ -8,9 +8,10 @@ from typing import Any
 
 from gpusolve.formats.numerals import plain, readings
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.cells import Cells, degrees
+from gpusolve.formats.spreadsheet.cells import Cells
 from gpusolve.formats.spreadsheet.headings import DATA, NAMING, Column
 from gpusolve.formats.spreadsheet.load_kinds import gathered
+from gpusolve.formats.spreadsheet.notation import degrees
 from gpusolve.formats.spreadsheet.synonyms import DEPOT_NAMES, KINDS, NO, NOTHING, YES, key
 from gpusolve.formats.table import Record
 from gpusolve.model.errors import InputError, suggestion

@@ -7,12 +7,12 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
 from gpusolve.formats.rows import Row, quoted
-from gpusolve.formats.spreadsheet.cells import clock_minutes
 from gpusolve.formats.spreadsheet.columns import choice
 from gpusolve.formats.spreadsheet.fleet import Fleet, TypeRow
 from gpusolve.formats.spreadsheet.headings import DATA, DURATIONS, MOMENTS, REMARK
 from gpusolve.formats.spreadsheet.legs import IF_NOT_MINUTES
 from gpusolve.formats.spreadsheet.load_kinds import as_one_kind, columns_of_kind, units_differ
+from gpusolve.formats.spreadsheet.notation import clock_minutes
 from gpusolve.formats.spreadsheet.orders import Orders, places_of, read_orders
 from gpusolve.formats.spreadsheet.places import Entry, require_positions, with_depot
 from gpusolve.formats.spreadsheet.roads import Roads, RoadTable, Sought, positions_among

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpusolve.formats.numerals import readings
-from gpusolve.formats.spreadsheet.cells import TimeOfDay, clock_minutes, typed_minutes
+from gpusolve.formats.spreadsheet.cells import TimeOfDay
 from gpusolve.formats.spreadsheet.fleet import TypeRow
 from gpusolve.formats.spreadsheet.hours import (
     WorkingDay,
@@ -14,6 +14,7 @@ from gpusolve.formats.spreadsheet.hours import (
     place_times,
     working_day,
 )
+from gpusolve.formats.spreadsheet.notation import clock_minutes, typed_minutes
 from gpusolve.formats.spreadsheet.places import Entry
 from gpusolve.formats.spreadsheet.settings import Settings
 from gpusolve.model.errors import InputError
