@@ -153,7 +153,7 @@ STUDIES = (
         seeds=10,
     ),
     Study(
-        "relief",
+        "relief-main",
         _RELIEF,
         files=["p0[1-8]", "p1[25]", "p21", "pr0[147]"],
         tests=[("relief-ipso", "relief-pso")],
