@@ -11,6 +11,8 @@ from gpusolve.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# Summaries fit this width, which a shell or a parallel run may have set.
+os.environ.pop("COLUMNS", None)
 
 
 @pytest.fixture(scope="session")

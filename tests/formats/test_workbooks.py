@@ -57,6 +57,13 @@ def test_cells_are_read_as_they_are_shown(load):
     assert (mill.id, mill.deadline) == ("007", 25.5 * 60)
 
 
+def test_minutes_that_were_typed_as_hours_get_a_note(load, caplog):
+    book = workbook({"Stops": ORDERS})
+    book.active["F3"] = datetime.time(15)
+    assert load(book).customers[0].service == 900
+    assert "the longest service takes 15 hours" in caplog.text
+
+
 def test_a_formula_with_no_result_is_not_an_empty_cell(load):
     book = workbook({"Stops": ORDERS})
     book.active["E3"] = "=2*600"

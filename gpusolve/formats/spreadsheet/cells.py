@@ -28,7 +28,7 @@ _NO_LIMIT = ("inf", "∞", "unlimited", "any", "anytime", "any time", "all day")
 _CURRENCY = "$€£¥ \u00a0"
 _BETWEEN_ANGLES = re.compile(r", |;|,(?=[^,]*$)")
 _CLOCK_WITHOUT_COLON = re.compile(r"(?:[01]?\d|2[0-4])[.,][0-5]\d|0\d[0-5]\d")
-_LONGEST_LIKELY_SERVICE = 5 * 60
+LONGEST_LIKELY_SERVICE = 5 * 60
 _EMPTY: list[float | None] = [None]
 
 
@@ -125,7 +125,7 @@ class Cells:
             scale = MINUTES.get(own_unit or unit or "", 1.0)
             return scale * self._number(name, Row(cell.line, word))
         if cell.text.count(":") == 1 and unit not in ("clock", "hours"):
-            unlikely = name == "service" and time >= _LONGEST_LIKELY_SERVICE
+            unlikely = name == "service" and time >= LONGEST_LIKELY_SERVICE
             if unlikely or (unit is not None and time >= 60):
                 raise cell.error(
                     f"{name} {quoted(cell.text)} may be hours or minutes; write it as h:mm:ss, "

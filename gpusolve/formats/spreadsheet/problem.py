@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
 from gpusolve.formats.rows import Row, quoted
+from gpusolve.formats.spreadsheet.cells import LONGEST_LIKELY_SERVICE
 from gpusolve.formats.spreadsheet.columns import choice
 from gpusolve.formats.spreadsheet.fleet import Fleet, TypeRow
 from gpusolve.formats.spreadsheet.headings import DATA, DURATIONS, MOMENTS, REMARK
@@ -259,6 +260,8 @@ def _assumptions(instance: Instance, paced: bool, unit: str | None, has_fleet: b
     longest = max((each.service for each in customers), default=0.0)
     if (instance.clock_times or instance.on_globe) and 0 < longest < 0.5:
         notes.append(f"no service takes half a minute; {IF_NOT_MINUTES}")
+    elif (instance.clock_times or instance.on_globe) and longest >= LONGEST_LIKELY_SERVICE:
+        notes.append(f"the longest service takes {longest / 60:.3g} hours; is that meant?")
     timed = any(
         each.max_duration is not None or each.end_time is not None for each in types
     ) or any(
