@@ -1,4 +1,4 @@
-"""The twin of kernels/features/own.cuh. It runs the rules' steps on arrays, one leg at a time."""
+"""The twin of kernels/features/own.cuh. It runs the user's methods on arrays, leg by leg."""
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -9,7 +9,8 @@ import numpy as np
 from gpusolve.cpu_fallback.features.base import Rule, rules
 from gpusolve.cpu_fallback.totals import Schedule
 from gpusolve.model.quantities import Matrix
-from gpusolve.model.rules.traced import Input, Method, Step, Traced
+from gpusolve.model.rules.running import run_method
+from gpusolve.model.rules.traced import Input, Step, Traced
 from gpusolve.problem.arithmetic import BREACH, COST, VIOLATION, Ints, ranks_within
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.options import split_into_trips
@@ -46,16 +47,17 @@ class Own(Rule):
         facts, weights = _Facts(p, batch, schedule), iter(p.own_weight)
         for rule, most in zip(p.rule_source.rules, p.own_most_charge, strict=True):
             routes = np.arange(len(batch.sizes))
-            values = rule.finish.run(facts.drive(rule), facts.reader(routes, routes), _apply)
-            if rule.charges:
-                amount = sum(values[each.value] for each in rule.charges) + np.zeros(len(routes))
+            read = facts.reader(routes, routes)
+            _, outcomes = run_method(rule, "on_finish", facts.drive(rule), read, _apply)
+            if charges := [each.value for each in outcomes if each.limit is None]:
+                amount = sum(charges) + np.zeros(len(routes))
                 is_sound = np.isfinite(amount)
                 ticks = np.clip(amount, 0, most) * p.own_money_scale + 0.5
                 scores[:, COST] += np.where(is_sound, ticks, 0).astype(np.int64)
                 scores[:, VIOLATION] += _violation(is_sound, amount - most, 0, BREACH / most)
-            for each in rule.requirements:
-                excess = values[each.value] - values[each.limit or 0]
-                is_sound = np.isfinite(values[each.value]) & ~np.isnan(excess)
+            for value, limit, _place in (each for each in outcomes if each.limit is not None):
+                excess = value - limit
+                is_sound = np.isfinite(value) & ~np.isnan(excess)
                 scores[:, VIOLATION] += _violation(is_sound, excess, p.own_tolerance, next(weights))
         return scores
 
@@ -79,17 +81,18 @@ class _Facts:
         stop_after = np.full(len(self._schedule.lengths), -1)
         stop_after[self._schedule.to_stops] = np.arange(len(self._batch.visits))
 
-        def advance(method: Method, routes: Ints, rows: Ints) -> None:
+        def advance(method: str, routes: Ints, rows: Ints) -> None:
             before = {name: values[routes] for name, values in state.items()}
-            for name, values in method.advance(before, self.reader(routes, rows), _apply).items():
+            after, _ = run_method(rule, method, before, self.reader(routes, rows), _apply)
+            for name, values in after.items():
                 state[name][routes] = values
 
         firsts = np.cumsum(counts) - counts
         for nth in range(counts.max(initial=0)):
             routes = np.flatnonzero(counts > nth)
-            advance(rule.leg, routes, firsts[routes] + nth)
+            advance("on_leg", routes, firsts[routes] + nth)
             stops = stop_after[firsts[routes] + nth]
-            advance(rule.stop, routes[stops >= 0], stops[stops >= 0])
+            advance("on_stop", routes[stops >= 0], stops[stops >= 0])
         return state
 
     def reader(self, routes: Ints, rows: Ints) -> Callable[[Input], Matrix]:

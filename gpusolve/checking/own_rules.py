@@ -15,7 +15,9 @@ from gpusolve.model.loads import amounts
 from gpusolve.model.parts import Customer
 from gpusolve.model.quantities import LARGEST, TOLERANCE
 from gpusolve.model.rule_validation import data_of, kind_of
-from gpusolve.model.rules.traced import OPERATIONS, Input, Outcome, Step, Traced
+from gpusolve.model.rules.running import run_method
+from gpusolve.model.rules.traced import OPERATIONS, Input, Outcome, Step
+from gpusolve.model.rules.tracing import require_repeatable
 
 _log = logging.getLogger("gpusolve")
 
@@ -32,6 +34,8 @@ class Ruling:
 
 def apply_rules(instance: Instance, trips: Sequence[Trip]) -> tuple[dict[str, float], list[str]]:
     """What each rule charges for these routes, and the requirements that they break."""
+    for rule in instance.traced_rules.values():
+        require_repeatable(rule)
     charges: dict[str, list[float]] = {name: [] for name in instance.traced_rules}
     violations = []
     for trip in trips if charges else ():
@@ -67,13 +71,12 @@ def warn_of_idle_charges(instance: Instance) -> None:
 
 def rulings(instance: Instance, trip: Trip) -> dict[str, Ruling]:
     """Raises `InputError` where a rule gives no result that can be used."""
-    *events, (_, read_route) = _events(instance, trip)
-    found = {}
+    events, found = list(_events(instance, trip)), {}
     for name, rule in instance.traced_rules.items():
         state = rule.start
         for method, read in events:
-            state = getattr(rule, method).advance(state, read, _apply)
-        found[name] = _ruling(name, rule, trip, rule.finish.run(state, read_route, _apply))
+            state, outcomes = run_method(rule, method, state, read, _apply)
+        found[name] = _ruling(name, trip, outcomes)
     return found
 
 
@@ -92,7 +95,7 @@ def _apply(step: Step, *operands: float) -> float:
     return spoilt
 
 
-def _ruling(name: str, rule: Traced, trip: Trip, values: Sequence[float]) -> Ruling:
+def _ruling(name: str, trip: Trip, outcomes: Sequence[Outcome]) -> Ruling:
     def mistake(place: str, fault: str, fix: str) -> InputError:
         return InputError(f"{place}: {name}: {fault} on a route to {naming(trip.customers)}; {fix}")
 
@@ -107,24 +110,22 @@ def _ruling(name: str, rule: Traced, trip: Trip, values: Sequence[float]) -> Rul
         fix = fixes.get(str(step.action), "keep the numbers smaller, so that they do not overflow")
         raise mistake(step.place, f"the result is not finite ({value})", fix)
 
-    total = 0.0
-    for charge in rule.charges:
-        total += finite(charge, values[charge.value])
+    total, charges = 0.0, [each for each in outcomes if each.limit is None]
+    for charge in charges:
+        total += finite(charge, charge.value)
         if abs(total) > LARGEST:
             fix = f"numbers are limited to {LARGEST:g}"
             raise mistake(charge.place, f"the charge overflows ({total:.3g})", fix)
     if total < -TOLERANCE:
-        lowest = min(rule.charges, key=lambda charge: values[charge.value])
+        lowest = min(charges, key=lambda charge: charge.value)
         fix = "a cost cannot be, so charge for what a route falls short of the best"
         raise mistake(lowest.place, f"the charge is negative ({total:.6g})", fix)
     limits = []
-    for each in rule.requirements:
-        assert each.limit is not None
-        limit = values[each.limit]
-        is_unlimited = limit == inf and not isinstance(limit, _Spoilt)
-        limits.append(
-            (finite(each, values[each.value]), inf if is_unlimited else finite(each, limit))
-        )
+    for each in outcomes:
+        if each.limit is not None:
+            is_unlimited = each.limit == inf and not isinstance(each.limit, _Spoilt)
+            value = finite(each, each.value)
+            limits.append((value, inf if is_unlimited else finite(each, each.limit)))
     return Ruling(max(total, 0.0), limits)
 
 
@@ -150,7 +151,7 @@ def _events(instance: Instance, trip: Trip) -> Iterator[tuple[str, Reader]]:
         for begins, ends in trip.break_spans:
             clock = ends if begins + TOLERANCE < clock < ends else clock
         way = {"distance": lengths[leg], "time": trip.leg_times[leg], "departure": clock}
-        yield "leg", reader(load, None, **way)
+        yield "on_leg", reader(load, None, **way)
         clock = trip.leg_spans[leg][1]
         if isinstance(reached, Haul):
             load, clock = reached.demand, max(next(reloads)[1], reached.release)
@@ -159,7 +160,7 @@ def _events(instance: Instance, trip: Trip) -> Iterator[tuple[str, Reader]]:
             stop, position = trip.stops[position], position + 1
             times = {"arrival": stop.arrival, "start": stop.start, "finish": stop.finish}
             demand = amounts(instance, reached.demand)
-            yield "stop", reader(demand, reached, position=position, **times)
+            yield "on_stop", reader(demand, reached, position=position, **times)
             load, clock = next(later_loads), stop.finish or 0.0
     totals = {"distance": trip.distance, "duration": trip.duration, "stops": position}
-    yield "finish", reader(amounts(instance, trip.load), None, **totals)
+    yield "on_finish", reader(amounts(instance, trip.load), None, **totals)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from gpusolve.formats.text import read_text
 from gpusolve.model.errors import InputError, located
@@ -21,7 +22,8 @@ _MODULE = "gpusolve_rule_file"
 def read_rules(path: PathLike) -> tuple[Traced, ...]:
     """The file's list RULES. What the file prints goes to standard error."""
     text, module = read_text(path), ModuleType(_MODULE)
-    module.__file__ = str(path)
+    # Its methods run again later, and must not print into the output of --json.
+    vars(module).update(__file__=str(path), print=_print_to_stderr)
     with redirect_stdout(sys.stderr), _importing(module, Path(path).absolute().parent):
         try:
             exec(compile(text, str(path), "exec", dont_inherit=True), vars(module))
@@ -36,6 +38,10 @@ def read_rules(path: PathLike) -> tuple[Traced, ...]:
 
 def with_rules_of(path: PathLike | None, instance: Instance) -> Instance:
     return instance if path is None else replace(instance, rules=read_rules(path))
+
+
+def _print_to_stderr(*values: object, **options: Any) -> None:
+    print(*values, **{"file": sys.stderr, **options})
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer, VehicleType
 from gpusolve.model.plan import Route, Stop
+from gpusolve.model.rules.tracing import require_repeatable
 from gpusolve.problem.randomness import Random
 
 _SINGLES, _SWAPS, _SHORT_ROUTE, _LONGEST_ROUTE = 128, 24, 10, 4096
@@ -35,6 +36,8 @@ def try_rules(
     instance: Instance, customers: Sequence[Customer], types: Sequence[VehicleType], stops: float
 ) -> RuleSizes:
     """Near ones of `customers` stand together. A usual route has this many `stops`."""
+    for rule in instance.traced_rules.values():
+        require_repeatable(rule)
     pairs = _drive(instance, types, list(_swapped_pairs(customers, stops)), share=2)
     singles = [[customer] for customer in customers[:: 1 + len(customers) // _SINGLES]]
     trips = [*pairs, *_drive(instance, types, singles)]

@@ -1,11 +1,12 @@
 """What a rule sees of a route, by figures that can be followed on paper."""
 
 import math
+import operator
 import pickle
 from types import SimpleNamespace
 
 import pytest
-from own_rules import BLOCKS, EXAMPLES, town
+from own_rules import BLOCKS, EXAMPLES, town, with_everything
 
 from gpusolve import (
     Break,
@@ -115,6 +116,53 @@ def test_the_trace_gives_what_the_python_gives_on_plain_numbers():
     assert plan.terms["Waiting"] == state.weighted
     (broken,) = [each for each in plan.violations if each.startswith("Waiting: route 1 (van)")]
     assert f"comes to {round(state.longest, 6)}, over 180; customers c0, c1" in broken
+
+
+def test_check_runs_the_python_itself(capsys):
+    class Chatty(rules.Rule):
+        def on_stop(self, state, stop):
+            print(stop.arrival)
+
+        def on_finish(self, state, route):
+            route.charge(1)
+
+    instance = replace(LINE, rules=[Chatty()])
+    check(instance, ALONG)
+    assert capsys.readouterr().out.split()[-3:] == ["103.0", "116.0", "142.0"]
+
+
+@pytest.mark.parametrize(
+    "name", ["add", "sub", "mul", "truediv", "lt", "le", "gt", "ge", "eq", "ne"]
+)
+def test_an_operator_means_what_it_does_on_floats(name):
+    operate = getattr(operator, name)
+
+    def amount(x):
+        return 900 + sum(n * operate(x, y) + operate(y, x) for n, y in ((3, 7), (5, 20), (9, 31)))
+
+    class Sum(rules.Rule):
+        def on_finish(self, state, route):
+            route.charge(amount(route.distance))
+
+    assert check(replace(LINE, rules=[Sum()]), ALONG).terms["Sum"] == amount(20.0)
+
+
+def test_a_worker_that_has_only_the_trace_prices_as_the_python_does():
+    instance = with_everything(town(1, 10))
+    sent = pickle.loads(pickle.dumps(list(instance.traced_rules.values())))
+    assert sent[0].source is None
+    plans = [check(each, one_route(instance)) for each in (instance, replace(instance, rules=sent))]
+    assert plans[0].terms == plans[1].terms and plans[0].violations == plans[1].violations
+    assert any(each.startswith("Everything:") for each in plans[0].violations)
+
+
+def test_an_instance_keeps_the_attributes_that_its_rule_had():
+    fuel = type(EXAMPLES["Fuel"])(price=1)
+    instance = town(1, 3, fuel)
+    before = check(instance, one_route(instance)).terms["Fuel"]
+    fuel.price = 2
+    assert check(instance, one_route(instance)).terms["Fuel"] == before
+    assert check(replace(instance), one_route(instance)).terms["Fuel"] == 2 * before
 
 
 def test_two_rules_of_one_class_are_told_apart_and_weighed_as_cost():

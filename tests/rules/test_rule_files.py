@@ -38,6 +38,14 @@ def test_the_manuals_commands(cli, tmp_path, monkeypatch):
     assert exact.exit_code == 2 and "rules (Waiting): the exact solver does not" in exact.stderr
 
 
+def test_what_a_files_method_prints_stays_out_of_the_json(cli, tmp_path):
+    chatty = TOLL_FILE.replace("route.charge", "print('stops', route.stops); route.charge")
+    (tmp_path / "toll.py").write_text(chatty)
+    gpusolve.write_instance(town(1, 2), tmp_path / "a.json")
+    result = cli("solve", tmp_path / "a.json", "--rules", tmp_path / "toll.py", "--json", *FLAGS)
+    assert json.loads(result.stdout)["terms"]["Toll"] == 14 and "stops 2.0" in result.stderr
+
+
 def test_columns_of_both_sheets_become_data(tmp_path):
     (tmp_path / "a.csv").write_text(
         "id,x,y,kg,Cold,temp\ndepot,0,0,,0,\na,1,1,5,1,-18\nb,2,2,6,0,\n"

@@ -82,6 +82,7 @@ def test_at_the_finish(tmp_path, code, message):
         ("self, state, stop", "self, stop", "line 5: Mine: TypeError: .*positional"),
         ("pass", "return 1", "line 5: Mine: on_stop must return nothing"),
         ("pass", "self.seen = stop.arrival", "line 5: Mine: .* keep self.seen in `state`"),
+        ("pass", "state.x = np.random.random()", "line 5: Mine: it no longer works out what"),
         ("route.charge(1)", "pass", "line 5: Mine: the rule has no effect"),
         ('{"x": 0}', '{"x": []}', r"line 5: Mine: state\['x'\]"),
         ('{"x": 0}', '["x"]', "line 5: Mine: `state` must be a dict"),
@@ -125,6 +126,20 @@ def test_a_rule_need_not_make_sense_of_an_overloaded_route():
     everyone = Route("van", "base", "base", tuple(Stop(c.id) for c in instance.customers))
     with pytest.raises(InputError, match=r"mistakes\.py, line \d+: Room: .* under the root"):
         check(instance, Plan((everyone,)))
+
+
+def test_a_rule_whose_list_has_changed_is_not_checked_by_the_new_one():
+    prices = [1]
+
+    class Toll(rules.Rule):
+        def on_finish(self, state, route):
+            route.charge(prices[0])
+
+    instance, plan = town(1, 1, Toll()), Plan((Route("van", "base", "base", (Stop("c0"),)),))
+    prices[0] = 2
+    with pytest.raises(InputError, match=r"Toll: it no longer works out .* build the instance"):
+        check(instance, plan)
+    assert check(replace(instance), plan).terms["Toll"] == 2
 
 
 def test_several_kinds_of_load_must_be_named():

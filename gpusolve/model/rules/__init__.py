@@ -1,1 +1,1 @@
-"""A user's own rules: run once on symbols, and kept as lists of arithmetic steps."""
+"""A user's own rules: traced on symbols for the kernels, and run on numbers or arrays."""

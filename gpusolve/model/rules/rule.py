@@ -8,7 +8,8 @@ class Rule:
     """A cost or a limit that one route decides. Replace the methods that it needs.
 
     `state` names the numbers that travel with the vehicle, and gives their values at departure.
-    The methods run once, on symbols, when an instance is built with the rule.
+    The methods are traced on symbols when an instance is built with the rule, and `check` runs
+    them on each route's numbers.
     """
 
     state: Mapping[str, float] = {}

@@ -1,10 +1,10 @@
-"""A rule as plain data. Kernels, twins and the checker all work from this."""
+"""A rule as plain data, from which its part of the kernels is written."""
 
 import hashlib
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -56,10 +56,10 @@ class Step(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """A charge or, with a `limit`, a requirement. The numbers are those of steps."""
+    """A charge or, with a `limit`, a requirement. In a trace, both are the numbers of steps."""
 
-    value: int
-    limit: int | None
+    value: Any
+    limit: Any
     place: str
 
 
@@ -93,7 +93,7 @@ class Method:
 
 @dataclass(frozen=True)
 class Traced(Rule):
-    """It can stand in for the rule that it came from, where the user's code is not to be had."""
+    """It can stand in for its `source`, where the user's code is not to be had."""
 
     name: str
     place: str
@@ -103,6 +103,11 @@ class Traced(Rule):
     finish: Method
     charges: tuple[Outcome, ...]
     requirements: tuple[Outcome, ...]
+    source: Rule | None = field(compare=False, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process may not be able to import the user's class."""
+        return vars(self) | {"source": None}
 
     @property
     def methods(self) -> Sequence[Method]:

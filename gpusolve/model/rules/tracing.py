@@ -1,5 +1,6 @@
 """Runs a rule's methods on symbols, and says where a mistake in them stands."""
 
+import copy
 import re
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,12 +9,12 @@ from functools import cached_property
 
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.rules.rule import Rule
-from gpusolve.model.rules.traced import Input, Method, Outcome, Traced
-from gpusolve.model.rules.values import ALLOWED, Mistake, Recording, as_number, is_ours
+from gpusolve.model.rules.traced import Input, Method, Outcome, Step, Traced
+from gpusolve.model.rules.values import ALLOWED, Mistake, Working, as_number, is_ours
 from gpusolve.model.rules.views import State, view_of
 
-MOST_STATE = 64
-_METHODS = {"on_leg": "leg", "on_stop": "stop", "on_finish": "route"}
+MOST_STATE, MOST_STEPS = 64, 2000
+METHODS = {"on_leg": "leg", "on_stop": "stop", "on_finish": "route"}
 
 
 def trace_all(rules: Sequence[Rule]) -> dict[str, Traced]:
@@ -30,15 +31,15 @@ def trace(rule: Rule) -> Traced:
         return rule
     name, place = type(rule).__name__, _place_of(rule, *dir(rule))
     for other in dir(rule):
-        if other.startswith("on_") and other not in _METHODS and callable(getattr(rule, other)):
+        if other.startswith("on_") and other not in METHODS and callable(getattr(rule, other)):
             raise InputError(
                 f"{_place_of(rule, other)}: {name}: nothing calls {other}; "
-                f"{suggestion(other, _METHODS)}"
+                f"{suggestion(other, METHODS)}"
             )
-    with _explained(name, place):
+    with explained(name, place):
         start = _starting_state(rule.state)
     outcomes: list[Outcome] = []
-    leg, stop, finish = (_trace_method(rule, method, start, outcomes) for method in _METHODS)
+    leg, stop, finish = (_trace_method(rule, method, start, outcomes) for method in METHODS)
     if not outcomes:
         raise InputError(
             f"{place}: {name}: the rule has no effect; call route.charge or "
@@ -46,7 +47,18 @@ def trace(rule: Rule) -> Traced:
         )
     charges = tuple(each for each in outcomes if each.limit is None)
     requirements = tuple(each for each in outcomes if each.limit is not None)
-    return Traced(name, place, start, leg, stop, finish, charges, requirements)
+    # A copy, so that the user's object can be given other attributes for another instance.
+    return Traced(name, place, start, leg, stop, finish, charges, requirements, copy.copy(rule))
+
+
+def require_repeatable(rule: Traced) -> None:
+    """Otherwise the kernels and the user's Python would price different things."""
+    if rule.source is not None and trace(rule.source).digest != rule.digest:
+        raise InputError(
+            f"{rule.place}: {rule.name}: it no longer works out what it did when the instance was "
+            "built; if a list or a global that it reads has changed, build the instance again, "
+            "and keep random numbers in `data` and counts in `state`"
+        )
 
 
 def _starting_state(given: object) -> dict[str, float]:
@@ -66,17 +78,25 @@ def _starting_state(given: object) -> dict[str, float]:
 def _trace_method(
     rule: Rule, method: str, start: Mapping[str, float], outcomes: list[Outcome]
 ) -> Method:
-    recording, before = Recording(), dict(vars(rule))
-    steps = {name: recording.note(Input("state", name)).step for name in start}
-    with _explained(type(rule).__name__, _place_of(rule, method)):
-        view = view_of(_METHODS[method], recording, outcomes)
-        if getattr(rule, method)(State(recording, steps), view) is not None:
+    steps: list[Step] = []
+
+    def record(action: Input | str, operands: tuple[int, ...], place: str) -> int:
+        if len(steps) == MOST_STEPS:
+            raise Mistake(f"the method has over {MOST_STEPS:,} operations; put tables in `data`")
+        steps.append(Step(action, operands, place))
+        return len(steps) - 1
+
+    working, before = Working(record), dict(vars(rule))
+    state = {name: working.do(Input("state", name)).held for name in start}
+    with explained(type(rule).__name__, _place_of(rule, method)):
+        view = view_of(METHODS[method], working, outcomes)
+        if getattr(rule, method)(State(working, state), view) is not None:
             raise Mistake(f"{method} must return nothing; change `state`, or call route.charge")
         for name, value in vars(rule).items():
             is_cached = isinstance(getattr(type(rule), name, None), cached_property)
             if value is not before.get(name) and not is_cached:
-                raise Mistake(f"{method} runs only once, so keep self.{name} in `state` instead")
-    return Method(tuple(recording.steps), steps)
+                raise Mistake(f"{method} is traced only once, so keep self.{name} in `state`")
+    return Method(tuple(steps), state)
 
 
 def _place_of(rule: Rule, *methods: str) -> str:
@@ -91,10 +111,12 @@ def _place_of(rule: Rule, *methods: str) -> str:
 
 
 @contextmanager
-def _explained(name: str, fallback: str) -> Iterator[None]:
+def explained(name: str, fallback: str) -> Iterator[None]:
     """Whatever goes wrong inside becomes one message, at the user's line if there is one."""
     try:
         yield
+    except MemoryError:
+        raise
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         own = [each for each in frames if not is_ours(each.filename)]

@@ -1,10 +1,12 @@
-"""Symbols that write down the arithmetic which is done with them."""
+"""The values that a rule's methods work with: symbols, plain numbers or arrays."""
 
 from __future__ import annotations
 
 import math
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
 from numbers import Real
 from pathlib import Path
 from types import FrameType
@@ -14,9 +16,8 @@ import numpy as np
 
 from gpusolve.model.conforming import described
 from gpusolve.model.errors import InputError
-from gpusolve.model.rules.traced import OPERATIONS, Input, Step
+from gpusolve.model.rules.traced import OPERATIONS, Input
 
-MOST_STEPS = 2000
 ALLOWED = (
     "a rule may use + - * /, comparisons, & | ~, and rules.where, minimum, maximum, sqrt and abs"
 )
@@ -27,6 +28,7 @@ class Mistake(InputError):
     """In a rule's code. The tracer puts the file and line in front."""
 
 
+@cache
 def is_ours(file: str) -> bool:
     return Path(file).is_relative_to(_PACKAGE)
 
@@ -51,35 +53,31 @@ def as_number(given: object) -> float:
     return number
 
 
-class Recording:
-    """The steps of one method."""
+@dataclass(frozen=True, eq=False)
+class Working:
+    """One call of a method. `work` takes an input or an operation, what its operands hold and the
+    user's place, and gives what the result holds: the number of a step, a float or an array."""
 
-    def __init__(self) -> None:
-        self.steps: list[Step] = []
+    work: Callable[[Input | str, tuple[Any, ...], str], Any]
 
-    def note(self, action: Input | str, *operands: object) -> Value:
-        numbers = tuple(map(self.number_of, operands))
-        if len(self.steps) == MOST_STEPS:
-            raise Mistake(f"the method has over {MOST_STEPS:,} operations; put tables in `data`")
-        self.steps.append(Step(action, numbers, users_place()))
-        return Value(self, len(self.steps) - 1)
+    def do(self, action: Input | str, *operands: object) -> Value:
+        return Value(self, self.work(action, tuple(map(self.held_by, operands)), users_place()))
 
-    def number_of(self, operand: object) -> int:
-        """The number of the step that gives it."""
+    def held_by(self, operand: object) -> Any:
         if isinstance(operand, Load):
-            operand = self.note(Input(operand.name))
+            operand = self.do(Input(operand.name))
         elif not isinstance(operand, Value):
-            operand = self.note(Input("constant", number=as_number(operand)))
-        if operand.recording is not self:
+            operand = self.do(Input("constant", number=as_number(operand)))
+        if operand.working is not self:
             raise Mistake("this value is from another method; pass it on in `state`")
-        return operand.step
+        return operand.held
 
 
 def _operator(name: str, swaps: bool = False) -> Callable[..., Any]:
-    def record(value: Value, *others: object) -> Value:
-        return value.recording.note(name, *((*others, value) if swaps else (value, *others)))
+    def operate(value: Value, *others: object) -> Value:
+        return value.working.do(name, *((*others, value) if swaps else (value, *others)))
 
-    return record
+    return operate
 
 
 def _refusal(message: str) -> Callable[..., Any]:
@@ -90,12 +88,13 @@ def _refusal(message: str) -> Callable[..., Any]:
 
 
 class Value:
-    """A number that is known only once a route is driven."""
+    """A number of a route. Its operators mean the same whatever it holds, which Python's own do
+    not: ~True is -2, and 1 / 0 raises."""
 
     __array_ufunc__ = None  # so that NumPy's numbers leave the arithmetic to this class
 
-    def __init__(self, recording: Recording, step: int) -> None:
-        self.recording, self.step = recording, step
+    def __init__(self, working: Working, held: Any) -> None:
+        self.working, self.held = working, held
 
     __add__, __radd__ = _operator("+"), _operator("+", swaps=True)
     __sub__, __rsub__ = _operator("-"), _operator("-", swaps=True)
@@ -109,13 +108,13 @@ class Value:
     __invert__, __abs__ = _operator("~"), _operator("abs")
 
     def __neg__(self) -> Value:
-        return self.recording.note("-", 0, self)
+        return self.working.do("-", 0, self)
 
     def __pos__(self) -> Value:
         return self
 
     def __repr__(self) -> str:
-        return "<a value of a rule>"
+        return repr(self.held) if isinstance(self.held, float) else "<a value of a rule>"
 
     __bool__ = _refusal(
         "an `if` cannot test a value that differs from route to route; write "
@@ -142,19 +141,19 @@ class Load(Value):
 
     __iter__ = _refusal('name each kind of load, as in load["kg"]')
 
-    def __init__(self, recording: Recording, name: str) -> None:
-        self.recording, self.name = recording, name
+    def __init__(self, working: Working, name: str) -> None:
+        self.working, self.name = working, name
 
     def __getitem__(self, kind: str) -> Value:
         if not isinstance(kind, str):
             raise Mistake(f'name a kind of load, as in {self.name}["kg"], not {described(kind)}')
-        return self.recording.note(Input(self.name, str(kind)))
+        return self.working.do(Input(self.name, str(kind)))
 
 
 def _apply(name: str, *operands: object) -> Any:
     for operand in operands:
         if isinstance(operand, Value):
-            return operand.recording.note(name, *operands)
+            return operand.working.do(name, *operands)
     return OPERATIONS[name](*map(as_number, operands))
 
 

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 from gpusolve.model.conforming import described
 from gpusolve.model.errors import suggestion
 from gpusolve.model.rules.traced import Input, Outcome
-from gpusolve.model.rules.values import Load, Mistake, Recording, Value, as_number, users_place
+from gpusolve.model.rules.values import Load, Mistake, Value, Working, as_number, users_place
 
 LOADS = ("leg.load", "stop.demand", "route.load")
 _NUMBERS = {
@@ -19,36 +19,36 @@ _NUMBERS = {
 class View:
     """Attributes that can only be read."""
 
-    def __init__(self, label: str, recording: Recording, **members: object) -> None:
-        vars(self).update(members, _label=label, _recording=recording)
+    def __init__(self, label: str, working: Working, **members: object) -> None:
+        vars(self).update(members, _label=label, _working=working)
 
     def __getattr__(self, name: str) -> Value:
-        label, recording = vars(self)["_label"], vars(self)["_recording"]
+        label, working = vars(self)["_label"], vars(self)["_working"]
         numbers, whole = _NUMBERS.get(label, ()), f"{label}.{name}"
         if name not in numbers:
             known = [*numbers, *(each for each in vars(self) if not each.startswith("_"))]
             raise Mistake(f"{label} has no attribute {name!r}; {suggestion(name, known)}")
-        return Load(recording, whole) if whole in LOADS else recording.note(Input(whole))
+        return Load(working, whole) if whole in LOADS else working.do(Input(whole))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise Mistake(f"{vars(self)['_label']}.{name} cannot be changed; keep numbers in `state`")
 
 
 class State:
-    """`steps` follows which step gives each number."""
+    """`held` follows what each of its numbers holds."""
 
-    def __init__(self, recording: Recording, steps: dict[str, int]) -> None:
-        vars(self)[" own"] = recording, steps  # under a name that no number of a state can have
+    def __init__(self, working: Working, held: dict[str, Any]) -> None:
+        vars(self)[" own"] = working, held  # under a name that no number of a state can have
 
     def __getattr__(self, name: str) -> Value:
-        recording, steps = vars(self)[" own"]
-        _require_declared(name, steps)
-        return Value(recording, steps[name])
+        working, held = vars(self)[" own"]
+        _require_declared(name, held)
+        return Value(working, held[name])
 
     def __setattr__(self, name: str, value: object) -> None:
-        recording, steps = vars(self)[" own"]
-        _require_declared(name, steps)
-        steps[name] = recording.number_of(value)
+        working, held = vars(self)[" own"]
+        _require_declared(name, held)
+        held[name] = working.held_by(value)
 
     def __getitem__(self, name: str) -> Value:
         return self.__getattr__(name)
@@ -57,7 +57,7 @@ class State:
         self.__setattr__(name, value)
 
 
-def _require_declared(name: str, declared: Mapping[str, int]) -> None:
+def _require_declared(name: str, declared: Mapping[str, Any]) -> None:
     if name not in declared:
         raise Mistake(
             f"state has no attribute {name!r}; {suggestion(str(name), declared)} "
@@ -68,8 +68,8 @@ def _require_declared(name: str, declared: Mapping[str, int]) -> None:
 class Data:
     """The `data` of a customer or of a vehicle type."""
 
-    def __init__(self, label: str, recording: Recording) -> None:
-        self._label, self._recording = label, recording
+    def __init__(self, label: str, working: Working) -> None:
+        self._label, self._working = label, working
 
     def __getitem__(self, name: str) -> Value:
         return self._read(name, None)
@@ -80,7 +80,7 @@ class Data:
     def _read(self, name: str, default: float | None) -> Value:
         if not isinstance(name, str):
             raise Mistake(f"{self._label} takes a name in quotes, not {described(name)}")
-        return self._recording.note(Input(self._label, str(name), default))
+        return self._working.do(Input(self._label, str(name), default))
 
     def __iter__(self) -> NoReturn:
         raise Mistake(f'{self._label} cannot be searched; write {self._label}.get("name", 0)')
@@ -89,21 +89,21 @@ class Data:
         raise Mistake(f"{self._label} has no attribute {name!r}; write {self._label}[{name!r}]")
 
 
-def view_of(label: str, recording: Recording, outcomes: list[Outcome]) -> View:
+def view_of(label: str, working: Working, outcomes: list[Outcome]) -> View:
     """A leg, a stop or a route. A route adds its charges and requirements to `outcomes`."""
 
     def charge(amount: object) -> None:
-        outcomes.append(Outcome(recording.number_of(amount), None, users_place()))
+        outcomes.append(Outcome(working.held_by(amount), None, users_place()))
 
     def require_at_most(value: object, limit: object) -> None:
-        steps = recording.number_of(value), recording.number_of(limit)
-        outcomes.append(Outcome(*steps, users_place()))
+        held = working.held_by(value), working.held_by(limit)
+        outcomes.append(Outcome(*held, users_place()))
 
     members: dict[str, Any] = {
-        "vehicle": View("vehicle", recording, data=Data("vehicle.data", recording))
+        "vehicle": View("vehicle", working, data=Data("vehicle.data", working))
     }
     if label == "stop":
-        members["data"] = Data("stop.data", recording)
+        members["data"] = Data("stop.data", working)
     if label == "route":
         members |= {"charge": charge, "require_at_most": require_at_most}
-    return View(label, recording, **members)
+    return View(label, working, **members)
