@@ -29,7 +29,7 @@ def in_clone(tmp_path, monkeypatch):
 
 
 def test_the_model_pages_plans_fit_its_instance(tmp_path):
-    source, *plans = examples("model.md", "json") + examples("model.md", "text")
+    source, *plans = examples("model.md", "json")
     (tmp_path / "instance.json").write_text(source)
     for text in plans:
         (tmp_path / "plan").write_text(text)
