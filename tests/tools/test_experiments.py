@@ -26,7 +26,7 @@ def test_a_papers_sweep_loads_with_no_public_files(paper, tmp_path):
     experiment = read_experiment(shutil.copy(FOLDER / f"{paper}.toml", tmp_path))
     assert len({instance.digest for instance in experiment.instances}) == PAPERS[paper][0]
     assert len(experiment.variants) > 1
-    assert list(idle_warnings(experiment)) == []
+    assert list(idle_warnings(experiment.all_settings())) == []
 
 
 @pytest.mark.parametrize("paper", PAPERS)

@@ -9,7 +9,7 @@ import pytest
 from msgspec.structs import replace
 from pytest import approx
 from scipy.stats import ttest_1samp, wilcoxon
-from sweep_support import read_csv, store_results
+from sweep_support import read_csv, store_results, write_instance
 
 from gpusolve import InputError, report
 from gpusolve.tools.reports.comparisons import compare
@@ -25,7 +25,7 @@ METHODS = ["ga", "de", "pso"]
 def folder(tmp_path):
     """A sweep whose runs have `objective(generation, algorithm)`."""
 
-    def make(generate, objective, **fields):
+    def make(generate, objective, depot_cost=0.0, **fields):
         experiment = read_experiment(
             {"generate": generate, "grid": {"algorithm": METHODS}} | fields
         )
@@ -36,8 +36,14 @@ def folder(tmp_path):
         for run, record in Results(experiment, store).finished():
             asked = run.instance.generation
             numbers = {"customers": asked.customers, "depots": asked.depots or 1}
-            terms = {"travel": 3.0, "labour": 0.0, "cost": record.objective or 0.0}
-            record = replace(record, properties=numbers, terms=terms, population=asked.customers)
+            terms = {
+                "travel": 3.0,
+                "labour": 0.0,
+                "depots": depot_cost,
+                "cost": record.objective or 0.0,
+            }
+            rows = max(asked.customers, 4)
+            record = replace(record, properties=numbers, terms=terms, population=rows)
             store.add(run.key, Outcome(record, "{}"))
         return tmp_path
 
@@ -102,6 +108,32 @@ def test_a_point_is_not_a_mean_over_only_the_instances_that_were_solved(folder):
 
     rows = report(folder(sizes(5, 6, seed=[1, 2]), objective)).tables["by-customers"]
     assert [row["objective"] for row in rows] == [1.5, None, 1.5, 1.5, 1.5, 1.5]
+
+
+def test_a_term_does_not_hide_the_property_of_its_name(folder):
+    out = folder(sizes(5, depots=[1, 2]), lambda g, _: 9, depot_cost=70.0)
+    rows = report(out, measures=["depots"]).tables["by-depots"]
+    assert [(row["depots"], row["term_depots"]) for row in rows[:2]] == [(1, 70), (2, 70)]
+
+
+@pytest.mark.parametrize(("rows", "is_idle"), [(4, True), (2048, False)])
+def test_whether_a_parameter_acted_follows_the_runs_and_not_this_machine(folder, rows, is_idle):
+    grid = {"algorithm": ["pso"], "set.inertia": [0.5]}
+    made = report(folder(sizes(rows), lambda *_: 9, grid=grid))
+    assert any("inertia has no effect" in each for each in made.cautions) == is_idle
+
+
+def test_copies_of_a_file_make_one_pair(tmp_path):
+    files = [
+        str(write_instance(tmp_path / copy / f"{n}.json", customers=n))
+        for copy in "ab"
+        for n in (2, 3, 4)
+    ]
+    experiment = read_experiment({"instances": files, "grid": {"algorithm": METHODS}})
+    out = tmp_path / "out"
+    store_results(experiment, out, lambda n, run, _: int(n) + METHODS.index(run["algorithm"]))
+    tables = report(out).tables
+    assert tables["tests-by-instance"][0]["pairs"] == tables["friedman"][0]["instances"] == 3
 
 
 def test_the_command_chooses_what_is_plotted(cli, folder):

@@ -57,7 +57,7 @@ def test_the_manuals_tuning_examples_have_no_idle_parameter(instance):
     assert examples
     for text in (*examples, command.help.partition("\b")[2]):
         fields = tomllib.loads(text) | {"instances": [instance]}
-        assert list(idle_warnings(read_experiment(fields, Design()))) == []
+        assert list(idle_warnings(read_experiment(fields, Design()).all_settings())) == []
 
 
 @pytest.mark.parametrize(

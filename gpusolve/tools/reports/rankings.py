@@ -11,17 +11,16 @@ from gpusolve.tools.reports import figures
 from gpusolve.tools.reports.figures import Picture
 from gpusolve.tools.reports.measures import Sample, best_first, by_variant
 from gpusolve.tools.reports.tables import Column, Table, count, fixed, probability
-from gpusolve.tools.sweeps.experiment import InstanceFile
 
 
 def blocks_of(samples: Sequence[Sample]) -> list[dict[int, float]]:
     """Each variant's mean objective, for the instances on which all have run and some solved.
     A variant with no feasible run has infinity."""
-    means: dict[InstanceFile, dict[int, float]] = defaultdict(dict)
+    means: dict[str, dict[int, float]] = defaultdict(dict)
     for sample in samples:
         # Means that are equal but for rounding must tie.
         mean = inf if sample.mean is None else float(f"{sample.mean:.11g}")
-        means[sample.instance][sample.variant] = mean
+        means[sample.instance.digest][sample.variant] = mean
     variants = len(by_variant(samples))
     return [each for each in means.values() if len(each) == variants and min(each.values()) < inf]
 

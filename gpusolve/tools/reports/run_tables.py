@@ -58,8 +58,8 @@ def term_tables(
         columns += [Column(name, name, amount) for name in ("objective", *terms)]
         note = (
             "Means of the feasible runs. The objective weighs cost, duration, makespan and "
-            "imbalance as the instance says. Cost is the sum of the terms before it. Terms that "
-            "are always 0 are left out."
+            "imbalance as the instance says. Cost is the sum of the terms before it, and of any "
+            "own rules' charges. Terms that are always 0 are left out."
         )
         yield Table("terms", "Terms of the objective", note, columns, rows)
 
@@ -68,7 +68,7 @@ def _idle(records: Sequence[Record]) -> Iterable[str]:
     """The parameters, given or not, that had no effect."""
     record = max(records, key=lambda each: len(each.parameters))
     arguments = solve_arguments(record.settings)
-    arguments["parameters"] = record.parameters
+    arguments |= {"parameters": record.parameters, "population": record.population or None}
     try:
         options = Options(**arguments)
     except InputError:  # Another version ran it, with other parameters.

@@ -114,7 +114,7 @@ def _cautions(results: Results, samples: Sequence[Sample]) -> Iterator[str]:
             f"A run beats the best-known value of {listing(map(results.names().get, beaten))}. "
             "Check that the value is for the same distance rule, fleet and objective."
         )
-    yield from idle_warnings(results.experiment)
+    yield from idle_warnings(results.settings_used())
     notes = {note: None for run, record in finished for note in run_notes(run.instance, record)}
     yield from list(notes)[:_MOST_NOTES]
     if len(notes) > _MOST_NOTES:

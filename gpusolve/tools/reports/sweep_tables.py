@@ -105,10 +105,10 @@ def comparison_tables(samples: Sequence[Sample], labels: Sequence[str]) -> Itera
     couples = couples or [(order[0], other) for other in order[1:]]
     by_run: dict[int, dict[Hashable, float]] = {variant: {} for variant in order}
     by_instance: dict[int, dict[Hashable, float]] = {variant: {} for variant in order}
-    for sample in samples:
+    for sample in samples:  # Copies of a file share their runs, and so make one pair.
         if (rpd := sample.rpd) is not None:
-            by_instance[sample.variant][sample.instance] = rpd
-            runs = {(sample.instance, seed): value for seed, value in sample.rpds.items()}
+            by_instance[sample.variant][sample.instance.digest] = rpd
+            runs = {(sample.instance.digest, seed): value for seed, value in sample.rpds.items()}
             by_run[sample.variant].update(runs)
     designs = [
         (
@@ -140,7 +140,7 @@ def comparison_tables(samples: Sequence[Sample], labels: Sequence[str]) -> Itera
 def _one_sided_table(unit: str, tests: Sequence[Comparison], labels: Sequence[str]) -> Table:
     note = (
         "A small p supports the claim in its heading, on RPD. These are not corrected. Choose the "
-        "claim before looking: A is simply the setting that did better."
+        "claim before looking: A is simply the setting that ranks higher."
     )
     rows = [
         [labels[each.first], labels[each.second], each.pairs, *each.one_sided] for each in tests
@@ -188,7 +188,10 @@ def failure_tables(results: Results, labels: Sequence[str]) -> Iterator[Table]:
     ]
     if rows:
         columns = [_INSTANCE, _SETTING, _RUNS, Column("result", "Result"), Column("cause", "Cause")]
-        note = "These runs are left out of every objective, gap, test and plot."
+        note = (
+            "These runs are left out of every objective, gap and paired test. In the ranks and the "
+            "profile, a setting is last on an instance where it has no feasible run."
+        )
         yield Table("failures", "Runs with no feasible plan", note, columns, rows)
 
 

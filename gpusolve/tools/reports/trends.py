@@ -110,7 +110,10 @@ class Trends:
         yield Picture(f"against-{axis}", f"Against {axis}", note, figures.trends(panels, axis))
         columns = [Column("setting", "Setting"), Column(axis, axis.capitalize(), count)]
         columns += [Column("instances", "Instances", count)]
-        columns += [Column(name, title, amount) for name, (title, _) in self._measures.items()]
+        columns += [
+            Column(f"term_{name}" if name == axis else name, title, amount)
+            for name, (title, _) in self._measures.items()
+        ]
         rows = [
             [line, at, solved, *(panel[line][at] for panel in panels.values())]
             for line, points in lines.items()

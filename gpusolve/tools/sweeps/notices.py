@@ -2,17 +2,17 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from gpusolve.tools.sweeps.experiment import Experiment, InstanceFile
 from gpusolve.tools.sweeps.record import Record
-from gpusolve.tools.sweeps.settings import idle_settings, label_of_key
+from gpusolve.tools.sweeps.settings import Settings, idle_settings, label_of_key
 
 _log = logging.getLogger("gpusolve")
 
 
-def idle_warnings(experiment: Experiment) -> Iterator[str]:
-    idle = [idle_settings(settings) for settings in experiment.all_settings()]
+def idle_warnings(variants: Iterable[Settings]) -> Iterator[str]:
+    idle = [idle_settings(settings) for settings in variants]
     for key, count in Counter(key for reasons in idle for key in reasons).items():
         where = "here" if count == len(idle) else f"in {count:,} of the {len(idle):,} settings"
         why = "; ".join(dict.fromkeys(reasons[key] for reasons in idle if key in reasons))
@@ -34,7 +34,7 @@ class Notices:
         """Only the first sweep's settings are the user's own."""
         if not self._has_begun:
             self._has_begun = True
-            for warning in idle_warnings(experiment):
+            for warning in idle_warnings(experiment.all_settings()):
                 _log.warning("%s", warning)
 
     def after(self, instance: InstanceFile, record: Record) -> None:

@@ -64,10 +64,9 @@ class Design:
     def variant(self, row: Sequence[int]) -> Settings:
         return merged(levels[at] for levels, at in zip(self.factors.values(), row, strict=True))
 
-    def without_idle_factors(self, fixed: Settings) -> "Design":
+    def without_idle_factors(self, trials: Iterable[Settings]) -> "Design":
         """The same trials, less the factors that change nothing in any. What the column of such
         a factor shows is only noise, and the other factors' interactions."""
-        trials = [fixed | self.variant(row) for row in self.rows]
         active = {key for trial in trials for key in trial.keys() - idle_settings(trial)}
         kept = [not active.isdisjoint(merged(levels)) for levels in self.factors.values()]
         design = Design()

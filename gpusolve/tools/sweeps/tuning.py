@@ -58,7 +58,7 @@ def confirm(design: Design, trials: Results, run: Callable[[Experiment], Results
         return None
     scores = _scores(trials, references)
     ratios = [score.ratio for score in scores]
-    factors, design = design.factors, design.without_idle_factors(trials.experiment.fixed)
+    factors, design = design.factors, design.without_idle_factors(trials.settings_used())
     idle = [factor for factor in factors if factor not in design.factors]
     predicted, expected = design.predict(ratios)
     best_trial = design.variant(design.rows[ratios.index(max(ratios))])
