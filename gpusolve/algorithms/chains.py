@@ -8,7 +8,7 @@ import numpy as np
 from gpusolve.algorithms.base import VARIATION
 from gpusolve.algorithms.small_moves import Neighbourhood
 from gpusolve.backends import Array
-from gpusolve.problem.arithmetic import NEVER, RATE_BITS
+from gpusolve.problem.arithmetic import HOTTEST, NEVER, RATE_BITS
 from gpusolve.problem.moves import SmallMove
 from gpusolve.search import programs
 from gpusolve.search.run import Run
@@ -16,7 +16,6 @@ from gpusolve.search.run import Run
 # Keeping a record costs time in proportion to the visits, so on large instances only a
 # generation's last moves are watched for one.
 _WATCHED_WORK = 20_000_000
-_HOTTEST = 2.0**52
 
 
 class Chains:
@@ -30,7 +29,7 @@ class Chains:
 
     def reset(self, temperature: float) -> None:
         """Give every chain this temperature, in ticks, and clear its counts."""
-        row = np.array([int(min(temperature, _HOTTEST)), 0, 0], np.int64)
+        row = np.array([int(min(temperature, HOTTEST)), 0, 0], np.int64)
         self._run.backend.write(self.state, np.tile(row, (self._rows, 1)))
 
     def total(self, column: int) -> int:

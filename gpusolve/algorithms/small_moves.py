@@ -13,7 +13,6 @@ _SIDES = (0, 1)
 
 RELOCATE = tuple(SmallMove(Kind.SHIFT, Scope.BETWEEN_ROUTES, 1, side) for side in _SIDES)
 SWAP_BETWEEN = (SmallMove(Kind.SWAP, Scope.BETWEEN_ROUTES),)
-SWAP_WITHIN = (SmallMove(Kind.SWAP, Scope.WITHIN_ROUTE),)
 SWAP = (SmallMove(Kind.SWAP),)
 TWO_OPT = tuple(SmallMove(Kind.REVERSE, Scope.WITHIN_ROUTE, 1, side) for side in _SIDES)
 TWO_OPT_STAR = (SmallMove(Kind.CROSS_TAILS, Scope.BETWEEN_ROUTES),)

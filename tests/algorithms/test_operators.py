@@ -24,7 +24,7 @@ from gpusolve.cpu_fallback.plan import Plan
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer, Depot, VehicleType
 from gpusolve.problem.keys import encode
-from gpusolve.problem.moves import REJECTIONS, TEMPERATURE, StringOperator
+from gpusolve.problem.moves import REJECTIONS, TEMPERATURE, Kind, Scope, SmallMove, StringOperator
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tally import TALLY_SIZE
@@ -33,6 +33,7 @@ from gpusolve.search.clock import Clock
 from gpusolve.search.engine import Engine
 from gpusolve.search.run import Run
 
+SWAP_WITHIN = (SmallMove(Kind.SWAP, Scope.WITHIN_ROUTE),)
 FIGURE = "65*734*12"  # the skills paper's own example of a chromosome
 
 
@@ -192,8 +193,8 @@ def line(**positions):
         (small.RELOCATE, "b", "d", set()),
         (small.SWAP_BETWEEN, "b", "g", {"agcde fbh"}),
         (small.SWAP_BETWEEN, "b", "d", set()),
-        (small.SWAP_WITHIN, "b", "d", {"adcbe fgh"}),
-        (small.SWAP_WITHIN, "b", "g", set()),
+        (SWAP_WITHIN, "b", "d", {"adcbe fgh"}),
+        (SWAP_WITHIN, "b", "g", set()),
         (small.SWAP, "c", "b", {"acbde fgh"}),
         (small.TWO_OPT, "a", "d", {"adcbe fgh", "cbade fgh"}),
         (small.TWO_OPT, "d", "a", {"adcbe fgh", "cbade fgh"}),
@@ -271,7 +272,7 @@ def test_a_worse_move_is_accepted_with_the_metropolis_chance_and_then_cools_the_
     world, rows = Map(line(a=1, b=2, c=3), vehicles=1), 900
     scale = world.problem.units.cost.scale
     keys, scores = world.keys("abc", rows), np.zeros((rows, 3), np.int64)
-    runner = Chains(world.run, rows, small.SWAP_WITHIN, 2)
+    runner = Chains(world.run, rows, SWAP_WITHIN, 2)
     runner.reset(2 * scale)
     runner.advance(keys, scores, 1, 0, cooling=0.9)
     worse = np.array([world.spell(row) == "bac" for row in keys])
@@ -282,7 +283,7 @@ def test_a_worse_move_is_accepted_with_the_metropolis_chance_and_then_cools_the_
 
 def test_a_chain_stops_at_its_last_rejection():
     world = Map(line(a=1, b=2, c=3), vehicles=1)
-    runner = Chains(world.run, 1, small.SWAP_WITHIN, 2)
+    runner = Chains(world.run, 1, SWAP_WITHIN, 2)
     runner.advance(world.keys("abc"), np.zeros((1, 3), np.int64), 100, 0, most_rejections=7)
     assert runner.total(REJECTIONS) == 7
 
