@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from gpusolve.cli.console import exit_codes
+from gpusolve.cli.console import exit_codes, print_warnings_as_text
 from gpusolve.model.errors import suggestion
 from gpusolve.system.version import __version__
 
@@ -54,6 +54,7 @@ class _LazyGroup(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        print_warnings_as_text()
         with exit_codes():
             return super().invoke(ctx)
 

@@ -1,5 +1,6 @@
 """What every command prints with, and how its errors become exit codes."""
 
+import logging
 import re
 import sys
 from collections.abc import Iterator
@@ -29,6 +30,17 @@ def printable(text: str) -> str:
 def say(text: str, *, err: bool = False) -> None:
     """Print text that may hold a user's names."""
     click.echo(printable(text), err=err)
+
+
+class _Printable(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(super().format(record))
+
+
+def print_warnings_as_text() -> None:
+    """With no handler, Python's last resort prints them, and they may hold a user's names."""
+    if logging.lastResort:
+        logging.lastResort.setFormatter(_Printable())
 
 
 def fail(code: Exit, message: str) -> NoReturn:

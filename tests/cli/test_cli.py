@@ -86,6 +86,15 @@ def test_names_cannot_drive_the_terminal(cli, tmp_path):
     assert "\\x1b]0;x\\x07[bold]" in cli("check", tmp_path / "instance.json", WINDOWS_PLAN).stdout
 
 
+def test_names_in_a_warning_cannot_drive_the_terminal(tmp_path):
+    plan = json.loads(WINDOWS_PLAN.read_text())
+    plan["routes"][0]["stops"][0]["customer"] = "\x1b[2J"
+    (tmp_path / "plan.json").write_text(json.dumps(plan))
+    words = ("-m", "gpusolve", "solve", WINDOWS, "--start-from", tmp_path / "plan.json", *QUICK)
+    said = subprocess.run([sys.executable, *map(str, words)], capture_output=True, check=False)
+    assert b"\\x1b[2J" in said.stderr and b"\x1b" not in said.stderr
+
+
 def test_convert_keeps_the_instance(cli, tmp_path):
     assert cli("convert", WINDOWS, "-o", tmp_path / "out.json").exit_code == 0
     assert read(tmp_path / "out.json") == read(WINDOWS)
