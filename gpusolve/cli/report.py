@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from gpusolve.cli import options, summary
+from gpusolve.cli import layout, options
 from gpusolve.cli.console import say
 from gpusolve.tools.reports.reporting import write_sweep_page
 from gpusolve.tools.reports.tables import Table
@@ -61,7 +61,7 @@ def report(
 def print_table(table: Table) -> None:
     rows = [[column.title for column in table.columns], *table.cells()]
     numbers = sum(column.spell is not None for column in table.columns)
-    for line in summary.table([[*row, ""] for row in rows[: _ROWS_PRINTED + 1]], right=numbers):
+    for line in layout.table([[*row, ""] for row in rows[: _ROWS_PRINTED + 1]], right=numbers):
         say(line)
     if len(table.rows) > _ROWS_PRINTED:
         say(f"and {len(table.rows) - _ROWS_PRINTED:,} more")

@@ -10,7 +10,8 @@ from gpusolve import formats
 from gpusolve.checking.wording import number
 from gpusolve.cli import STARTED, options
 from gpusolve.cli.console import say
-from gpusolve.cli.summary import fail_infeasible, table
+from gpusolve.cli.layout import table
+from gpusolve.cli.summary import fail_infeasible
 from gpusolve.formats.plans import read_plan
 from gpusolve.model.errors import InputError
 from gpusolve.system.files import require_writable, write_atomically

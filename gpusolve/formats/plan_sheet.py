@@ -16,8 +16,9 @@ from gpusolve.formats.plan_times import (
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import has_any
 from gpusolve.model.parts import Customer, Place
-from gpusolve.model.plan import Plan, Route, Stop, route_labels
+from gpusolve.model.plan import Plan, Route, Stop, as_number, route_labels
 from gpusolve.model.rules.marks import marks_as_text
+from gpusolve.model.stated_units import units
 from gpusolve.model.times import time_of_day
 
 # The input's other columns go after `customer`.
@@ -112,7 +113,7 @@ class Sheet:
         def leaves(route: Route) -> float:
             return instance.start_time if route.departure is None else route.departure
 
-        yield Column("route", [_whole_if_so(label) for label in route_labels(routes)])
+        yield Column("route", [as_number(label) for label in route_labels(routes)])
         yield column("date", lambda route: _date(instance.date, route.day or 1))
         several_days = instance.days > 1 or any(route.day for route in routes)
         yield column("day", lambda route: 1 if route.day is None else route.day, several_days)
@@ -194,15 +195,6 @@ class Sheet:
         return f"{spelt(_load(each.amount)) or 0} {other}"
 
 
-def units(instance: Instance) -> tuple[str | None, str | None]:
-    """Those of distance and of time, where they are stated or follow from the instance."""
-    in_km = isinstance(instance.distance, str) and instance.distance == "haversine"
-    return (
-        instance.distance_unit or ("km" if in_km else None),
-        instance.time_unit or ("min" if instance.clock_times else None),
-    )
-
-
 def spelt(cell: Cell) -> str:
     if cell is None:
         return ""
@@ -238,10 +230,6 @@ def heading_key(heading: str) -> str:
 
 def _has_values(column: Column) -> bool:
     return any(cell not in (None, "") for cell in column.cells)
-
-
-def _whole_if_so(label: str) -> int | str:
-    return int(label) if re.fullmatch(r"[1-9][0-9]{0,8}", label) else label
 
 
 def _date(first: str | None, day: int) -> Cell:

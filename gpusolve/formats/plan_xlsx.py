@@ -16,11 +16,12 @@ from openpyxl.worksheet.pagebreak import Break
 from rich.cells import cell_len
 
 from gpusolve.formats.plan_ids import ESCAPED_UNDERSCORE
-from gpusolve.formats.plan_sheet import Cell, Clock, Column, Sheet, spelt, units, writable
+from gpusolve.formats.plan_sheet import Cell, Clock, Column, Sheet, spelt, writable
 from gpusolve.formats.workbook import MOST_ROWS
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
+from gpusolve.model.stated_units import units
 from gpusolve.model.times import DAY, MINUTES
 
 # Excel's limits.

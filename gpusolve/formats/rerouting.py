@@ -9,6 +9,7 @@ from gpusolve.formats.spreadsheet.synonyms import METRES
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.speeds import doubt_about_speed
+from gpusolve.model.stated_units import units
 
 
 def with_roads(instance: Instance, roads: Roads, notes: list[str]) -> Instance:
@@ -17,6 +18,13 @@ def with_roads(instance: Instance, roads: Roads, notes: list[str]) -> Instance:
         notes += filter(None, [doubt_about_speed(instance)])
         return instance
     given = roads.between(_sought(instance), notes)
+    old, new = units(instance)[0], given.unit if given.distance is not None else None
+    ratio = METRES[old] / METRES[new] if old in METRES and new in METRES else 1.0
+    if ratio != 1:
+        notes.append(
+            f"distances are now in {new}, not {old}; costs and limits per distance are not "
+            "converted"
+        )
     changes: dict[str, Any] = {}
     if given.distance is not None:
         changes |= {"distance": given.distance, "distance_unit": given.unit}
@@ -24,7 +32,7 @@ def with_roads(instance: Instance, roads: Roads, notes: list[str]) -> Instance:
     if given.travel_time is not None:
         changes |= {"travel_time": given.travel_time, "time_unit": "min"}
     if instance.travel_time is None:
-        changes["vehicles"] = _paced(instance, given.travel_time is not None, given.unit, notes)
+        changes["vehicles"] = _paced(instance, given.travel_time is not None, ratio, notes)
     return replace(instance, **changes)
 
 
@@ -50,13 +58,8 @@ def _sought(instance: Instance) -> list[Sought]:
     ]
 
 
-def _paced(instance: Instance, has_times: bool, unit: str | None, notes: list[str]) -> list[Any]:
+def _paced(instance: Instance, has_times: bool, ratio: float, notes: list[str]) -> list[Any]:
     """The types, whose speeds turned the old distances into times."""
-    on_sphere = isinstance(instance.distance, str) and instance.distance == "haversine"
-    old = instance.distance_unit or ("km" if on_sphere else None)
-    ratio = METRES[old] / METRES[unit] if old in METRES and unit in METRES else 1.0
-    if ratio != 1:
-        notes.append(f"distances are now in {unit}, and so are their costs and limits")
     own = [each for each in instance.vehicles if each.profile is None]
     if has_times and any(each.speed != 1 for each in own):
         notes.append("there are travel times, so no speed is used")

@@ -48,7 +48,8 @@ class Table:
         width = max(index for index, name in enumerate(names) if name) + 1
         for record in _records(self.text, self.delimiter, self.header.line, longest_line):
             first, *others = cells = record.cells
-            if cells[:width] == names[:width] or (first.startswith("#") and not any(others)):
+            is_comment = first.startswith("#") and not first[1:].isdigit() and not any(others)
+            if cells[:width] == names[:width] or is_comment:
                 continue
             if not ragged and any(cells[width:]):
                 raise record.cell(0).error(

@@ -1,5 +1,6 @@
 """A plan: routes of stops, and what `check` works out about them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -68,8 +69,8 @@ def route_labels(routes: Sequence[Route]) -> list[str]:
 
 
 def as_number(label: str) -> int | str:
-    """A route's label as a number, if it is one."""
-    return int(label) if label.isdecimal() and len(label) < 16 else label
+    """A route's label as a number, if it reads the same that way."""
+    return int(label) if re.fullmatch(r"[1-9][0-9]{0,8}", label) else label
 
 
 class Plan(Struct, frozen=True):

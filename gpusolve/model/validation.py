@@ -13,7 +13,6 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import definitions
 from gpusolve.model.fleet_validation import validate_fleet
 from gpusolve.model.matrices import conformed_matrix, is_list
-from gpusolve.model.matrices import refuse_large_matrix as refuse_large_matrix
 from gpusolve.model.order_validation import (
     validate_choice,
     validate_loads,

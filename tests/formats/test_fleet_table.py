@@ -53,6 +53,7 @@ def test_a_fleet_as_people_save_it(load, content):
         ("Start,End", "depot,Depot", {"depot": "Depot", "end": "Depot"}),
         ("open", "yes", {"open": True}),
         ("reloads,reload time", "yes,20", {"reloads": Reloads(("Depot",), 20)}),
+        ("reloads,reload time", "no,20", {}),
         ("floor.width,floor.length", "2,4", {"floor": Floor(2, 4)}),
         ("overtime after,overtime cost", "8h,2", {"overtime": Overtime(480, 2)}),
         (
@@ -75,6 +76,13 @@ def test_shifts_lie_within_the_depots_hours(load):
     early, late = load("id,shift\nearly,05:00-13:00\nlate,14:00-23:00\n", TIMED).vehicles
     assert (early.start_time, early.latest_start, early.end_time) == (None, 780, 780)
     assert (late.start_time, late.latest_start, late.end_time) == (840, 1320, 1320)
+
+
+@pytest.mark.parametrize(("shift", "end"), [("00:00-08:00", 480), ("00:00-00:00", 1440)])
+def test_a_shift_may_start_at_midnight(load, shift, end):
+    instance = load(f"id,shift\nvan,{shift}\n")
+    (van,) = instance.vehicles
+    assert (van.start_time or instance.start_time, van.end_time, van.max_duration) == (0, end, end)
 
 
 def test_options_fill_in_what_the_fleet_leaves_out(load):

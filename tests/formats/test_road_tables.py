@@ -69,6 +69,37 @@ def test_no_road_in_a_reply(load, word):
     assert load(changed(SAVED["a reply"], "12.5", word)).distance[0, 1] == math.inf
 
 
+@pytest.mark.parametrize(("unit", "speed"), [("m", 500), ("km", 0.5), ("mi", 0.5)])
+def test_a_reply_keeps_the_unit_that_was_asked_for(load, unit, speed):
+    reply = {"distances": MATRIX, "metadata": {"query": {"units": unit}}}
+    instance = load(PLACES, distance=json.dumps(reply), speed=30)
+    assert (instance.distance.tolist(), instance.distance_unit) == (MATRIX, unit)
+    assert instance.vehicles[0].speed == speed
+
+
+@pytest.mark.parametrize("window", ["2026-11-03 08:00,2026-11-03 17:00", "08:00,17:00", ","])
+def test_orders_with_a_start_and_an_end_are_no_table_of_pairs(load, window):
+    rows = "".join(
+        f"{name},{window},{kg}\n" for name, kg in (("Depot", ""), ("Mill", 4), ("007", 5))
+    )
+    instance = load(f"name,start,end,weight\n{rows}", distance=SQUARE)
+    assert [each.demand for each in instance.customers] == [4, 5]
+
+
+def test_an_order_number_is_no_comment(load):
+    instance = load(
+        "id,demand\nDepot,\n# north\nMill,4\n#7,\n", distance=changed(SQUARE, "007", "#7")
+    )
+    assert [each.id for each in instance.customers] == ["Mill", "#7"]
+
+
+@pytest.mark.parametrize("times", [None, MATRIX])
+def test_another_unit_of_distance_gets_a_note(load, tmp_path, caplog, times):
+    write_instance(replace(load(GLOBE), travel_time=times), tmp_path / "round.json")
+    read(tmp_path / "round.json", distance=saved(tmp_path, SAVED["a reply"], "reply.json"))
+    assert "now in m, not km; costs and limits per distance are not converted" in caplog.text
+
+
 def test_a_pair_that_is_left_out_has_no_road(load, caplog):
     assert load(PLACES, distance=changed(PAIRS, "Mill,007,5\n", "")).distance[1, 2] == math.inf
     assert "legs that are not given (1)" in caplog.text
@@ -165,6 +196,11 @@ def test_road_times_are_not_rescaled_by_a_converted_sheets_speed(cli, tmp_path, 
         ),
         (PAIRS + "Depot,Mill,3\n", "from 'Depot' to 'Mill' is given twice"),
         (changed(PAIRS, "\nDepot", "\nDEPOT"), "'DEPOT' is only an origin, and 'Depot' only"),
+        (
+            changed(PAIRS, "\nDepot", "\nDEPOT").replace(",Depot,", ",Depot.,"),
+            r"'DEPOT' and 'Depot\.' look like one place",
+        ),
+        (changed(PAIRS, "Mill,Depot,", "Mill,Depot.,"), r"'Depot' and 'Depot\.' look like one"),
         ("0,5,7\n5,0,4\n7,4,0\n", "no road table|lacks|no column"),
         (json.dumps({"code": "TooBig", "message": "Too many"}), "OSRM replied 'TooBig'"),
         (json.dumps({"distances": MATRIX[:2]}), "3 entries for 2 places"),
@@ -172,7 +208,7 @@ def test_road_times_are_not_rescaled_by_a_converted_sheets_speed(cli, tmp_path, 
         (json.dumps({"distances": [["a"]]}), "not OSRM's reply"),
         ("," + ",".join(map(str, range(5001))) + "\n0,1\n", "limited to 5,000"),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_a_doubtful_table_is_refused_with_its_cause(load, content, message):
     with pytest.raises(InputError, match=rf"distance\.csv: .*({message})"):

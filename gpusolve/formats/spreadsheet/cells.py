@@ -197,4 +197,14 @@ def _pieces(cell: Row, field: str) -> list[Row]:
     if any(len(pair) != 2 for pair in pairs):
         example = "08:30-12:00" if field == "window" else "35.7, 51.4"
         raise cell.error(f"{field} must be two values, as in {example}, not {quoted(cell.text)}")
+    if field == "window" and any(_may_start_after_noon(*map(str.strip, pair)) for pair in pairs):
+        raise cell.error(f"{quoted(cell.text)} may begin before or after noon; add am or pm")
     return [Row(cell.line, half.strip()) for pair in pairs for half in pair]
+
+
+def _may_start_after_noon(first: str, last: str) -> bool:
+    """As 1:00-3:00 PM may, and 9:00-3:00 PM may not."""
+    if first.startswith(("0", "12")) or "p" not in last.lower():
+        return False
+    later = clock_minutes(f"{first} pm")
+    return later is not None and later < (clock_minutes(last) or 0)

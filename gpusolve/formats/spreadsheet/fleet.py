@@ -148,6 +148,8 @@ class Fleet:
                 fields[field] = tidy(cell.text)
             elif key(cell.text) not in NO:
                 fields["reloads_depots"] = [] if key(cell.text) in YES else names_in(cell.text)
+            else:
+                fields |= dict.fromkeys(("reloads_time", "reloads_most"))
         return fields
 
 

@@ -42,7 +42,8 @@ class WorkingDay:
         """A daily window may meet a night's work twice, in the evening and in the morning."""
         ready, deadline = window
         if ready is None or deadline is None:
-            return [(ready and self.moment(ready), deadline and self.moment(deadline, True))]
+            opening = None if ready is None else self.moment(ready)
+            return [(opening, None if deadline is None else self.moment(deadline, True))]
         if isinstance(ready, Dated) or isinstance(deadline, Dated):
             ready, deadline = _on_their_dates(ready, deadline)
             return [(self.moment(Dated(ready)), self.moment(Dated(deadline)))]

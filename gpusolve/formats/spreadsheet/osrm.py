@@ -1,6 +1,7 @@
-"""The reply of OSRM's `table` service."""
+"""The reply of OSRM's `table` service, or OpenRouteService's, which has the same form."""
 
 import re
+from typing import Literal
 
 import msgspec
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from gpusolve.formats.spreadsheet.roads import RoadTable
 from gpusolve.formats.spreadsheet.synonyms import key
 from gpusolve.model.errors import InputError
+from gpusolve.model.matrices import refuse_large_matrix
 from gpusolve.model.quantities import LARGEST, Matrix
-from gpusolve.model.validation import refuse_large_matrix
 
 _A_REPLY_S_FIELD = re.compile(r'"(?:durations|distances|code)"\s*:')
 # Python writes these, though JSON has no such numbers.
@@ -21,6 +22,14 @@ class _Waypoint(msgspec.Struct):
     location: tuple[float, float] | None = None
 
 
+class _Query(msgspec.Struct, frozen=True):
+    units: Literal["m", "km", "mi"] = "m"
+
+
+class _Metadata(msgspec.Struct, frozen=True):
+    query: _Query = _Query()
+
+
 class _Reply(msgspec.Struct):
     code: str | None = None
     message: str = ""
@@ -28,10 +37,11 @@ class _Reply(msgspec.Struct):
     distances: list[msgspec.Raw] | None = None
     sources: list[_Waypoint | None] = []
     destinations: list[_Waypoint | None] = []
+    metadata: _Metadata = _Metadata()
 
 
 def parse_reply(text: str) -> RoadTable | None:
-    """The reply's metres and minutes, or None for JSON of another kind."""
+    """The reply's distances and minutes, or None for JSON of another kind."""
     if not _A_REPLY_S_FIELD.search(text):
         return None
     if "NaN" in text or "Infinity" in text:
@@ -51,8 +61,8 @@ def parse_reply(text: str) -> RoadTable | None:
 def _table(reply: _Reply) -> RoadTable:
     if reply.code and key(reply.code) != "ok":
         raise InputError(f"OSRM replied {reply.code!r:.40} ({reply.message!r:.200}); ask again")
-    metres, seconds = _matrix(reply.distances, "distances"), _matrix(reply.durations, "durations")
-    sizes = {len(matrix) for matrix in (metres, seconds) if matrix is not None}
+    lengths, seconds = _matrix(reply.distances, "distances"), _matrix(reply.durations, "durations")
+    sizes = {len(matrix) for matrix in (lengths, seconds) if matrix is not None}
     if len(sizes) != 1:
         raise InputError("the reply needs distances, durations, or both for the same places")
     origins, targets = (
@@ -62,7 +72,8 @@ def _table(reply: _Reply) -> RoadTable:
     if origins and targets and origins != targets:
         raise InputError("the reply's sources are not its destinations; ask for the whole table")
     minutes = None if seconds is None else seconds / _SECONDS_PER_MINUTE
-    return RoadTable(None, metres, minutes, "m", origins if {len(origins)} == sizes else None)
+    unit = reply.metadata.query.units
+    return RoadTable(None, lengths, minutes, unit, origins if {len(origins)} == sizes else None)
 
 
 def _matrix(rows: list[msgspec.Raw] | None, field: str) -> Matrix | None:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gpusolve.formats.rows import quoted
 from gpusolve.formats.spreadsheet.columns import is_total
+from gpusolve.formats.spreadsheet.dates import split_date
 from gpusolve.formats.spreadsheet.legs import (
     DISTANCE,
     TIME,
@@ -20,8 +21,8 @@ from gpusolve.formats.spreadsheet.roads import RoadTable, positions_among
 from gpusolve.formats.spreadsheet.synonyms import keys, words
 from gpusolve.formats.table import Record, Table
 from gpusolve.model.errors import InputError, listing
+from gpusolve.model.matrices import refuse_large_matrix
 from gpusolve.model.quantities import MAX_MATRIX_PLACES, Matrix
-from gpusolve.model.validation import refuse_large_matrix
 
 _NAMING_AN_END = keys("id name node place stop location index code no point")
 _ANY_MEASURE = keys("value cost weight")
@@ -44,7 +45,9 @@ def columns_of_pairs(
         for at, cell in enumerate(table.header.cells)
         if at not in (origin, target) and (measure := Measure.of_column(cell)).subject
     } or {at: Measure(subject) for at, said in enumerate(headings) if said & _ANY_MEASURE}
-    windows = any(clock_minutes(row.text(origin)) is not None for row in opening_rows(table))
+    # In a sheet of orders, such columns hold times, or are empty.
+    starts = [split_date(row.text(origin))[1] for row in opening_rows(table)]
+    windows = (starts and not any(starts)) or any(clock_minutes(s) is not None for s in starts)
     return ((origin, target), measures) if measures and not windows else None
 
 
@@ -100,6 +103,14 @@ def _refuse_two_spellings(labels: list[str], listed: NDArray[np.bool_]) -> None:
             raise InputError(
                 f"{quoted(origin)} is only an origin, and {quoted(targets[at])} only a "
                 "destination; spell them alike"
+            )
+    firsts: dict[tuple[str, ...], int] = {}
+    for at, label in enumerate(labels):
+        first = firsts.setdefault(tuple(words(label)), at)
+        if first != at and not (listed[first, at] and listed[at, first]):
+            raise InputError(
+                f"{quoted(labels[first])} and {quoted(label)} look like one place; spell them "
+                "alike, or give the legs between them both ways"
             )
 
 

@@ -26,7 +26,7 @@ from gpusolve.formats.spreadsheet.roads import RoadTable, positions_among
 from gpusolve.formats.spreadsheet.synonyms import TOTALS, key, words
 from gpusolve.formats.table import Record, Table
 from gpusolve.model.errors import listing
-from gpusolve.model.validation import refuse_large_matrix
+from gpusolve.model.matrices import refuse_large_matrix
 
 
 class _Layout(NamedTuple):

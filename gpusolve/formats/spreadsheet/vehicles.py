@@ -46,7 +46,7 @@ def _place_in_the_day(row: TypeRow, fields: dict[str, Any], hours: Hours) -> Non
         time = fields[name]
         if isinstance(time, Dated):
             raise row.at.error(f"write {name} with no date, like 08:30")
-        if first is not None and first >= hours.day.opens:
+        if first is not None and first >= hours.day.opens and (time != first or name == "end_time"):
             time = past_midnight(first, time)
         fields[name] = hours.day.moment(time, is_limit=name == "end_time")
     start = max(fields.pop("start_time", hours.start), hours.start)
