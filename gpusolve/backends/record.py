@@ -50,7 +50,8 @@ class Record:
         if unknown := set(writable) - set(self.arrays):
             raise ValueError(f"record {name} has no array named {', '.join(sorted(unknown))}")
         layout = np.dtype([(field, value.dtype) for field, value in values.items()], align=True)
-        self.packed = np.array([tuple(values.values())], layout)
+        # As plain bytes, since CuPy would have NumPy describe every field at each launch.
+        self.packed = np.array([tuple(values.values())], layout).view(f"V{layout.itemsize}")
         self.host_address = self.packed.ctypes.data
         self.declaration = _declare(name, c_types, layout)
 
