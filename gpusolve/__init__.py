@@ -3,7 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from gpusolve.system.checkout import find_folders_beside as _find_folders_beside
 from gpusolve.system.version import __version__ as __version__
+
+_find_folders_beside()
 
 # Names are imported on first use, so that the command line starts without NumPy.
 _HOMES = {
