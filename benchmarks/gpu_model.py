@@ -11,6 +11,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from gpu_model import report
 from gpu_model.card import ModelledCard
+from gpu_model.cards import CARDS, RTX_4090
 from gpu_model.sampling import INSTRUCTIONS
 from gpu_model.study import study
 from gpusolve import read
@@ -24,6 +25,7 @@ from gpusolve.tools.doctor.mid_run import GENERATIONS, WARM_UP
 
 @click.command(context_settings={"show_default": True})
 @click.argument("instance")
+@click.option("--card", type=click.Choice(list(CARDS)), default=RTX_4090.name)
 @click.option("--algorithm", type=click.Choice(list(ALGORITHMS)), default="ga")
 @click.option("--population", type=int, help="By default, what the cuda backend would take.")
 @click.option("--improve-steps", type=int, help="By default, what the cuda backend would take.")
@@ -37,15 +39,22 @@ from gpusolve.tools.doctor.mid_run import GENERATIONS, WARM_UP
 @click.option("--profile", is_flag=True, help="Add modelled cycles by function and source line.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def main(
-    instance: str, warm_up: int, watch: int, effort: int, profile: bool, as_json: bool, **settings
+    instance: str,
+    card: str,
+    warm_up: int,
+    watch: int,
+    effort: int,
+    profile: bool,
+    as_json: bool,
+    **settings,
 ) -> None:
     """Model the middle of a run on INSTANCE: a file, or FAMILY:CUSTOMERS such as cvrp:1000.
 
     It needs the extra cuda13 and no GPU. Every figure is modelled; see docs/gpu-model.md.
     """
     with exit_codes():
-        options, card = Options(**settings), ModelledCard(effort * INSTRUCTIONS)
-        found = study(_load(instance), options, card, warm_up, watch)
+        options, backend = Options(**settings), ModelledCard(CARDS[card], effort * INSTRUCTIONS)
+        found = study(_load(instance), options, backend, warm_up, watch)
     if as_json:
         named = {"instance": instance, "algorithm": options.algorithm}
         click.echo(json.dumps(named | report.as_json(found, profile), indent=2))

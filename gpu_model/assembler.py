@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gpu_model.cards import Card
 from gpu_model.library import Instruction, PtxError, Space
 from gpu_model.opcodes import SPACES, decode
 from gpu_model.parsing import Function, Statement, Variable, parse, parse_variable
@@ -23,7 +24,8 @@ class Entry:
 class Assembly:
     """Raises `PtxError` for anything that is not known, whether or not it would ever run."""
 
-    def __init__(self, ptx: str) -> None:
+    def __init__(self, ptx: str, card: Card) -> None:
+        self._card = card
         self.symbols = Symbols()
         self.code: list[Instruction] = []
         self.statements: list[Statement] = []  # That each instruction comes from.
@@ -131,7 +133,7 @@ class Assembly:
         def register(operand: str | Place) -> int:
             return self.symbols.register(self._function, operand)
 
-        decoded, guard = decode(opcode), guard or self._statement.guard
+        decoded, guard = decode(opcode, self._card), guard or self._statement.guard
         instruction = Instruction(
             operation=decoded.operation,
             offset=offset,

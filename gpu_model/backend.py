@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpu_model.assumptions import ARCHITECTURE
+from gpu_model.cards import RTX_4090, Card
 from gpu_model.compilation import ptx_of
 from gpu_model.launch import Launch
 from gpu_model.library import LANES
@@ -25,8 +25,10 @@ class PtxBackend(HostBackend):
     """Give it to `Mirror`, or to `solve` as its `backend`. It serves one thread."""
 
     name = "ptx"
-    description = f"interpreted PTX for sm_{ARCHITECTURE}"
     lanes = LANES
+
+    def __init__(self, card: Card = RTX_4090) -> None:
+        self._card, self.description = card, f"interpreted PTX for sm_{card.architecture}"
 
     def empty(self, shape: Shape, dtype: DTypeLike) -> Array:
         array = super().empty(shape, dtype)
@@ -34,11 +36,11 @@ class PtxBackend(HostBackend):
         return array
 
     def ptx(self, program: Program) -> str:
-        return ptx_of(program)
+        return ptx_of(program, self._card.architecture)
 
     def _prepare(self, program: Program) -> Runner:
         with self.one_time_work():
-            module = load_module(self.ptx(program))
+            module = load_module(self.ptx(program), self._card)
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
             launch = Launch(module, signature, rows, arguments)

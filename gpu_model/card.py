@@ -6,10 +6,11 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from gpu_model import assumptions, occupancy
 from gpu_model.backend import load_module
+from gpu_model.cards import Card
 from gpu_model.compilation import ptx_of, resources_of
 from gpu_model.launch import Launch
 from gpu_model.library import LANES
@@ -20,11 +21,9 @@ from gpu_model.timeline import Timeline
 from gpusolve.backends import Array, Program
 from gpusolve.backends.cpu import CpuBackend
 from gpusolve.backends.launch import Runner
-from gpusolve.backends.memory import Shape
 from gpusolve.backends.mirror import LAYOUT_KERNELS
 from gpusolve.backends.nvrtc import Resources
 from gpusolve.backends.signatures import Kind, Signature
-from gpusolve.tools.doctor.generation import DOWNLOAD, UPLOAD
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,7 @@ class ModelledLaunch:
     module: Module
     sample: Sample
     pieces: list[Piece]
+    steps: int  # Of ruin and recreate, in each row.
 
 
 class ModelledCard(CpuBackend):
@@ -41,40 +41,32 @@ class ModelledCard(CpuBackend):
     name = "cuda"  # So that a run takes the defaults of a GPU.
     lanes = LANES
 
-    def __init__(self, instructions: int = INSTRUCTIONS) -> None:
+    def __init__(self, card: Card, instructions: int = INSTRUCTIONS) -> None:
+        self.card = card
         self.timeline: Timeline | None = None
         self.launches: list[ModelledLaunch] = []
         self._instructions = instructions
         super().__init__()
-        self.concurrent_rows = assumptions.MULTIPROCESSORS * assumptions.USUAL_WARPS
-        self.description = (
-            f"a modelled sm_{assumptions.ARCHITECTURE} card "
-            f"of {assumptions.MULTIPROCESSORS} multiprocessors"
-        )
+        self.concurrent_rows = card.multiprocessors * assumptions.USUAL_WARPS
+        self.description = f"a modelled {card.name} (sm_{card.architecture})"
 
     def start(self) -> None:
         self.timeline, self.launches = Timeline(), []
 
     def wave(self, program: Program, kernel: str) -> int:
-        return occupancy.wave(resources_of(program)[kernel])
+        return occupancy.wave(self.card, resources_of(program, self.card.architecture)[kernel])
 
     def free_bytes(self) -> int:
-        return assumptions.FREE_BYTES
-
-    def zeros(self, shape: Shape, dtype: DTypeLike) -> Array:
-        array = super().zeros(shape, dtype)
-        if self.timeline:
-            self.timeline.clear(array.nbytes)
-        return array
+        return self.card.free_bytes
 
     def write(self, array: Array, values: NDArray[Any]) -> None:
         if self.timeline:
-            self.timeline.copy(UPLOAD, array.nbytes)
+            self.timeline.copy(array.nbytes)
         super().write(array, values)
 
     def download(self, array: Array) -> NDArray[Any]:
         if self.timeline:
-            self.timeline.copy(DOWNLOAD, array.nbytes)
+            self.timeline.copy(array.nbytes)
         return super().download(array)
 
     def synchronize(self) -> None:
@@ -83,8 +75,8 @@ class ModelledCard(CpuBackend):
 
     def _prepare(self, program: Program) -> Runner:
         native = super()._prepare(program)
-        module = cache(lambda: load_module(ptx_of(program)))
-        resources = cache(lambda: resources_of(program))
+        module = cache(lambda: load_module(ptx_of(program, self.card.architecture), self.card))
+        resources = cache(lambda: resources_of(program, self.card.architecture))
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
             if self.timeline:
@@ -97,14 +89,17 @@ class ModelledCard(CpuBackend):
         return run
 
     def _model(self, launch: Launch, kernel: Resources, timeline: Timeline) -> None:
-        rows, wave = len(launch.rows), occupancy.wave(kernel)
-        sampled = sample(launch, occupancy.caches_of_a_warp(kernel, rows), wave, self._instructions)
+        card, rows = self.card, len(launch.rows)
+        wave, caches = occupancy.wave(card, kernel), occupancy.caches_of_a_warp(card, kernel, rows)
+        sampled = sample(card, launch, caches, wave, self._instructions)
         cycles, most = sampled.row_cycles(), rows
         if launch.scratch.size:
             most = max(wave, assumptions.SPARE_SCRATCH_BYTES // launch.scratch.size)
-        pieces = [schedule(cycles[first:][:most], wave, sampled) for first in range(0, rows, most)]
+        pieces = [
+            schedule(card, cycles[first:][:most], wave, sampled) for first in range(0, rows, most)
+        ]
         timeline.launch(launch.name, rows, [piece.seconds for piece in pieces])
-        self.launches.append(ModelledLaunch(kernel, launch.module, sampled, pieces))
+        self.launches.append(ModelledLaunch(kernel, launch.module, sampled, pieces, launch.steps))
 
 
 def _allow_for_lanes(

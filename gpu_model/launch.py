@@ -28,6 +28,10 @@ class Launch:
         self.module, self.name, self.rows = module, signature.name, rows
         self._entry = module.entries[f"launch_{signature.name}"]
         self._arguments = arguments  # Their addresses are in use.
+        named = {
+            each.name: value for each, value in zip(signature.parameters, arguments, strict=True)
+        }
+        self.steps: int = named.get("end_step", 0) - named.get("first_step", 0)
         self.scratch = garbage(0)
         self._scratch_parameter = None
         values: list[Any] = [np.int32(rows.start), np.int32(len(rows))]

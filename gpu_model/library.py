@@ -75,7 +75,7 @@ class Row(ctypes.Structure):
 
 @cache
 def find_operation(name: str) -> tuple[int, str] | None:
-    """Its address in the table of instructions, and its key in COSTS."""
+    """Its address in the table of instructions, and the key of its cost."""
     operation = _library().find_operation(name.encode())
     return (operation, _library().cost_name(operation).decode()) if operation else None
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_model.assembler import Assembly
+from gpu_model.cards import Card
 from gpu_model.library import LANES, Instruction, Space
 from gpu_model.symbols import Place, number
 
@@ -14,8 +15,8 @@ _LANE = np.arange(LANES, dtype=np.uint64)
 
 
 class Module:
-    def __init__(self, ptx: str) -> None:
-        assembly = Assembly(ptx)
+    def __init__(self, ptx: str, card: Card) -> None:
+        assembly = Assembly(ptx, card)
         self.entries, self.statements = assembly.entries, assembly.statements
         self.code = (Instruction * len(assembly.code))(*assembly.code)
         self._numbers = assembly.symbols.registers

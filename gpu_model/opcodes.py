@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from gpu_model.assumptions import COSTS, Cost
+from gpu_model.assumptions import Cost, costs
+from gpu_model.cards import Card
 from gpu_model.library import PtxError, Space, find_operation
 
 SPACES = {
@@ -31,17 +32,17 @@ class Opcode:
 
 
 @cache
-def decode(opcode: str) -> Opcode:
+def decode(opcode: str, card: Card) -> Opcode:
     words = [re.sub(r"^b(?=\d+$)", "u", word) for word in opcode.split(".")]
     found = find_operation(".".join(word for word in words if word not in _NOT_IN_NAME))
     if found is None:
         raise PtxError(f"the instruction {opcode} is not known; add it to gpu_model/warp/")
-    operation, costs = found[0], COSTS[found[1]]
+    operation, cost = found[0], costs(card.float64, card.l2_latency)[found[1]]
     is_wide = "s64" in words or "u64" in words
     return Opcode(
         operation,
         next((SPACES[word] for word in words if word in SPACES), Space.GENERIC),
         "ftz" in words,
         not _UNCACHED.isdisjoint(words),
-        costs.float64 if "f64" in words else costs.int64 if is_wide else costs.narrow,
+        cost.float64 if "f64" in words else cost.int64 if is_wide else cost.narrow,
     )

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from gpu_model import occupancy
-from gpu_model.assumptions import CYCLES_PER_SECOND
 from gpu_model.profile import Profile, profile
 from gpu_model.study import Study, busy_seconds
 from gpusolve.tools.doctor.generation import Line
@@ -21,7 +20,7 @@ def as_json(study: Study, profiled: bool) -> dict[str, Any]:
     generation = study.generation
     report = {
         "modelled": True,
-        "card": study.card,
+        "card": study.card.name,
         "customers": generation.customers,
         "population": generation.population,
         "improve_steps": generation.improve_steps,
@@ -29,6 +28,9 @@ def as_json(study: Study, profiled: bool) -> dict[str, Any]:
         "seconds_per_generation": generation.seconds / generation.count,
         "idle_share": study.idle_share,
         "steps_per_second": generation.steps_per_second,
+        "instructions_per_step": study.instructions_per_step,
+        "host_share": generation.host_share,
+        "memory_bytes": study.memory_bytes,
         "launches": [asdict(line) | _details(study, line) for line in generation.lines],
     }
     if profiled:
@@ -52,11 +54,13 @@ def as_text(study: Study, profiled: bool) -> str:
         name: [cell(each) if each else "" for each in details] for name, cell in cells.items()
     }
     parts = [
-        f"On {study.card}. Every figure is modelled; none is a GPU's timing.",
+        f"On a modelled {study.card.name}. Every figure is modelled; none is a GPU's timing.",
         launch_table(study.generation, "modelled", columns),
         f"modelled idle_share {study.idle_share:.3f}",
         f"modelled steps_per_second {study.generation.steps_per_second:.0f}",
     ]
+    if study.instructions_per_step:
+        parts.append(f"modelled instructions_per_step {study.instructions_per_step:.0f}")
     if profiled:
         parts += [_describe(name, each) for name, each in _profiles(study).items()]
     return "\n".join(parts)
@@ -71,13 +75,13 @@ def _details(study: Study, line: Line) -> dict[str, Any]:
     cycles = np.concatenate([each.sample.row_cycles() for each in launches])
     return {
         "idle_share": 1 - busy_seconds(launches) / line.seconds,
-        "mean_row_seconds": float(cycles.mean()) / CYCLES_PER_SECOND,
-        "longest_row_seconds": float(cycles.max()) / CYCLES_PER_SECOND,
+        "mean_row_seconds": float(cycles.mean()) / study.card.cycles_per_second,
+        "longest_row_seconds": float(cycles.max()) / study.card.cycles_per_second,
         "sampled_rows": sum(len(each.sample.counts) for each in launches),
         "registers": kernel.registers,
         "spill_bytes": kernel.spill_stores + kernel.spill_loads,
         "shared_bytes": kernel.shared,
-        "wave": occupancy.wave(kernel),
+        "wave": occupancy.wave(study.card, kernel),
         "limit": longest.limit,
         "loads": longest.loads,
     }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_model import assumptions as card
+from gpu_model.cards import Card
 from gpu_model.launch import Launch
 from gpu_model.library import Caches, Counts, Space
 
@@ -23,6 +23,11 @@ class Sample:
     rows: int  # Of the whole launch.
     counts: list[Counts]  # The launch's first row comes first.
     profile: NDArray[np.int64]  # The cycles of each instruction, over these rows.
+
+    @property
+    def instructions(self) -> float:
+        """Of all the rows."""
+        return self.rows * float(np.mean([each.instructions for each in self.counts]))
 
     def per_cycle(self, count: str) -> float:
         """What a running warp uses."""
@@ -50,10 +55,12 @@ class Sample:
         return np.concatenate([known[:1], random.permutation(np.concatenate([others, drawn]))])
 
 
-def sample(launch: Launch, caches: Caches, wave: int, instructions: int = INSTRUCTIONS) -> Sample:
+def sample(
+    card: Card, launch: Launch, caches: Caches, wave: int, instructions: int = INSTRUCTIONS
+) -> Sample:
     """A first look finds how much memory the launch uses, and so how much of it L2 misses."""
     probe = _run_rows(launch, caches, instructions // _PROBE_SHARE)
-    misses = _set_dram_shares(launch, len(probe.counts), wave)
+    misses = _set_dram_shares(card, launch, len(probe.counts), wave)
     if len(probe.counts) == min(probe.rows, _MOST_ROWS) and not misses:
         return probe
     return _run_rows(launch, caches, instructions)
@@ -72,7 +79,7 @@ def _run_rows(launch: Launch, caches: Caches, instructions: int) -> Sample:
     return Sample(len(rows), counts, profile)
 
 
-def _set_dram_shares(launch: Launch, sampled: int, wave: int) -> bool:
+def _set_dram_shares(card: Card, launch: Launch, sampled: int, wave: int) -> bool:
     rows, used, competing = len(launch.rows), 0.0, []
     for region in (each for each in launch.regions if each.space == Space.GLOBAL):
         fetched = region.new_sectors * _SECTOR_BYTES / sampled
@@ -80,9 +87,9 @@ def _set_dram_shares(launch: Launch, sampled: int, wave: int) -> bool:
             used += min(fetched, region.size) * min(rows, wave)
         else:
             used += min(fetched * rows, region.size)
-            if fetched * rows > _COMMON_READS * region.size and region.size < card.L2_BYTES / 2:
+            if fetched * rows > _COMMON_READS * region.size and region.size < card.l2_bytes / 2:
                 continue
         competing.append(region)
     for region in competing:
-        region.dram_share = 1 - card.L2_BYTES / max(used, card.L2_BYTES)
-    return used > card.L2_BYTES
+        region.dram_share = 1 - card.l2_bytes / max(used, card.l2_bytes)
+    return used > card.l2_bytes

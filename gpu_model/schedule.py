@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_model import assumptions as card
+from gpu_model import assumptions
+from gpu_model.cards import Card
 from gpu_model.sampling import Sample
 from gpusolve.backends.nvrtc import WARPS_PER_BLOCK
 
@@ -23,12 +24,12 @@ class Piece:
     loads: dict[str, float]  # What they then ask of each resource, as a share of it.
 
 
-def schedule(row_cycles: NDArray[np.float64], wave: int, sample: Sample) -> Piece:
+def schedule(card: Card, row_cycles: NDArray[np.float64], wave: int, sample: Sample) -> Piece:
     """Where warps ask for more of a resource than there is, all slow down alike."""
     cycles, warps = _running_warps(row_cycles, wave)
-    loads = _loads(warps, sample)
+    loads = _loads(card, warps, sample)
     seconds = (
-        cycles * np.max([np.ones(len(warps)), *loads.values()], axis=0) / card.CYCLES_PER_SECOND
+        cycles * np.max([np.ones(len(warps)), *loads.values()], axis=0) / card.cycles_per_second
     )
     peak = {name: float(load.max()) for name, load in loads.items()}
     limit = max(peak, key=peak.__getitem__) if max(peak.values()) > 1 else LATENCY
@@ -49,15 +50,15 @@ def _running_warps(
     return np.diff(moments[order]), np.cumsum(changes)[:-1]
 
 
-def _loads(warps: NDArray[np.int64], sample: Sample) -> dict[str, NDArray[np.float64]]:
-    together = warps / card.MULTIPROCESSORS
-    if sample.rows <= card.MULTIPROCESSORS * WARPS_PER_BLOCK:  # A block cannot be spread out.
+def _loads(card: Card, warps: NDArray[np.int64], sample: Sample) -> dict[str, NDArray[np.float64]]:
+    together = warps / card.multiprocessors
+    if sample.rows <= card.multiprocessors * WARPS_PER_BLOCK:  # A block cannot be spread out.
         together = warps / -(-sample.rows // WARPS_PER_BLOCK)
-    per_second = warps * card.CYCLES_PER_SECOND
+    per_second = warps * card.cycles_per_second
     return {
-        "issue": together * sample.per_cycle("issue") / card.SCHEDULERS,
+        "issue": together * sample.per_cycle("issue") / assumptions.SCHEDULERS,
         "float64": together * sample.per_cycle("float64"),
         "L1": together * sample.per_cycle("l1_passes"),
-        "L2": per_second * sample.per_cycle("l2_bytes") / card.L2_BYTES_PER_SECOND,
-        "DRAM": per_second * sample.per_cycle("dram_bytes") / card.DRAM_BYTES_PER_SECOND,
+        "L2": per_second * sample.per_cycle("l2_bytes") / card.l2_bytes_per_second,
+        "DRAM": per_second * sample.per_cycle("dram_bytes") / card.dram_bytes_per_second,
     }

@@ -4,21 +4,30 @@ from dataclasses import dataclass
 from unittest.mock import patch
 
 from gpu_model.card import ModelledCard, ModelledLaunch
+from gpu_model.cards import Card
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.search import clock
 from gpusolve.solving.options import Options
-from gpusolve.tools.doctor.generation import Generation, Line, grouped
-from gpusolve.tools.doctor.mid_run import WARM_UP, run_to_the_middle
+from gpusolve.tools.doctor.generation import Generation, Line
+from gpusolve.tools.doctor.mid_run import WARM_UP, halfway_plan, run_to_the_middle
 
 _NO_HURRY = 1e9
 
 
 @dataclass(frozen=True)
 class Study:
-    card: str
+    card: Card
     generation: Generation
     launches: list[ModelledLaunch]
+    memory_bytes: int  # Of the population and its scratch, as a run reckons before it starts.
+
+    @property
+    def instructions_per_step(self) -> float | None:
+        """Of a warp, in the kernels that take steps, with their loading and storing of plans."""
+        stepping = [each for each in self.launches if each.steps]
+        steps = sum(each.steps * each.sample.rows for each in stepping)
+        return sum(each.sample.instructions for each in stepping) / steps if steps else None
 
     @property
     def idle_share(self) -> float:
@@ -43,11 +52,11 @@ def study(
 ) -> Study:
     # Otherwise the search would cut its launches to suit the speed of this processor.
     with patch.object(clock, "LAUNCH_SECONDS", _NO_HURRY):
-        sizes = run_to_the_middle(instance, options, card, card.start, warm_up, watched)
-    if sizes is None or card.timeline is None:
+        start = halfway_plan(instance)
+        loop = run_to_the_middle(instance, start, options, card, card.start, warm_up, watched)
+    if loop is None or card.timeline is None:
         raise InputError("the search ended before the generations that were to be modelled")
-    lines = grouped(card.timeline.lines)
-    generation = Generation(
-        len(instance.customers), sizes.population, sizes.improve_steps, watched, lines
-    )
-    return Study(card.description, generation, card.launches)
+    rows, (arrays, scratch) = loop.sizes.population, loop.algorithm.footprint()
+    memory = rows * arrays + min(rows, loop.run.wave) * scratch
+    generation = Generation.of(loop, watched, card.timeline.lines)
+    return Study(card.card, generation, card.launches, memory)

@@ -1,46 +1,31 @@
 """The host's clock and the card's, as the host queues work and waits for it."""
 
-from gpu_model import assumptions as card
-from gpusolve.tools.doctor.generation import CLEAR, WAIT, Line
+from gpu_model import assumptions
+from gpusolve.tools.doctor.generation import HOST, Line
 
 
 class Timeline:
-    """A line gets the time by which it puts off the end, so queueing behind a kernel is free."""
+    """Queueing behind a running kernel is free, so the host counts only while the card waits."""
 
     def __init__(self) -> None:
-        self.lines: list[Line] = []
-        self._host = self._card = self._noted = 0.0
+        self._kernels: list[Line] = []
+        self._host = self._card = 0.0
+
+    @property
+    def lines(self) -> list[Line]:
+        idle = max(self._host, self._card) - sum(line.seconds for line in self._kernels)
+        return [*self._kernels, Line(HOST, 0, 0, idle)]
 
     def launch(self, name: str, rows: int, pieces: list[float]) -> None:
         for seconds in pieces:
-            self._queue(seconds)
-            if card.WAITS_FOR_EACH_LAUNCH:
-                self._catch_up()
-        self._note(name, rows)
+            self._host += assumptions.LAUNCH_SECONDS
+            self._card = max(self._host, self._card) + assumptions.START_SECONDS + seconds
+        self._kernels.append(Line(name, 1, rows, sum(pieces) + assumptions.START_SECONDS))
 
-    def clear(self, size: int) -> None:
-        self._queue(size / card.DRAM_BYTES_PER_SECOND)
-        self._note(CLEAR)
-
-    def copy(self, name: str, size: int) -> None:
-        self._catch_up()
-        self._host += card.COPY_SECONDS + size / card.COPY_BYTES_PER_SECOND
-        self._note(name)
+    def copy(self, size: int) -> None:
+        self.wait()
+        self._host += assumptions.COPY_SECONDS + size / assumptions.COPY_BYTES_PER_SECOND
 
     def wait(self) -> None:
         if self._card > self._host:
-            self._catch_up()
-            self._note(WAIT)
-
-    def _queue(self, seconds: float) -> None:
-        self._host += card.LAUNCH_SECONDS
-        self._card = max(self._host, self._card) + card.START_SECONDS + seconds
-
-    def _catch_up(self) -> None:
-        if self._card > self._host:
-            self._host = self._card + card.WAIT_SECONDS
-
-    def _note(self, name: str, rows: int = 0) -> None:
-        end = max(self._host, self._card)
-        self.lines.append(Line(name, 1, rows, end - self._noted))
-        self._noted = end
+            self._host = self._card + assumptions.WAIT_SECONDS

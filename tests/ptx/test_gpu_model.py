@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 from gpu_model import assumptions, occupancy
+from gpu_model.cards import H100
+from gpu_model.cards import RTX_4090 as CARD
 from gpu_model.library import Counts
 from gpu_model.sampling import Sample
 from gpu_model.schedule import schedule
@@ -17,12 +19,12 @@ from gpusolve.backends.nvrtc import Resources
 
 SCRIPT = Path(__file__).parents[2] / "benchmarks" / "gpu_model.py"
 WAVE, CYCLES = 2048, 1_000_000
-ROW_SECONDS = CYCLES / assumptions.CYCLES_PER_SECOND
+ROW_SECONDS = CYCLES / CARD.cycles_per_second
 
 
 def scheduled(cycles, **used):
     sample = Sample(len(cycles), [Counts(cycles=CYCLES, **used)] * 3, np.zeros(0))
-    return schedule(np.array(cycles, float), WAVE, sample)
+    return schedule(CARD, np.array(cycles, float), WAVE, sample)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +32,15 @@ def scheduled(cycles, **used):
     [(24, 0, 48), (96, 0, 20), (97, 0, 16), (150, 0, 12), (194, 0, 8), (64, 24 << 10, 16)],
 )
 def test_registers_and_shared_memory_limit_the_warps(registers, shared, warps):
-    assert occupancy.warps_per_multiprocessor(Resources("k", registers, 0, 0, 0, shared)) == warps
+    assert (
+        occupancy.warps_per_multiprocessor(CARD, Resources("k", registers, 0, 0, 0, shared))
+        == warps
+    )
+
+
+def test_an_h100_holds_the_waves_that_its_driver_reports():
+    waves = [occupancy.wave(H100, Resources("k", each, 0, 0, 0, 64)) for each in (24, 94, 126)]
+    assert waves == [8448, 2640, 2112]
 
 
 @pytest.mark.parametrize(("rows", "waves"), [(1, 1), (WAVE, 1), (WAVE + 1, 2), (3 * WAVE, 3)])
@@ -52,8 +62,8 @@ def test_a_block_holds_its_slots_until_its_slowest_row_ends():
         ({"issue": CYCLES // 8}, "latency", ROW_SECONDS),
         ({"issue": CYCLES // 2}, "issue", 2 * ROW_SECONDS),
         ({"float64": CYCLES // 4}, "float64", 4 * ROW_SECONDS),
-        ({"dram_bytes": 10**6}, "DRAM", WAVE * 10**6 / assumptions.DRAM_BYTES_PER_SECOND),
-        ({"l2_bytes": 10**7}, "L2", WAVE * 10**7 / assumptions.L2_BYTES_PER_SECOND),
+        ({"dram_bytes": 10**6}, "DRAM", WAVE * 10**6 / CARD.dram_bytes_per_second),
+        ({"l2_bytes": 10**7}, "L2", WAVE * 10**7 / CARD.l2_bytes_per_second),
     ],
 )
 def test_the_scarcest_resource_sets_the_pace(used, limit, seconds):
@@ -69,16 +79,23 @@ def test_unsampled_rows_have_a_tail_and_do_not_copy_the_first():
     assert (rows == 10).mean() == pytest.approx(0.5, abs=0.01)
 
 
-@pytest.mark.parametrize(("waits", "times_paid"), [(True, 10), (False, 1)])
-def test_a_queued_launch_hides_behind_the_one_before(monkeypatch, waits, times_paid):
-    monkeypatch.setattr(assumptions, "WAITS_FOR_EACH_LAUNCH", waits)
+def test_a_queued_launch_hides_behind_the_one_before():
     timeline = Timeline()
     for _ in range(10):
         timeline.launch("k", 1, [1e-3])
     timeline.wait()
     on_card = 10 * (1e-3 + assumptions.START_SECONDS)
-    on_host = times_paid * (assumptions.LAUNCH_SECONDS + assumptions.WAIT_SECONDS)
+    on_host = assumptions.LAUNCH_SECONDS + assumptions.WAIT_SECONDS
     assert sum(line.seconds for line in timeline.lines) == pytest.approx(on_card + on_host)
+    assert timeline.lines[-1].seconds == pytest.approx(on_host)
+
+
+def test_short_launches_wait_for_the_host():
+    timeline = Timeline()
+    for _ in range(100):
+        timeline.launch("k", 1, [1e-6])
+    seconds = sum(line.seconds for line in timeline.lines)
+    assert seconds == pytest.approx(100 * assumptions.LAUNCH_SECONDS, rel=0.01)
 
 
 def test_the_script_labels_its_figures_and_repeats_them():
@@ -97,6 +114,7 @@ def test_the_script_labels_its_figures_and_repeats_them():
     assert report["steps_per_second"] == pytest.approx(2 * 8 * 4 / seconds)
     assert 0.99 < report["idle_share"] < 1
     assert f"modelled steps_per_second {report['steps_per_second']:.0f}\n" in text
+    assert 1000 < report["instructions_per_step"] < 30_000
     assert report["profiles"]
     for kernel, profile in report["profiles"].items():
         assert sum(profile["lines"].values()) == pytest.approx(profile["cycles"])

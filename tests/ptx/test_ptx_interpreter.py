@@ -1,9 +1,12 @@
 """The interpreter's errors and cycles, on PTX that is written out here. These need no CuPy."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from gpu_model import assumptions, occupancy
+from gpu_model import occupancy
+from gpu_model.cards import RTX_4090 as CARD
 from gpu_model.launch import Launch
 from gpu_model.library import PtxError
 from gpu_model.module import Module
@@ -29,11 +32,13 @@ KERNEL = """
 
 def launch(body, words=None, rows=1, trial=False):
     words = np.zeros(32, np.uint32) if words is None else words
-    return Launch(Module(KERNEL.replace("BODY", body)), SIGNATURE, range(rows), [words], trial)
+    return Launch(
+        Module(KERNEL.replace("BODY", body), CARD), SIGNATURE, range(rows), [words], trial
+    )
 
 
 def counts(body, **settings):
-    caches = occupancy.caches_of_a_warp(LIGHT, 1)
+    caches = occupancy.caches_of_a_warp(CARD, LIGHT, 1)
     return sample(launch(body, trial=True, **settings), caches, 1).counts[0]
 
 
@@ -101,9 +106,9 @@ def test_divided_lanes_take_turns_and_then_join():
 def test_only_a_load_that_is_waited_for_takes_time_and_only_the_first_misses():
     load, use = "ld.global.u32 %r2, [%rd1];", "add.s32 %r3, %r2, 1; bra $A; $A:"
     once, twice = counts(load + use), counts(load + use + load + use.replace("$A", "$B"))
-    assert counts(load).cycles < assumptions.L1_LATENCY
-    assert once.cycles == pytest.approx(assumptions.L2_LATENCY, abs=30)
-    assert twice.cycles - once.cycles == pytest.approx(assumptions.L1_LATENCY, abs=15)
+    assert counts(load).cycles < CARD.l1_latency
+    assert once.cycles == pytest.approx(CARD.l2_latency, abs=30)
+    assert twice.cycles - once.cycles == pytest.approx(CARD.l1_latency, abs=15)
     assert once.l2_bytes == twice.l2_bytes == 32
 
 
@@ -119,12 +124,12 @@ def test_float64_is_counted_apart():
 
 
 @pytest.mark.parametrize(("l2_bytes", "dram_share"), [(1 << 20, 0), (1 << 14, 0.75)])
-def test_what_does_not_fit_in_l2_comes_from_dram(monkeypatch, l2_bytes, dram_share):
-    monkeypatch.setattr(assumptions, "L2_BYTES", l2_bytes)
+def test_what_does_not_fit_in_l2_comes_from_dram(l2_bytes, dram_share):
+    card = replace(CARD, l2_bytes=l2_bytes)
     body = """mov.u32 %r2, %ctaid.x; mov.u32 %r3, %tid.x; mad.lo.s32 %r2, %r2, 128, %r3;
         mad.wide.u32 %rd2, %r2, 4, %rd1; ld.global.u32 %r3, [%rd2];"""
     made = launch(body, np.zeros(512 * 32, np.uint32), rows=512, trial=True)
-    found = sample(made, occupancy.caches_of_a_warp(LIGHT, 512), 512)
+    found = sample(card, made, occupancy.caches_of_a_warp(card, LIGHT, 512), 512)
     share = found.per_cycle("dram_bytes") / found.per_cycle("l2_bytes")
     assert share == pytest.approx(dram_share, abs=0.1)
     assert found.profile.sum() == sum(each.cycles for each in found.counts)

@@ -19,7 +19,7 @@ from gpusolve.backends.self_test import run_self_test
 from gpusolve.backends.signatures import parse_signatures
 from gpusolve.instances import generate
 from gpusolve.search.programs import POPULATION
-from gpusolve.solving.first_use import CUSTOMERS, SHORT_RUN, compare_quickly
+from gpusolve.solving.first_use import CUSTOMERS, IMPROVING_GA, SHORT_RUN
 from gpusolve.tools.doctor.compilation import family_programs
 from gpusolve.tools.doctor.parity import FAMILIES, compare_kernels
 
@@ -75,8 +75,9 @@ def test_a_fault_planted_in_the_routing_kernels_is_found():
     def is_routing(program):
         return program.sources[0].startswith("routing/")
 
+    faulty = Mirror(Planted(r"\bmul\.hi\.u64|\bxor\.b64", "or.b64", is_routing))
     with pytest.raises(Mismatch, match="on ptx and"):
-        compare_quickly(Planted(r"\bmul\.hi\.u64|\bxor\.b64", "or.b64", is_routing))
+        solve(generate("cvrp", CUSTOMERS, 1), backend=faulty, **IMPROVING_GA)
 
 
 def test_one_wrong_rounding_is_found():
@@ -95,4 +96,4 @@ def test_source_lines_change_no_instruction():
 
     plain = instructions(nvrtc.compile_ptx(POPULATION, 89))
     assert len(plain) > 100
-    assert instructions(ptx_of(POPULATION)) == plain
+    assert instructions(ptx_of(POPULATION, 89)) == plain
