@@ -2,8 +2,8 @@
 
 import threading
 from abc import abstractmethod
-from collections.abc import Hashable, Sequence
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import Future, as_completed
 from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
@@ -40,13 +40,15 @@ class CompilingBackend(Backend, Generic[Built]):
 
         return Kernels(self, program, run, partial(self.wave, program))
 
-    def finish_loading(self) -> None:
+    def finish_loading(self, report: Callable[[int], object] = lambda _: None) -> None:
+        """`report` hears how many builds are left, as each ends."""
         with self._builds_lock:
             builds = dict(self._builds)
         try:
             if unfinished := [build for build in builds.values() if not build.done()]:
                 with self.one_time_work():
-                    wait(unfinished)
+                    for done, _ in enumerate(as_completed(unfinished), 1):
+                        report(len(unfinished) - done)
         finally:
             with self._builds_lock:
                 for key, build in builds.items():

@@ -3,6 +3,7 @@
 import json
 import platform
 from dataclasses import asdict, astuple
+from functools import partial
 
 import click
 
@@ -77,7 +78,7 @@ def doctor(
         if device:
             make_current(device)
         for name in backends or BACKENDS:
-            findings.append(examine(name, device))
+            findings.append(examine(name, device, partial(_tell, name)))
             if not as_json:
                 say(_describe_finding(findings[-1]))
 
@@ -96,6 +97,10 @@ def doctor(
         fail(Exit.BACKEND, f"Error: not working: {', '.join(faults)}")
 
 
+def _tell(backend: str, progress: str) -> None:
+    say(f"{backend:<9} ...      {progress}", err=True)
+
+
 def _describe_finding(finding: Finding) -> str:
     lines = [f"{finding.backend:<9} {finding.status:<8} {finding.detail}"]
     if finding.kernels:
@@ -105,7 +110,7 @@ def _describe_finding(finding: Finding) -> str:
         lines += ["", f"Generated cvrp instances, {SECONDS:g} s each:"]
         lines += [markdown(header, map(astuple, finding.speeds)), ""]
     if finding.generation:
-        lines += [f"Measured on cvrp:{finding.generation.customers}, waiting for each launch:"]
+        lines += [f"Measured on cvrp:{finding.generation.customers}:"]
         lines += [launch_table(finding.generation), ""]
     return "\n".join(lines)
 

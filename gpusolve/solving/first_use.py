@@ -18,6 +18,7 @@ from gpusolve.solving.options import Options
 
 CUSTOMERS = 37  # More than a warp has lanes, and no multiple of that.
 SHORT_RUN: dict[str, Any] = {"generations": 2, "population": 5, "improve_steps": 3}
+_PLAIN_RUN: dict[str, Any] = SHORT_RUN | {"improve_steps": 0}
 # Islands that cross at once bring in the kernels that a long or a wide run would reach.
 IMPROVING_GA: dict[str, Any] = SHORT_RUN | {"parameters": {"islands": 2, "crossover_interval": 1}}
 # By the model in docs/gpu-model.md, a core takes steps about as fast as this many warps.
@@ -50,17 +51,8 @@ def open_tested(
 
 def compare_scoring(backend: Backend) -> Mirror:
     """Only kernels that compile quickly, since a run has no use for another instance's."""
-    return _compare(backend, SHORT_RUN | {"improve_steps": 0})
-
-
-def compare_quickly(backend: Backend) -> Mirror:
-    """Only the warp operations and the default method, with no optional feature."""
-    return _compare(backend, IMPROVING_GA)
-
-
-def _compare(backend: Backend, settings: dict[str, Any]) -> Mirror:
     mirror = run_self_test(backend)
     clock = Clock(mirror, time.monotonic(), 0.0, None)
     instance = generate("cvrp", CUSTOMERS, 1)
-    SearchLoop(instance, Options(**settings), mirror, clock, None).search()
+    SearchLoop(instance, Options(**_PLAIN_RUN), mirror, clock, None).search()
     return mirror

@@ -10,6 +10,7 @@ import itertools
 import re
 import struct
 import threading
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,6 +28,7 @@ TO_DEVICE, TO_HOST = 1, 2
 DEVICE_MEMORY = 2
 C_TYPES = {
     "int": ctypes.c_int,
+    "float": ctypes.c_float,
     "cudaMemcpyKind": ctypes.c_int,
     "unsigned int": ctypes.c_uint,
     "intptr_t": ctypes.c_ssize_t,
@@ -65,7 +67,7 @@ class StandIn:
         self.transfers = []  # (TO_DEVICE or TO_HOST, bytes)
         self.nvrtc_options = []
         self._thread = threading.local()  # Each has its own current device.
-        self._streams = itertools.count(100)
+        self._handles = itertools.count(100)
         self._modules_lock = threading.Lock()
         self._memory = {}
         self._libraries, self._functions = [], []
@@ -78,8 +80,9 @@ class StandIn:
         return getattr(self._thread, "device", 0)
 
     def _replace_driver(self):
-        idle = "_ensure_context deviceSynchronize eventRecord eventDestroy eventSynchronize"
+        idle = "_ensure_context deviceSynchronize eventDestroy eventSynchronize"
         zero = "pointerGetMemoryType streamIsCapturing eventQuery deviceCanAccessPeer"
+        marks = {}
         runtime_calls = {
             **dict.fromkeys(idle.split(), lambda *_: None),
             **dict.fromkeys(zero.split(), lambda *_: 0),
@@ -88,11 +91,13 @@ class StandIn:
             **dict.fromkeys(("memcpy", "memcpyAsync"), self._copy),
             **dict.fromkeys(("memset", "memsetAsync"), self._fill),
             "streamDestroy": lambda _stream: None,
-            "eventCreateWithFlags": lambda _flags: 1,
+            "eventCreateWithFlags": lambda _flags: next(self._handles),
+            "eventRecord": lambda event, _stream: marks.update({event: time.perf_counter()}),
+            "eventElapsedTime": lambda first, second: 1e3 * (marks[second] - marks[first]),
             "getDeviceCount": lambda: 2,
             "getDevice": lambda: self.device,
-            "streamCreateWithFlags": lambda _flags: next(self._streams),
-            "streamCreateWithPriority": lambda *_: next(self._streams),
+            "streamCreateWithFlags": lambda _flags: next(self._handles),
+            "streamCreateWithPriority": lambda *_: next(self._handles),
             "pointerGetAttributes": self._describe_pointer,
             "setDevice": self._select,
             "deviceGetAttribute": lambda attribute, _device: {75: 8, 76: 6}.get(attribute, 0),

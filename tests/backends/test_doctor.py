@@ -1,9 +1,13 @@
 """`gpusolve doctor` on a machine with no CuPy."""
 
 import json
+import re
 import sys
 
 import pytest
+
+from gpusolve.backends.cpu import CpuBackend
+from gpusolve.tools.doctor.parity import compare_kernels
 
 
 @pytest.fixture(autouse=True)
@@ -20,6 +24,25 @@ def test_a_missing_gpu_is_explained_and_is_no_fault(cli, monkeypatch):
     assert (cuda["status"], cpu["status"]) == ("missing", "ok")
     assert "pip install" in cuda["detail"]
     assert "improve" in cpu["kernels"]
+    assert re.search(r"large instances.*: \d+ launches equal to numpy", result.stderr)
+
+
+def test_every_program_is_started_before_the_first_launch():
+    class Watched(CpuBackend):
+        def _build_program(self, program):
+            built.append((program, len(launched)))
+            return super()._build_program(program)
+
+        def _run(self, name, *rest):
+            launched.append(name)
+            super()._run(name, *rest)
+
+    built, launched = [], []
+    compare_kernels(Watched(), families=["cvrp"])
+    assert {launches for _, launches in built} == {0}
+    broods = [program.defines for program, _ in built if "grow" in program.signatures]
+    large = [each for each in broods if each["IS_LARGE"] and not each["HAS_MATRIX"]]
+    assert {each["HAS_WHOLE_POINTS"] for each in large} == {False, True}
 
 
 @pytest.mark.parametrize("arguments", [["--backend", "cuda"], ["--compile"]])

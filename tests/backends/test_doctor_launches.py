@@ -5,18 +5,13 @@ import re
 
 import pytest
 
-from gpusolve.backends.cpu import CpuBackend
 from gpusolve.instances import generate
 from gpusolve.model.errors import InputError
 from gpusolve.solving.options import Options
 from gpusolve.tools.doctor import speed
 from gpusolve.tools.doctor.examination import Finding
 from gpusolve.tools.doctor.mid_run import run_to_the_middle
-from gpusolve.tools.doctor.stopwatch import Stopwatch
-
-
-class TimedCpu(Stopwatch, CpuBackend):
-    pass
+from gpusolve.tools.doctor.stopwatch import TimedCpu
 
 
 @pytest.fixture(autouse=True)
@@ -28,7 +23,7 @@ def small(monkeypatch):
 def test_doctor_prints_each_launch_as_measured(cli, monkeypatch):
     generation = speed.measure_generation(TimedCpu(2))
     names = [line.name for line in generation.lines]
-    assert {"improve", "(download)", "(host)"} <= set(names)
+    assert {"improve", "(host)"} <= set(names)
     assert min(line.seconds for line in generation.lines) > 0
 
     finding = Finding("cuda", "ok", "a GPU", generation=generation)
@@ -49,12 +44,14 @@ def test_a_backend_that_is_too_slow_gives_no_table(monkeypatch):
 def test_only_the_watched_generations_are_timed(warm_up):
     def launches(watched):
         backend, options = TimedCpu(1), Options(generations=1000, population=4, improve_steps=0)
-        run_to_the_middle(generate("cvrp", 20), options, backend, backend.start, warm_up, watched)
-        return len([line for line in backend.stop()[0] if line.rows])
+        run_to_the_middle(
+            generate("cvrp", 20), None, options, backend, backend.start, warm_up, watched
+        )
+        return len([line for line in backend.stop() if line.rows])
 
     assert launches(4) == 4 * launches(1) > 0
 
 
 def test_a_run_that_is_too_short_is_refused():
     with pytest.raises(InputError, match="at least 4 generations"):
-        run_to_the_middle(generate("cvrp", 20), Options(generations=3), TimedCpu(1), print)
+        run_to_the_middle(generate("cvrp", 20), None, Options(generations=3), TimedCpu(1), print)

@@ -16,7 +16,7 @@ from gpusolve.model.errors import BackendError
 from gpusolve.search.programs import programs_for
 from gpusolve.solving.first_use import CUSTOMERS
 
-ARCHITECTURES = (75, 86, 89, 120)  # The RTX 20, 30, 40 and 50 series.
+ARCHITECTURES = (75, 86, 89, 90, 120)  # The RTX 20, 30 and 40 series, the H100, and RTX 50.
 
 
 @dataclass(frozen=True)
@@ -34,22 +34,27 @@ def family_programs(family: str) -> list[Program]:
 
 
 def build_families(families: Sequence[str], architectures: Sequence[int]) -> Iterator[Build]:
+    """Each program is built in another process, which NVRTC may crash."""
     import_cupy()
-    jobs = list(product(families, architectures))
-    if len(jobs) == 1:
-        yield _build(jobs[0])
-        return
-    with ProcessPoolExecutor(min(core_count(), len(jobs)), get_context("spawn")) as pool:
-        try:
-            yield from pool.map(_build, jobs)
-        except BrokenProcessPool:
-            raise BackendError("NVRTC crashed; find the build with --family and --arch") from None
-
-
-def _build(job: tuple[str, int]) -> Build:
-    family, architecture = job
+    pool = ProcessPoolExecutor(core_count(), get_context("spawn"))
     try:
-        reports = [measure_resources(program, architecture) for program in family_programs(family)]
-    except BackendError as error:
-        return Build(family, architecture, [], str(error))
-    return Build(family, architecture, [kernel for report in reports for kernel in report])
+        jobs = {
+            (family, architecture): [
+                pool.submit(_measure, family, architecture, index)
+                for index in range(len(family_programs(family)))
+            ]
+            for family, architecture in product(families, architectures)
+        }
+        for target, reports in jobs.items():
+            try:
+                yield Build(*target, [kernel for report in reports for kernel in report.result()])
+            except BackendError as error:
+                yield Build(*target, [], str(error))
+    except BrokenProcessPool:
+        raise BackendError("NVRTC crashed; find the build with --family and --arch") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _measure(family: str, architecture: int, index: int) -> list[Resources]:
+    return measure_resources(family_programs(family)[index], architecture)

@@ -7,6 +7,7 @@ from gpusolve.backends import Backend, open_backend
 from gpusolve.backends.cuda import CudaBackend
 from gpusolve.backends.mirror import Mismatch
 from gpusolve.model.errors import BackendError
+from gpusolve.tools.doctor.building import Tell
 from gpusolve.tools.doctor.generation import Generation
 from gpusolve.tools.doctor.parity import compare_kernels
 from gpusolve.tools.doctor.speed import Speed, measure_generation, measure_speeds
@@ -25,24 +26,25 @@ class Finding:
     generation: Generation | None = None
 
 
-def examine(name: str, device: int | None = None) -> Finding:
+def examine(name: str, device: int | None, tell: Tell) -> Finding:
     try:
         backend = open_backend(name, device=device if name == "cuda" else None)
     except BackendError as error:
         return Finding(name, "failed" if isinstance(error, Mismatch) else "missing", str(error))
     finding = Finding(name, "ok", backend.description)
     try:
-        _test(backend, finding)
+        _test(backend, finding, tell)
     except BackendError as error:
         finding.status, finding.detail = "failed", f"{finding.detail}: {error}"
     return finding
 
 
-def _test(backend: Backend, finding: Finding) -> None:
+def _test(backend: Backend, finding: Finding, tell: Tell) -> None:
     if isinstance(backend, CudaBackend):
         finding.detail += f", {backend.free_bytes() / 2**30:.1f} GiB free, {backend.software}"
     if backend.name != "numpy":
-        finding.kernels = sorted(compare_kernels(backend).compared)
+        finding.kernels = sorted(compare_kernels(backend, tell=tell).compared)
     if isinstance(backend, CudaBackend):
+        tell("timing it beside the CPU")
         finding.speeds = measure_speeds(backend)
         finding.generation = measure_generation(TimedGpu(backend.device))

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
-DOWNLOAD, UPLOAD, CLEAR, WAIT = "(download)", "(upload)", "(clear)", "(wait)"
+from gpusolve.solving.loop import SearchLoop
+
+HOST = "(host)"  # The time in which no kernel runs.
 
 
 @dataclass(frozen=True)
@@ -24,9 +27,18 @@ class Generation:
     count: int  # Of the generations that the lines cover.
     lines: list[Line]
 
+    @classmethod
+    def of(cls, loop: SearchLoop, count: int, lines: Iterable[Line]) -> Self:
+        customers, sizes = len(loop.run.problem.instance.customers), loop.sizes
+        return cls(customers, sizes.population, sizes.improve_steps, count, _grouped(lines))
+
     @property
     def seconds(self) -> float:
         return sum(line.seconds for line in self.lines)
+
+    @property
+    def host_share(self) -> float:
+        return sum(line.seconds for line in self.lines if line.name == HOST) / self.seconds
 
     @property
     def steps_per_second(self) -> float:
@@ -34,7 +46,7 @@ class Generation:
         return self.count * self.population * self.improve_steps / self.seconds
 
 
-def grouped(lines: Iterable[Line]) -> list[Line]:
+def _grouped(lines: Iterable[Line]) -> list[Line]:
     """One line for each name and number of rows, in the order in which they first came."""
     groups: dict[tuple[str, int], list[Line]] = {}
     for line in lines:

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from gpusolve.algorithms.base import Sizes
 from gpusolve.backends import Backend, open_backend
 from gpusolve.model.errors import BackendError, InputError
 from gpusolve.model.instance import Instance
@@ -23,12 +22,13 @@ _MOST_NARROW_STEPS = 12_000
 
 def run_to_the_middle(
     instance: Instance,
+    start: Plan | None,
     options: Options,
     backend: Backend,
     start_watching: Callable[[], None],
     warm_up: int = WARM_UP,
     watched: int = 1,
-) -> Sizes | None:
+) -> SearchLoop | None:
     """Returns as the last watched generation ends, or with None if the run stops before that."""
     middle = max((options.generations or 0) // 2, warm_up)
     if middle + watched > (options.generations or 0):
@@ -46,14 +46,14 @@ def run_to_the_middle(
         complete = progress.generation == middle + watched and not clock.expired
         return complete
 
-    start = _narrow_search(instance)
     clock = Clock(backend, time.monotonic(), backend.compile_seconds, options.time_limit)
     loop = SearchLoop(instance, replace(options, callback=steer), backend, clock, start)
     loop.search()
-    return loop.sizes if complete else None
+    return loop if complete else None
 
 
-def _narrow_search(instance: Instance) -> Plan | None:
+def halfway_plan(instance: Instance) -> Plan | None:
+    """From a short narrow search, for the wide one to start from."""
     try:
         cpu = open_backend("cpu")
     except BackendError:  # A machine with a GPU needs no host compiler.

@@ -1,6 +1,7 @@
 """Holds the routing kernels against their NumPy twins, launch by launch, in short real runs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,17 @@ from gpusolve.algorithms import ALGORITHMS
 from gpusolve.algorithms.broods import WIDE
 from gpusolve.backends import Backend
 from gpusolve.backends.mirror import Mirror
+from gpusolve.backends.self_test import run_self_test
 from gpusolve.instances import generate
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Customer, Depot, VehicleType
 from gpusolve.problem.long_routes import LONG_ROUTE
+from gpusolve.problem.problem import MOST_VISITS_HELD_WHOLE
 from gpusolve.solving.evaluator import Evaluator
-from gpusolve.solving.first_use import CUSTOMERS, IMPROVING_GA, SHORT_RUN, compare_quickly
+from gpusolve.solving.first_use import CUSTOMERS, IMPROVING_GA, SHORT_RUN
 from gpusolve.solving.solver import solve
+from gpusolve.tools.doctor.building import Tell, Trial, build_ahead, programs_of
+from gpusolve.tools.doctor.compilation import family_programs
 
 # No optional feature, all of the papers', and those of orders and of shifts.
 FAMILIES = ("cvrp", "mixed", "orders", "shifts")
@@ -36,27 +41,77 @@ _STUCK_RUN: dict[str, Any] = {"generations": 40, "population": 1, "improve_steps
 _SECTOR_CUSTOMERS = 300
 
 
-def compare_kernels(backend: Backend, families: Sequence[str] = FAMILIES) -> Mirror:
+def compare_kernels(
+    backend: Backend, families: Sequence[str] = FAMILIES, tell: Tell = lambda _: None
+) -> Mirror:
     """Launch every kernel. Raises `Mismatch` at the first launch that differs."""
-    mirror = compare_quickly(backend)
-    instance = generate("cvrp", CUSTOMERS, 2)
-    for settings in _other_runs():
-        solve(instance, backend=mirror, **settings)
-    solve(generate("cvrp", _SECTOR_CUSTOMERS, 2), backend=mirror, **_SECTOR_RUN)
-    solve(_one_long_route(), backend=mirror, **IMPROVING_GA)
-    solve(_overloaded(), backend=mirror, **_STUCK_RUN)
-    instance = generate("cvrp", _PRESET_CUSTOMERS, 2)
-    for preset, own in _PRESETS.items():
-        solve(instance, backend=mirror, preset=preset, generations=1, population=3, parameters=own)
-    for family in families:
-        instance = generate(family, CUSTOMERS, 3)
-        if family in _SLOW_TO_BUILD:
-            solve(instance, backend=mirror, **_CHAINS)
-            continue
-        solve(instance, backend=mirror, **IMPROVING_GA)
-        evaluator = Evaluator(instance, mirror)
-        evaluator.evaluate(np.random.default_rng(1).random((3, evaluator.dimension)))
+    topics = _general_trials() | {f"the family {name}": _family_trials(name) for name in families}
+    # The slowest go first. Runs load a few of the plain programs only on the way.
+    programs = programs_of(trial for trials in reversed(topics.values()) for trial in trials)
+    build_ahead(backend, [*programs, *family_programs("cvrp")], tell)
+    mirror = run_self_test(backend)
+    tell("warp operations and arithmetic: equal to numpy")
+    for topic, trials in topics.items():
+        earlier = mirror.compared.total()
+        for trial in trials:
+            trial(mirror)
+        tell(f"{topic}: {mirror.compared.total() - earlier} launches equal to numpy")
     return mirror
+
+
+def with_whole_coordinates(instance: Instance) -> Instance:
+    """As in the X and XL sets. Its rounded distances then need no float64."""
+
+    def moved(places: Sequence[Any]) -> list[Any]:
+        return [replace(each, x=round(100 * each.x), y=round(100 * each.y)) for each in places]
+
+    depots, customers = moved(instance.depots), moved(instance.customers)
+    return replace(instance, depots=depots, customers=customers, distance="round")
+
+
+def _general_trials() -> dict[str, list[Trial]]:
+    small, tiny = (generate("cvrp", size, 2) for size in (CUSTOMERS, _PRESET_CUSTOMERS))
+    large = generate("cvrp", MOST_VISITS_HELD_WHOLE + 1, 2)
+    return {
+        "each algorithm, with and without improvement": [
+            _run(small, SHORT_RUN, algorithm=name, improve_steps=steps, parameters=own)
+            for name in ALGORITHMS
+            for own in [_FEW_MOVES if name == "sa" else {}]
+            for steps in (0, SHORT_RUN["improve_steps"])
+        ],
+        "shared patches, an archive and sectors": [
+            _run(small, _WIDE_RUN, algorithm="pso"),
+            _run(small, SHORT_RUN, parameters={"founders": 2}),
+            _run(generate("cvrp", _SECTOR_CUSTOMERS, 2), _SECTOR_RUN),
+        ],
+        "one long route, and no feasible plan": [
+            _run(_one_long_route(), IMPROVING_GA),
+            _run(_overloaded(), _STUCK_RUN),
+        ],
+        "the presets' operators": [
+            _run(tiny, {"generations": 1, "population": 3}, preset=name, parameters=own)
+            for name, own in _PRESETS.items()
+        ],
+        "large instances, with paged children and distances from coordinates": [
+            _run(instance, _WIDE_RUN) for instance in (large, with_whole_coordinates(large))
+        ],
+    }
+
+
+def _family_trials(family: str) -> list[Trial]:
+    instance = generate(family, CUSTOMERS, 3)
+    if family in _SLOW_TO_BUILD:
+        return [_run(instance, _CHAINS)]
+    return [_run(instance, IMPROVING_GA), partial(_evaluate, instance)]
+
+
+def _run(instance: Instance, sizes: dict[str, Any], **more: Any) -> Trial:
+    return lambda backend: solve(instance, backend=backend, **sizes | more)
+
+
+def _evaluate(instance: Instance, backend: Backend) -> None:
+    evaluator = Evaluator(instance, backend)
+    evaluator.evaluate(np.random.default_rng(1).random((3, evaluator.dimension)))
 
 
 def _one_long_route() -> Instance:
@@ -68,13 +123,3 @@ def _overloaded() -> Instance:
     customers = tuple(Customer(f"c{k}", k, 1, demand=2 + k / 8) for k in range(3))
     van = VehicleType("van", count=2, capacity=4)
     return Instance(depots=(Depot("d", 0, 0),), customers=customers, vehicles=(van,))
-
-
-def _other_runs() -> Iterator[dict[str, Any]]:
-    """Rows that share patches, an archive, and every algorithm with and without improvement."""
-    yield _WIDE_RUN | {"algorithm": "pso"}
-    yield SHORT_RUN | {"parameters": {"founders": 2}}
-    for algorithm in ALGORITHMS:
-        for steps in (0, SHORT_RUN["improve_steps"]):
-            own = _FEW_MOVES if algorithm == "sa" else {}
-            yield {**SHORT_RUN, "algorithm": algorithm, "improve_steps": steps, "parameters": own}

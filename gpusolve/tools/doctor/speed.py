@@ -8,8 +8,8 @@ from gpusolve.instances import generate
 from gpusolve.model.errors import BackendError
 from gpusolve.solving.options import Options
 from gpusolve.solving.solver import solve
-from gpusolve.tools.doctor.generation import Generation, Line, grouped
-from gpusolve.tools.doctor.mid_run import GENERATIONS, run_to_the_middle
+from gpusolve.tools.doctor.generation import Generation
+from gpusolve.tools.doctor.mid_run import GENERATIONS, halfway_plan, run_to_the_middle
 from gpusolve.tools.doctor.stopwatch import Stopwatch
 
 SIZES = (100, 1000)
@@ -37,12 +37,8 @@ def measure_generation(backend: Stopwatch) -> Generation | None:
     """The default method's launches in the middle of a run. None if that is too slow to reach."""
     instance = generate("cvrp", SIZES[-1], 1)
     options = Options(generations=GENERATIONS, time_limit=SECONDS)
-    sizes = run_to_the_middle(instance, options, backend, backend.start)
-    if sizes is None:
-        return None
-    lines, seconds = backend.stop()
-    lines.append(Line("(host)", 0, 0, seconds - sum(line.seconds for line in lines)))
-    return Generation(SIZES[-1], sizes.population, sizes.improve_steps, 1, grouped(lines))
+    loop = run_to_the_middle(instance, halfway_plan(instance), options, backend, backend.start)
+    return Generation.of(loop, 1, backend.stop()) if loop else None
 
 
 def _measure(backend: Backend, customers: int) -> Speed:
