@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -34,6 +35,15 @@ def test_every_data_file_is_shipped():
                 shipped.update(path.parent.glob(pattern))
     needed = {path for path, _ in source_files() if path.suffix not in (".py", ".md")}
     assert {path for path in needed - shipped if not path.name.startswith(".")} == set()
+
+
+def test_a_plain_copy_runs_its_own_folders(tmp_path):
+    for folder in SETUPTOOLS["package-dir"].values():
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    program = f"""import importlib
+for name in {list(SETUPTOOLS["package-dir"])}: print(importlib.import_module(name).__path__[0])"""
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
+    assert printed.splitlines() == [str(tmp_path / x) for x in SETUPTOOLS["package-dir"].values()]
 
 
 @pytest.mark.parametrize("name", gpusolve.__all__)
