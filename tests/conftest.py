@@ -1,6 +1,7 @@
 """Fixtures that all tests share."""
 
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from gpusolve.cli import main
+
+pytest_plugins = ["absent_packages"]
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -33,6 +36,8 @@ def cli():
     """Run a command in this process. The result has exit_code, stdout and stderr."""
 
     def run(*arguments):
-        return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        sys.stderr.write(result.stderr)  # For the report of a failure.
+        return result
 
     return run

@@ -245,6 +245,7 @@ def test_highs_stops_at_the_deadline():
 
 
 def test_highs_stops_at_ctrl_c():
+    pytest.importorskip("highspy")  # Before the signal is on its way.
     program, previous = market_split(), signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.7, signal.raise_signal, [signal.SIGINT]).start()
     try:

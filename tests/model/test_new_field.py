@@ -35,7 +35,9 @@ PLAIN = {
 def extended(tmp_path_factory):
     """A folder in which `import gpusolve` finds the copy."""
     folder = tmp_path_factory.mktemp("extended")
-    parts = shutil.copytree(Path(gpusolve.__file__).parent, folder / "gpusolve") / "model/parts.py"
+    for name in ("gpusolve", "cpu_fallback", "instances", "kernels"):
+        shutil.copytree(Path(gpusolve.__file__).parents[1] / name, folder / name)
+    parts = folder / "gpusolve/model/parts.py"
     lines = parts.read_text(encoding="utf-8").splitlines()
     for node in reversed(ast.parse("\n".join(lines)).body):
         for field in NEW_FIELDS.get(getattr(node, "name", None), ()):
@@ -45,7 +47,9 @@ def extended(tmp_path_factory):
 
 
 def python(folder, *arguments):
-    return subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True)
+    done = subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True)
+    sys.stderr.write(done.stderr)
+    return done
 
 
 def command(folder, line):

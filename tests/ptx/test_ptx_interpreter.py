@@ -39,7 +39,7 @@ def launch(body, words=None, rows=1, trial=False):
 
 def counts(body, **settings):
     caches = occupancy.caches_of_a_warp(CARD, LIGHT, 1)
-    return sample(launch(body, trial=True, **settings), caches, 1).counts[0]
+    return sample(CARD, launch(body, trial=True, **settings), caches, 1).counts[0]
 
 
 @pytest.mark.parametrize(

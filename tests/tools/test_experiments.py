@@ -41,7 +41,9 @@ def test_a_cut_down_sweep_runs_and_reports(paper, tmp_path):
     fields = tomllib.loads((FOLDER / f"{paper}.toml").read_text())
     fields.pop("convert", None)
     fields |= {"seeds": [1], "generate": {"family": paper, "customers": [4, 5]}}
-    if paper != "location":  # `exact` takes no generations.
+    if paper == "location":  # It runs `exact`, which takes no generations.
+        pytest.importorskip("highspy")
+    else:
         fields["solve"] = {"generations": 5}
     rows = sweep(fields, tmp_path, workers=1)
     assert {row["status"] for row in rows} == {"ok"}
