@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan import RowPlan
-from gpusolve.cpu_fallback.totals import Schedule, Totals
+from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.route.totals import Schedule, Totals
 from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.batch import Batch

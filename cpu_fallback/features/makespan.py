@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusolve.cpu_fallback.features.base import Term
-from gpusolve.cpu_fallback.plan import RowPlan
-from gpusolve.cpu_fallback.totals import Totals
+from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.route.totals import Totals
 from gpusolve.problem.arithmetic import Ints, scores_of, times
 from gpusolve.problem.batch import Batch
 

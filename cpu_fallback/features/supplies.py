@@ -3,8 +3,8 @@
 import numpy as np
 
 from gpusolve.cpu_fallback.features.base import Term
-from gpusolve.cpu_fallback.plan import RowPlan
-from gpusolve.cpu_fallback.totals import Totals
+from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.route.totals import Totals
 from gpusolve.problem.arithmetic import Ints, overrun, scores_of
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.options import split_into_trips

@@ -4,7 +4,7 @@ from itertools import groupby
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.tiles.legs import (
     leg_between,
     origin_of,

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from gpusolve.cpu_fallback.plan import UNROUTED, RowPlan
-from gpusolve.cpu_fallback.step import Aim, take_step
+from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.step.step import Aim, take_step
 from gpusolve.cpu_fallback.tiles.cut import Tile, choose_customers
 from gpusolve.cpu_fallback.tiles.step import TileSteps
 from gpusolve.cpu_fallback.tiles.tails import exchange_tails

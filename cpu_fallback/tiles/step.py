@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan import RowPlan
-from gpusolve.cpu_fallback.pricing import survey
+from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.cpu_fallback.tiles.cut import Tile
 from gpusolve.cpu_fallback.tiles.timing import RingTimes, added_lateness, time_ring
 from gpusolve.problem import tuning

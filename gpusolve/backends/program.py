@@ -47,7 +47,7 @@ class Program:
                 *(_define(name, value) for name, value in self.defines.items()),
                 # The names stay clear of libc's and CUDA's, and the optimiser sees every use.
                 "namespace gpusolve { namespace {",
-                *joiner.join(_KERNELS / "warp.cuh"),
+                *joiner.join(_KERNELS / "core/warp.cuh"),
                 '#line 1 "records"',
                 *(record.declaration for record in self.records),
                 *(part for path in self.sources for part in joiner.join(_KERNELS / path)),

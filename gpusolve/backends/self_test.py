@@ -36,7 +36,9 @@ def self_test_program(backend: Backend, rows: int = 7, width: int = 45) -> Progr
         twin,
         writable=["words"],
     )
-    return Program(("self_test.cu",), ("gpusolve.cpu_fallback.self_test",), records=(record,))
+    return Program(
+        ("core/self_test.cu",), ("gpusolve.cpu_fallback.core.self_test",), records=(record,)
+    )
 
 
 def run_self_test(backend: Backend, rows: int = 7, width: int = 45) -> Mirror:

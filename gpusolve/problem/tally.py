@@ -1,4 +1,4 @@
-"""A run's counters, to which all rows add. They stand as in kernels/tally.cuh."""
+"""A run's counters, to which all rows add. They stand as in kernels/core/tally.cuh."""
 
 from enum import IntEnum
 from typing import SupportsInt

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from gpusolve.cpu_fallback.evaluation import moments_of
+from gpusolve.cpu_fallback.plan.evaluate import moments_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
 from gpusolve.model.plan import Route

@@ -16,12 +16,12 @@ def twins(*modules: str) -> tuple[str, ...]:
 # Kernels that see only keys and scores, and so are compiled once for all instances.
 POPULATION = Program(
     tuple(f"population/{name}.cu" for name in ("population", "ga", "pso", "de")),
-    twins("population", "variation"),
+    twins("population.population", "population.variation"),
 )
 # The same for the operators of the presets and the ants, which the default method does not need.
 OPERATORS = Program(
-    tuple(f"population/{name}.cu" for name in ("chromosomes", "survival", "pheromone")),
-    twins("chromosomes", "survival", "pheromone"),
+    tuple(f"papers/{name}.cu" for name in ("chromosomes", "survival", "pheromone")),
+    twins("papers.chromosomes", "papers.survival", "papers.pheromone"),
 )
 
 
@@ -33,28 +33,31 @@ def upload(problem: Problem, backend: Backend) -> Record:
 def routing_program(
     problem: Problem,
     record: Record,
-    sources: Sequence[str],
-    modules: Sequence[str],
+    *sources: str,
+    modules: Sequence[str] = (),
     calls_out: bool = False,
 ) -> Program:
-    """`calls_out` says that the sources give the record to COLD functions of their own."""
-    paths = tuple(f"routing/{name}.cu" for name in sources)
+    """`calls_out` says that the sources give the record to COLD functions of their own.
+    The twins are in `modules`, or else have the sources' names."""
+    paths = tuple(f"{name}.cu" for name in sources)
+    modules = modules or [name.replace("/", ".") for name in sources]
     inlined = not calls_out and problem.defines["BULKY"] != "COLD"
     return Program(paths, twins(*modules), problem.defines, (record,), inlined=inlined)
 
 
 def evaluation_program(problem: Problem, record: Record) -> Program:
-    sources = ["evaluate"]
-    sources += ["place_items"] * (Loading in problem.terms) + ["time_routes"] * problem.times_routes
-    return routing_program(problem, record, sources, ("evaluation", "features.loading"))
+    sources = ["plan/evaluate"]
+    sources += ["plan/place_items"] * (Loading in problem.terms)
+    sources += ["plan/time_routes"] * problem.times_routes
+    return routing_program(problem, record, *sources, modules=("plan.evaluate", "features.loading"))
 
 
 def pressure_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, ("press",), ("pressure",))
+    return routing_program(problem, record, "plan/press", modules=("plan.pressure",))
 
 
 def fitness_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, ("fitness",), ("evaluation",))
+    return routing_program(problem, record, "plan/fitness", modules=("plan.evaluate",))
 
 
 def _stepping(problem: Problem, program: Program) -> Program:
@@ -65,36 +68,35 @@ def _stepping(problem: Problem, program: Program) -> Program:
 
 
 def improvement_program(problem: Problem, record: Record) -> Program:
-    return _stepping(problem, routing_program(problem, record, ("improve",), ("improvement",)))
+    return _stepping(problem, routing_program(problem, record, "step/improve"))
 
 
 def brood_program(problem: Problem, record: Record) -> Program:
-    return _stepping(problem, routing_program(problem, record, ("brood",), ("brood",)))
+    return _stepping(problem, routing_program(problem, record, "crossover/brood"))
 
 
 def reordering_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, ("reorder",), ("reordering",))
+    return routing_program(problem, record, "tour/reorder")
 
 
 def transplant_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, ("transplant",), ("transplant",))
+    return routing_program(problem, record, "crossover/transplant")
 
 
 def stock_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, ("stocks",), ("stocks",))
+    return routing_program(problem, record, "crossover/stocks")
 
 
 def recombination_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, ("graft", "sectors"), ("graft", "sectors"))
+    return routing_program(problem, record, "crossover/graft", "crossover/sectors")
 
 
 def small_moves_program(problem: Problem, record: Record) -> Program:
-    names = ("chains", "mutations")
-    return routing_program(problem, record, names, names, calls_out=True)
+    return routing_program(problem, record, "papers/chains", "papers/mutations", calls_out=True)
 
 
 def ant_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, ("ants",), ("ants",), calls_out=True)
+    return routing_program(problem, record, "papers/ants", calls_out=True)
 
 
 def programs_for(instance: Instance, backend: Backend) -> list[Program]:

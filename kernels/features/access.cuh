@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Access : RouteRule<Access> {
   i64 refusals;

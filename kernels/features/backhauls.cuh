@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Backhauls : RouteRule<Backhauls> {
   static constexpr i64 DELIVERS = 1, COLLECTS = 2;

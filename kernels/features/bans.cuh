@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Bans : RouteRule<Bans> {
   i64 banned_legs;

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Carryover : RouteRule<Carryover> {
   i64 shipments_aboard;

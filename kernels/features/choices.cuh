@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "../random.cuh"
+#include "../core/random.cuh"
 #include "days.cuh"
 
 constexpr i32 UNSERVED = -2;  // in place of a pattern

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "../routing/routes.cuh"
+#include "../route/routes.cuh"
 
 #if HAS_DAYS
 

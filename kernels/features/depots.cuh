@@ -2,8 +2,8 @@
 
 #pragma once
 
-#include "../routing/rewire.cuh"
-#include "../routing/term.cuh"
+#include "../plan/term.cuh"
+#include "../route/rewire.cuh"
 
 struct Depots : Term<Depots> {
   i64* depot_visits;  // and after them in memory, the loads

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/term.cuh"
+#include "../plan/term.cuh"
 
 struct Imbalance : Term<Imbalance> {
   static constexpr i64 MEAN_STEP = 256;  // so that rounding alone seldom moves the mean

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Lateness : RouteRule<Lateness> {
   i64 lateness_cost;

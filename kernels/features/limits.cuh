@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Limits : RouteRule<Limits> {
   i64 driven, calls, reloads;

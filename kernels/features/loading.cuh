@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include "../routing/stowage.cuh"
-#include "../routing/term.cuh"
+#include "../loading/stowage.cuh"
+#include "../plan/term.cuh"
 
 struct Cargo {
   i64 area;

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 #define FOR_KINDS(kind) UNROLLED for (i32 kind = 0; kind < KINDS; ++kind)
 

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "../routing/term.cuh"
+#include "../plan/term.cuh"
 
 struct Strains {
   i64 longest;

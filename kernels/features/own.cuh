@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 #define FOR_OWN_KINDS(kind) UNROLLED for (i32 kind = 0; kind < OWN_KINDS; ++kind)
 

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Rides : RouteRule<Rides> {
   i64 urgency;  // how long before NO_LIMIT the route must end

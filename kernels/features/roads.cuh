@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Roads : RouteRule<Roads> {
   i64 roadless_legs;

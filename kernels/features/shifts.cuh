@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Shifts : RouteRule<Shifts> {
   HOT void on_finish(const Problem& p, i32 type, Ending ending, Score& score) const {

@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include "../random.cuh"
-#include "../routing/routes.cuh"
+#include "../core/random.cuh"
+#include "../route/routes.cuh"
 
 #if HAS_SHIPMENTS
 

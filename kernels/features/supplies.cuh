@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/term.cuh"
+#include "../plan/term.cuh"
 #include "loads.cuh"
 
 struct Supplies : Term<Supplies> {

@@ -2,8 +2,8 @@
 
 #pragma once
 
-#include "../routing/places.cuh"
-#include "../routing/rule.cuh"
+#include "../route/places.cuh"
+#include "../route/rule.cuh"
 
 struct Traffic : RouteRule<Traffic> {
   HOT static i64 whole_leg(const Problem& p, i32 type, const Leg& leg, i32 period) {

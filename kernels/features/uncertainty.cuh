@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "../routing/rule.cuh"
+#include "../route/rule.cuh"
 
 struct Uncertainty : RouteRule<Uncertainty> {
   i64 squared_legs;  // rounded up, in a unit that lets them add up

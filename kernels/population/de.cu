@@ -1,7 +1,7 @@
 // Differential evolution with binomial crossover. `scale` has 16 fractional bits.
 
-#include "../random.cuh"
-#include "../score.cuh"
+#include "../core/random.cuh"
+#include "../core/score.cuh"
 
 // rand/1, or current-to-best/1 if `to_best`. Keys wrap around, which keeps them uniform.
 KERNEL differ(i32 row, const u32* keys, const i32* ranking, u32* trials, i32 population,

@@ -1,7 +1,7 @@
 // The biased random-key genetic algorithm. Chances are out of 2^32.
 
-#include "../random.cuh"
-#include "../rows.cuh"
+#include "../core/random.cuh"
+#include "../core/rows.cuh"
 
 // Children are the elites, then offspring of an elite and another row, then `mutants` random rows.
 KERNEL breed(i32 row, const u32* keys, const i32* ranking, u32* children, i32 population,

@@ -1,9 +1,9 @@
 // What every algorithm does to a population: start it, rank it, replace rows and keep the best.
 
-#include "../random.cuh"
-#include "../rows.cuh"
-#include "../score.cuh"
-#include "../tally.cuh"
+#include "../core/random.cuh"
+#include "../core/rows.cuh"
+#include "../core/score.cuh"
+#include "../core/tally.cuh"
 
 // The first `guided` rows start as `guide`, and the others at random.
 KERNEL initialise(i32 row, u32* keys, const u32* guide, i32 guided, i32 dimension, u64 seed) {

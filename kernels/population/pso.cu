@@ -1,7 +1,7 @@
 // Particle swarm optimisation. Coefficients have 16 fractional bits.
 
-#include "../random.cuh"
-#include "../score.cuh"
+#include "../core/random.cuh"
+#include "../core/score.cuh"
 
 // A random share of `strength` times the way from `position` to `target`.
 HOT i64 pull(u32 position, u32 target, i64 strength, u32 draw) {

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "../score.cuh"
+#include "../core/score.cuh"
 
 #if ON_TILES
 

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "../routing/step.cuh"
+#include "../step/step.cuh"
 #include "step.cuh"
 #include "tails.cuh"
 

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "../routing/rewire.cuh"
+#include "../route/rewire.cuh"
 #include "cut.cuh"
 
 #if ON_TILES

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "../routing/plan.cuh"
+#include "../plan/plan.cuh"
 #include "packs.cuh"
 
 #if ON_TILES

@@ -56,7 +56,7 @@ def test_what_was_asked_for_must_work(cli, arguments):
 
 @pytest.mark.slow
 def test_a_wrong_kernel_is_named(cli, monkeypatch):
-    monkeypatch.setattr("gpusolve.cpu_fallback.self_test.try_atomics", lambda *_: None)
+    monkeypatch.setattr("gpusolve.cpu_fallback.core.self_test.try_atomics", lambda *_: None)
     result = cli("doctor", "--backend", "cpu")
     assert result.exit_code == 3
     assert "kernel try_atomics differs" in result.stdout

@@ -73,7 +73,7 @@ def test_a_users_rules_give_the_bits_that_numpy_gives():
 
 def test_a_fault_planted_in_the_routing_kernels_is_found():
     def is_routing(program):
-        return program.sources[0].startswith("routing/")
+        return bool(program.defines)
 
     faulty = Mirror(Planted(r"\bmul\.hi\.u64|\bxor\.b64", "or.b64", is_routing))
     with pytest.raises(Mismatch, match="on ptx and"):

@@ -37,7 +37,7 @@ def every_feature():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in FILES if name != "self_test.cu"])
+@pytest.mark.parametrize("name", [name for name in FILES if name != "core/self_test.cu"])
 def test_a_file_compiles_alone(name, every_feature):
     assert complaints(Program((name,), (), *every_feature)) == ""
 

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpusolve.cpu_fallback.packing import CornerRule, fill_corners, pack, pack_aimed
-from gpusolve.cpu_fallback.skyline import try_skylines
-from gpusolve.cpu_fallback.staircase import search_packing
+from gpusolve.cpu_fallback.loading.packing import CornerRule, fill_corners, pack, pack_aimed
+from gpusolve.cpu_fallback.loading.skyline import try_skylines
+from gpusolve.cpu_fallback.loading.staircase import search_packing
 
 FLOOR = (20, 40)
 loads = st.lists(st.tuples(st.integers(1, 12), st.integers(1, 22)), min_size=1, max_size=10)

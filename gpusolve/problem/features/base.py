@@ -13,7 +13,7 @@ from gpusolve.problem.units import Units
 
 
 class Pricing(Enum):
-    """How an insertion is priced under a rule. kernels/routing/rule.cuh has the hooks."""
+    """How an insertion is priced under a rule. kernels/route/rule.cuh has the hooks."""
 
     SUMMED = auto()  # by adding and subtracting the fields of legs and stops
     JOINED = auto()  # by `on_join`

@@ -32,7 +32,7 @@ def test_doctor_compiles_with_the_options_that_cupy_passes(backend, driver, monk
 def test_a_device_is_tested_on_first_use_only(driver, tmp_path, monkeypatch):
     monkeypatch.setenv("GPUSOLVE_CACHE_DIR", str(tmp_path))
     with monkeypatch.context() as patch:
-        patch.setattr("gpusolve.cpu_fallback.self_test.try_atomics", lambda *_: None)
+        patch.setattr("gpusolve.cpu_fallback.core.self_test.try_atomics", lambda *_: None)
         with pytest.raises(Mismatch, match="try_atomics"):
             open_backend("cuda")
         patch.setattr(choice, "find_driver", lambda: Driver(13000, (86, 86)))

@@ -1,0 +1,1 @@
+"""Twins of the self-test's kernels."""

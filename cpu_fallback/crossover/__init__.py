@@ -1,0 +1,1 @@
+"""Passes changes between rows and plans."""

@@ -1,0 +1,1 @@
+"""Lays items on a vehicle's floor."""

@@ -1,0 +1,1 @@
+"""One row's plan, and its score."""

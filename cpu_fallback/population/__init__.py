@@ -1,0 +1,1 @@
+"""Operators that see only keys and scores."""

@@ -1,0 +1,1 @@
+"""Reorders one long route."""
