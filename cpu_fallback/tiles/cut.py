@@ -3,6 +3,7 @@
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.tiles.legs import (
@@ -13,21 +14,30 @@ from gpusolve.cpu_fallback.tiles.legs import (
     target_of,
 )
 from gpusolve.cpu_fallback.tiles.timing import Stretch, narrow_time
+from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.tuning import DEAREST_PENALTY, LONGEST_LEG, TILE_NODES, TILE_ROUTES
 
 NO_LIMIT = 1 << 58
 
 
-def choose_customers(plan: RowPlan, centre: int) -> list[int]:
-    """As many routed neighbours as fit, with their blocks and an empty route."""
+def choose_customers(plan: RowPlan, centre: int, reach: int = 0) -> list[int]:
+    """As many routed neighbours as fit, with their blocks and an empty route. Each brings up to
+    `reach` stops on either side of it."""
     chosen: list[int] = []
     nodes = 1
-    for visit in plan.neighbours(centre):
-        if nodes + 2 > TILE_NODES or len(set(plan.slot_of[chosen])) + 2 > TILE_ROUTES:
-            break
-        if plan.slot_of[visit] != UNROUTED:
-            nodes += sum(side not in chosen for side in sides_of(plan, visit))
-            chosen.append(visit)
+    for neighbour in plan.neighbours(centre):
+        if plan.slot_of[neighbour] == UNROUTED or neighbour in chosen:
+            continue
+        route = plan.routes[plan.slot_of[neighbour]]
+        at = route.index(neighbour)
+        for _, _, visit in sorted(
+            (abs(nth - at), nth, visit) for nth, visit in enumerate(route) if abs(nth - at) <= reach
+        ):
+            if nodes + 2 > TILE_NODES or len(set(plan.slot_of[chosen])) + 2 > TILE_ROUTES:
+                return chosen
+            if visit not in chosen:
+                nodes += sum(side not in chosen for side in sides_of(plan, visit))
+                chosen.append(visit)
     return chosen
 
 
@@ -66,6 +76,12 @@ class Tile:
         depot = stops.index(max(stops))
         return stops[depot + 1 :] + stops[:depot]
 
+    def pays(self, routes: ArrayLike, costs: Ints) -> Ints:
+        """What these routes pay, of costs that are the dearest type's."""
+        if not self.p.has("RATES_DIFFER"):
+            return costs
+        return np.asarray(costs * self.p.tile_rate[self.p.slot_type[self.slots]][routes] >> 15)
+
     def _blocks(self, plan: RowPlan, customers: list[int]) -> list[list[int]]:
         """In the order of the customers that they follow."""
         blocks = []
@@ -83,8 +99,8 @@ class Tile:
         origins = np.array([origin_of(plan, slot, stops[-1]) for slot, stops in ends])
         targets = np.array([target_of(plan, slot, stops[0]) for slot, stops in ends])
         costs, times = priced_legs(p, origins[:, None], targets)
-        last = self.customers - 1
-        radius = max(int(min(costs[0, last], costs[last, 0])), p.tile_least_radius)
+        ways = np.minimum(costs[0], costs[:, 0])[: self.customers]
+        radius = max(int(ways.max()), p.tile_least_radius)
         self.shift = (radius // (LONGEST_LEG // 2 + 1)).bit_length()
         is_block = np.arange(len(slots)) >= self.customers
         far_out, far_in = (
@@ -92,7 +108,7 @@ class Tile:
         )
         for node, (slot, stops) in enumerate(ends):
             if stops == [p.visits + slot]:
-                costs[node, node], times[node, node] = -p.fixed_cost[p.slot_type[slot]], 0
+                costs[node, node], times[node, node] = -p.tile_fixed_cost[p.slot_type[slot]], 0
         costs = costs - far_out[:, None] - far_in + (1 << self.shift >> 1) >> self.shift
         self.costs = np.clip(costs, -2 * LONGEST_LEG * np.outer(is_block, is_block), LONGEST_LEG)
         if p.has("TIMED"):

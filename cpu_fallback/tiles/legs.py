@@ -1,4 +1,4 @@
-"""What legs cost, and how long they take, where all vehicle types have the same rates."""
+"""What legs cost, and how long they take, for the dearest vehicle type."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,11 +14,11 @@ OPEN_END = -1  # in place of the place where a route ends
 def priced_legs(p: Tables, origins: ArrayLike, targets: ArrayLike) -> tuple[Ints, Ints]:
     is_driven = np.not_equal(targets, OPEN_END)
     starts, ends = np.broadcast_arrays(origins, np.maximum(targets, 0))
-    cost = times(distance(p, starts, ends), p.distance_rate[0])
+    cost = times(distance(p, starts, ends), p.distance_rate[p.dearest_type])
     time = np.zeros_like(cost)
     if p.has("TIMED"):
         time = times(travel_time(p, np.zeros_like(starts), starts, ends), p.pace[0])
-        cost = cost + times(time, p.driving_rate[0])
+        cost = cost + times(time, p.driving_rate[p.dearest_type])
     return cost * is_driven, time * is_driven
 
 

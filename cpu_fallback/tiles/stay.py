@@ -36,7 +36,7 @@ class Stays:
             centre = self._centre(plan, random)
             if turn < self._opening:
                 return exchange_tails(plan, score, weight, centre, random, temperature)
-            if not (customers := choose_customers(plan, centre)):
+            if not (customers := choose_customers(plan, centre, random.below(p.tile_reaches))):
                 return None
             self._steps = TileSteps(plan, Tile(plan, customers, random.below(p.starts)), weight)
         return self._steps.step(plan, score, random, self._aim.focus, temperature)

@@ -124,7 +124,9 @@ class TileSteps:
             legs = tile.times[starts, ends], tile.times[starts, node], tile.times[node, ends]
             later = added_lateness(timings, tile.stretches[node], *legs)
             surcharge += self._surcharge(p.time_breach).on(later)
-        prices = tile.costs[starts, node] + tile.costs[node, ends] - tile.costs[starts, ends]
+        routes = np.repeat(range(len(rings)), list(map(len, rings)))
+        prices = tile.pays(routes, tile.costs[starts, node] + tile.costs[node, ends])
+        prices -= tile.pays(routes, tile.costs[starts, ends])
         prices += np.minimum(surcharge, tuning.DEAREST_SURCHARGE)
         offers = [
             offer
@@ -140,7 +142,8 @@ class TileSteps:
         if p.has("TIMED"):
             late = np.asarray(self._times(ring).late << p.tile_time_shift)
             violation = violation + overrun(late, p.time_shift)
-        now, before = (int(tile.costs[each, each[1:] + each[:1]].sum()) for each in (ring, old))
+        legs = (tile.costs[each, each[1:] + each[:1]] for each in (ring, old))
+        now, before = (int(tile.pays(route, each).sum()) for each in legs)
         return now - before + self._penalty(violation) - self._penalty(self._violations[route])
 
     def _room(self, route: int, ring: list[int]) -> int:

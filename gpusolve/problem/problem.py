@@ -143,6 +143,7 @@ class Problem:
             "BULKY": "COLD" if self.features else "DEVICE",
             "PRICING": "COLD" if bulk > _MOST_BULK_INLINED else "HOT",
             "ON_TILES": self.on_tiles,
+            "RATES_DIFFER": self.on_tiles and tiles.rates_differ(layout),
             "IS_LARGE": self.is_large,
             "TERM_HEADERS": _headers(self.terms),
             "EACH_TERM(X, argument)": _calls(self.terms),

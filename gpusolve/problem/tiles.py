@@ -8,7 +8,8 @@ from gpusolve.problem.moves import ODDS_TABLE, Move
 from gpusolve.problem.tuning import END_OF_TIME, HEAVIEST_DEMAND
 from gpusolve.problem.units import NO_LIMIT, Units
 
-_RATES = "cost_per_distance", "cost_per_time", "speed"
+_REACHES_WITH_WINDOWS = 4
+_LEAST_RATE = 1 / 64
 _RANKING_BITS = 14
 _MOST_PACKED_ON_TILES, _FEWEST_STOPS = 450, 4.5
 _LEAST_MOVE_SHARE = 2  # of 1,024 steps
@@ -29,26 +30,42 @@ def suits_tiles(layout: Layout) -> bool:
     has_timetable = hours.has_breaks or hours.has_releases or hours.has_several_windows
     limits_duration = hours.chooses_departure and np.isfinite(layout.per_type("max_duration")).any()
     reads_duration = instance.objective.duration or limits_duration
-    types_differ = layout.has_profiles or any(np.ptp(layout.per_type(name)) for name in _RATES)
-    return not (has_choices or binds_stops or has_timetable or reads_duration or types_differ)
+    paces_differ = layout.has_profiles or np.ptp(layout.per_type("speed"))
+    return not (has_choices or binds_stops or has_timetable or reads_duration or paces_differ)
 
 
 def tile_tables(layout: Layout, units: Units, fields: Fields) -> Fields:
     """`fields` are the problem's other tables."""
-    length, time = layout.typical_leg
-    kind = layout.types[0]
     is_symmetric = not (fields.get("transpose_offset") or layout.has_ends)
     has_order = layout.has_waiting or np.isfinite(layout.per_visit("deadline")).any()
     own = {
-        "tile_least_radius": units.money.ticks(
-            length * kind.cost_per_distance + time * kind.cost_per_time
-        ),
         "ranking_count": np.int32(len(fields["rankings"])),
         "ranking_shift": np.int32(max(0, layout.visits.bit_length() - _RANKING_BITS)),
+        # Windows scatter a route's stops, so that its strings would be cut short by blocks.
+        "tile_reaches": np.int32(_REACHES_WITH_WINDOWS if has_order else 1),
         "may_turn": np.int32(is_symmetric and not has_order),
     }
-    times = _time_tables(layout, fields) if "deadline" in fields else {}
-    return own | _move_tables(layout, fields) | _load_tables(fields) | times
+    own |= _rate_tables(layout, units, fields) | _move_tables(layout, fields) | _load_tables(fields)
+    return own | (_time_tables(layout, fields) if "deadline" in fields else {})
+
+
+def rates_differ(layout: Layout) -> bool:
+    return any(np.ptp(layout.per_type(name)) for name in ("cost_per_distance", "cost_per_time"))
+
+
+def _rate_tables(layout: Layout, units: Units, fields: Fields) -> Fields:
+    """A tile prices legs for the dearest type, and each route pays its share of that. A fixed cost
+    stands in the same table, and so is raised by as much."""
+    length, time = layout.typical_leg
+    costs = length * layout.per_type("cost_per_distance") + time * layout.per_type("cost_per_time")
+    shares = np.maximum(costs / costs.max(), _LEAST_RATE) if costs.any() else np.ones_like(costs)
+    fixed = np.minimum(fields["fixed_cost"] / shares, NO_LIMIT)
+    return {
+        "dearest_type": np.int32(costs.argmax()),
+        "tile_least_radius": units.money.ticks(costs.max()),
+        "tile_rate": (shares * (2**15 - 1)).astype(np.int32),
+        "tile_fixed_cost": fixed.astype(np.int64),
+    }
 
 
 def _move_tables(layout: Layout, fields: Fields) -> Fields:

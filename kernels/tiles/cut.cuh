@@ -12,16 +12,17 @@ HOT i32 place_reached(const Problem& p, const Vehicle& vehicle, i32 node) {
   return ends_open(p, vehicle.type, {node, 0}) ? OPEN_END : target(p, vehicle, 0, {node, 0});
 }
 
-// What a leg costs, and how long it takes. All vehicle types have the same rates.
+// What a leg costs, and how long it takes, for the dearest type. All types have the same speed.
 struct PricedLeg {
   i64 cost, time;
 
   HOT static PricedLeg of(const Problem& p, i32 origin, i32 target) {
     if (HAS_ENDS && target == OPEN_END) return {};
     Leg leg = leg_of(p, 0, origin, target);
-    i64 cost = travel_cost(p, 0, leg.length);
+    i32 type = RATES_DIFFER ? p.dearest_type : 0;
+    i64 cost = travel_cost(p, type, leg.length);
 #if TIMED
-    cost += times(leg.time, p.driving_rate[0]);
+    cost += times(leg.time, p.driving_rate[type]);
 #endif
     return {cost, leg.time};
   }
@@ -33,22 +34,32 @@ struct PricedLeg {
   }
 };
 
-// One lane calls this. It takes the routed neighbours of `centre` for as long as they fit, with a
-// block for each run of other stops between them, and leaves room for an empty route.
-HOT void choose_customers(const Problem& p, const Plan& plan, Tile& tile, i32 centre) {
+// One lane calls this. It takes the routed neighbours of `centre`, each with up to `reach` stops on
+// either side, for as long as they fit. There is a block for each run of other stops between them,
+// and room for an empty route.
+HOT void choose_customers(const Problem& p, const Plan& plan, Tile& tile, i32 centre, i32 reach) {
   TileCore& core = tile.core;
   const i32* near = p.neighbours + (i64)centre * p.neighbour_count;
   i32 count = core.routes = 0, nodes = 1;
-  for (i32 rank = 0; rank < p.neighbour_count; ++rank) {
-    if (nodes + 2 > TILE_NODES || core.routes + 2 > TILE_ROUTES) break;
-    const Node& node = plan.nodes[near[rank]];
-    if (node.slot == UNROUTED) continue;
-    nodes += (tile.number_of(node.prev, count) == NO_INDEX) +
-             (tile.number_of(node.next, count) == NO_INDEX);
+  auto has_room = [&] { return nodes + 2 <= TILE_NODES && core.routes + 2 <= TILE_ROUTES; };
+  auto is_outside = [&](i32 visit) { return tile.number_of(visit, count) == NO_INDEX; };
+  auto take = [&](i32 visit) {
+    const Node& node = plan.nodes[visit];
+    if (!is_outside(visit) || !has_room()) return;
+    nodes += is_outside(node.prev) + is_outside(node.next);
     if (!tile.has_route(p, node.slot)) tile.add_route(p, node.slot);
     core.now.route[count] = tile.route_of(p, node.slot);
-    tile.rest.entry[count] = tile.rest.exit[count] = near[rank];
-    tile.marks[near[rank]] = count++;
+    tile.rest.entry[count] = tile.rest.exit[count] = visit;
+    tile.marks[visit] = count++;
+  };
+  for (i32 rank = 0; rank < p.neighbour_count && has_room(); ++rank) {
+    i32 before = near[rank], after = before;
+    if (plan.nodes[before].slot == UNROUTED || !is_outside(before)) continue;
+    take(before);
+    for (i32 nth = 0; nth < reach; ++nth) {
+      if (plan.nodes[before].prev < p.visits) take(before = plan.nodes[before].prev);
+      if (plan.nodes[after].next < p.visits) take(after = plan.nodes[after].next);
+    }
   }
   core.customers = count;
 }
@@ -106,9 +117,13 @@ HOT void fold_block(const Problem& p, const Plan& plan, Tile& tile, i32 block) {
 // one arc into it and one out, so what all those arcs have in common is left out.
 HOT void choose_unit(const Problem& p, const Plan& plan, Tile& tile) {
   TileRest& rest = tile.rest;
-  i32 centre = rest.entry[0], last = rest.entry[tile.core.customers - 1];
-  i64 radius = least(PricedLeg::of(p, centre, last).cost, PricedLeg::of(p, last, centre).cost);
-  radius = greatest(radius, p.tile_least_radius);
+  i32 centre = rest.entry[0];
+  i64 radius = p.tile_least_radius;
+  FOR_LANES(node, tile.core.customers) {
+    i32 far = rest.entry[node];
+    radius = greatest(radius, least(PricedLeg::of(p, centre, far).cost, PricedLeg::of(p, far, centre).cost));
+  }
+  radius = warp_max(radius);
   for (tile.shift = 0; radius >> tile.shift > LONGEST_LEG / 2;) ++tile.shift;
   FOR_LANES(node, TILE_NODES) {
     rest.origin[node] = rest.target[node] = centre;
@@ -146,7 +161,7 @@ HOT void price_legs(const Problem& p, Tile& tile) {
       i32 to = customers + nth;
       if (tile.core.now.route[to] != route) continue;
       bool is_empty = to == from && rest.entry[to] == rest.exit[to] && rest.entry[to] >= p.visits;
-      PricedLeg idle = {-p.fixed_cost[p.slot_type[rest.slot[route]]], 0};
+      PricedLeg idle = {-p.tile_fixed_cost[p.slot_type[rest.slot[route]]], 0};
       set(to, is_empty ? idle : PricedLeg::of(p, origin, rest.target[to]), -2 * LONGEST_LEG);
     }
   }
@@ -174,11 +189,14 @@ HOT void fill_rings(const Problem& p, const Plan& plan, const Penalty& penalty, 
     now.route_room[route] = clamp<i64>(room, -DEAREST_PENALTY, DEAREST_PENALTY);
     now.route_penalty[route] = tile.narrow_penalty(penalty, whole.violation);
     stops += whole.trip.stops;
+#if RATES_DIFFER
+    tile.rest.rate.of[route] = p.tile_rate[whole.trip.type];
+#endif
   }
   tile.longest_string = least(p.longest_string, 1 + warp_sum(stops) / greatest(core.routes - 1, 1));
   sync();
   FOR_LANES(node, core.nodes) {
-    now.length[node] = core.costs.between(node, now.next[node]);
+    now.length[node] = tile.arc_cost(node, now.next[node]);
     now.room[node] = narrow_room(now.route_room[now.route[node]]);
 #if TIMED
     now.way[node] = tile.rest.times.between(node, now.next[node]);
@@ -205,9 +223,9 @@ HOT void fill_rings(const Problem& p, const Plan& plan, const Penalty& penalty, 
   sync();
 }
 
-// False if no neighbour of `centre` is routed. `start` is the way to start its empty route.
+// False if no neighbour of `centre` is routed.
 HOT bool cut_tile(const Problem& p, Plan& plan, const Penalty& penalty, Tile& tile, i32 centre,
-                  i32 start) {
+                  Random& random) {
   TileCore& core = tile.core;
   sync();
   FOR_LANES(word, (i32)(sizeof(Rings) / sizeof(i32))) {
@@ -216,10 +234,12 @@ HOT bool cut_tile(const Problem& p, Plan& plan, const Penalty& penalty, Tile& ti
   sync();
   FOR_PACKS(at) core.now.route.set(at, spread(NO_ROUTE));
   sync();
-  if (leader()) choose_customers(p, plan, tile, centre);
+  i32 reach = random.below(p.tile_reaches);
+  if (leader()) choose_customers(p, plan, tile, centre, reach);
   sync();
   if (core.customers == 0) return false;
   sync();
+  i32 start = random.below(p.starts);
   if (leader()) add_blocks(p, plan, tile, start);
   sync();
   FOR_LANES(nth, core.nodes - core.customers) fold_block(p, plan, tile, core.customers + nth);

@@ -36,9 +36,12 @@ HOT Pack nodes_at(i32 at) {
 HOT Pack high_product(Pack a, Pack b) { return __builtin_ia32_pmulhw256(a, b); }
 
 #if defined(__AVX512BW__) && defined(__AVX512VL__) && !defined(__clang__)
+template <i32 ENTRIES>
 HOT Pack look_up(const i16* row, Pack nodes) {
-  return nodes < 32 ? __builtin_shuffle(pack_at(row, 0), pack_at(row, 16), nodes)
-                    : __builtin_shuffle(pack_at(row, 32), pack_at(row, 48), nodes);
+  if constexpr (ENTRIES == 32)
+    return __builtin_shuffle(pack_at(row, 0), pack_at(row, 16), nodes);
+  else
+    return nodes < 32 ? look_up<32>(row, nodes) : look_up<32>(row + 32, nodes);
 }
 #else
 // A shuffle reaches only eight entries, so the higher bits of a node choose among eight shuffles.
@@ -54,8 +57,9 @@ HOT Bytes shuffle_among(const i16* row, Pack bytes) {
   }
 }
 
+template <i32 ENTRIES>
 HOT Pack look_up(const i16* row, Pack nodes) {
-  return (Pack)shuffle_among<TILE_NODES>(row, nodes * 0x0202 + 0x0100);
+  return (Pack)shuffle_among<ENTRIES>(row, nodes * 0x0202 + 0x0100);
 }
 #endif
 
@@ -102,6 +106,8 @@ HOT Pack pack_at(const i16* row, i32 at) { return row[at]; }
 HOT void set_pack(i16* row, i32 at, Pack value) { row[at] = value; }
 HOT Pack nodes_at(i32 at) { return at; }
 HOT Pack high_product(Pack a, Pack b) { return a * b >> 16; }
+
+template <i32 ENTRIES>
 HOT Pack look_up(const i16* row, Pack node) { return row[node]; }
 
 struct Contest {
@@ -147,6 +153,13 @@ struct alignas(16) Row {
   HOT void set(i32 at, Pack values) { set_pack(of, at, values); }
 };
 
+// A number for each route. It gives any of them for a node that is on none.
+struct alignas(16) ByRoute {
+  i16 of[TILE_ROUTES];
+
+  HOT Pack of_each(Pack routes) const { return look_up<TILE_ROUTES>(of, routes & (TILE_ROUTES - 1)); }
+};
+
 // A number for each leg between two nodes. Vectors read a transposed copy, and lanes a column,
 // whose entries the padding puts in different banks of shared memory.
 struct alignas(16) LegTable {
@@ -155,7 +168,7 @@ struct alignas(16) LegTable {
 
   HOT i32 between(i32 origin, i32 target) const { return from[origin][target]; }
   HOT Pack leaving(i32 origin, i32 at) const { return pack_at(from[origin], at); }
-  HOT Pack leaving_for(i32 origin, Pack targets) const { return look_up(from[origin], targets); }
+  HOT Pack leaving_for(i32 origin, Pack targets) const { return look_up<TILE_NODES>(from[origin], targets); }
   HOT Pack entering(i32 target, i32 at) const {
     return PACK > 1 ? pack_at(into[target], at) : spread(from[at][target]);
   }

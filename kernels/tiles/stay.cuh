@@ -56,7 +56,7 @@ struct Stays {
       i32 centre = choose_centre(random);
       if (turn < opening)
         return exchange_tails(p, plan, penalty, steps.tile, centre, random, temperature, standing);
-      is_cut = steps.cut(centre, random.below(p.starts));
+      is_cut = steps.cut(centre, random);
     }
     return is_cut && steps.step(random, aim.focus, temperature, standing);
   }

@@ -32,8 +32,8 @@ struct TileSteps {
   Tile tile;
   Surcharge overloading, delaying;
 
-  HOT bool cut(i32 centre, i32 start) {
-    if (!cut_tile(p, plan, penalty, tile, centre, start)) return false;
+  HOT bool cut(i32 centre, Random& random) {
+    if (!cut_tile(p, plan, penalty, tile, centre, random)) return false;
     overloading = Surcharge::of(tile, penalty, p.load_breach);
 #if TIMED
     delaying = Surcharge::of(tile, penalty, p.time_breach);
@@ -41,11 +41,12 @@ struct TileSteps {
     return true;
   }
 
-  // One lane calls this, once a route's room and lateness have changed.
-  HOT void reprice(i32 route) {
+  // One lane calls this, once a route's room and its arcs from `first` to `last` have changed.
+  HOT void reprice(i32 route, i32 first, i32 last) {
     Rings& now = tile.core.now;
     i32 over = -now.route_room[route], late = 0, price = 0;
 #if TIMED
+    retime(tile.core, first, last);
     late = now.route_late[route];
 #endif
     if (over > 0 || late > 0) {
@@ -68,7 +69,7 @@ struct TileSteps {
   // One lane calls this. It returns the arc's change of cost.
   HOT i32 join(i32 from, i32 to) {
     Rings& now = tile.core.now;
-    i32 length = tile.core.costs.between(from, to), change = length - now.length[from];
+    i32 length = tile.arc_cost(from, to), change = length - now.length[from];
     now.next[from] = to, now.prev[to] = from, now.length[from] = length;
 #if TIMED
     now.way[from] = tile.rest.times.between(from, to);
@@ -102,10 +103,7 @@ struct TileSteps {
     }
     remove(length);
     now.harm += harm, now.route_room[route] += freed;
-#if TIMED
-    retime(tile.core, first, before);
-#endif
-    reprice(route);
+    reprice(route, first, before);
   }
 
   // Cuts a string from each of the routes that pass nearest to `seed`.
@@ -154,8 +152,11 @@ struct TileSteps {
     Pack weight = spread(core.weight[node]);
     Contest arcs;
     FOR_PACKS(at) {
-      Pack price = core.costs.entering(node, at) + core.costs.leaving_for(node, now.next.pack(at)) -
-                   now.length.pack(at) + spread(LONGEST_LEG);
+      Pack price = core.costs.entering(node, at) + core.costs.leaving_for(node, now.next.pack(at));
+#if RATES_DIFFER
+      price = high_product(price + price, tile.rest.rate.of_each(now.route.pack(at)));
+#endif
+      price += spread(LONGEST_LEG) - now.length.pack(at);
       Pack surcharge = overloading.on(greatest(weight - now.room.pack(at), spread(0)));
 #if TIMED
       surcharge =
@@ -173,10 +174,7 @@ struct TileSteps {
     i32 route = now.route[node] = now.route[before], after = now.next[before];
     now.harm += join(before, node) + join(node, after);
     now.route_room[route] -= tile.core.weight[node];
-#if TIMED
-    retime(tile.core, before, node);
-#endif
-    reprice(route);
+    reprice(route, before, node);
   }
 
   // It gives up, with false, once the harm passes `limit`.

@@ -81,7 +81,7 @@ struct TailExchange {
 HOT bool exchange_tails(const Problem& p, Plan& plan, const Penalty& penalty, Tile& tile,
                         i32 centre, Random random, i64 temperature, Standing& standing) {
   sync();
-  if (leader()) choose_customers(p, plan, tile, centre);
+  if (leader()) choose_customers(p, plan, tile, centre, 0);
   sync();
   i32 customers = tile.core.customers;
   if (customers == 0) return false;

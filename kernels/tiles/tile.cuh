@@ -44,6 +44,9 @@ struct TileRest {
 #if TIMED
   LegTable times;
 #endif
+#if RATES_DIFFER
+  ByRoute rate;  // the share of the dearest type's cost that it pays for a leg, in 32,768ths
+#endif
   i32 entry[TILE_NODES], exit[TILE_NODES];  // as nodes of the plan
   i32 slot[TILE_ROUTES];
   i32 origin[TILE_NODES], target[TILE_NODES];  // the places of the exit and the entry
@@ -90,6 +93,14 @@ struct Tile {
   HOT i32 add_block(i32 entry, i32 route) {
     rest.entry[core.nodes] = entry, core.now.route[core.nodes] = route;
     return core.nodes++;
+  }
+
+  HOT i32 arc_cost(i32 from, i32 to) const {
+#if RATES_DIFFER
+    return core.costs.between(from, to) * rest.rate.of[core.now.route[from]] >> 15;
+#else
+    return core.costs.between(from, to);
+#endif
   }
 
   HOT i32 narrow_penalty(const Penalty& penalty, i64 violation) const {

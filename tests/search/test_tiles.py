@@ -55,7 +55,14 @@ def fine_loads():
     return replace(instance, customers=customers)
 
 
+def cheaper_vans():
+    instance = uneven_fleet()
+    small, large = instance.vehicles
+    return replace(instance, vehicles=[replace(small, cost_per_distance=0.4), large])
+
+
 KINDS = {
+    "rates that differ": cheaper_vans,
     "one-way matrix": lambda: random_instance(1, 80, ("matrix",)),
     "depots and durations": lambda: random_instance(2, 80, ("depots", "max_duration")),
     "travel times": lambda: random_instance(3, 80, ("windows", "travel_time", "start_time")),
