@@ -1,1 +1,1 @@
-"""Twins of the self-test's kernels."""
+"""What all twins share, and those of the self-test."""

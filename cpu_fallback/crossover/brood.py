@@ -12,8 +12,8 @@ from gpusolve.cpu_fallback.crossover.patch import (
 )
 from gpusolve.cpu_fallback.crossover.stock import RANK, SLOT, links_of, plan_of
 from gpusolve.cpu_fallback.route.pricing import survey
+from gpusolve.cpu_fallback.step.stay import Stays
 from gpusolve.cpu_fallback.step.step import Aim, draw_threshold
-from gpusolve.cpu_fallback.tiles.stay import Stays
 from gpusolve.problem.arithmetic import VIOLATION, Ints, energy, part_of
 from gpusolve.problem.keys import encode
 from gpusolve.problem.randomness import Random

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.problem.arithmetic import Ints, energy
 from gpusolve.problem.randomness import Random

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.crossover.stock import HOME, NEXT, OPTION, PREV, RANK, SLOT, links_of
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.tables import Tables
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.crossover.patch import fits, patched, read_patch
 from gpusolve.cpu_fallback.crossover.stock import links_of
-from gpusolve.cpu_fallback.plan.plan import RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.cpu_fallback.step.step import draw_threshold
 from gpusolve.problem.arithmetic import Ints, energy

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.plan.evaluate import measure_scratch
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.cpu_fallback.step.recreate import Recreation
 from gpusolve.problem.arithmetic import NEVER, Ints

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.totals import Schedule
 from gpusolve.cpu_fallback.features.base import RouteRule
-from gpusolve.cpu_fallback.route.totals import Schedule
 from gpusolve.problem.arithmetic import BREACH, Ints, scores_of
 from gpusolve.problem.batch import Batch
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan.plan import RowPlan
-from gpusolve.cpu_fallback.route.totals import Schedule, Totals
+from gpusolve.cpu_fallback.core.plan import RowPlan
+from gpusolve.cpu_fallback.core.totals import Schedule, Totals
 from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.batch import Batch
@@ -30,6 +30,10 @@ class RouteRule:
     def detours(self, batch: Batch) -> Ints:
         """Per stop, whether it is reached by way of the start depot."""
         return np.zeros(len(batch.visits), bool)
+
+    def carrying_violations(self, kind: int, stops: list[int]) -> Ints:
+        """Per stop of a route, what is broken by all that has been taken on so far."""
+        return np.zeros(len(stops), np.int64)
 
     def service_times(self, batch: Batch, services: Ints) -> Ints:
         return services

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.plan import RowPlan
+from gpusolve.cpu_fallback.core.totals import Totals
 from gpusolve.cpu_fallback.features.base import Term
-from gpusolve.cpu_fallback.plan.plan import RowPlan
-from gpusolve.cpu_fallback.route.totals import Totals
 from gpusolve.problem.arithmetic import Ints, energy, overrun, scores_of, times
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.randomness import Random

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.totals import Schedule
 from gpusolve.cpu_fallback.features.base import RouteRule
-from gpusolve.cpu_fallback.route.totals import Schedule
 from gpusolve.problem.arithmetic import BREACH, Ints, overrun, scores_of
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.options import NO_DEPOT, reload_places

@@ -4,11 +4,11 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.plan import RowPlan
+from gpusolve.cpu_fallback.core.totals import Totals
 from gpusolve.cpu_fallback.features.base import Term
 from gpusolve.cpu_fallback.loading.packing import pack, pack_aimed
 from gpusolve.cpu_fallback.loading.staircase import Pair
-from gpusolve.cpu_fallback.plan.plan import RowPlan
-from gpusolve.cpu_fallback.route.totals import Totals
 from gpusolve.problem.arithmetic import BREACH, Ints, overload, scores_of
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.keys import decode

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.totals import Schedule
 from gpusolve.cpu_fallback.features.base import RouteRule
-from gpusolve.cpu_fallback.route.totals import Schedule
 from gpusolve.problem.arithmetic import VIOLATION, Ints, overload
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.options import split_into_trips
@@ -11,6 +11,12 @@ from gpusolve.problem.tables import Tables
 
 
 class Loads(RouteRule):
+    def carrying_violations(self, kind: int, stops: list[int]) -> Ints:
+        p = self.p
+        on_board = p.taken_on.reshape(p.visits, -1)[stops].cumsum(axis=0)
+        excess = on_board - p.kind_capacity.reshape(p.types, -1)[kind]
+        return np.asarray(overload(excess, p.kind_shift).sum(axis=1))
+
     def price(self, batch: Batch, schedule: Schedule) -> Ints:
         p, scores = self.p, super().price(batch, schedule)
         trips, routes = split_into_trips(p, batch)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.totals import Schedule
 from gpusolve.cpu_fallback.features.base import RouteRule, rules
-from gpusolve.cpu_fallback.route.totals import Schedule
 from gpusolve.model.quantities import Matrix
 from gpusolve.model.rules.running import run_method
 from gpusolve.model.rules.traced import Input, Step, Traced

@@ -1,7 +1,7 @@
 """The twin of kernels/features/rides.cuh."""
 
+from gpusolve.cpu_fallback.core.totals import Schedule
 from gpusolve.cpu_fallback.features.base import RouteRule
-from gpusolve.cpu_fallback.route.totals import Schedule
 from gpusolve.problem.arithmetic import Ints, overrun, scores_of
 from gpusolve.problem.batch import Batch
 

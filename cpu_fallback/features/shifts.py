@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.totals import Schedule
 from gpusolve.cpu_fallback.features.base import RouteRule
-from gpusolve.cpu_fallback.route.totals import Schedule
 from gpusolve.problem.arithmetic import Ints, overrun, scores_of, times
 from gpusolve.problem.batch import Batch
 

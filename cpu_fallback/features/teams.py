@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.totals import Schedule
 from gpusolve.cpu_fallback.features.base import RouteRule
-from gpusolve.cpu_fallback.route.totals import Schedule
 from gpusolve.problem.arithmetic import Ints, ranks_within, scores_of
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.options import team_in

@@ -5,11 +5,11 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.totals import Totals
 from gpusolve.cpu_fallback.features.base import terms
 from gpusolve.cpu_fallback.papers.appending import Builder
 from gpusolve.cpu_fallback.papers.neighbourhood import teams_of
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
-from gpusolve.cpu_fallback.route.totals import Totals
 from gpusolve.problem.arithmetic import Ints, part_of
 from gpusolve.problem.keys import encode
 from gpusolve.problem.moves import ODDS_TABLE

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.totals import Totals
 from gpusolve.cpu_fallback.features.base import terms
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.route.pricing import price_routes, survey
-from gpusolve.cpu_fallback.route.totals import Totals
 from gpusolve.problem.arithmetic import VIOLATION
 
 

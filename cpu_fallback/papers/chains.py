@@ -1,7 +1,7 @@
 """Simulated annealing and local search, by small moves. Each trial is priced whole."""
 
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.papers.neighbourhood import make_small_move
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.cpu_fallback.step.step import draw_threshold
 from gpusolve.problem.arithmetic import COST, NEVER, TIEBREAK, VIOLATION, Ints, beats, energy, times

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.papers.appending import Builder
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables

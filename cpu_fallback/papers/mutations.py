@@ -1,8 +1,8 @@
 """A repair, and two mutations that go by the map, which work on the rows listed in `chosen`."""
 
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.papers.dealing import deal
 from gpusolve.cpu_fallback.papers.neighbourhood import neighbour_on, put_after
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.keys import encode
 from gpusolve.problem.randomness import Random

@@ -1,6 +1,6 @@
 """The classic small moves. Each acts on a visit and a partner: a neighbour, or a route's start."""
 
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.problem.features.days import patterns_of, single_days
 from gpusolve.problem.moves import MoveKind, Scope, SmallMove
 from gpusolve.problem.randomness import Random

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.problem.arithmetic import BREACH, VIOLATION, Ints
 from gpusolve.problem.tables import Tables

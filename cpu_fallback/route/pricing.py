@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.plan import RowPlan
+from gpusolve.cpu_fallback.core.totals import Schedule, Totals
 from gpusolve.cpu_fallback.features.base import rules, terms
 from gpusolve.cpu_fallback.features.loads import route_peaks
-from gpusolve.cpu_fallback.plan.plan import RowPlan
 from gpusolve.cpu_fallback.route.legs import lay_out_legs
 from gpusolve.cpu_fallback.route.timetable import best_timings
 from gpusolve.cpu_fallback.route.timing import Course
-from gpusolve.cpu_fallback.route.totals import Schedule, Totals
 from gpusolve.problem.arithmetic import COST, Ints, overload, overrun, scores_of, times
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.tables import Tables

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.totals import Schedule, Totals
 from gpusolve.cpu_fallback.route.timing import Course, Timing
-from gpusolve.cpu_fallback.route.totals import Schedule, Totals
 from gpusolve.problem.arithmetic import COST, VIOLATION, Ints
 from gpusolve.problem.tuning import CLOSE_TIMINGS, HALVINGS, STRIDES
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gpusolve.cpu_fallback.core.totals import Schedule
 from gpusolve.cpu_fallback.features.base import rules
 from gpusolve.cpu_fallback.route.legs import Legs
 from gpusolve.cpu_fallback.route.outlook import Outlook
-from gpusolve.cpu_fallback.route.totals import Schedule
 from gpusolve.problem.arithmetic import NOT_TAKEN, Ints, times
 from gpusolve.problem.batch import Batch, sum_by_route
 from gpusolve.problem.options import split_into_trips

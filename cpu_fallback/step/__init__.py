@@ -1,1 +1,1 @@
-"""Ruin and recreate on a whole plan."""
+"""Stays, and ruin and recreate on a whole plan."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.options import NO_DEPOT, TEAM_BITS, reload_in, team_in
 

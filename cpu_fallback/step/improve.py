@@ -1,9 +1,9 @@
 """Chains of steps on whole plans. Rows go one at a time, as their steps differ."""
 
-from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
+from gpusolve.cpu_fallback.step.stay import Stays
 from gpusolve.cpu_fallback.step.step import Aim
-from gpusolve.cpu_fallback.tiles.stay import Stays
 from gpusolve.problem.arithmetic import VIOLATION, Ints, beats
 from gpusolve.problem.keys import encode
 from gpusolve.problem.randomness import Random

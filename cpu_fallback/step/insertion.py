@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from gpusolve.cpu_fallback.features.base import terms
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.totals import Totals
+from gpusolve.cpu_fallback.features.base import rules, terms
 from gpusolve.cpu_fallback.plan.pressure import pressure_prices
 from gpusolve.cpu_fallback.route.pricing import price_routes
-from gpusolve.cpu_fallback.route.totals import Totals
 from gpusolve.cpu_fallback.step.candidates import (
     Candidate,
     Details,
@@ -185,6 +185,19 @@ class Insertion:
             least += energy(scores_of(violation=np.maximum(later, 0)), self.weight)
         return np.where(used, np.maximum(floors, least), floors)
 
+    def _carrying_floors(self, call: Candidate, floor: int, count: int) -> Ints:
+        """For each of `count` deliveries, raised by the overload at the stops on the way there."""
+        p, (_, _, slot, at), floors = self.plan.p, call.position, np.full(count, floor)
+        if not p.has_floors or p.has("REDRIVES") or p.has("HAS_RELOADS"):
+            return floors
+        added = np.full(len(call.route), -self.totals.scores[slot, VIOLATION])
+        added += sum(rule.carrying_violations(p.slot_type[slot], call.route) for rule in rules(p))
+        added[at] = 0
+        teams = p.options[p.partner[self.visit]] if p.has("HAS_TEAMS") else 1
+        worst = np.maximum.accumulate(added[at:]).repeat(teams)[:count]
+        least = p.least_prices[self.visit] + energy(scores_of(violation=worst), self.weight)
+        return np.where(worst > 0, np.maximum(floors, least), floors)
+
     def _driving_floors(self, floors: Ints, slots: Ints, after: Totals) -> Ints:
         """In a feasible route, raised by the added driving in the quickest period."""
         p, totals = self.plan.p, self.totals
@@ -204,7 +217,8 @@ class Insertion:
         least = self._call_floors(np.array([floor_at[call.position] for call in calls]), calls)
         if is_pickup(p, self.visit):
             ways = [list(with_deliveries(plan, call)) for call in calls]
-            candidates, least = list(chain(*ways)), np.repeat(least, list(map(len, ways)))
+            carrying = map(self._carrying_floors, calls, least, map(len, ways))
+            candidates, least = list(chain(*ways)), np.concatenate(list(carrying))
         slots = np.array([each.position.slot for each in candidates])
         routes = batch_of(plan, candidates, self.exit)
         after = price_routes(p, routes)

@@ -1,7 +1,7 @@
 """Changes to whole routes, with which a step opens now and then."""
 
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.features.base import terms
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.cpu_fallback.step.refleet import refleet
 from gpusolve.cpu_fallback.step.runs import move_run

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from gpusolve.cpu_fallback.core.plan import RowPlan
+from gpusolve.cpu_fallback.core.totals import Totals
 from gpusolve.cpu_fallback.features.base import terms
-from gpusolve.cpu_fallback.plan.plan import RowPlan
-from gpusolve.cpu_fallback.route.totals import Totals
 from gpusolve.cpu_fallback.step.insertion import Insertion
 from gpusolve.cpu_fallback.step.ruin import ANY_PATTERN, Ruin
 from gpusolve.problem.arithmetic import NEVER

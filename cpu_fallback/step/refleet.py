@@ -1,6 +1,6 @@
 """Pours whole routes into vehicles of another type."""
 
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.problem.randomness import Random
 
 

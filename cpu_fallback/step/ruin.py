@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.route.pricing import route_score
 from gpusolve.problem.arithmetic import VIOLATION
 from gpusolve.problem.features import days as patterns
@@ -80,6 +80,12 @@ def ruin(plan: RowPlan, random: Random, seed: int, mean_removed: int) -> Cuts:
         for neighbour in plan.neighbours(centre):
             if len(anchors) < most and (visit := plan.visit_on(neighbour, days)) != UNROUTED:
                 anchors.setdefault(plan.slot_of[visit], visit)
+    is_lone = p.has("HAS_SHIPMENTS") and not p.has("HAS_PATTERNS") and len(anchors) == 1
+    if is_lone and random.one_in(2):
+        for visit in plan.neighbours(customer)[: 2 + random.below(mean_removed - 1)]:
+            if plan.slot_of[visit] != UNROUTED:
+                cuts.take_out(plan, [visit])
+        return cuts
     for nth, (slot, anchor) in enumerate(anchors.items()):
         string = _string(plan.routes[slot], anchor, longest, MOST_KEPT, random.fork(1 + nth))
         cuts.take_out(plan, string)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.totals import Totals
 from gpusolve.cpu_fallback.plan.pressure import pressure_prices, violations_of
 from gpusolve.cpu_fallback.route.pricing import survey, survey_ruined
-from gpusolve.cpu_fallback.route.totals import Totals
 from gpusolve.cpu_fallback.step.moves import make_move
 from gpusolve.cpu_fallback.step.recreate import recreate
 from gpusolve.cpu_fallback.step.ruin import queue_removed, ruin

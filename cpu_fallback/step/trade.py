@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.plan.pressure import pressure_prices
 from gpusolve.cpu_fallback.step.ruin import Cuts
 from gpusolve.problem.arithmetic import energy, overload, scores_of

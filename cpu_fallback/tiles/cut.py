@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.tiles.legs import (
     leg_between,
     origin_of,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.problem.arithmetic import Ints, times
 from gpusolve.problem.places import distance, travel_time
 from gpusolve.problem.tables import Tables

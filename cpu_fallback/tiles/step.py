@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.cpu_fallback.tiles.cut import Tile
 from gpusolve.cpu_fallback.tiles.timing import RingTimes, added_lateness, time_ring

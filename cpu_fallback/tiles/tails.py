@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.cpu_fallback.tiles.cut import choose_customers
 from gpusolve.cpu_fallback.tiles.legs import leg_between, priced_legs, sides_of

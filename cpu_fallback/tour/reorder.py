@@ -3,8 +3,8 @@
 from functools import partial
 from itertools import chain, count
 
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.plan.evaluate import measure_scratch
-from gpusolve.cpu_fallback.plan.plan import RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.cpu_fallback.tour.descent import Descent
 from gpusolve.cpu_fallback.tour.tour import Partners, Tour

@@ -69,6 +69,8 @@ class _ArcPrices:
         for place in range(len(layout.customers), len(layout.source_places)):
             ends = np.minimum(ends, self._either_way(np.array(place)))
         near = self._either_way(layout.neighbours)
+        if layout.instance.shipments:
+            near = np.where(near > 0, near, self._between_deliveries())
         arcs = near + np.minimum(near, ends)
         arcs[:, :1] = ends + near[:, 1:2] if len(layout.customers) > 1 else 0
         return np.asarray(arcs)
@@ -82,6 +84,14 @@ class _ArcPrices:
         direct = self._price(near[:, :, None], near[:, None, :])
         savings = direct - direct[:, :, :1] - direct[:, :1, :]
         return np.asarray(savings.max(axis=(1, 2), initial=0))
+
+    def _between_deliveries(self) -> Matrix:
+        """Per pickup and neighbouring pickup. It is 0 for all other neighbours."""
+        near, (pickups, deliveries) = self._layout.neighbours, self._layout.shipment_ends
+        delivery = np.full(len(near), -1)
+        delivery[pickups] = deliveries
+        own, other = delivery[:, None], delivery[near]
+        return np.where((own >= 0) & (other >= 0), self._price(own, other), 0)
 
     def _price(self, origins: Ints, targets: Ints) -> Matrix:
         prices = self._per_distance * self._layout.distances(origins, targets)

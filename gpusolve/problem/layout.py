@@ -20,6 +20,7 @@ from gpusolve.problem.rule_trials import RuleSizes, try_rules
 
 LARGEST_COMPUTED_MATRIX = 1500  # places; beyond it, distances come from coordinates as needed
 NEIGHBOURS = 64
+_CROWD = 8  # others at a door
 _LEAST_LEG = 1 / 8  # of the mean leg of a tour through all
 
 Measure = Callable[[Instance, Ints, Ints, str | None], Matrix]
@@ -220,20 +221,34 @@ class Layout:
 
     @cached_property
     def neighbours(self) -> Ints:
-        """Each customer, then its nearest others."""
-        customers = len(self.customers)
-        count = min(NEIGHBOURS, customers) - 1
+        """Each customer, then its nearest others. Pickups at one door are as near as their
+        deliveries."""
+        everyone, (pickups, deliveries) = np.arange(len(self.customers)), self.shipment_ends
+        others = self._nearest(everyone)
+        if len(pickups):
+            at_door = self.distances(pickups[:, None], others[pickups]) == 0
+            waiting = np.flatnonzero(at_door[:, :_CROWD].all(axis=1))
+            while len(waiting):
+                is_here = self.distances(pickups[waiting[:1]], pickups[waiting]) == 0
+                is_here[0] = True
+                crowd, waiting = waiting[is_here], waiting[~is_here]
+                related = pickups[crowd][self._nearest(deliveries[crowd])]
+                for pickup, first in zip(pickups[crowd].tolist(), related.tolist(), strict=True):
+                    ranked = dict.fromkeys(first + others[pickup].tolist())
+                    others[pickup] = list(ranked)[: others.shape[1]]
+        return np.column_stack([everyone, others]).astype(np.int32)
+
+    def _nearest(self, places: Ints) -> Ints:
+        """For each of these, the indices of its nearest others among them."""
+        count = min(NEIGHBOURS, len(places)) - 1
         if self.only_time_counts:
-            places = np.arange(customers)
             gaps = self.least_travel_times(places[:, None], places)
-            others = geography.nearest_by_matrix(gaps + gaps.T, count)
-        elif self.matrix is None:
-            points = geography.index_points(self.instance, self.source_places[:customers])
-            others = geography.nearest_by_index(points, count)
-        else:
-            gaps = self.matrix[:customers, :customers]
-            others = geography.nearest_by_matrix(np.minimum(gaps, gaps.T), count)
-        return np.column_stack([np.arange(customers), others]).astype(np.int32)
+            return geography.nearest_by_matrix(gaps + gaps.T, count)
+        if self.matrix is None:
+            points = geography.index_points(self.instance, self.source_places[places])
+            return geography.nearest_by_index(points, count)
+        gaps = self.matrix[np.ix_(places, places)]
+        return geography.nearest_by_matrix(np.minimum(gaps, gaps.T), count)
 
     @property
     def only_time_counts(self) -> bool:

@@ -5,7 +5,7 @@
 #define PAGED IS_LARGE
 
 #include "../core/tally.cuh"
-#include "../tiles/stay.cuh"
+#include "../step/stay.cuh"
 #include "patch.cuh"
 
 // One warp: the scratch memory that a child takes.

@@ -25,6 +25,12 @@ struct Loads : RouteRule<Loads> {
     return overload(load - p.kind_capacity[type * KINDS + kind], p.kind_shift[kind]);
   }
 
+  HOT void add_carrying_violation(const Problem& p, i32 type, i32 pickup, i64& violation) const {
+    FOR_KINDS(kind) {
+      violation += overload_of(p, type, kind, collected[kind] + p.taken_on[pickup * KINDS + kind]);
+    }
+  }
+
   HOT void on_stop(const Problem& p, i32, Stop stop, i64, i64) {
     FOR_KINDS(kind) {
       collected[kind] += p.taken_on[stop.visit * KINDS + kind];

@@ -55,6 +55,8 @@ template <class Self>
 struct RouteRule {
   // What a visit breaks wherever it goes in a route of this type. It only saves time.
   HOT static void add_sure_violation(const Problem&, i32 type, i32 visit, i64& violation) {}
+  // The same for having a pickup on board as well, where a walked rule's fields are now.
+  HOT void add_carrying_violation(const Problem&, i32 type, i32 pickup, i64& violation) const {}
   // A walked rule's fields are about to set out.
   HOT void on_depart(const Problem&) {}
   // The trip that is about to begin will serve this stop. Needs `looks_ahead` in the module.

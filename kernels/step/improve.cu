@@ -3,7 +3,7 @@
 
 #include "../core/tally.cuh"
 #include "../plan/keys.cuh"
-#include "../tiles/stay.cuh"
+#include "stay.cuh"
 
 // Hides the slots outside a territory. They still count in the score, and no step can find them.
 HOT void fence_in(const Problem& p, Plan& plan, const i32* territory) {

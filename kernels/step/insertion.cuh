@@ -104,6 +104,17 @@ struct Insertion {
     return floor;
   }
 
+  // Nor does it cost less than the overload of carrying it past a stop.
+  HOT i64 carrying_floor(i32 slot, i32 stop) const {
+    i64 violation = -plan.routes[slot].violation;
+#if WALKS && !REDRIVES && !HAS_RELOADS
+    [[maybe_unused]] const Clock& rules = plan.leaving(stop);
+    EACH_WALKED(CALL_RULE, add_carrying_violation(p, p.slot_type[slot], visit, violation))
+#endif
+    if (violation <= 0 || !p.has_floors) return -NEVER;
+    return least_price(p, visit) + penalty.energy({0, violation, 0});
+  }
+
   // Every later position in the pickup's trip, up to a stop that opens too late for the delivery.
   HOT void price_deliveries(i32 slot, const Splice& pickup, i64 floor) {
     floor = greatest(floor, pickup_floor(slot, pickup));
@@ -123,6 +134,7 @@ struct Insertion {
       }
       if (to.visit >= p.visits || reloads_between(p, pickup.trip.type, from, to)) break;
       if (p.ready[to.visit] > p.deadline[delivery]) break;
+      floor = greatest(floor, carrying_floor(slot, to.visit));
       from = to, prev = to.visit, way = plan.nodes[prev].onward;
       to = plan.stop_at(plan.nodes[prev].next);
     }

@@ -54,6 +54,17 @@ HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Rando
   if (!HAS_SHIPMENTS) plan.settle(p, slot, before, after);  // or else `lift_partners` does
 }
 
+// One lane calls this. A lone route of shipments is many rounds, and one string would pass nothing
+// between them.
+HOT void take_out_nearest(const Problem& p, Plan& plan, i32 customer, i32 count) {
+  for (i32 rank = 0; rank < least(count, p.neighbour_count); ++rank) {
+    i32 visit = p.neighbours[(i64)customer * p.neighbour_count + rank];
+    if (plan.nodes[visit].slot == UNROUTED) continue;
+    plan.note_gap(plan.nodes[visit].prev);
+    take_out(p, plan, visit);
+  }
+}
+
 // Lists the nearest visit on `days` of more routes, until `found` is `wanted`. Returns `found`.
 HOT i32 choose_anchors(const Problem& p, Plan& plan, i32 customer, u32 days, i32 found,
                        i32 wanted) {
@@ -194,6 +205,11 @@ HOT void ruin(const Problem& p, Plan& plan, Random& random, i32 seed, i32 mean_r
   if (HAS_DAYS && random.one_in(EVERY_DAY_ODDS)) days = ~0u;
   i32 strings = choose_anchors(p, plan, customer, days, 0, 1);
   strings = choose_anchors(p, plan, elsewhere, days, strings, least(wanted, MOST_STRINGS));
+  if (HAS_SHIPMENTS && !HAS_PATTERNS && strings == 1 && random.one_in(2)) {
+    i32 count = 2 + random.below(mean_removed - 1);
+    if (leader()) take_out_nearest(p, plan, customer, count);
+    return sync();
+  }
   FOR_LANES(string, strings) {
     cut_string(p, plan, plan.lists->anchors[string], longest, random.fork(1 + string));
   }

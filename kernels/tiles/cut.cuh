@@ -121,7 +121,8 @@ HOT void choose_unit(const Problem& p, const Plan& plan, Tile& tile) {
   i64 radius = p.tile_least_radius;
   FOR_LANES(node, tile.core.customers) {
     i32 far = rest.entry[node];
-    radius = greatest(radius, least(PricedLeg::of(p, centre, far).cost, PricedLeg::of(p, far, centre).cost));
+    radius = greatest(
+        radius, least(PricedLeg::of(p, centre, far).cost, PricedLeg::of(p, far, centre).cost));
   }
   radius = warp_max(radius);
   for (tile.shift = 0; radius >> tile.shift > LONGEST_LEG / 2;) ++tile.shift;

@@ -108,7 +108,9 @@ HOT Pack nodes_at(i32 at) { return at; }
 HOT Pack high_product(Pack a, Pack b) { return a * b >> 16; }
 
 template <i32 ENTRIES>
-HOT Pack look_up(const i16* row, Pack node) { return row[node]; }
+HOT Pack look_up(const i16* row, Pack node) {
+  return row[node];
+}
 
 struct Contest {
   i32 entries[TILE_NODES / LANES];
@@ -157,7 +159,9 @@ struct alignas(16) Row {
 struct alignas(16) ByRoute {
   i16 of[TILE_ROUTES];
 
-  HOT Pack of_each(Pack routes) const { return look_up<TILE_ROUTES>(of, routes & (TILE_ROUTES - 1)); }
+  HOT Pack of_each(Pack routes) const {
+    return look_up<TILE_ROUTES>(of, routes & (TILE_ROUTES - 1));
+  }
 };
 
 // A number for each leg between two nodes. Vectors read a transposed copy, and lanes a column,
@@ -168,7 +172,9 @@ struct alignas(16) LegTable {
 
   HOT i32 between(i32 origin, i32 target) const { return from[origin][target]; }
   HOT Pack leaving(i32 origin, i32 at) const { return pack_at(from[origin], at); }
-  HOT Pack leaving_for(i32 origin, Pack targets) const { return look_up<TILE_NODES>(from[origin], targets); }
+  HOT Pack leaving_for(i32 origin, Pack targets) const {
+    return look_up<TILE_NODES>(from[origin], targets);
+  }
   HOT Pack entering(i32 target, i32 at) const {
     return PACK > 1 ? pack_at(into[target], at) : spread(from[at][target]);
   }

@@ -17,10 +17,10 @@ from gpusolve.algorithms.local_search import BestSwaps, EveryGain, descend
 from gpusolve.algorithms.presets.location import DepotSets
 from gpusolve.algorithms.presets.relief import grid_points, near_enough
 from gpusolve.backends import open_backend
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.papers import mutations
 from gpusolve.cpu_fallback.papers.chromosomes import Genome
 from gpusolve.cpu_fallback.papers.neighbourhood import make_small_move
-from gpusolve.cpu_fallback.plan.plan import RowPlan
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Customer, Depot, VehicleType
 from gpusolve.problem.keys import encode

@@ -10,9 +10,9 @@ from random_instances import random_instance
 from gpusolve import Customer, Depot, Instance, VehicleType, replace, solve
 from gpusolve.backends import compiler, open_backend
 from gpusolve.backends.mirror import Mirror
-from gpusolve.cpu_fallback.plan.plan import RowPlan
+from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.route.pricing import survey
-from gpusolve.cpu_fallback.tiles import stay
+from gpusolve.cpu_fallback.step import stay
 from gpusolve.cpu_fallback.tiles.cut import Tile, choose_customers
 from gpusolve.cpu_fallback.tiles.tails import TailExchange
 from gpusolve.instances import generate

@@ -4,9 +4,9 @@
 
 #pragma once
 
-#include "../step/step.cuh"
+#include "../tiles/step.cuh"
+#include "../tiles/tails.cuh"
 #include "step.cuh"
-#include "tails.cuh"
 
 struct Stays {
   const Problem& p;

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from gpusolve.cpu_fallback.plan.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.step.step import Aim, take_step
 from gpusolve.cpu_fallback.tiles.cut import Tile, choose_customers
 from gpusolve.cpu_fallback.tiles.step import TileSteps
