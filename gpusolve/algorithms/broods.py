@@ -87,6 +87,7 @@ class Broods:
             self._pacer.run_steps(self._rows, improver.steps, launch, improver.stay)
         finally:
             run.evaluations += self._pacer.rows_done
+            run.steps += self._pacer.steps_done
         run.rank(self._changes, self._ranking, improver.penalty.ticks, self._tribes)
 
     def merge(self, keys: Array, scores: Array) -> None:

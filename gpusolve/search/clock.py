@@ -57,7 +57,7 @@ class Pacer:
         self._backend, self._clock, self._wave = backend, clock, wave
         self._untimed = 0
         self._steps = 1  # that one wave of rows does in a launch
-        self.rows_done = 0
+        self.rows_done = self.steps_done = 0  # in the last call; steps are summed over the rows
 
     def run(self, rows: int, launch: Callable[[range], None]) -> None:
         """Call launch(some_rows) until all are done, or raise Stopped."""
@@ -66,7 +66,7 @@ class Pacer:
     def run_steps(self, rows: int, steps: int, launch: Callable[..., None], grain: int = 1) -> None:
         """The same with launch(some_rows, first_step=, end_step=), for rows that take steps."""
         wave = self._wave
-        self.rows_done = 0
+        self.rows_done = self.steps_done = 0
         while self.rows_done < rows:
             waves = max(1, self._steps // steps)
             some = range(self.rows_done, min(rows, self.rows_done + waves * wave))
@@ -75,6 +75,7 @@ class Pacer:
                 end = min(steps, step + -(-self._steps // grain) * grain)
                 work = (end - step) * -(-len(some) // wave)
                 self._launch(partial(launch, some, first_step=step, end_step=end), work)
+                self.steps_done += (end - step) * len(some)
                 step, self.rows_done = end, some.stop
                 if self._clock.expired and (step < steps or some.stop < rows):
                     raise Stopped

@@ -170,6 +170,7 @@ class Improver:
             self._pacer.run_steps(rows, steps, launch, self.stay)
         finally:
             run.evaluations += self._pacer.rows_done
+            run.steps += self._pacer.steps_done
             run.keep_best(given["records"], given["record_scores"], self._pacer.rows_done)
             run.keep_best(keys, scores, self._pacer.rows_done)
         if self.reordering and territories is None and rows == self._population:

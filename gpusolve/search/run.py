@@ -27,6 +27,7 @@ class Run:
         self.warm = start is not None
         self.generation = 0
         self.evaluations = 0
+        self.steps = 0  # of ruin and recreate, over all rows
         self.fraction = 0.0  # of the run that will be done after this generation
         self.champion = self.backend.zeros(self.dimension, np.uint32)
         self.champion_score = self.backend.upload(np.full(3, NEVER, np.int64))
