@@ -18,6 +18,7 @@ class Backend(Memory):
     lanes = 1
     concurrent_rows = 1  # How many rows of a usual kernel run at once; see `wave`.
     compile_seconds = 0.0  # One-time work so far, which a time limit leaves out.
+    compile_cpu_seconds = 0.0  # This process's part in that.
 
     @abstractmethod
     def synchronize(self) -> None:
@@ -58,7 +59,9 @@ class Backend(Memory):
     def one_time_work(self) -> Iterator[None]:
         """Add the block's time to `compile_seconds`, once even where blocks are nested."""
         before, started = self.compile_seconds, time.monotonic()
+        cpu_before = self.compile_cpu_seconds - time.process_time()
         try:
             yield
         finally:
             self.compile_seconds = before + time.monotonic() - started
+            self.compile_cpu_seconds = cpu_before + time.process_time()

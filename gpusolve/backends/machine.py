@@ -46,6 +46,12 @@ def processor() -> str:
     return "\n".join([platform.machine(), *(traits or [platform.processor(), platform.node()])])
 
 
+def processor_name() -> str:
+    """As a paper would state it."""
+    model = re.search(r"^model name\s*:\s*(.+)", processor(), re.MULTILINE)
+    return " ".join(model[1].split()) if model else platform.processor() or platform.machine()
+
+
 def _read(path: Path) -> str:
     try:
         return path.read_text(errors="replace")

@@ -132,9 +132,19 @@ _SEARCH_OPTIONS: dict[str, dict[str, Any]] = {
     "--time-limit": {
         "type": float,
         "metavar": "SECONDS",
-        "help": "Stop after this long; 10 if --generations is not given either.",
+        "help": "Stop after this long; 10 if no other limit is given.",
+    },
+    "--seconds-per-customer": {
+        "type": float,
+        "metavar": "S",
+        "help": "A time limit that grows with the instance.",
     },
     "--generations": {"type": int, "metavar": "G", "help": "Stop after this many generations."},
+    "--steps": {
+        "type": int,
+        "metavar": "N",
+        "help": "Stop with the generation that passes N ruin-and-recreate steps over all rows.",
+    },
     "--population": {"type": int, "metavar": "P", "help": "The number of individuals."},
     "--improve-steps": {
         "type": int,

@@ -63,8 +63,8 @@ def pareto(
 ) -> None:
     """Find the plans for INSTANCE that no other beats in both of two terms.
 
-    --time-limit covers the whole front, and --generations each run. On a small instance,
-    --algorithm exact finds every point. Ctrl-C keeps the front so far.
+    --time-limit covers the whole front, and --generations or --steps each run. On a small
+    instance, --algorithm exact finds every point. Ctrl-C keeps the front so far.
     """
     Options(**settings)  # A wrong option is named before any file is read.
     inputs = Inputs(instance_file, reading)

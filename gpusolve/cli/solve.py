@@ -33,6 +33,9 @@ from gpusolve.solving.options import Options
 )
 @options.force_option
 @options.search_options
+@click.option(
+    "--target", type=float, metavar="VALUE", help="Stop once a feasible plan is this good."
+)
 @options.reading_options
 @options.rules_option
 @click.option(

@@ -25,6 +25,8 @@ class Clock:
         self._backend, self._started, self._compiled = backend, started, compiled
         self.limit = math.inf if limit is None else limit
         self.earlier_seconds = 0.0  # of the run that a checkpoint continues
+        self.earlier_cpu_seconds = 0.0
+        self._cpu_started = time.process_time() - backend.compile_cpu_seconds
         self.overtime = 0.0  # past the limit, for a search that has barely begun
         self.patience = 0.0  # after an interrupt, for the generation that is under way
         self._interrupted_at = math.inf
@@ -43,6 +45,12 @@ class Clock:
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started - self.compile_seconds + self.earlier_seconds
+
+    @property
+    def cpu_seconds(self) -> float:
+        """Of all this process's threads, since the clock was made."""
+        spent = time.process_time() - self._backend.compile_cpu_seconds - self._cpu_started
+        return spent + self.earlier_cpu_seconds
 
     @property
     def expired(self) -> bool:

@@ -11,25 +11,25 @@ class Cooling:
     """While the generations may yet end the run, the clock has no say, so that the seed alone
     decides the plan."""
 
-    def __init__(self, clock: Clock, generations: int | None) -> None:
-        self._clock, self._generations = clock, generations
+    def __init__(self, clock: Clock, is_counted: bool) -> None:
+        self._clock = clock
         self.began = 0.0  # the clock when the first generation started
-        self.is_timed = generations is None
+        self.is_timed = not is_counted
         self._last_start: float | None = None
         self._timed_generations, self._quickest = 0, math.inf
 
-    def fraction(self, generation: int) -> float:
-        """Of the run that will be done after this generation, which starts now."""
+    def fraction(self, generation: int, generations: int | None) -> float:
+        """Of the run that will be done after this one of its generations, which starts now."""
         now, limit = self._clock.seconds, self._clock.limit
         if self._last_start is not None:
             self._quickest = min(self._quickest, now - self._last_start)
             self._timed_generations += 1
         self._last_start = now
-        counted = generation / self._generations if self._generations else 0.0
+        counted = generation / generations if generations else 0.0
         elapsed = (now - self.began) / max(limit - self.began, 1e-9)
-        if self._generations and self._timed_generations >= _GENERATIONS_TO_JUDGE:
+        if generations and self._timed_generations >= _GENERATIONS_TO_JUDGE:
             # The earlier it is, the surer this must be: after a tenth of the time, the rest must
             # be out of reach even at ten times the best pace so far.
-            needed = (self._generations - generation) * self._quickest
+            needed = (generations - generation) * self._quickest
             self.is_timed |= needed * elapsed > limit - now
         return min(1.0, max(counted, elapsed * self.is_timed))

@@ -14,6 +14,7 @@ from gpusolve.checking import obstacles
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Route
+from gpusolve.model.quantities import TOLERANCE
 from gpusolve.problem.arithmetic import COST
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.translation import keys_of, slots_needed
@@ -74,9 +75,10 @@ class SearchLoop:
         self.algorithm = options.method(self.run, self.sizes, own)
         backend.finish_loading()
         self.history: list[list[float]] = []
+        self.history_steps: list[int] = []  # taken by each point of `history`
         self._resumed = saved is not None
         self._ran_out = False  # of time, with generations still to go
-        self._cooling = Cooling(clock, self.generations)
+        self._cooling = Cooling(clock, self.generations is not None or options.steps is not None)
         if saved:
             self._restore(saved)
 
@@ -103,8 +105,9 @@ class SearchLoop:
                 if time.monotonic() - last_saved >= interval:
                     self._save()
                     last_saved = time.monotonic()
+                planned = self._planned_generations()
                 run.generation += 1
-                run.fraction = self._cooling.fraction(run.generation)
+                run.fraction = self._cooling.fraction(run.generation, planned)
                 self.algorithm.step()
         except Stopped:
             # Half a generation cannot be continued exactly, so the last checkpoint stands.
@@ -114,11 +117,25 @@ class SearchLoop:
                 return
         self._save()
 
+    def _planned_generations(self) -> int | None:
+        """A budget of steps counts as the generations that it will take at the pace so far."""
+        run, budget, planned = self.run, self.options.steps, self.generations
+        steps, generations = run.steps, run.generation
+        if not generations:
+            steps, generations = self._usual_steps(1), 1
+        if budget is None or not steps:
+            return planned
+        needed = -(-int(budget) * generations // steps)
+        return needed if planned is None else min(needed, planned)
+
+    def _usual_steps(self, generations: int) -> int:
+        return generations * self.sizes.population * self.sizes.improve_steps
+
     @property
     def was_cut_short(self) -> bool:
         """Whether the time limit left so little search that the plan may be far from good."""
         generations, visits = self.run.generation, self.run.problem.layout.visits
-        steps = max(generations - 1, 0) * self.sizes.population * self.sizes.improve_steps
+        steps = self._usual_steps(max(generations - 1, 0))
         is_little = generations < _FEWEST_GENERATIONS and steps < _FEW_STEPS_PER_VISIT * visits
         return self._ran_out and is_little
 
@@ -132,11 +149,24 @@ class SearchLoop:
     def _finished(self) -> bool:
         if self.run.generation >= _FEWEST_GENERATIONS:
             self.clock.overtime = 0.0
-        counted_out = self.generations is not None and self.run.generation >= self.generations
-        if counted_out or self.algorithm.has_converged() or self._is_hopeless():
+        if self._counted_share() >= 1 or self._is_on_target():
+            return True
+        if self.algorithm.has_converged() or self._is_hopeless():
             return True
         self._ran_out = self.clock.expired and not self.clock.interrupted
         return self._ran_out or self.clock.interrupted
+
+    def _counted_share(self) -> float:
+        """Of the generations or the steps, whichever are nearer their end."""
+        counts = (self.run.generation, self.generations), (self.run.steps, self.options.steps)
+        shares = (done / most if most else 1.0 for done, most in counts if most is not None)
+        return max(shares, default=0.0)
+
+    def _is_on_target(self) -> bool:
+        target = self.options.target
+        if target is None or not self.history:
+            return False
+        return self.history[-1][2] <= target + TOLERANCE
 
     def _is_hopeless(self) -> bool:
         """With no feasible plan to find, a short search is enough to show what must break."""
@@ -161,12 +191,13 @@ class SearchLoop:
             is_new = False
         if objective is not None and (is_new or not self.history):
             if len(self.history) >= _MOST_HISTORY:
-                del self.history[1:-1:2]
+                del self.history[1:-1:2], self.history_steps[1:-1:2]
             self.history.append([round(self.clock.seconds, 4), run.generation, objective])
+            self.history_steps.append(run.steps)
         if self.options.callback is None:
             return False
         seconds = self.clock.seconds
-        done = max(seconds / self.clock.limit, run.generation / (self.generations or float("inf")))
+        done = max(seconds / self.clock.limit, self._counted_share())
         return (
             self.options.callback(Progress(run.generation, seconds, min(done, 1.0), objective))
             is True
@@ -198,11 +229,14 @@ class SearchLoop:
         progress = {
             "generation": run.generation,
             "evaluations": run.evaluations,
+            "steps": run.steps,
             "seconds": self.clock.seconds,
+            "cpu_seconds": self.clock.cpu_seconds,
             "began": self._cooling.began,
             "timed": self._cooling.is_timed,
             "warm": run.warm,
             "history": self.history,
+            "history_steps": self.history_steps,
             "numbers": self.algorithm.numbers(),
             "to_beat": msgspec.to_builtins(self.to_beat.routes if self.to_beat else ()),
         }
@@ -228,6 +262,11 @@ class SearchLoop:
             self._cooling.began = float(progress["began"])
             self._cooling.is_timed |= bool(progress.get("timed"))
             self.history, run.warm = list(progress["history"]), bool(progress["warm"])
+            self.clock.earlier_cpu_seconds = float(progress.get("cpu_seconds", 0))
+            # Earlier releases did not count steps.
+            run.steps = int(progress.get("steps", self._usual_steps(run.generation)))
+            usual = [self._usual_steps(generation) for _, generation, _ in progress["history"]]
+            self.history_steps = list(map(int, progress.get("history_steps", usual)))
             self.algorithm.restore(progress["numbers"])
             routes = msgspec.convert(progress.get("to_beat", ()), tuple[Route, ...])
             if routes and (earlier := if_feasible(run.problem.instance, routes)):

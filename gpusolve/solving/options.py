@@ -25,6 +25,7 @@ EXACT = "exact"
 DEFAULT_TIME_LIMIT = 10.0
 _LARGEST_COUNT = 2**31 - 1
 _MOST_THREADS = 4096
+_MOST_STEPS = 2**62
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,10 @@ class Options:
     preset: str | None = None
     backend: str | Backend = "auto"
     time_limit: float | None = None
+    seconds_per_customer: float | None = None
     generations: int | None = None
+    steps: int | None = None
+    target: float | None = None
     population: int | None = None
     improve_steps: int | None = None
     seed: int = 1
@@ -58,10 +62,10 @@ class Options:
         _require_choice("algorithm", self.algorithm, [*ALGORITHMS, EXACT])
         _require_choice("preset", self.preset, list(PRESETS))
         require_backend(self.backend, self.threads, self.device)
-        limit = self.time_limit
-        is_number = isinstance(limit, Real) and not isinstance(limit, bool)
-        if limit is not None and not (is_number and 0 < limit < math.inf):
-            raise InputError(f"time_limit must be a number of seconds above 0, not {limit!r}")
+        for name in ("time_limit", "seconds_per_customer"):
+            _require_number(name, getattr(self, name), "a number of seconds above 0", above=0)
+        _require_number("target", self.target, "a finite number")
+        _require_whole("steps", self.steps, 0, _MOST_STEPS)
         _require_whole("generations", self.generations, 0)
         _require_whole("improve_steps", self.improve_steps, 0)
         _require_whole("seed", 1 if self.seed is None else self.seed, 0, 2**64 - 1)
@@ -70,6 +74,7 @@ class Options:
             return
         _require_whole("population", self.population, self.method.least_population)
         self._given_parameters()
+        self._refuse_endless_steps()
 
     @property
     def is_exact(self) -> bool:
@@ -82,13 +87,21 @@ class Options:
             return PRESETS[self.preset]
         return ALGORITHMS[self.algorithm or "ga"]
 
+    def seconds_for(self, instance: Instance | None) -> float | None:
+        """When the clock stops the run, or None if it does not. With no instance at hand, the
+        latest that this can be, if that is known."""
+        limits = [] if self.time_limit is None else [float(self.time_limit)]
+        if self.seconds_per_customer is not None and instance is not None:
+            limits.append(float(self.seconds_per_customer) * max(len(instance.customers), 1))
+        if self.is_bounded_without_steps or self.steps is not None:
+            return min(limits, default=None)
+        return DEFAULT_TIME_LIMIT
+
     @property
-    def seconds(self) -> float | None:
-        """When the clock stops the run, or None if it does not."""
-        if self.time_limit is not None:
-            return float(self.time_limit)
+    def is_bounded_without_steps(self) -> bool:
+        limits = self.time_limit, self.seconds_per_customer, self.generations
         stops_itself = not self.is_exact and self.method.stops_itself
-        return None if self.generations is not None or stops_itself else DEFAULT_TIME_LIMIT
+        return stops_itself or any(limit is not None for limit in limits)
 
     def parsed_parameters(self) -> Parameters:
         """A run that resumes keeps the defaults under which it started, and any parameter with no
@@ -117,12 +130,24 @@ class Options:
         saved = Checkpoint.load(self.checkpoint) if self.checkpoint else None
         return saved.identity if saved else {}
 
+    @property
+    def _improves(self) -> bool:
+        steps = self.improve_steps
+        steps = self._resumed.get("improve_steps") if steps is None else steps
+        return self.method.published_population is None if steps is None else steps > 0
+
+    def _refuse_endless_steps(self) -> None:
+        if self.steps and not (self.is_bounded_without_steps or self._improves):
+            raise InputError(
+                "steps would never end this run, which takes none; set improve_steps above 0, "
+                "or give time_limit or generations"
+            )
+
     def _idle(self) -> dict[str, str]:
-        method, steps, resumed = self.method, self.improve_steps, self._resumed
-        steps = resumed.get("improve_steps") if steps is None else steps
+        method, resumed = self.method, self._resumed
         population = self.population or resumed.get("population") or method.published_population
         setting = Setting(
-            improves=method.published_population is None if steps is None else steps > 0,
+            improves=self._improves,
             is_narrow=population < WIDE if population else _is_narrow_by_default(self),
             population=population,
         )
@@ -162,8 +187,8 @@ class Options:
             )
 
     def _refuse_search_options(self) -> None:
-        names = ("preset", "generations", "population", "improve_steps", "start_from", "checkpoint")
-        given = [name for name in names if getattr(self, name) is not None]
+        names = "preset generations steps target population improve_steps start_from checkpoint"
+        given = [name for name in names.split() if getattr(self, name) is not None]
         if given or self.parameters:
             name = given[0] if given else "parameters"
             raise InputError(f"{name} does not apply to the algorithm exact; leave it out")
@@ -199,6 +224,12 @@ def require_backend(backend: str | Backend, threads: int | None, device: int | N
 def _require_choice(name: str, value: object, choices: list[str]) -> None:
     if value is not None and value not in choices:
         raise InputError(f"there is no {name} {value!r}; {suggestion(str(value), choices)}")
+
+
+def _require_number(name: str, value: Any, wanted: str, above: float = -math.inf) -> None:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if value is not None and not (is_number and above < value < math.inf):
+        raise InputError(f"{name} must be {wanted}, not {value!r}")
 
 
 def _require_whole(name: str, value: object, least: int, most: int = _LARGEST_COUNT) -> None:

@@ -4,11 +4,13 @@ import logging
 import os
 import time
 from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
 from typing import Any
 
 import msgspec
 
 from gpusolve.backends import Backend
+from gpusolve.backends.machine import processor_name
 from gpusolve.checking import check
 from gpusolve.checking.own_rules import warn_of_idle_charges, warn_of_other_rules
 from gpusolve.checking.wording import counted
@@ -42,7 +44,10 @@ def solve(
     preset: str | None = None,
     backend: str | Backend = "auto",
     time_limit: Real | None = None,
+    seconds_per_customer: Real | None = None,
     generations: Whole | None = None,
+    steps: Whole | None = None,
+    target: Real | None = None,
     population: Whole | None = None,
     improve_steps: Whole | None = None,
     seed: Whole = 1,
@@ -71,12 +76,17 @@ def solve(
 def solve_since(began: float, instance: Instance, options: Options) -> Plan:
     """`solve`, with a time limit that counts from that `time.monotonic()`."""
     backend, checkpoint = options.backend, options.checkpoint
+    seconds = options.seconds_for(instance)
+    budgets = {"step_limit": (options.steps, int), "target": (options.target, float)}
     settings = {
         "algorithm": options.algorithm if options.is_exact else options.method.name,
         "preset": options.preset,
         "seed": int(options.seed),
-        "time_limit": options.seconds,
+        "time_limit": seconds,
+        **{name: kind(value) for name, (value, kind) in budgets.items() if value is not None},
         "version": __version__,
+        "date": datetime.now(UTC).date().isoformat(),
+        "processor": processor_name(),
     }
     if options.is_exact:
         plan = _prove(instance, options, began)
@@ -99,9 +109,7 @@ def solve_since(began: float, instance: Instance, options: Options) -> Plan:
     # The clock itself leaves out the part of that which was compilation.
     began += time.monotonic() - opening - (opened.compile_seconds - compiled)
     settings |= {"backend": opened.name, "device": opened.description, "threads": opened.threads}
-    return _search(
-        instance, options, opened, Clock(opened, began, compiled, options.seconds), settings
-    )
+    return _search(instance, options, opened, Clock(opened, began, compiled, seconds), settings)
 
 
 def _require_kinds(given: Mapping[str, Any]) -> None:
@@ -126,10 +134,16 @@ def _prove(instance: Instance, options: Options, began: float) -> Plan:
 
     refuse_other_fields(instance)
     load_highs()
-    loaded = time.monotonic()
-    seconds = max((options.seconds or DEFAULT_TIME_LIMIT) - spent, _LEAST_EXACT_SECONDS)
+    loaded, cpu_started = time.monotonic(), time.process_time()
+    limit = options.seconds_for(instance) or DEFAULT_TIME_LIMIT
+    seconds = max(limit - spent, _LEAST_EXACT_SECONDS)
     plan = solve_exact(instance, loaded + seconds, options.threads, options.seed)
-    return _with_run(plan, plan.run | {"seconds": spent + time.monotonic() - loaded})
+    work = {
+        "steps": 0,
+        "seconds": spent + time.monotonic() - loaded,
+        "cpu_seconds": time.process_time() - cpu_started,
+    }
+    return _with_run(plan, plan.run | work)
 
 
 def _search(
@@ -141,7 +155,9 @@ def _search(
             "improve_steps": 0,
             "generations": 0,
             "evaluations": 0,
+            "steps": 0,
             "history": [],
+            "history_steps": [],
         }
         if loop:
             counts = {
@@ -149,11 +165,15 @@ def _search(
                 "parameters": msgspec.structs.asdict(loop.parameters),
                 "generations": loop.run.generation,
                 "evaluations": loop.run.evaluations,
+                "steps": loop.run.steps,
                 "history": loop.history,
+                "history_steps": loop.history_steps,
                 "operators": loop.algorithm.gains(),
                 **({"cut_short": True} if loop.was_cut_short else {}),
             }
-        times = {"seconds": clock.seconds, "compile_seconds": clock.compile_seconds}
+        times = {
+            name: getattr(clock, name) for name in ("seconds", "cpu_seconds", "compile_seconds")
+        }
         return _with_run(plan, settings | counts | times)
 
     if not instance.customers:

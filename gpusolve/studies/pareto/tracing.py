@@ -56,7 +56,9 @@ def pareto(
     preset: str | None = None,
     backend: str | Backend = "auto",
     time_limit: float | None = None,
+    seconds_per_customer: float | None = None,
     generations: int | None = None,
+    steps: int | None = None,
     population: int | None = None,
     improve_steps: int | None = None,
     seed: int = 1,
@@ -67,9 +69,9 @@ def pareto(
     """Find the plans that no other beats in both of two terms.
 
     The options are those of `gpusolve pareto`. `time_limit` covers the whole front, and
-    `generations` each of the `runs`. The folder `output` gets front.csv, the plans and, if `plot`,
-    front.png; they replace files of other kinds only with `force`. Ctrl-C writes the front so far,
-    and raises `Interrupted` with its compromise.
+    `generations` or `steps` each of the `runs`. The folder `output` gets front.csv, the plans and,
+    if `plot`, front.png; they replace files of other kinds only with `force`. Ctrl-C writes the
+    front so far, and raises `Interrupted` with its compromise.
     """
     given = dict(locals())
     settings = {name: given[name] for name in given.keys() & Options.__dataclass_fields__.keys()}
@@ -108,12 +110,12 @@ def trace(
 ) -> None:
     """Fills `front` by the method that `settings`, the options of `solve`, choose."""
     chosen = Options(**settings)
-    deadline = started + (chosen.time_limit or DEFAULT_TIME_LIMIT)
+    seconds = chosen.seconds_for(front.instance)
+    deadline = started + (seconds or DEFAULT_TIME_LIMIT)
     if chosen.is_exact:
         trace_exactly(front, deadline, chosen.seed)
     else:
-        timed = chosen.seconds is not None
-        trace_by_weights(front, runs, deadline if timed else None, settings, on_run)
+        trace_by_weights(front, runs, deadline if seconds else None, settings, on_run)
 
 
 def _two_names(terms: object) -> tuple[str, str]:

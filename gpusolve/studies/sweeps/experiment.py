@@ -15,7 +15,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.studies.sweeps.reading import side_files
 from gpusolve.studies.sweeps.recipes import Conversion, Recipe
-from gpusolve.studies.sweeps.settings import Settings
+from gpusolve.studies.sweeps.settings import LABEL, Settings, labels, without
 from gpusolve.system.files import PathLike
 from gpusolve.system.outputs import Guard
 
@@ -42,7 +42,7 @@ class InstanceFile(Struct, frozen=True, omit_defaults=True):
 
 
 class SweepRun(Struct, frozen=True):
-    """`key` depends on the files' content, the settings and the seed, and on nothing else."""
+    """`key` depends on the files' content, the seed and the settings other than `label`."""
 
     instance: InstanceFile
     variant: int
@@ -79,6 +79,10 @@ class Experiment(Struct, frozen=True, kw_only=True):
     def all_settings(self) -> list[Settings]:
         return [self.fixed | variant for variant in self.variants]
 
+    def labels(self) -> list[str]:
+        """Each variant's name in tables and figures."""
+        return labels(self.variants, self.fixed.get(LABEL))
+
     def runs(self) -> list[SweepRun]:
         variants = [self._identity(settings) for settings in self.all_settings()]
         return [
@@ -94,7 +98,7 @@ class Experiment(Struct, frozen=True, kw_only=True):
 
     def _identity(self, settings: Settings) -> str:
         contents = {key: self.side_files[file] for key, file in side_files(settings).items()}
-        return json.dumps(settings | contents, sort_keys=True)
+        return json.dumps(without(settings, [LABEL]) | contents, sort_keys=True)
 
 
 def _key(instance: InstanceFile, seed: int, identity: str) -> str:

@@ -11,7 +11,7 @@ from gpusolve.model.arguments import path_text
 from gpusolve.model.conforming import shown
 from gpusolve.model.errors import InputError
 from gpusolve.studies.sweeps.experiment import MAX_RUNS
-from gpusolve.studies.sweeps.settings import Settings, flattened, label, takes_a_table
+from gpusolve.studies.sweeps.settings import LABEL, Settings, flattened, label, takes_a_table
 
 Grid = dict[str, list[Settings]]
 """For each factor, its levels. A level sets one option, or several together."""
@@ -28,7 +28,8 @@ def parse_grid(table: Any, place: str, parse: Callable[[str, Any, str], Settings
     grid: Grid = {}
     setters: dict[str, str] = {}
     for key, values in flattened(as_table(table, place)):
-        grid[key] = [level(key, value) for value in as_list(values, f"{place}.{key}")]
+        listed = [values] if key == LABEL and isinstance(values, str) else values
+        grid[key] = [level(key, value) for value in as_list(listed, f"{place}.{key}")]
         refuse_repeats(map(label, grid[key]), f"{place}.{key}")
         for option in merged(grid[key]) if key != "set" else ():
             if (first := setters.setdefault(option, key)) != key:

@@ -1,6 +1,7 @@
 """What goes to a worker for one run, and what comes back."""
 
 from collections.abc import Mapping
+from math import fsum
 from typing import Any, Literal
 
 from msgspec import Struct, field
@@ -16,8 +17,9 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     """A finished run. "ok" means that the solver returned a plan, feasible or not.
 
     `name` is None where the instance is named after its file. `history` holds pairs of seconds
-    and best objective. `properties` counts the instance's parts. `notes` are the warnings of
-    reading and solving. `terms` is None in an older record, whose plan has them.
+    and best objective, and `history_steps` the steps taken by each. `properties` counts the
+    instance's parts. `notes` are the warnings of reading and solving. An older record has no
+    steps, and lacks `routes`, `distance` and perhaps `terms`, which its plan has.
     """
 
     instance_sha256: str
@@ -33,10 +35,17 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     compile_seconds: float | None = None
     generations: int | None = None
     evaluations: int | None = None
+    steps: int | None = None
+    cpu_seconds: float | None = None
+    distance: float | None = None
+    routes: int | None = None
+    processor: str | None = None
+    date: str | None = None
     backend: str | None = None
     device: str | None = None
     threads: int | None = None
     history: tuple[tuple[float, float], ...] = ()
+    history_steps: tuple[int, ...] = ()
     algorithm: str | None = None
     population: int | None = None
     improve_steps: int | None = None
@@ -56,6 +65,8 @@ def plan_details(plan: Mapping[str, Any]) -> dict[str, Any]:
     run, terms = plan["run"], {**plan["terms"], "use_variance": plan.get("use_variance")}
     return {
         **{name: run.get(name) for name in ("algorithm", "population", "improve_steps")},
+        "distance": fsum(route.get("distance") or 0 for route in plan["routes"]),
+        "routes": len(plan["routes"]),
         "parameters": run.get("parameters", {}),
         "terms": {name: value for name, value in terms.items() if value is not None},
     }

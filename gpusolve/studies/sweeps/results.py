@@ -18,6 +18,8 @@ _COLUMNS = (
     "compile_seconds backend device threads version file instance_sha256 plan cause population "
     "improve_steps"
 )
+_LAST_COLUMNS = "steps", "cpu_seconds", "distance", "routes", "primal_integral"
+_WORST_GAP = 10.0  # percent
 
 
 class Results:
@@ -65,8 +67,14 @@ class Results:
 
     def columns(self) -> list[str]:
         terms = [f"term_{name}" for name in self.terms()]
-        fixed = [*_COLUMNS.split(), *PROPERTIES]
-        return list(dict.fromkeys(["instance", "seed", *self.experiment.grid_keys, *fixed, *terms]))
+        last = [self._distance_column if name == "distance" else name for name in _LAST_COLUMNS]
+        fixed = [*_COLUMNS.split(), *PROPERTIES, *terms, *last]
+        return list(dict.fromkeys(["instance", "seed", *self.experiment.grid_keys, *fixed]))
+
+    @property
+    def _distance_column(self) -> str:
+        """A grid may vary the reading option of that name."""
+        return "distance_driven" if "distance" in self.experiment.grid_keys else "distance"
 
     def terms(self) -> list[str]:
         """The terms of the objective that are not 0 in every plan."""
@@ -76,14 +84,17 @@ class Results:
 
     def rows(self) -> list[dict[str, Any]]:
         names, best_known, columns = self.names(), self.best_known(), self.columns()
-        rows = []
+        rows, distance_column = [], self._distance_column
         for run, record in self.finished():
             reference = best_known[run.instance]
             objective = record.objective if record.feasible else None
             # A grid's `generations` or `backend` is what was asked for, and so hides the record's.
             known = {
                 **self.experiment.fixed,
-                **{name: getattr(record, name) for name in record.__struct_fields__},
+                **{
+                    distance_column if name == "distance" else name: getattr(record, name)
+                    for name in record.__struct_fields__
+                },
                 **record.properties,
                 **{f"term_{name}": value for name, value in (record.terms or {}).items()},
                 **self.experiment.variants[run.variant],
@@ -91,6 +102,7 @@ class Results:
                 "file": run.instance.file,
                 "best_known": reference,
                 "gap_percent": percent_above(objective, reference),
+                "primal_integral": primal_integral(record, reference),
                 "plan": plan_file(run.key) if record.status == "ok" else None,
             }
             rows.append({column: known.get(column) for column in columns})
@@ -112,6 +124,18 @@ def percent_above(value: float | None, reference: float | None) -> float | None:
     if reference == 0:
         return 0.0 if value == 0 else None
     return 100 * (value - reference) / reference
+
+
+def primal_integral(record: RunRecord, reference: float | None) -> float | None:
+    """The mean gap in percent over the run's time. It is at its cap until a plan is feasible."""
+    if reference is None or not record.seconds:
+        return None
+    area, since, gap = 0.0, 0.0, _WORST_GAP
+    for seconds, objective in record.history:
+        now, above = min(seconds, record.seconds), percent_above(objective, reference)
+        area += gap * (now - since)
+        since, gap = now, _WORST_GAP if above is None else min(above, _WORST_GAP)
+    return (area + gap * (record.seconds - since)) / record.seconds
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Iterable[Value | None]]) -> str:

@@ -8,7 +8,7 @@ import threading
 from functools import cache
 from math import ceil, isfinite
 from queue import SimpleQueue
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 from gpusolve.backends import make_current
 from gpusolve.model.errors import BackendError, InputError, Interrupted
@@ -22,6 +22,12 @@ from gpusolve.studies.sweeps.settings import solve_arguments
 from gpusolve.studies.sweeps.slots import GPU_BACKENDS, Slot
 
 _HISTORY_POINTS = 100
+_FROM_THE_RUN = (
+    "seconds cpu_seconds compile_seconds generations evaluations steps backend threads processor "
+    "date"
+)
+
+_Point = TypeVar("_Point")
 
 
 def serve() -> None:
@@ -86,14 +92,10 @@ def _solved(job: Job, arguments: dict[str, Any]) -> Outcome:
         name=None if source.conversion or instance.name == source.stem else instance.name,
         feasible=plan.feasible,
         objective=float(plan.objective) if isfinite(plan.objective) else None,
-        seconds=run.get("seconds"),
-        compile_seconds=run.get("compile_seconds"),
-        generations=run.get("generations"),
-        evaluations=run.get("evaluations"),
-        backend=run.get("backend"),
+        **{name: run.get(name) for name in _FROM_THE_RUN.split()},
         device=None if run.get("device") is None else str(run["device"]),
-        threads=run.get("threads"),
-        history=_thinned(run.get("history", ())),
+        history=_thinned([(float(at), float(value)) for at, _, value in run.get("history", ())]),
+        history_steps=_thinned(run.get("history_steps", [])),
         properties=_properties(instance),
         notes=(*notes, *(each.getMessage() for each in warnings)),
         **plan_details(json.loads(plan_text)),
@@ -109,9 +111,8 @@ def _properties(instance: Instance) -> dict[str, int]:
     return numbers
 
 
-def _thinned(history: Any) -> tuple[tuple[float, float], ...]:
+def _thinned(points: list[_Point]) -> tuple[_Point, ...]:
     """Enough points for a plot, with the first and the last. The plan file has them all."""
-    points = [(float(at), float(value)) for at, _, value in history if value is not None]
     return (*points[: -1 : ceil(len(points) / _HISTORY_POINTS) or 1], *points[-1:])
 
 

@@ -1,7 +1,8 @@
 """The options of one run, kept flat: an algorithm's own parameter has the key `set.NAME`."""
 
 import json
-from collections.abc import Collection, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from gpusolve.model.conforming import conform, shown
@@ -13,16 +14,21 @@ from gpusolve.studies.sweeps.reading import READING_KINDS, as_text
 Value = bool | int | float | str | dict[str, int | float | str]
 Settings = dict[str, Value]
 
+LABEL = "label"
 _PARAMETER = "set."
 _KINDS: dict[str, Any] = {
     "algorithm": str,
     "preset": str,
     "backend": str,
     "time_limit": Number,
+    "seconds_per_customer": Number,
     "generations": int,
+    "steps": int,
+    "target": Number,
     "population": int,
     "improve_steps": int,
     "threads": int,
+    LABEL: str,
     **READING_KINDS,
 }
 _ELSEWHERE = {
@@ -69,6 +75,10 @@ def parse_setting(key: str, value: Any, table: str) -> Settings:
     value = as_text(key, value, place)
     if isinstance(value, list) and table == "solve":
         raise InputError(f"{place}: takes one value; to try several, move it to [grid]")
+    if key == "steps":
+        value = _plain(value)  # TOML's 1e6 is a float.
+    if key == LABEL and isinstance(value, str) and not value.strip():
+        raise InputError(f"{place}: is empty; give a name, or leave it out")
     return {key: _plain(conform(value, _KINDS[key], place))}
 
 
@@ -78,7 +88,7 @@ def solve_arguments(settings: Settings) -> dict[str, Any]:
     for key, value in settings.items():
         if key.startswith(_PARAMETER):
             arguments["parameters"][key.removeprefix(_PARAMETER)] = value
-        elif key not in READING_KINDS:
+        elif key not in READING_KINDS and key != LABEL:
             arguments[key] = value
     return arguments
 
@@ -102,14 +112,14 @@ def without(settings: Settings, keys: Collection[str]) -> Settings:
 
 
 def time_limit(settings: Settings) -> float | None:
-    """The seconds after which a run is stopped, or None if the clock does not stop it."""
-    return Options(**solve_arguments(settings)).seconds
+    """The seconds within which the clock stops a run on any instance, or None."""
+    return Options(**solve_arguments(settings)).seconds_for(None)
 
 
 def command_line(settings: Settings) -> list[str]:
     """The same settings as options of `gpusolve solve`."""
     words = []
-    for key, value in settings.items():
+    for key, value in without(settings, [LABEL]).items():
         if key.startswith(_PARAMETER):
             words += ["--set", f"{key.removeprefix(_PARAMETER)}={spelt(value)}"]
         elif key == "columns" and isinstance(value, dict):
@@ -129,6 +139,26 @@ def solve_table(settings: Settings) -> str:
 def label(settings: Settings) -> str:
     pairs = (f"{label_of_key(key)}={spelt(value)}" for key, value in settings.items())
     return ", ".join(pairs) or "default"
+
+
+def labels(variants: Sequence[Settings], common: Value | None = None) -> list[str]:
+    """What tables and figures call each variant: its `label`, or else the `common` one, with
+    whatever tells it from others of that label. With neither, its settings."""
+    alike: dict[Value | None, list[Settings]] = defaultdict(list)
+    for variant in variants:
+        alike[variant.get(LABEL, common)].append(variant)
+    shared = {
+        name: {key for key, value in first.items() if all(each.get(key) == value for each in rest)}
+        for name, (first, *rest) in alike.items()
+    }
+
+    def called(variant: Settings) -> str:
+        if (name := variant.get(LABEL, common)) is None:
+            return label(variant)
+        own = without(variant, {LABEL, *shared[name]})
+        return f"{name} ({label(own)})" if own else str(name)
+
+    return list(map(called, variants))
 
 
 def label_of_key(key: str) -> str:

@@ -122,7 +122,7 @@ class Store:
                     self.add(new, Outcome(msgspec.structs.replace(record, settings=settings), plan))
 
     def _completed(self, key: str, record: RunRecord) -> RunRecord:
-        if record.status == "ok" and record.terms is None:
+        if record.status == "ok" and record.routes is None:
             with suppress(OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
                 details = plan_details(json.loads((self.folder / plan_file(key)).read_bytes()))
                 return msgspec.convert(msgspec.structs.asdict(record) | details, RunRecord)
