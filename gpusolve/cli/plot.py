@@ -23,7 +23,7 @@ from gpusolve.plotting.plot import plot as draw
     metavar="FILE",
     type=options.FILE,
     required=True,
-    help="Write a .png, an .svg or a self-contained .html.",
+    help="Write a .png, a .pdf, an .svg or a self-contained .html.",
 )
 @options.force_option
 @click.option(

@@ -1,21 +1,18 @@
-"""Figures in which a user's names stay text, as PNG or SVG."""
+"""Figures in which a user's names stay text, as PNG, PDF or SVG."""
 
 import io
 import logging
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from html import escape
 from typing import NamedTuple
 
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ft2font import FT2Font
-from matplotlib.text import Text
 
-from gpusolve.plotting.lettering import plain_text
+from gpusolve.plotting.lettering import choose_fonts, lack_of_fonts, pdf_of, plain_text
 
 WIDTH = 10.0
 INK, GREY, ALARM = "#222222", "#8a8a8a", "#d7191c"
@@ -23,7 +20,6 @@ INK, GREY, ALARM = "#222222", "#8a8a8a", "#d7191c"
 _PALETTE = "1f77b4 ff7f0e 2ca02c 9467bd 8c564b e377c2 17becf a8a818 393b79 0b6e5f c49c48 7f8fa6"
 COLOURS = tuple(f"#{code}" for code in _PALETTE.split())
 
-_FONT = "DejaVu Sans"
 _STYLE = {
     "font.size": 9,
     "figure.titlesize": 11,
@@ -100,6 +96,12 @@ def to_png(panels: Sequence[Panel], dpi: int) -> bytes:
     return output.getvalue()
 
 
+def to_pdf(panels: Sequence[Panel]) -> bytes:
+    with _drawn(panels) as (figure, _):
+        _choose_fonts(figure)
+        return pdf_of(figure)
+
+
 def to_svg(panels: Sequence[Panel]) -> str:
     output = io.StringIO()
     with _drawn(panels) as (figure, tips):
@@ -130,23 +132,5 @@ def _spot(tip: Tip, height: float) -> str:
 
 
 def _choose_fonts(figure: Figure) -> None:
-    """Add installed fonts for the letters that matplotlib's own lacks, or say that none has."""
-    texts = figure.findobj(Text)
-    letters = {ord(letter) for text in texts for letter in text.get_text() if letter.isprintable()}
-    missing = letters - FT2Font(font_manager.findfont(_FONT)).get_charmap().keys()
-    families = [_FONT]
-    for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
-        if missing and (font.style, font.weight) == ("normal", 400) and "Last" not in font.name:
-            with suppress(OSError, RuntimeError):
-                if found := missing & FT2Font(font.fname).get_charmap().keys():
-                    missing -= found
-                    families.append(font.name)
-    for text in texts:
-        if not text.get_text().isascii():
-            text.set_fontfamily(families)
-    if missing:
-        _log.warning(
-            "No installed font has the letters %s, so they are drawn as boxes; "
-            "an .svg or .html picture uses the viewer's fonts",
-            "".join(map(chr, sorted(missing)[:10])),
-        )
+    if missing := choose_fonts(figure):
+        _log.warning("%s", lack_of_fonts(missing))

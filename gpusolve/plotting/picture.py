@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from gpusolve.model.errors import InputError
-from gpusolve.plotting.canvas import Panel, to_png, to_svg
+from gpusolve.plotting.canvas import Panel, to_pdf, to_png, to_svg
 from gpusolve.plotting.convergence import convergence
 from gpusolve.plotting.floors import floors
 from gpusolve.plotting.page import to_html
@@ -39,6 +39,8 @@ def write_picture(scene: Scene, panels: Sequence[Panel], path: Path, dpi: int) -
     match path.suffix.lower():
         case ".png":
             write_atomically(path, to_png(panels, dpi))
+        case ".pdf":
+            write_atomically(path, to_pdf(panels))
         case ".svg":
             write_atomically(path, to_svg(panels))
         case _:

@@ -62,7 +62,7 @@ def plot(
     dpi: int = DEFAULT_DPI,
     force: bool = False,
 ) -> Figure | None:
-    """Draw a plan, feasible or not, to a .png, .svg or .html `path`, or return the figure.
+    """Draw a plan, feasible or not, to a .png, .pdf, .svg or .html `path`, or return the figure.
 
     `views` are among map, timeline, floors and convergence; by default, all that apply. `routes`,
     by their numbers or labels, and `day` limit what is drawn. The picture is 10 x `dpi` pixels
@@ -95,8 +95,8 @@ def require_picture_path(path: Path, guard: Guard) -> None:
     """Raises now if no picture could be written there later."""
     guard.refuse_input(path)
     require_writable(path)
-    if path.suffix.lower() not in (".png", ".svg", ".html"):
-        raise InputError(f"{path}: the suffix chooses the format; use .png, .svg or .html")
+    if path.suffix.lower() not in (".png", ".pdf", ".svg", ".html"):
+        raise InputError(f"{path}: the suffix chooses the format; use .png, .pdf, .svg or .html")
     guard.require(path, PICTURE)
 
 

@@ -52,6 +52,7 @@ def desk(tmp_path, monkeypatch, cli):
         (PLOT, "index.html", "<!doctype html><svg></svg><h2>Routes</h2>"),
         (PLOT, "orders.png", ROUND),
         (PLOT, "orders.svg", ROUND),
+        (PLOT, "paper.pdf", "%PDF-1.4\n<< /Creator (TeX) >>"),
         (ROSTER, "tuesday.csv", ROUND),
         (ROSTER, "other.json", '{"routes": [], "feasible": true}'),
         (("convert", "round.csv", *READING), "other.json", '{"routes": [], "feasible": true}'),
@@ -70,7 +71,7 @@ def test_a_file_of_another_kind_needs_force(cli, command, name, content):
     ("command", "suffix"),
     [
         *((SOLVE, suffix) for suffix in ("json", "csv", "xlsx", "geojson", "sol")),
-        *((PLOT, suffix) for suffix in ("png", "svg", "html")),
+        *((PLOT, suffix) for suffix in ("png", "pdf", "svg", "html")),
         *((ROSTER, suffix) for suffix in ("json", "csv")),
     ],
     ids=lambda value: value[0] if isinstance(value, tuple) else value,

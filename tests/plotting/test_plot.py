@@ -165,7 +165,7 @@ def test_one_route_can_be_picked(cli, tmp_path):
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("a.jpg", (), "use .png, .svg or .html"),
+        ("a.jpg", (), "use .png, .pdf, .svg or .html"),
         ("a.svg", ("--view", "floors"), "it needs items"),
         ("a.svg", ("--view", "convergence"), "wrote as .json"),
         ("a.svg", ("--route", 9), "the plan has 2 routes"),

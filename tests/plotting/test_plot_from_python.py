@@ -161,7 +161,7 @@ def test_places_on_the_globe_keep_their_axes_under_a_road_table():
         ({"plan": Plan((Route("bus", "d1", "d1", ()),))}, "no vehicle type 'bus'"),
         ({"path": 3}, "path must be a path"),
         ({"path": "a\0.png"}, "path must be a path"),
-        ({"path": "a.jpg"}, "use .png, .svg or .html"),
+        ({"path": "a.jpg"}, "use .png, .pdf, .svg or .html"),
         ({"path": "absent/a.png"}, "does not exist"),
         ({"views": "mpa"}, "did you mean 'map'"),
         ({"views": [1]}, "there is no view 1"),
