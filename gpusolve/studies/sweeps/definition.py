@@ -12,6 +12,7 @@ from gpusolve.model.conforming import conform, refuse_unknown_fields
 from gpusolve.model.errors import InputError, located, suggestion
 from gpusolve.model.parts import DISTANCE_RULES
 from gpusolve.studies.sweeps.best_known import read_best_known
+from gpusolve.studies.sweeps.expectations import Paper, as_claims
 from gpusolve.studies.sweeps.experiment import Experiment, require_within_limit, side_file
 from gpusolve.studies.sweeps.grids import (
     Grid,
@@ -34,7 +35,10 @@ Definition = PathLike | Mapping[str, Any]
 # Makes the variants from the grids, given the settings that all share.
 Designer = Callable[[Sequence[Grid], Settings], list[Settings]]
 
-_FIELDS = ("instances", "generate", "convert", "seeds", "best_known", "rules", "solve", "grid")
+_FIELDS = (
+    *("instances", "generate", "convert", "seeds", "best_known", "rules", "solve", "grid"),
+    *("claims", "paper"),
+)
 _TOML_TRAPS = {
     "\u00a0": "replace the no-break spaces with plain ones",
     "\u201c": "use straight quotes",
@@ -109,6 +113,8 @@ def _parse(
         seeds=seeds,
         best_known=read_best_known(best_known) if best_known else {},
         side_files=digests,
+        claims=as_claims(fields.get("claims", ())),
+        paper=conform(fields["paper"], Paper, "paper") if "paper" in fields else None,
     )
 
 

@@ -13,6 +13,7 @@ from gpusolve.formats.native.rule_file import read_rules
 from gpusolve.formats.text import MAX_FILE_BYTES
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
+from gpusolve.studies.sweeps.expectations import Paper
 from gpusolve.studies.sweeps.reading import side_files
 from gpusolve.studies.sweeps.recipes import Conversion, Recipe
 from gpusolve.studies.sweeps.settings import LABEL, Settings, labels, without
@@ -63,6 +64,8 @@ class Experiment(Struct, frozen=True, kw_only=True):
     seeds: tuple[int, ...]
     best_known: dict[str, float]
     side_files: dict[str, str] = field(default_factory=dict)
+    claims: tuple[str, ...] = ()
+    paper: Paper | None = None
     folder: str = ""
     inputs: dict[str, str] = field(default_factory=dict)
 

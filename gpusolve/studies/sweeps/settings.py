@@ -35,6 +35,7 @@ _ELSEWHERE = {
     "seed": "write `seeds = [1, 2, 3]` above the first [table]",
     "seeds": "move it above the first [table]",
     "instances": "move it above the first [table]",
+    "claims": "move it above the first [table]",
     "best_known": "move it above the first [table]",
     "customers": "move it to [generate]",
     "column": 'write columns = {HEADING = "FIELD"}',
