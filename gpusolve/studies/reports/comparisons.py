@@ -1,34 +1,28 @@
 """Paired t and Wilcoxon signed-rank tests, with Holm's correction."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from math import floor, log2
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+SIGNIFICANCE = 0.05
 # Differences that are equal but for rounding must count as ties, or as zeros.
 _DECIMALS = 9
 _MOST_ENUMERATED = 13
 
 
-class OneSided(NamedTuple):
-    """The p-values for "the first is lower" and "the first is higher"."""
-
-    t_lower: float | None = None
-    t_higher: float | None = None
-    w_lower: float | None = None
-    w_higher: float | None = None
-
-
 @dataclass(frozen=True)
 class Comparison:
-    """`difference` is the mean of first minus second. An undefined figure is None."""
+    """`difference` is the mean of first minus second. `untied` counts the pairs that differ. An
+    undefined figure is None."""
 
     first: int
     second: int
     pairs: int
+    untied: int
     difference: float | None = None
     t: float | None = None
     t_p: float | None = None
@@ -36,18 +30,32 @@ class Comparison:
     w: float | None = None
     w_p: float | None = None
     w_holm: float | None = None
-    one_sided: OneSided = field(default_factory=OneSided)
+
+    @property
+    def is_significant(self) -> bool:
+        corrected = [p for p in (self.t_holm, self.w_holm) if p is not None]
+        return bool(self.difference and corrected) and max(corrected) < SIGNIFICANCE
 
 
 def compare(
-    values: Mapping[int, Mapping[Hashable, float]], couples: Sequence[tuple[int, int]]
+    values: Mapping[int, Mapping[Hashable, float]],
+    couples: Sequence[tuple[int, int]],
+    one_sided: bool = False,
 ) -> list[Comparison]:
-    """Tests of each couple of variants, over the keys for which both have a value."""
-    tests = [_test(first, second, values[first], values[second]) for first, second in couples]
+    """Tests of each couple of variants, over the keys for which both have a value.
+
+    A `one_sided` test is of the claim that the first is lower.
+    """
+    tests = [_test(first, second, values, one_sided) for first, second in couples]
     t_holm, w_holm = holm([test.t_p for test in tests]), holm([test.w_p for test in tests])
     return [
         replace(test, t_holm=t, w_holm=w) for test, t, w in zip(tests, t_holm, w_holm, strict=True)
     ]
+
+
+def pairs_needed(tests: int, one_sided: bool = False) -> int:
+    """With fewer, Wilcoxon's corrected p is not significant even if one side wins every pair."""
+    return floor(log2((1 if one_sided else 2) * tests / SIGNIFICANCE)) + 1
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
@@ -62,24 +70,23 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 
 def _test(
-    first: int, second: int, ours: Mapping[Hashable, float], theirs: Mapping[Hashable, float]
+    first: int, second: int, values: Mapping[int, Mapping[Hashable, float]], one_sided: bool
 ) -> Comparison:
+    ours, theirs = values[first], values[second]
     differences = np.round([ours[key] - theirs[key] for key in ours if key in theirs], _DECIMALS)
-    pairs = len(differences)
-    test = Comparison(first, second, pairs, float(differences.mean()) if pairs else None)
+    pairs, untied = len(differences), differences[differences != 0]
+    mean = float(differences.mean()) if pairs else None
+    test = Comparison(first, second, pairs, len(untied), mean)
     if pairs < 2:
         return test
-    if not differences.any():
-        return replace(test, t_p=1.0, w_p=1.0, one_sided=OneSided(1.0, 1.0, 1.0, 1.0))
-    w, lower, higher = _signed_rank(differences[differences != 0])
-    w_p = min(1.0, 2 * min(lower, higher))
-    test = replace(test, w=w, w_p=w_p, one_sided=OneSided(w_lower=lower, w_higher=higher))
+    if not len(untied):
+        return replace(test, t_p=1.0, w_p=1.0)
+    w, lower, higher = _signed_rank(untied)
+    test = replace(test, w=w, w_p=lower if one_sided else min(1.0, 2 * min(lower, higher)))
     if np.ptp(differences) == 0:
         return test
-    student = stats.ttest_1samp(differences, 0)
-    t, spread = float(student.statistic), stats.t(pairs - 1)
-    one_sided = OneSided(float(spread.cdf(t)), float(spread.sf(t)), lower, higher)
-    return replace(test, t=t, t_p=float(student.pvalue), one_sided=one_sided)
+    student = stats.ttest_1samp(differences, 0, alternative="less" if one_sided else "two-sided")
+    return replace(test, t=float(student.statistic), t_p=float(student.pvalue))
 
 
 def _signed_rank(differences: NDArray[np.float64]) -> tuple[float, float, float]:

@@ -1,17 +1,25 @@
 """The usual figures of a computational study, for each instance and variant."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from operator import attrgetter
 from statistics import fmean, stdev
 
 from numpy import format_float_positional
 
-from gpusolve.studies.sweeps.experiment import InstanceFile
+from gpusolve.model.errors import InputError, suggestion
+from gpusolve.studies.sweeps.experiment import Experiment, InstanceFile, SweepRun
+from gpusolve.studies.sweeps.reading import reading_arguments
 from gpusolve.studies.sweeps.record import RunRecord
-from gpusolve.studies.sweeps.results import Results, percent_above
+from gpusolve.studies.sweeps.results import Results, percent_above, primal_integral
+from gpusolve.studies.sweeps.settings import label
+from gpusolve.studies.sweeps.store import plan_file
 from gpusolve.studies.sweeps.tuning import PENALTY
 
+UNCHECKED = " (not checked)"  # ends the label of a method whose objectives came with no plans
 _MOST_ROUNDING = 0.001  # of a best-known value
 
 
@@ -19,14 +27,20 @@ _MOST_ROUNDING = 0.001  # of a best-known value
 class Sample:
     """The finished runs of one variant on one instance. Only feasible ones are measured.
 
-    `best_found` is over every variant. Percentages are None where their base is 0 or unknown.
+    `name` and `setting` are what the report calls the two. Objectives compare only within one
+    `problem`, which names the options that set it apart, and `best_found` is over its variants.
+    `plans` are by seed. Percentages are None where their base is 0 or unknown.
     """
 
     instance: InstanceFile
     variant: int
+    name: str
+    setting: str
+    problem: str
     records: Sequence[RunRecord]
-    best_found: float | None
+    plans: Mapping[int, str]
     best_known: float | None
+    best_found: float | None = None
 
     @property
     def objectives(self) -> dict[int, float]:
@@ -66,6 +80,10 @@ class Sample:
         return mean(rpds.values()) if len(rpds) == len(self.objectives) else None
 
     @property
+    def best_rpd(self) -> float | None:
+        return percent_above(self.best, self.best_found)
+
+    @property
     def best_gap(self) -> float | None:
         return percent_above(self.best, self.best_known)
 
@@ -76,6 +94,19 @@ class Sample:
     @property
     def seconds(self) -> float | None:
         return mean(record.seconds for record in self.records)
+
+    @property
+    def primal_integral(self) -> float | None:
+        traced = (each for each in self.records if each.history or not each.feasible)
+        return mean(primal_integral(each, self.best_known) for each in traced)
+
+    @property
+    def distance(self) -> float | None:
+        return mean(each.distance for each in self.records if each.feasible)
+
+    @property
+    def routes(self) -> float | None:
+        return mean(each.routes for each in self.records if each.feasible)
 
     def term(self, name: str) -> float | None:
         return mean((each.terms or {}).get(name) for each in self.records if each.feasible)
@@ -90,16 +121,82 @@ class Sample:
         return {seed: y for seed, y in self.objectives.items() if y < self.best_known - rounding}
 
 
-def samples_of(results: Results) -> list[Sample]:
-    groups: dict[tuple[InstanceFile, int], list[RunRecord]] = defaultdict(list)
-    for run, record in results.finished():
-        groups[run.instance, run.variant].append(record)
-    found, known = results.objectives(), results.best_known()
-    best = {instance: min(values) for instance, values in found.items()}
-    return [
-        Sample(instance, variant, records, best.get(instance), known[instance])
-        for (instance, variant), records in groups.items()
+Measure = Callable[[Sample], float | None]
+
+
+def measures_with(terms: Iterable[str]) -> dict[str, tuple[str, Measure]]:
+    """By the name that a user gives, each measure's title and how to take it."""
+    return {
+        "objective": ("Mean objective", attrgetter("mean")),
+        "best": ("Best objective", attrgetter("best")),
+        "rpd": ("RPD (%)", attrgetter("rpd")),
+        "best_rpd": ("Best RPD (%)", attrgetter("best_rpd")),
+        "gap": ("Mean gap (%)", attrgetter("mean_gap")),
+        "cv": ("CV (%)", attrgetter("variation")),
+        "seconds": ("Seconds", attrgetter("seconds")),
+        **{name: (name, partial(Sample.term, name=name)) for name in terms},
+    }
+
+
+def problems_of(experiment: Experiment) -> list[str]:
+    """For each variant, the options that make its instances differ from another variant's."""
+    readings = [reading_arguments(settings) for settings in experiment.all_settings()]
+    varied = {
+        key
+        for each in readings
+        for key in each
+        if any(other.get(key) != each[key] for other in readings)
+    }
+    own = [{key: each[key] for key in sorted(varied & each.keys())} for each in readings]
+    return [label(each) if varied else "" for each in own]
+
+
+def samples_of(results: Results, others: Sequence[Sample] = ()) -> list[Sample]:
+    """With those of `others`, in the natural order of the instances' names."""
+    groups: dict[tuple[InstanceFile, int], list[SweepRun]] = defaultdict(list)
+    for run, _ in results.finished():
+        groups[run.instance, run.variant].append(run)
+    names, known = results.names(), results.best_known()
+    labels, problems = results.experiment.labels(), problems_of(results.experiment)
+    samples = [
+        Sample(
+            *(instance, variant, names[instance], labels[variant], problems[variant]),
+            records=[results.records[run.key] for run in runs],
+            plans={run.seed: plan_file(run.key) for run in runs},
+            best_known=known[instance],
+        )
+        for (instance, variant), runs in groups.items()
     ]
+    samples += others
+    found: dict[tuple[InstanceFile, str], list[float]] = defaultdict(list)
+    for sample in samples:
+        found[sample.instance, sample.problem] += sample.objectives.values()
+    best = {block: min(objectives, default=None) for block, objectives in found.items()}
+    samples.sort(key=lambda sample: (_natural(sample.name), sample.name, sample.variant))
+    return [replace(each, best_found=best[each.instance, each.problem]) for each in samples]
+
+
+def _natural(name: str) -> list[str | int]:
+    """X-n2 comes before X-n10."""
+    parts = re.split(r"([0-9]{1,30})", name.casefold())
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)]
+
+
+def variant_called(name: str, samples: Iterable[Sample]) -> int:
+    """By its label or, if that is one option's, by the value alone."""
+    labels = {sample.setting: sample.variant for sample in samples}
+    whole = [each for each in labels if each.removesuffix(UNCHECKED).casefold() == name.casefold()]
+    found = whole or [each for each in labels if each.split("=", 1)[-1] == name]
+    if name not in labels and len(found) != 1:
+        raise InputError(f"no setting called {name!r} has run; {suggestion(name, labels)}")
+    return labels[name if name in labels else found[0]]
+
+
+def by_problem(samples: Iterable[Sample]) -> dict[str, list[Sample]]:
+    groups: dict[str, list[Sample]] = defaultdict(list)
+    for sample in sorted(samples, key=lambda each: each.variant):
+        groups[sample.problem].append(sample)
+    return groups
 
 
 def by_variant(samples: Iterable[Sample]) -> dict[int, list[Sample]]:
@@ -110,7 +207,12 @@ def by_variant(samples: Iterable[Sample]) -> dict[int, list[Sample]]:
 
 
 def ranking(samples: Sequence[Sample]) -> list[int]:
-    """The variants that have an RPD: those with the most of them first, then by its mean.
+    """The variants that have an RPD, a problem at a time."""
+    return [variant for group in by_problem(samples).values() for variant in _ranking(group)]
+
+
+def _ranking(samples: Sequence[Sample]) -> list[int]:
+    """Those with an RPD on the most instances first, then by its mean.
 
     Here an infeasible plan counts, as in tuning, so that one lucky run does not make a winner.
     """
@@ -131,8 +233,9 @@ def ranking(samples: Sequence[Sample]) -> list[int]:
 
 
 def best_first(samples: Sequence[Sample]) -> list[int]:
-    """Every variant that has run: the ranking, and then those with no RPD."""
-    return list(dict.fromkeys([*ranking(samples), *by_variant(samples)]))
+    """Every variant that has run. For each problem, the ranking and then those with no RPD."""
+    groups = by_problem(samples).values()
+    return [*{each: None for group in groups for each in (*_ranking(group), *by_variant(group))}]
 
 
 def mean(values: Iterable[float | None]) -> float | None:

@@ -1,13 +1,12 @@
 """What the runs really did: the settings that they used, and the terms of their objectives."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from gpusolve.model.errors import InputError, listing
 from gpusolve.solving.options import Options
 from gpusolve.studies.reports.measures import Sample, by_variant
-from gpusolve.studies.reports.tables import ReportColumn, ReportTable, amount
-from gpusolve.studies.sweeps.experiment import InstanceFile
+from gpusolve.studies.reports.tables import INSTANCE, SETTING, ReportColumn, ReportTable, amount
 from gpusolve.studies.sweeps.record import RunRecord
 from gpusolve.studies.sweeps.settings import solve_arguments, spelt
 
@@ -16,22 +15,24 @@ _USED = {
     "population": "Population",
     "improve_steps": "Improve steps",
     "generations": "Generations",
+    "steps": "Steps in all",
     "threads": "Threads",
 }
 
 
-def settings_tables(samples: Sequence[Sample], labels: Sequence[str]) -> Iterator[ReportTable]:
+def settings_tables(samples: Sequence[Sample]) -> Iterator[ReportTable]:
     rows = []
-    for variant, group in by_variant(samples).items():
+    for group in by_variant(samples).values():
         records = [record for sample in group for record in sample.records]
         used = [_span(getattr(record, name) for record in records) for name in _USED]
+        if not any(used):
+            continue
         names = dict.fromkeys(name for record in records for name in record.parameters)
         for name in _idle(records):
             del names[name]
         spans = {name: _span(record.parameters.get(name) for record in records) for name in names}
         parameters = ", ".join(f"{name}={span}" for name, span in spans.items() if span)
-        if any(used):
-            rows.append([labels[variant], *used, parameters])
+        rows.append([group[0].setting, *used, parameters])
     if rows:
         columns = {"setting": "Setting", **_USED, "parameters": "Parameters"}
         note = (
@@ -39,22 +40,17 @@ def settings_tables(samples: Sequence[Sample], labels: Sequence[str]) -> Iterato
             "machine, and then shows as a range. Parameters with no effect are left out."
         )
         heads = [ReportColumn(key, title) for key, title in columns.items()]
-        yield ReportTable("settings", "Settings used", note, heads, rows)
+        yield ReportTable("settings", "Settings used", note, heads, rows).without_blank("steps")
 
 
-def term_tables(
-    samples: Sequence[Sample],
-    labels: Sequence[str],
-    names: Mapping[InstanceFile, str],
-    terms: Sequence[str],
-) -> Iterator[ReportTable]:
+def term_tables(samples: Sequence[Sample], terms: Sequence[str]) -> Iterator[ReportTable]:
     rows = [
-        [names[sample.instance], labels[sample.variant], sample.mean, *map(sample.term, terms)]
+        [sample.name, sample.setting, sample.mean, *map(sample.term, terms)]
         for sample in samples
         if sample.mean is not None
     ]
     if rows and terms:
-        columns = [ReportColumn("instance", "Instance"), ReportColumn("setting", "Setting")]
+        columns = [INSTANCE, SETTING]
         columns += [ReportColumn(name, name, amount) for name in ("objective", *terms)]
         note = (
             "Means of the feasible runs. The objective weighs cost, duration, makespan and "

@@ -1,17 +1,30 @@
 """The report of a sweep."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from gpusolve.model.errors import listing
+from gpusolve.model.errors import InputError, listing, located
+from gpusolve.plotting.lettering import lack_of_fonts
 from gpusolve.studies.reports import figures
-from gpusolve.studies.reports.figures import History, Picture
-from gpusolve.studies.reports.measures import Sample, by_variant, ranking, samples_of
+from gpusolve.studies.reports.convergence import convergence_plots
+from gpusolve.studies.reports.figures import Picture
+from gpusolve.studies.reports.main_table import main_table
+from gpusolve.studies.reports.measures import (
+    Sample,
+    by_problem,
+    by_variant,
+    ranking,
+    samples_of,
+    variant_called,
+)
+from gpusolve.studies.reports.other_solvers import OtherSolvers
 from gpusolve.studies.reports.page import Page, write_page
+from gpusolve.studies.reports.paired_tables import claim_tables, comparison_tables
+from gpusolve.studies.reports.published import paper_tables, verdict
 from gpusolve.studies.reports.rankings import friedman_tables, profile_plots
 from gpusolve.studies.reports.run_tables import settings_tables, term_tables
 from gpusolve.studies.reports.sweep_tables import (
-    comparison_tables,
     failure_tables,
     instance_table,
     record_tables,
@@ -19,15 +32,13 @@ from gpusolve.studies.reports.sweep_tables import (
 )
 from gpusolve.studies.reports.tables import ReportTable
 from gpusolve.studies.reports.trends import AXES, Trends
-from gpusolve.studies.sweeps.experiment import InstanceFile
+from gpusolve.studies.sweeps.expectations import sides_of
 from gpusolve.studies.sweeps.notices import run_notes
-from gpusolve.studies.sweeps.reading import READING_KINDS
-from gpusolve.studies.sweeps.results import Results, percent_above
+from gpusolve.studies.sweeps.results import Results
 from gpusolve.studies.sweeps.settings import idle_settings, label, label_of_key
 from gpusolve.system.outputs import Guard
 
 _MOST_BOXES = 30
-_MOST_PANELS = 12
 _MOST_NOTES = 10
 _OPTIONAL = (
     "tests-by-instance",
@@ -44,39 +55,69 @@ _OPTIONAL = (
     "below-best-known",
     "settings",
     "terms",
+    "published",
+    "departures",
     *(f"{kind}-{axis}" for kind in ("against", "by") for axis in AXES),
 )
 
 
+@dataclass(frozen=True)
+class Choices:
+    """The options of `report` that say what is drawn and tested."""
+
+    against: Sequence[str]
+    measures: Sequence[str]
+    convergence: str | None
+    claims: Sequence[str]
+
+
 def write_report(
-    results: Results,
-    title: str,
-    path: Path,
-    guard: Guard,
-    against: Sequence[str],
-    measures: Sequence[str],
+    results: Results, others: OtherSolvers, choices: Choices, title: str, path: Path, guard: Guard
 ) -> Page:
-    """The page's first section is the summary table."""
-    samples, names = samples_of(results), results.names()
-    labels = [label(variant) for variant in results.experiment.variants]
-    trends = Trends(results, samples, against, measures)
-    sections: list[ReportTable | Picture] = [
-        summary_table(samples, labels),
-        *record_tables(samples, labels, results),
-        *settings_tables(samples, labels),
-        *_box_plots(samples, labels),
-        *profile_plots(samples, labels),
-        *friedman_tables(samples, labels),
-        *comparison_tables(samples, labels),
-        *trends.sections(),
-        *_convergence_plots(samples, labels, names),
-        instance_table(samples, labels, names),
-        *term_tables(samples, labels, names, results.terms()),
-        *failure_tables(results, labels),
+    samples, paper = samples_of(results, others.samples), results.experiment.paper
+    cautions = [*_cautions(results, samples), *others.cautions]
+    trends = Trends(results, samples, choices.against, choices.measures)
+    claims = [_claimed(claim, samples) for claim in choices.claims]
+    for claim in () if claims else results.experiment.claims:
+        try:
+            claims.append(_claimed(claim, samples))
+        except InputError as error:  # It may name a method that only `--with` brings.
+            cautions.append(str(error))
+    findings = [
+        *claim_tables(samples, claims),
+        *(paper_tables(paper, samples, cautions) if paper else ()),
     ]
-    page = Page(title, facts(results), list(_cautions(results, samples)), sections)
+    sections: list[ReportTable | Picture] = [
+        main_table(samples),
+        summary_table(samples),
+        *findings,
+        *record_tables(samples),
+        *settings_tables(samples),
+        *_box_plots(samples),
+        *profile_plots(samples),
+        *friedman_tables(samples),
+        *comparison_tables(samples),
+        *trends.sections(),
+        *convergence_plots(samples, choices.convergence),
+        instance_table(samples),
+        *term_tables(samples, results.terms()),
+        *failure_tables(samples),
+    ]
+    drawings = (each.drawing for each in sections if isinstance(each, Picture))
+    if missing := {letter for each in drawings for letter in each.missing_letters}:
+        cautions.append(f"{lack_of_fonts(missing)}.")
+    about = {"Paper": paper.citation, "Verdict": verdict(findings) or "none"} if paper else {}
+    page = Page(title, about | facts(results), cautions, sections)
     write_page(page, path, guard, _OPTIONAL)
     return page
+
+
+def _claimed(claim: str, samples: Sequence[Sample]) -> tuple[int, int]:
+    with located(f"The claim {claim!r} cannot be tested"):
+        better, worse = (variant_called(side, samples) for side in sides_of(claim))
+        if len({each.problem for each in samples if each.variant in (better, worse)}) > 1:
+            raise InputError("its settings solve different problems")
+    return better, worse
 
 
 def facts(results: Results) -> dict[str, str]:
@@ -96,7 +137,7 @@ def _cautions(results: Results, samples: Sequence[Sample]) -> Iterator[str]:
     finished, total = results.finished(), len(results.runs)
     if len(finished) < total:
         yield f"The sweep is unfinished: {total - len(finished):,} of {total:,} runs are left."
-    if lost := sum(not record.feasible for _, record in finished):
+    if lost := sum(not record.feasible for sample in samples for record in sample.records):
         yield f"No feasible plan came of {lost:,} of the runs. The measures leave them out."
     solved = [
         {sample.instance for sample in group if sample.best is not None}
@@ -113,8 +154,11 @@ def _cautions(results: Results, samples: Sequence[Sample]) -> Iterator[str]:
     machines = {(run.variant, record.machine) for run, record in finished if record.machine}
     if len(machines) > len({variant for variant, _ in machines}):
         yield "Runs of one setting had different devices or threads, and so different speeds."
-    if changed := [key for key in results.experiment.grid_keys if key in READING_KINDS]:
-        yield f"The grid changes {listing(changed)}, so its settings solve different problems."
+    if len(problems := by_problem(samples)) > 1:
+        yield (
+            f"The settings solve different problems ({listing(problems)}). RPD, ranks and tests "
+            "compare only those of one problem."
+        )
     if beaten := dict.fromkeys(sample.instance for sample in samples if sample.below_best_known()):
         yield (
             f"A run beats the best-known value of {listing(map(results.names().get, beaten))}. "
@@ -129,10 +173,12 @@ def _cautions(results: Results, samples: Sequence[Sample]) -> Iterator[str]:
         yield f"The runs left {len(notes) - _MOST_NOTES:,} more notes, which the sweep prints."
 
 
-def _box_plots(samples: Sequence[Sample], labels: Sequence[str]) -> Iterator[Picture]:
+def _box_plots(samples: Sequence[Sample]) -> Iterator[Picture]:
     groups, order = by_variant(samples), ranking(samples)
     rpds = {
-        labels[variant]: [rpd for sample in groups[variant] for rpd in sample.rpds.values()]
+        groups[variant][0].setting: [
+            rpd for sample in groups[variant] for rpd in sample.rpds.values()
+        ]
         for variant in order[:_MOST_BOXES]
     }
     if rpds:
@@ -141,41 +187,3 @@ def _box_plots(samples: Sequence[Sample], labels: Sequence[str]) -> Iterator[Pic
             f"the mean.{figures.only(_MOST_BOXES, len(order), 'best settings')}"
         )
         yield Picture("box-plot", "Spread of RPD", note, figures.box_plot(rpds))
-
-
-def _convergence_plots(
-    samples: Sequence[Sample], labels: Sequence[str], names: Mapping[InstanceFile, str]
-) -> Iterator[Picture]:
-    order = ranking(samples)
-    drawn = set(order[: figures.MOST_CURVES])
-    overall: dict[str, list[History]] = {}
-    panels: dict[str, dict[str, list[History]]] = {}
-    for sample in samples:
-        if sample.variant in drawn and (histories := list(_histories(sample))):
-            overall.setdefault(labels[sample.variant], []).extend(histories)
-            panels.setdefault(names[sample.instance], {})[labels[sample.variant]] = histories
-    if not overall:
-        return
-    note = (
-        "The mean RPD of the runs' best plans so far, from when every run has a feasible "
-        "one. Time is logarithmic, and so is RPD above 1%."
-        f"{figures.only(figures.MOST_CURVES, len(order), 'best settings')}"
-    )
-    legend = list(overall)
-    yield Picture("convergence", "Convergence", note, figures.convergence({"": overall}, legend))
-    if len(panels) > 1:
-        note = "The same curves, for each instance."
-        note += figures.only(_MOST_PANELS, len(panels), "first instances")
-        svg = figures.convergence(dict(list(panels.items())[:_MOST_PANELS]), legend)
-        yield Picture("convergence-by-instance", "Convergence by instance", note, svg)
-
-
-def _histories(sample: Sample) -> Iterable[History]:
-    """Each ends at its run's last moment, with the objective as it was finally priced."""
-    for record in sample.records:
-        if record.feasible and record.objective is not None and record.seconds is not None:
-            earlier = [point for point in record.history if point[0] < record.seconds]
-            points = [*earlier, (record.seconds, record.objective)]
-            rpds = [(at, percent_above(value, sample.best_found)) for at, value in points]
-            if history := [(at, max(0.0, rpd)) for at, rpd in rpds if rpd is not None]:
-                yield history

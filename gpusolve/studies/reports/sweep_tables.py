@@ -1,29 +1,22 @@
 """The tables of a sweep's report."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import astuple
-from itertools import combinations
+from collections.abc import Iterator, Sequence
 from math import isclose
 
-from gpusolve.studies.reports.comparisons import Comparison, compare
-from gpusolve.studies.reports.measures import Sample, best_first, by_variant, mean, ranking
+from gpusolve.studies.reports.measures import Sample, best_first, by_problem, by_variant, mean
 from gpusolve.studies.reports.tables import (
+    INSTANCE,
+    PROBLEM,
+    SETTING,
     ReportColumn,
     ReportTable,
     amount,
     count,
     fixed,
-    probability,
 )
-from gpusolve.studies.sweeps.experiment import InstanceFile
-from gpusolve.studies.sweeps.results import Results, percent_above
-from gpusolve.studies.sweeps.store import plan_file
+from gpusolve.studies.sweeps.results import percent_above
 
-_MOST_COMPARED_ALL_WAYS = 10
-_SIGNIFICANCE = 0.05
-
-_INSTANCE, _SETTING = ReportColumn("instance", "Instance"), ReportColumn("setting", "Setting")
 _RUNS, _FEASIBLE = ReportColumn("runs", "Runs", count), ReportColumn("feasible", "Feasible", count)
 _MEASURES = {
     "variation": ReportColumn("cv_percent", "CV %", fixed(2)),
@@ -38,146 +31,72 @@ _SPREAD = {
     "mean": ReportColumn("mean", "Mean", amount),
     "deviation": ReportColumn("standard_deviation", "SD", amount),
 }
-_TEST_COLUMNS = (
-    ReportColumn("first", "A"),
-    ReportColumn("second", "B"),
-    ReportColumn("pairs", "Pairs", count),
-    ReportColumn("rpd_difference", "RPD A - B", fixed(3)),
-    ReportColumn("t", "t", fixed(2)),
-    ReportColumn("t_p", "p (t)", probability),
-    ReportColumn("t_p_holm", "Holm (t)", probability),
-    ReportColumn("wilcoxon_w", "W", fixed(1)),
-    ReportColumn("wilcoxon_p", "p (W)", probability),
-    ReportColumn("wilcoxon_p_holm", "Holm (W)", probability),
-    ReportColumn("better", "Better"),
-)
-_ONE_SIDED_COLUMNS = (
-    *_TEST_COLUMNS[:3],
-    ReportColumn("t_p_less", "A < B: p (t)", probability),
-    ReportColumn("t_p_greater", "A > B: p (t)", probability),
-    ReportColumn("wilcoxon_p_less", "A < B: p (W)", probability),
-    ReportColumn("wilcoxon_p_greater", "A > B: p (W)", probability),
-)
+_OF_PLANS = {
+    "distance": ReportColumn("distance", "Distance", amount),
+    "routes": ReportColumn("routes", "Routes", amount),
+}
+_INTEGRAL = {"primal_integral": ReportColumn("primal_integral", "Primal integral", fixed(2))}
+_GAPS = "best_gap_percent", "mean_gap_percent"
 
 
-def summary_table(samples: Sequence[Sample], labels: Sequence[str]) -> ReportTable:
-    measures = _shown(_MEASURES, samples)
-    groups = by_variant(samples)
+def summary_table(samples: Sequence[Sample]) -> ReportTable:
+    measures, groups = _MEASURES | _INTEGRAL, by_variant(samples)
     rows = [
         [
-            labels[variant],
-            sum(len(sample.records) for sample in groups[variant]),
-            sum(len(sample.objectives) for sample in groups[variant]),
-            sum(sample.best is not None for sample in groups[variant]),
-            sum(map(_reaches_best, groups[variant])),
-            *(mean(getattr(sample, name) for sample in groups[variant]) for name in measures),
+            *(group[0].setting, group[0].problem),
+            sum(len(sample.records) for sample in group),
+            sum(len(sample.objectives) for sample in group),
+            sum(sample.best is not None for sample in group),
+            sum(map(_reaches_best, group)),
+            *(mean(getattr(sample, name) for sample in group) for name in measures),
         ]
-        for variant in best_first(samples)
+        for group in map(groups.__getitem__, best_first(samples))
     ]
     counts = (
         ReportColumn("instances", "Instances", count),
         ReportColumn("best_on", "Best on", count),
     )
+    scope = " within each problem" * (len(by_problem(samples)) > 1)
     note = (
-        "Means of the rows under Instances, best setting first. Instances counts those with a "
-        "feasible run, and Best on those where the setting reached the sweep's best objective."
+        f"Means of the rows under Instances, best setting first{scope}. Instances counts those "
+        "with a feasible run, and Best on those where the setting reached the best objective."
     )
-    columns = [_SETTING, _RUNS, _FEASIBLE, *counts, *measures.values()]
-    return ReportTable("summary", "Summary", note, columns, rows)
+    columns = [SETTING, PROBLEM, _RUNS, _FEASIBLE, *counts, *measures.values()]
+    table = ReportTable("summary", "Summary", note, columns, rows)
+    return table.without_blank("problem", *_INTEGRAL, *_unknown(samples))
 
 
-def instance_table(
-    samples: Sequence[Sample], labels: Sequence[str], names: Mapping[InstanceFile, str]
-) -> ReportTable:
-    measures = _shown(_SPREAD | _MEASURES, samples)
+def instance_table(samples: Sequence[Sample]) -> ReportTable:
+    measures = _SPREAD | _MEASURES | _OF_PLANS
     rows = [
         [
-            *(names[sample.instance], labels[sample.variant]),
-            *(len(sample.records), len(sample.objectives)),
+            *(sample.name, sample.setting, len(sample.records), len(sample.objectives)),
             *(getattr(sample, name) for name in measures),
         ]
         for sample in samples
     ]
     note = (
         "Objectives of the feasible runs. SD is the sample standard deviation, and CV is SD over "
-        "the mean. RPD is the mean's distance above the best objective of this sweep, and a gap "
-        "is the distance above the best-known value. Seconds is the mean of a run."
+        "the mean. RPD is the mean's distance above the best objective of this report, and a gap "
+        "is the distance above the best-known value. Seconds, distance and routes are means."
     )
-    columns = [_INSTANCE, _SETTING, _RUNS, _FEASIBLE, *measures.values()]
-    return ReportTable("instances", "Instances", note, columns, rows)
+    columns = [INSTANCE, SETTING, _RUNS, _FEASIBLE, *measures.values()]
+    table = ReportTable("instances", "Instances", note, columns, rows)
+    return table.without_blank(*_OF_PLANS, *_unknown(samples))
 
 
-def comparison_tables(samples: Sequence[Sample], labels: Sequence[str]) -> Iterator[ReportTable]:
-    """A table is left out if it would have under two pairs, or repeat the other."""
-    order = ranking(samples)
-    couples = list(combinations(order, 2)) if len(order) <= _MOST_COMPARED_ALL_WAYS else None
-    scope = "" if couples else " Only the best setting is compared with the others."
-    couples = couples or [(order[0], other) for other in order[1:]]
-    by_run: dict[int, dict[Hashable, float]] = {variant: {} for variant in order}
-    by_instance: dict[int, dict[Hashable, float]] = {variant: {} for variant in order}
-    for sample in samples:  # Copies of a file share their runs, and so make one pair.
-        if (rpd := sample.rpd) is not None:
-            by_instance[sample.variant][sample.instance.digest] = rpd
-            runs = {(sample.instance.digest, seed): value for seed, value in sample.rpds.items()}
-            by_run[sample.variant].update(runs)
-    designs = [
-        (
-            "instance",
-            by_instance,
-            "an instance's mean RPD: the result is about instances like these",
-        )
-    ]
-    if any(len(sample.objectives) > 1 for sample in samples):
-        designs.append(
-            ("run", by_run, "an instance and a seed: the result is about these instances only")
-        )
-    for unit, values, meaning in designs:
-        tests = compare(values, couples)
-        if any(test.pairs > 1 for test in tests):
-            note = (
-                f"Two-sided paired t and Wilcoxon signed-rank (W) tests. A pair is {meaning}. "
-                "Holm's correction covers this table's rows. Better names a setting when each "
-                f"corrected p is under {_SIGNIFICANCE}.{scope}"
-            )
-            rows = [
-                [labels[test.first], labels[test.second], *astuple(test)[2:-1], _better(test)]
-                for test in tests
-            ]
-            yield ReportTable(
-                f"tests-by-{unit}", f"Tests, paired by {unit}", note, _TEST_COLUMNS, rows
-            )
-            yield _one_sided_table(unit, tests, labels)
-
-
-def _one_sided_table(unit: str, tests: Sequence[Comparison], labels: Sequence[str]) -> ReportTable:
-    note = (
-        "A small p supports the claim in its heading, on RPD. These are not corrected. Choose the "
-        "claim before looking: A is simply the setting that ranks higher."
-    )
-    rows = [
-        [labels[each.first], labels[each.second], each.pairs, *each.one_sided] for each in tests
-    ]
-    title = f"One-sided tests, paired by {unit}"
-    return ReportTable(f"one-sided-by-{unit}", title, note, _ONE_SIDED_COLUMNS, rows)
-
-
-def record_tables(
-    samples: Sequence[Sample], labels: Sequence[str], results: Results
-) -> Iterator[ReportTable]:
+def record_tables(samples: Sequence[Sample]) -> Iterator[ReportTable]:
     """The runs that beat a best-known value."""
-    names = results.names()
-    plans = {(run.instance, run.variant, run.seed): plan_file(run.key) for run in results.runs}
     rows = [
         [
-            *(names[sample.instance], labels[sample.variant], seed, objective, sample.best_known),
-            percent_above(objective, sample.best_known),
-            plans[sample.instance, sample.variant, seed],
+            *(sample.name, sample.setting, seed, objective, sample.best_known),
+            *(percent_above(objective, sample.best_known), sample.plans.get(seed)),
         ]
         for sample in samples
         for seed, objective in sample.below_best_known().items()
     ]
     if rows:
-        columns = [_INSTANCE, _SETTING, ReportColumn("seed", "Seed", str)]
+        columns = [INSTANCE, SETTING, ReportColumn("seed", "Seed", str)]
         columns += [ReportColumn("objective", "Objective", amount), _SPREAD["best_known"]]
         columns += [ReportColumn("gap_percent", "Gap %", fixed(3)), ReportColumn("plan", "Plan")]
         note = (
@@ -187,11 +106,11 @@ def record_tables(
         yield ReportTable("below-best-known", "Runs that beat the best known", note, columns, rows)
 
 
-def failure_tables(results: Results, labels: Sequence[str]) -> Iterator[ReportTable]:
-    names = results.names()
+def failure_tables(samples: Sequence[Sample]) -> Iterator[ReportTable]:
     causes = Counter(
-        (names[run.instance], labels[run.variant], record.status, record.cause)
-        for run, record in results.finished()
+        (sample.name, sample.setting, record.status, record.cause)
+        for sample in samples
+        for record in sample.records
         if not record.feasible
     )
     rows = [
@@ -199,13 +118,8 @@ def failure_tables(results: Results, labels: Sequence[str]) -> Iterator[ReportTa
         for (name, setting, status, cause), runs in causes.items()
     ]
     if rows:
-        columns = [
-            _INSTANCE,
-            _SETTING,
-            _RUNS,
-            ReportColumn("result", "Result"),
-            ReportColumn("cause", "Cause"),
-        ]
+        columns = [INSTANCE, SETTING, _RUNS]
+        columns += [ReportColumn("result", "Result"), ReportColumn("cause", "Cause")]
         note = (
             "These runs are left out of every objective, gap and paired test. In the ranks and the "
             "profile, a setting is last on an instance where it has no feasible run."
@@ -213,21 +127,12 @@ def failure_tables(results: Results, labels: Sequence[str]) -> Iterator[ReportTa
         yield ReportTable("failures", "Runs with no feasible plan", note, columns, rows)
 
 
-def _shown(
-    measures: Mapping[str, ReportColumn], samples: Sequence[Sample]
-) -> dict[str, ReportColumn]:
+def _unknown(samples: Sequence[Sample]) -> tuple[str, ...]:
+    """The columns that need a best-known value, if there is none."""
     known = any(sample.best_known is not None for sample in samples)
-    hidden = () if known else ("best_known", "best_gap", "mean_gap")
-    return {name: column for name, column in measures.items() if name not in hidden}
+    return () if known else ("best_known", *_GAPS)
 
 
 def _reaches_best(sample: Sample) -> bool:
     best, found = sample.best, sample.best_found
     return best is not None and found is not None and isclose(best, found)
-
-
-def _better(test: Comparison) -> str:
-    corrected = [p for p in (test.t_holm, test.w_holm) if p is not None]
-    if not test.difference or not corrected or max(corrected) >= _SIGNIFICANCE:
-        return "unclear"
-    return "A" if test.difference < 0 else "B"

@@ -1,41 +1,38 @@
 """Results against a property of the instances, such as their number of vehicles."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from operator import attrgetter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from msgspec.structs import asdict
 
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.studies.reports import figures
 from gpusolve.studies.reports.figures import Picture
-from gpusolve.studies.reports.measures import Sample, best_first, by_variant, mean
-from gpusolve.studies.reports.tables import ReportColumn, ReportTable, amount, count
+from gpusolve.studies.reports.measures import (
+    Measure,
+    Sample,
+    best_first,
+    by_variant,
+    mean,
+    measures_with,
+)
+from gpusolve.studies.reports.tables import SETTING, ReportColumn, ReportTable, amount, count
 from gpusolve.studies.sweeps.experiment import InstanceFile
 from gpusolve.studies.sweeps.record import PROPERTIES
 from gpusolve.studies.sweeps.results import Results
 from gpusolve.studies.sweeps.settings import Settings, label
 
 AXES = ("instance", *PROPERTIES)
-Measure = Callable[[Sample], float | None]
 Series = dict[str, dict[InstanceFile, int]]
 """For each set of instances that are drawn as one line, their places along the axis."""
 
 _MOST_INSTANCES = 60
 _DEFAULT_MEASURES = ("objective", "rpd", "cv", "seconds")
-_MEASURES: dict[str, tuple[str, Measure]] = {
-    "objective": ("Mean objective", attrgetter("mean")),
-    "best": ("Best objective", attrgetter("best")),
-    "rpd": ("RPD (%)", attrgetter("rpd")),
-    "gap": ("Mean gap (%)", attrgetter("mean_gap")),
-    "cv": ("CV (%)", attrgetter("variation")),
-    "seconds": ("Seconds", attrgetter("seconds")),
-}
 
 
 class Trends:
-    """With no `against`, everything that varies among the instances is an axis."""
+    """With no `against`, every number in which some instances alone differ is an axis."""
 
     def __init__(
         self,
@@ -44,17 +41,15 @@ class Trends:
         against: Sequence[str] | None,
         measures: Sequence[str] | None,
     ) -> None:
-        self._names = results.names()
-        self._labels = [label(variant) for variant in results.experiment.variants]
+        self._names = {sample.instance: sample.name for sample in samples}
+        self._blurred: set[str] = set()
         self._samples = samples
         self._properties = {
             run.instance: record.properties
             for run, record in results.finished()
             if record.properties
         }
-        known = _MEASURES | {
-            name: (name, partial(Sample.term, name=name)) for name in results.terms()
-        }
+        known = measures_with(results.terms())
         _require_known("against", against or (), AXES)
         _require_known("measures", measures or (), list(known))
         self._measures = {
@@ -64,7 +59,7 @@ class Trends:
         }
         if lacking := [name for name in measures or () if name not in self._measures]:
             raise InputError(f"measures: no run has a value for {lacking[0]}; leave it out")
-        self._series = {axis: self._along(axis) for axis in against or AXES}
+        self._series = {axis: self._along(axis, bool(against)) for axis in against or AXES}
         for axis in against or ():
             if not self._series[axis]:
                 raise InputError(f"against: the stored runs do not differ in {axis}; leave it out")
@@ -74,14 +69,16 @@ class Trends:
             if series and self._measures:
                 yield from self._sections(axis, series)
 
-    def _along(self, axis: str) -> Series:
+    def _along(self, axis: str, is_asked: bool) -> Series:
+        """Instances that differ in more than the axis are used only if the user asks for it."""
         if axis == "instance":
-            ran = list(dict.fromkeys(sample.instance for sample in self._samples))
-            places = {instance: place for place, instance in enumerate(ran[:_MOST_INSTANCES])}
+            places = {item: at for at, item in enumerate([*self._names][:_MOST_INSTANCES])}
         else:
             places = {item: has[axis] for item, has in self._properties.items() if axis in has}
-            if alike := _alike_but_for(axis, places):
+            alike = _alike_but_for(axis, places, self._properties)
+            if alike or not is_asked:
                 return alike
+            self._blurred.add(axis)
         return {"": places} if len(set(places.values())) > 1 else {}
 
     def _sections(self, axis: str, series: Series) -> Iterator[ReportTable | Picture]:
@@ -89,6 +86,8 @@ class Trends:
         if len(series) * len(order) > figures.MOST_CURVES:
             series = {"": {item: at for places in series.values() for item, at in places.items()}}
         lines = self._lines(series, sorted(order[: figures.MOST_CURVES]))
+        if not lines:
+            return
         panels = {
             title: {
                 line: {at: _point(name, measure, group) for at, group in points.items()}
@@ -99,16 +98,18 @@ class Trends:
         only = figures.only(figures.MOST_CURVES, len(order), "best settings")
         if axis == "instance":
             only += figures.only(_MOST_INSTANCES, len(self._names), "first instances")
-            svg = figures.trends(panels, "", [self._names[item] for item in series[""]])
-            yield Picture("against-instance", "By instance", f"As under Instances.{only}", svg)
+            drawing = figures.trends(panels, "", [self._names[item] for item in series[""]])
+            yield Picture("against-instance", "By instance", f"As under Instances.{only}", drawing)
             return
+        used = "Only instances that differ in no other number are used."
+        if axis in self._blurred:
+            used = "The instances differ in other numbers too, which may be the cause of a trend."
         note = (
             f"A point is the mean over the instances with that number of {axis}, and is left out "
-            "if one of them has no feasible run. Generated instances that differ in nothing else "
-            f"are used, if there are any.{only}"
+            f"if one of them has no feasible run. {used}{only}"
         )
         yield Picture(f"against-{axis}", f"Against {axis}", note, figures.trends(panels, axis))
-        columns = [ReportColumn("setting", "Setting"), ReportColumn(axis, axis.capitalize(), count)]
+        columns = [SETTING, ReportColumn(axis, axis.capitalize(), count)]
         columns += [ReportColumn("instances", "Instances", count)]
         columns += [
             ReportColumn(f"term_{name}" if name == axis else name, title, amount)
@@ -128,10 +129,12 @@ class Trends:
         groups = by_variant(self._samples)
         for variant in variants:
             for name, places in series.items():
-                line = ", ".join(filter(None, (self._labels[variant], name)))
-                for sample in groups[variant]:
-                    if sample.instance in places:
-                        lines[line][places[sample.instance]].append(sample)
+                line = ", ".join(filter(None, (groups[variant][0].setting, name)))
+                ran = {sample.instance: sample for sample in groups[variant]}
+                lacking = {at for instance, at in places.items() if instance not in ran}
+                for instance, at in places.items():
+                    if at not in lacking:
+                        lines[line][at].append(ran[instance])
         return lines
 
 
@@ -142,14 +145,29 @@ def _point(name: str, measure: Measure, group: Sequence[Sample]) -> float | None
     return mean(map(measure, group))
 
 
-def _alike_but_for(axis: str, places: dict[InstanceFile, int]) -> Series:
-    """Generated instances that differ only along the axis and in their seeds. Of such sets, those
-    with the most points are kept, so that every point is a mean over the same kinds."""
-    sets: dict[tuple[tuple[str, str | int], ...], dict[InstanceFile, int]] = defaultdict(dict)
-    for instance, place in places.items():
-        if instance.generation and getattr(instance.generation, axis) is not None:
-            given = asdict(instance.generation).items()
-            sets[tuple(pair for pair in given if pair[0] not in (axis, "seed"))][instance] = place
+def _alike_but_for(
+    axis: str, places: dict[InstanceFile, int], properties: Mapping[InstanceFile, Mapping[str, int]]
+) -> Series:
+    """Instances that differ in no number but the axis: generated ones if there are such, and else
+    files. A number that a family chooses itself follows from the others, so it is no axis."""
+    recipes, files = {}, {}
+    for item in places:
+        if item.generation is None:
+            files[item] = {**properties[item], "as": item.conversion and item.conversion.family}
+        elif getattr(item.generation, axis) is not None:
+            recipes[item] = asdict(item.generation)
+    return _fullest(axis, places, recipes) or _fullest(axis, places, files)
+
+
+def _fullest(
+    axis: str, places: dict[InstanceFile, int], traits: Mapping[InstanceFile, Mapping[str, Any]]
+) -> Series:
+    """The sets of like instances with the most points, so that every point is a mean over the
+    same kinds."""
+    sets: dict[tuple[tuple[str, Any], ...], dict[InstanceFile, int]] = defaultdict(dict)
+    for item, given in traits.items():
+        others = tuple(pair for pair in given.items() if pair[0] not in (axis, "seed"))
+        sets[others][item] = places[item]
     points = max((set(each.values()) for each in sets.values()), key=len, default=set())
     if len(points) < 2:
         return {}

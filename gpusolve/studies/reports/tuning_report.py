@@ -104,9 +104,9 @@ def _trial_table(tuning: Tuning) -> ReportTable:
 
 def _effect_plot(tuning: Tuning) -> Picture:
     levels = {factor: _levels(tuning, factor) for factor in tuning.design.factors}
-    svg = figures.main_effects(levels, fmean(score.ratio for score in tuning.scores))
+    drawing = figures.main_effects(levels, fmean(score.ratio for score in tuning.scores))
     note = "Higher is better. Red marks each factor's best level, and the dashes the overall mean."
-    return Picture("main-effects", "Main effects", note, svg)
+    return Picture("main-effects", "Main effects", note, drawing)
 
 
 def _levels(tuning: Tuning, factor: str) -> list[tuple[str, float]]:
