@@ -24,7 +24,7 @@ METHODS = {
     "aco": ({"greed": 0.6}, "walk_ants trace_trails lay_pheromone"),
     "skills-ga": ({}, "deal_visits vary_strings demote_repeats gather"),
     "skills-pso": ({}, "deal_visits fly"),
-    "balance-de": ({"strategy": "current-to-best/1"}, "walk_ants differ"),
+    "balance-de": ({"strategy": "current-to-best/1"}, "deal_visits differ"),
     "traffic-ga": (SEARCH, "walk_ants vary_strings descend"),
     "traffic-sa": ({"moves": 60, "rejections": 50}, "walk_ants anneal"),
     "location-aco": ({"patience": 1}, "walk_ants lay_pheromone"),
