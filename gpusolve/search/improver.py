@@ -176,8 +176,9 @@ class Improver:
         if self.reordering and territories is None and rows == self._population:
             self.reordering.reorder(keys, scores, self.penalty.ticks)
 
-    def adapt_penalty(self, keys: Array) -> None:
-        """Once a generation, after the last use of the present weight on these plans."""
+    def adapt_penalty(self, keys: Array, steps: int | None = None) -> None:
+        """Once a generation, after the last use of the present weight on these plans. `steps` are
+        those of all rows since the last call, if not the usual number."""
         run = self._run
         earlier = run.counts[Tally.FEASIBLE_STEPS]
         run.read_tally()
@@ -185,7 +186,7 @@ class Improver:
         period = max(_GENERATIONS_PER_TRY, _STEPS_PER_TRY // self.steps)
         if not self.presses:
             explores = run.problem.screens and run.found_feasible and run.fraction < _EXPLORING
-            share = feasible / (self._population * self.steps)
+            share = feasible / (steps or self._population * self.steps)
             self.penalty.adapt(share, run.found_feasible, explores)
         elif run.found_feasible or run.generation % period:
             own = {"keys": keys, "pressures": self.pressures, "weight": self.penalty.ticks}
