@@ -19,6 +19,7 @@ _HOMES = {
     "model.plan": "Plan Position Route Stop",
     "checking": "check simulate",
     "solving.evaluator": "Evaluator",
+    "algorithms.own.search": "Search",
     "formats": "read",
     "formats.native.instances": "write_instance",
     "plan_files.files": "read_plan write_plan",
@@ -51,6 +52,7 @@ __all__ = [
     "Reloads",
     "Report",
     "Route",
+    "Search",
     "Shipment",
     "Stop",
     "Team",
@@ -76,6 +78,7 @@ __all__ = [
 if TYPE_CHECKING:
     from gpusolve import instances as instances
     from gpusolve import rules as rules
+    from gpusolve.algorithms.own.search import Search
     from gpusolve.checking import check, simulate
     from gpusolve.formats import read
     from gpusolve.formats.native.instances import write_instance

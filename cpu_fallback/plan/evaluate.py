@@ -1,14 +1,11 @@
 """Scores of whole rows of keys."""
 
-import numpy as np
-
 from gpusolve.cpu_fallback.route.pricing import price_plans, price_routes
-from gpusolve.problem.arithmetic import BREACH, NOT_TAKEN, Ints
+from gpusolve.problem.arithmetic import NOT_TAKEN, Ints
 from gpusolve.problem.batch import Batch
-from gpusolve.problem.keys import decode, whole_keys
+from gpusolve.problem.keys import decode
 from gpusolve.problem.tables import Tables
 
-_ABOVE_ANY_COST = 2.0**51
 _KEYS_AT_ONCE = 1 << 18  # bounds the temporary arrays
 
 
@@ -41,13 +38,3 @@ def moments_of(p: Tables, batch: Batch) -> Ints:
         moments[ends <= latest + p.time_tolerance, 1 + nth] = NOT_TAKEN
     moments[batch.sizes == 0] = NOT_TAKEN
     return moments
-
-
-def fitness_of(rows: slice, p: Tables, real_keys: Ints, fitness: Ints, cost_scale: float) -> None:
-    keys = whole_keys(real_keys[rows])
-    scores = np.empty((len(keys), 3), np.int64)
-    evaluate(slice(0, len(keys)), p, keys, scores)
-    cost, violation, _ = scores.T
-    fitness[rows] = (
-        np.where(violation, _ABOVE_ANY_COST * (1 + violation / BREACH), cost) / cost_scale
-    )

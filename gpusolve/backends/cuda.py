@@ -1,7 +1,7 @@
 """The `cuda` backend: the kernel source through CuPy, one warp for each row."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,7 @@ class CudaBackend(CompilingBackend[dict[str, Any]]):
 
     def __init__(self, device: int | None = None) -> None:
         super().__init__()
-        self._cupy = import_cupy()
+        self.xp = self._cupy = import_cupy()
         runtime = self._cupy.cuda.runtime
         try:
             count = runtime.getDeviceCount()
@@ -72,6 +72,16 @@ class CudaBackend(CompilingBackend[dict[str, Any]]):
         # CuPy finds and loads NVRTC at its first build, in a way that is not safe among threads.
         with self.one_time_work(), self._gpu.working("starting"):
             self._compile(_FIRST_BUILD, ())
+
+    def selected(self) -> AbstractContextManager[object]:
+        device: AbstractContextManager[object] = self._cupy.cuda.Device(self.device)
+        return device
+
+    def copy(self, array: Any) -> Array:
+        copy = self.empty(array.shape, array.dtype)
+        with self._gpu.working("copying an array"):
+            copy.data.copy_from_device_async(array.data, array.nbytes)
+        return copy
 
     def empty(self, shape: Shape, dtype: DTypeLike) -> Array:
         return self._allocate(self._cupy.empty, shape, dtype)

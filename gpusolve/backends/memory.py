@@ -2,8 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from types import ModuleType
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 # On `cuda` this is a CuPy array. Rely only on shape, dtype and contiguous slices.
@@ -15,6 +18,11 @@ SCRATCH_SHARE = 0.9  # Of free memory, the most that scratch takes.
 
 class Memory(ABC):
     description: str
+    xp: ModuleType = np  # the library whose arrays these are
+
+    def selected(self) -> AbstractContextManager[object]:
+        """Within it, `xp` makes its arrays where kernels can use them."""
+        return nullcontext()
 
     @abstractmethod
     def empty(self, shape: Shape, dtype: DTypeLike) -> Array: ...
@@ -27,6 +35,10 @@ class Memory(ABC):
         array = self.empty(values.shape, values.dtype)
         self.write(array, values)
         return array
+
+    def copy(self, array: Array) -> Array:
+        """Of a contiguous array."""
+        return self.upload(array)
 
     def adopt(self, array: object, dtype: DTypeLike) -> Array | None:
         """Any library's GPU array as one that kernels can use, with no trip to the host.

@@ -10,6 +10,7 @@ fields of records are caches, and are not compared.
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -43,7 +44,7 @@ class Mirror(Backend):
         self.reference = reference or NumpyBackend()
         self.name, self.description = subject.name, subject.description
         self.threads, self.lanes = subject.threads, subject.lanes
-        self.concurrent_rows = subject.concurrent_rows
+        self.concurrent_rows, self.xp = subject.concurrent_rows, subject.xp
         self.compared: Counter[str] = Counter()
         self._loaded: set[str] = set()
         self._reflections: WeakKeyDictionary[Record, Record] = WeakKeyDictionary()
@@ -52,6 +53,12 @@ class Mirror(Backend):
     def not_compared(self) -> set[str]:
         """Kernels that were loaded and never launched."""
         return self._loaded - set(self.compared) - LAYOUT_KERNELS
+
+    def selected(self) -> AbstractContextManager[object]:
+        return self.subject.selected()
+
+    def copy(self, array: Array) -> Array:
+        return self.subject.copy(array)
 
     def empty(self, shape: Shape, dtype: DTypeLike) -> Array:
         return self.subject.empty(shape, dtype)

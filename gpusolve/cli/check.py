@@ -9,6 +9,7 @@ from gpusolve.checking import simulate
 from gpusolve.cli import options
 from gpusolve.cli.inputs import Inputs
 from gpusolve.cli.summary import fail_infeasible, print_plan
+from gpusolve.formats.native.rule_file import RuleFile
 from gpusolve.model.errors import located
 from gpusolve.plan_files.files import PlanFile
 
@@ -33,7 +34,7 @@ def check(
     plan_file: Path,
     reading: dict[str, Any],
     no_plan_options: bool,
-    rules_file: Path | None,
+    rules_file: RuleFile | None,
     samples: int | None,
     seed: int,
     as_json: bool,

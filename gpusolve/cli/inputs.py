@@ -16,6 +16,7 @@ from gpusolve.model.conforming import refuse_unknown_fields
 from gpusolve.model.errors import InputError, located
 from gpusolve.model.instance import Instance
 from gpusolve.plan_files.files import PlanFile
+from gpusolve.system.files import PathLike
 from gpusolve.system.outputs import Guard
 
 _ROLES = {"distance": "distance table", "travel_time": "travel-time table", "fleet": "fleet"}
@@ -29,7 +30,7 @@ class Inputs:
         self,
         instance_file: Path,
         reading: Mapping[str, Any],
-        rules_file: Path | None = None,
+        rules_file: PathLike | None = None,
         plan: PlanFile | None = None,
         no_plan_options: bool = False,
     ) -> None:
@@ -52,7 +53,7 @@ class Inputs:
         if self._plan:
             files[Path(self._plan.path)] = plan_role
         if self._rules_file:
-            files[self._rules_file] = "file of rules"
+            files[Path(self._rules_file)] = "file of rules"
         return Guard(force, files | {self._instance_file: "instance"})
 
     def instance(self) -> Instance:

@@ -17,13 +17,6 @@ plan_argument = click.argument("plan_file", metavar="PLAN", type=FILE)
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object instead of the summary."
 )
-rules_option = click.option(
-    "--rules",
-    "rules_file",
-    metavar="FILE.py",
-    type=FILE,
-    help="Apply your own rules: the list RULES in this Python file, which is run.",
-)
 force_option = click.option(
     "--force", is_flag=True, help="Let the output replace a file of another kind, but no input."
 )
@@ -42,6 +35,35 @@ def _pairs(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) 
             raise click.BadParameter(f"{pair!r} must be {option.metavar}", ctx)
         values[key] = value
     return values
+
+
+def rules_option(command: Callable[..., None]) -> Callable[..., None]:
+    """Add --rules and --rule. They reach the command together, as `rules_file`."""
+
+    @click.option(
+        "--rules",
+        metavar="FILE.py",
+        type=FILE,
+        help="Apply your own rules: the list RULES in this Python file, which is run.",
+    )
+    @click.option(
+        "--rule",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=_pairs,
+        help="An argument of the function `rules` in that file. May be repeated.",
+    )
+    @wraps(command)
+    def gathered(*arguments: Any, rules: Path | None, rule: dict[str, str], **values: Any) -> None:
+        from gpusolve.formats.native.python_file import typed
+        from gpusolve.formats.native.rule_file import RuleFile
+
+        if rule and rules is None:
+            raise click.UsageError("--rule needs --rules FILE.py.")
+        source = rules and RuleFile(rules, {name: typed(text) for name, text in rule.items()})
+        command(*arguments, rules_file=source, **values)
+
+    return gathered
 
 
 def _make_current(ctx: click.Context, option: click.Parameter, device: int | None) -> int | None:
@@ -119,7 +141,10 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 # Values are validated by gpusolve.solving.options, so that Python callers get the same messages.
 _SEARCH_OPTIONS: dict[str, dict[str, Any]] = {
-    "--algorithm": {"metavar": "NAME", "help": "ga (the default), pso, de, sa, aco or exact."},
+    "--algorithm": {
+        "metavar": "NAME",
+        "help": "ga (the default), pso, de, sa, aco, exact, or your own as FILE.py:NAME.",
+    },
     "--preset": {
         "metavar": "NAME",
         "help": "A paper's method as published, such as skills-ga. Other options override it.",

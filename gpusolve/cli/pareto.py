@@ -14,7 +14,8 @@ from gpusolve.cli.delivery import deliver
 from gpusolve.cli.inputs import Inputs
 from gpusolve.cli.layout import table
 from gpusolve.cli.summary import fail_infeasible, print_plan
-from gpusolve.model.errors import BackendError
+from gpusolve.formats.native.rule_file import RuleFile
+from gpusolve.model.errors import BackendError, InputError
 from gpusolve.solving.options import Options
 from gpusolve.studies.pareto.front import Front
 from gpusolve.studies.pareto.output import require_output, write_front
@@ -36,7 +37,8 @@ from gpusolve.studies.pareto.tracing import MOST_RUNS, trace
     nargs=2,
     metavar="A B",
     default=("cost", "imbalance"),
-    help="Two of cost, duration, makespan and imbalance; cost and imbalance by default.",
+    help="Two of cost, distance, duration, makespan, imbalance and the names of your own rules; "
+    "cost and imbalance by default.",
 )
 @click.option(
     "--runs",
@@ -48,6 +50,7 @@ from gpusolve.studies.pareto.tracing import MOST_RUNS, trace
 @click.option("--no-plot", is_flag=True, help="Leave out front.png, which needs matplotlib.")
 @options.search_options
 @options.reading_options
+@options.rules_option
 @click.pass_context
 def pareto(
     context: click.Context,
@@ -59,6 +62,7 @@ def pareto(
     runs: int,
     no_plot: bool,
     reading: dict[str, Any],
+    rules_file: RuleFile | None,
     **settings: Any,
 ) -> None:
     """Find the plans for INSTANCE that no other beats in both of two terms.
@@ -67,7 +71,7 @@ def pareto(
     instance, --algorithm exact finds every point. Ctrl-C keeps the front so far.
     """
     Options(**settings)  # A wrong option is named before any file is read.
-    inputs = Inputs(instance_file, reading)
+    inputs = Inputs(instance_file, reading, rules_file)
     guard = inputs.guard(force)
     if output is not None:
         require_output(output, guard, runs, plot=not no_plot)
@@ -91,7 +95,7 @@ def pareto(
 
     try:
         trace(front, runs, settings, context.meta[STARTED], announce)
-    except (KeyboardInterrupt, BackendError):
+    except (KeyboardInterrupt, BackendError, InputError):
         hand_over()
         raise
     hand_over()

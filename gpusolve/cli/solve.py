@@ -1,25 +1,29 @@
 """`gpusolve solve`."""
 
+import sys
 import time
+from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from gpusolve.algorithms.own.source import file_and_name, names_a_file
 from gpusolve.checking import obstacles
 from gpusolve.checking.proofs import advice_on_fleet
 from gpusolve.cli import options
 from gpusolve.cli.console import say
 from gpusolve.cli.delivery import deliver
 from gpusolve.cli.inputs import Inputs
-from gpusolve.cli.progress import progress_bar
 from gpusolve.cli.summary import fail_infeasible, print_plan
-from gpusolve.model.errors import BackendError, Interrupted
+from gpusolve.formats.native.rule_file import RuleFile
+from gpusolve.model.errors import BackendError, InputError, Interrupted
 from gpusolve.model.plan import Plan
 from gpusolve.plan_files.files import PlanFile, require_plan_path, write_plan
 from gpusolve.solving import solver
 from gpusolve.solving.options import Options
+from gpusolve.solving.progress import progress_bar
 
 
 @click.command()
@@ -57,7 +61,7 @@ def solve(
     output: Path | None,
     force: bool,
     reading: dict[str, Any],
-    rules_file: Path | None,
+    rules_file: RuleFile | None,
     no_plan_options: bool,
     as_json: bool,
     **settings: Any,
@@ -69,6 +73,8 @@ def solve(
     stored = PlanFile(start) if start else None
     inputs = Inputs(instance_file, reading, rules_file, stored, no_plan_options)
     guard = inputs.guard(force, "plan to start from")
+    if names_a_file(settings["algorithm"]):
+        guard = guard.reading({Path(file_and_name(settings["algorithm"])[0]): "algorithm"})
     if checkpoint is not None:
         guard.refuse_input(checkpoint)
         guard = guard.reading({checkpoint: "checkpoint"})
@@ -90,10 +96,11 @@ def solve(
 
     plan = None
     try:
-        with progress_bar() as draw:
+        # A user's own algorithm, or a library that it calls, may print.
+        with redirect_stdout(sys.stderr), progress_bar() as draw:
             started = time.monotonic() - spent  # Reading counts, and loading the bar does not.
             plan = solver.solve_since(started, instance, Options(callback=draw, **settings))
-    except (Interrupted, BackendError) as stopped:
+    except (Interrupted, BackendError, InputError) as stopped:
         if best := stopped.plan or plan:
             hand_over(best)
         raise

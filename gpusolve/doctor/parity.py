@@ -115,7 +115,8 @@ def _run(instance: Instance, sizes: dict[str, Any], **more: Any) -> Trial:
 
 def _evaluate(instance: Instance, backend: Backend) -> None:
     evaluator = Evaluator(instance, backend)
-    evaluator.evaluate(np.random.default_rng(1).random((3, evaluator.dimension)))
+    keys = np.random.default_rng(1).uniform(-0.1, 1.1, (3, evaluator.dimension))
+    evaluator.improve(keys, steps=0)
 
 
 def _one_long_route() -> Instance:

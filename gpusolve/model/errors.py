@@ -13,7 +13,10 @@ if TYPE_CHECKING:  # The command line starts without NumPy.
 
 
 class InputError(ValueError):
-    """A file, option or argument is wrong (exit code 2)."""
+    """A file, option or argument is wrong (exit code 2). If a user's own algorithm went wrong,
+    `plan` is the best one so far, if any."""
+
+    plan: Plan | None = None
 
 
 class BackendError(RuntimeError):

@@ -12,8 +12,9 @@ _SAFE_SHARE = 0.25  # of a launch's work, which needs no timing
 _MOST_UNTIMED = 16
 
 
-class Stopped(Exception):
-    """Time ran out, or the user interrupted, between two launches."""
+class Stopped(BaseException):
+    """Time ran out, or the user interrupted, between two launches. It must get past an
+    `except Exception` in a user's algorithm."""
 
 
 class Clock:

@@ -23,6 +23,7 @@ OPERATORS = Program(
     tuple(f"papers/{name}.cu" for name in ("chromosomes", "survival", "pheromone")),
     twins("papers.chromosomes", "papers.survival", "papers.pheromone"),
 )
+REAL_KEYS = Program(("population/real_keys.cu",), twins("population.real_keys"))
 
 
 def upload(problem: Problem, backend: Backend) -> Record:
@@ -54,10 +55,6 @@ def evaluation_program(problem: Problem, record: Record) -> Program:
 
 def pressure_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, "plan/press", modules=("plan.pressure",))
-
-
-def fitness_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, "plan/fitness", modules=("plan.evaluate",))
 
 
 def _stepping(problem: Problem, program: Program) -> Program:
@@ -103,7 +100,8 @@ def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     """Every program that a run on this instance may launch."""
     problem = Problem(instance)
     record = upload(problem, backend)
-    makers = (evaluation_program, fitness_program, improvement_program, recombination_program)
+    makers = (evaluation_program, improvement_program, recombination_program)
     of_ga = (brood_program, stock_program, transplant_program)
     others = (pressure_program, reordering_program, small_moves_program, ant_program)
-    return [POPULATION, OPERATORS, *(make(problem, record) for make in (*makers, *of_ga, *others))]
+    general = [POPULATION, OPERATORS, REAL_KEYS]
+    return general + [make(problem, record) for make in (*makers, *of_ga, *others)]

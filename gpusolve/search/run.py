@@ -46,6 +46,10 @@ class Run:
         """For one launch of this generation. Each use in a generation has its own `purpose`."""
         return self._random.fork(self.generation).fork(purpose).state
 
+    def reseed(self, seed: int) -> None:
+        """For a caller that launches the same kernel several times in a generation."""
+        self._random = Random(seed)
+
     def lasting_seed(self) -> int:
         """For draws that must be the same in every generation."""
         return self._random.fork(-1).state

@@ -32,4 +32,4 @@ class Cooling:
             # be out of reach even at ten times the best pace so far.
             needed = (generations - generation) * self._quickest
             self.is_timed |= needed * elapsed > limit - now
-        return min(1.0, max(counted, elapsed * self.is_timed))
+        return min(1.0, max(counted, elapsed * (self.is_timed or generations is None)))

@@ -1,20 +1,27 @@
-"""Scores rows of random keys, for other people's optimisers."""
+"""Prices and improves rows of random keys, for other people's optimisers."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-
 from gpusolve.backends import Array, Backend
+from gpusolve.backends.launch import MAX_ROWS
 from gpusolve.checking import check
-from gpusolve.model.arguments import require_instance, require_plan
-from gpusolve.model.errors import BackendError, InputError
+from gpusolve.model.arguments import as_whole, require_instance, require_plan
+from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
-from gpusolve.problem.keys import KEY_RANGE, whole_keys
+from gpusolve.model.quantities import Real, Whole
+from gpusolve.problem.keys import KEY_RANGE
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.translation import keys_of, slots_needed
-from gpusolve.search import programs
+from gpusolve.search.clock import Clock
 from gpusolve.search.engine import Engine
+from gpusolve.search.improver import Improver
+from gpusolve.search.own_rows import MOST_STEPS, as_heat, first_rows, first_steps, improve_rows
+from gpusolve.search.real_keys import RealKeys
+from gpusolve.search.run import Run
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.options import require_backend
 
@@ -23,7 +30,8 @@ class Evaluator:
     """Any row of `dimension` numbers in [0, 1) stands for a plan that serves all it must.
 
     A feasible row's fitness is its objective. An infeasible row's is above that of every feasible
-    one, and falls as the row comes closer to feasibility. Keys outside [0, 1) count as its ends.
+    one, and falls as the row comes closer to feasibility. Keys outside [0, 1) count as its ends,
+    and a NaN is refused. A result depends only on the arguments.
     A copy, or a pickled one, opens a backend of its own with the same arguments.
     """
 
@@ -44,7 +52,7 @@ class Evaluator:
         self._open(instance, backend, threads, device)
 
     def __getstate__(self) -> dict[str, Any]:
-        opened = ("_engine", "_kernels")
+        opened = ("_engine", "_real_keys", "_improving", "_lock")
         return {name: value for name, value in vars(self).items() if name not in opened}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -56,36 +64,53 @@ class Evaluator:
     ) -> None:
         opened = open_tested(backend, threads, device)
         self._engine = Engine(Problem(instance), opened)
-        self._kernels = self._engine.load(programs.fitness_program)
+        self._real_keys = RealKeys(self._engine)
         opened.finish_loading()
-        self._kernels.share(scratch=self._engine.scratch_bytes)  # So `evaluate` copies nothing.
+        # Measured now, so that `evaluate` only prices.
+        self._engine.evaluation.share(scratch=self._engine.scratch_bytes)
+        self._improving: dict[tuple[int, int], tuple[Run, Improver]] = {}
+        self._lock = threading.Lock()
 
     @property
     def dimension(self) -> int:
         return self._engine.dimension
 
+    def initial(self, rows: Whole, seed: Whole = 1) -> Array:
+        """Keys of good first plans that differ from each other, as a NumPy array."""
+        count = as_whole("rows", rows, 1, MAX_ROWS)
+        with self._improver(count, first_steps(self._engine.problem), seed) as (run, improver):
+            keys, _ = first_rows(run, improver, count)
+        return self._real_keys.real(keys, to_host=True)
+
     def evaluate(self, keys: Any) -> Any:
         """One fitness per row, lower being better. Keys on a GPU give a CuPy array."""
-        engine, backend = self._engine, self._engine.backend
-        rows = self._rows(keys, dimensions=2)
-        on_device = not isinstance(rows, np.ndarray)
-        if not backend.owns(rows):
-            rows = backend.upload(rows)
-        fitness = backend.empty(len(rows), np.float64)
-        scale = engine.problem.units.cost.scale
-        self._kernels.launch(
-            "fitness_of", len(rows), real_keys=rows, fitness=fitness, cost_scale=scale
-        )
-        backend.synchronize()  # The caller may go on to use both arrays on any stream.
-        return fitness if on_device else backend.download(fitness)
+        rows, from_host = self._real_keys.take(keys)
+        return self._real_keys.fitness(self._scores(rows), from_host)
+
+    def improve(
+        self, keys: Any, steps: Whole, seed: Whole = 1, temperature: Real = 0
+    ) -> tuple[Any, Any]:
+        """New keys and their fitness, after `steps` of ruin and recreate on each row.
+
+        At temperature 0 no row gets worse. Its unit is that of `first_temperature`.
+        """
+        count, heat = as_whole("steps", steps, 0, MOST_STEPS), as_heat(temperature)
+        rows, from_host = self._real_keys.take(keys)
+        with self._improver(len(rows), count, seed) as (run, improver):
+            scores = improve_rows(run, improver, rows, count, heat, strictly=True)
+        return self._real_keys.real(rows, from_host), self._real_keys.fitness(scores, from_host)
+
+    def terms(self, keys: Any) -> dict[str, Any]:
+        """For each row, the terms that the objective weighs, each own rule's charge, and
+        `infeasibility`, which is 0 for a feasible row. Each row is checked on the host."""
+        rows, from_host = self._real_keys.take(keys)
+        return self._real_keys.terms(rows, self._scores(rows), from_host)
 
     def decode(self, keys: Any) -> Plan:
         """The checked plan of one row."""
         is_cupy = hasattr(keys, "device") and hasattr(keys, "get")  # Any backend can take this.
-        row = self._rows(keys.get() if is_cupy else keys, dimensions=1)
-        if not isinstance(row, np.ndarray):
-            row = self._engine.backend.download(row)
-        return self._engine.plan(whole_keys(row))
+        rows, _ = self._real_keys.take(keys.get() if is_cupy else keys, dimensions=1)
+        return self._engine.plan(self._engine.backend.download(rows)[0])
 
     def encode(self, plan: Plan) -> Array:
         """A row that decodes to `plan`, to seed a population with."""
@@ -95,18 +120,21 @@ class Evaluator:
         slots_needed(problem.instance, plan)
         return keys_of(problem, plan) / KEY_RANGE
 
-    def _rows(self, keys: Any, dimensions: int) -> Array:
-        try:
-            rows = self._engine.backend.adopt(keys, np.float64)
-            if rows is None:
-                if hasattr(keys, "__dlpack__") and not hasattr(keys, "__array__"):
-                    keys = np.from_dlpack(keys)
-                rows = np.require(keys, np.float64, ["C", "A", "E"])
-        except BackendError:
-            raise
-        except (TypeError, ValueError, BufferError, RuntimeError) as error:
-            raise InputError(f"keys must be an array of numbers on this backend: {error}") from None
-        if rows.ndim != dimensions or rows.shape[-1] != self.dimension:
-            wanted = f"(rows, {self.dimension})" if dimensions == 2 else f"({self.dimension},)"
-            raise InputError(f"keys must have the shape {wanted}, not {rows.shape}")
-        return rows
+    def _scores(self, rows: Array) -> Array:
+        scores = self._engine.new_scores(len(rows))
+        self._engine.evaluate(len(rows), rows, scores)
+        return scores
+
+    @contextmanager
+    def _improver(self, rows: int, steps: int, seed: Whole) -> Iterator[tuple[Run, Improver]]:
+        """That of the last call is used again, though nothing that it has seen counts."""
+        engine, sizes = self._engine, (max(rows, 1), max(steps, 1))
+        seed = as_whole("seed", seed, 0, 2**64 - 1)
+        with self._lock:
+            if sizes not in self._improving:
+                run = Run(engine, Clock(engine.backend, 0.0, 0.0, None), seed, None)
+                improver = Improver(run, sizes[0], *sizes, heat=(1.0, 1.0), chains=True)
+                self._improving = {sizes: (run, improver)}
+            run, improver = self._improving[sizes]
+            run.reseed(seed)
+            yield run, improver

@@ -1,6 +1,7 @@
 """One search from start to finish: its generations, progress reports and checkpoints."""
 
 import hashlib
+import logging
 import os
 import time
 from functools import cached_property
@@ -9,6 +10,7 @@ from typing import Any
 import msgspec
 
 from gpusolve.algorithms.base import Sizes
+from gpusolve.algorithms.own.method import OwnMethod
 from gpusolve.backends import Backend
 from gpusolve.checking import obstacles
 from gpusolve.model.errors import InputError
@@ -38,6 +40,9 @@ _LEAST_SECONDS, _OVERTIME_SECONDS = 0.1, 0.25
 _FEWEST_GENERATIONS = 20  # which overtime is for
 _MOST_VISITS_SET_UP_AT_ONCE = 1000
 _FEW_STEPS_PER_VISIT = 100
+_MOST_GENERATIONS_WITHOUT_STEPS = 1000
+
+_log = logging.getLogger("gpusolve")
 
 
 class SearchLoop:
@@ -77,6 +82,7 @@ class SearchLoop:
         self.history: list[list[float]] = []
         self.history_steps: list[int] = []  # taken by each point of `history`
         self._resumed = saved is not None
+        self._last_stepped = 0, 0  # the steps so far, and the generation that took the last
         self._ran_out = False  # of time, with generations still to go
         self._cooling = Cooling(clock, self.generations is not None or options.steps is not None)
         if saved:
@@ -115,6 +121,9 @@ class SearchLoop:
             self._ran_out = not self.clock.interrupted
             if not (self._cooling.is_timed and run.generation):
                 return
+        finally:
+            if isinstance(self.algorithm, OwnMethod):
+                self.algorithm.close()
         self._save()
 
     def _planned_generations(self) -> int | None:
@@ -149,7 +158,7 @@ class SearchLoop:
     def _finished(self) -> bool:
         if self.run.generation >= _FEWEST_GENERATIONS:
             self.clock.overtime = 0.0
-        if self._counted_share() >= 1 or self._is_on_target():
+        if self._counted_share() >= 1 or self._is_on_target() or self._takes_no_steps():
             return True
         if self.algorithm.has_converged() or self._is_hopeless():
             return True
@@ -161,6 +170,22 @@ class SearchLoop:
         counts = (self.run.generation, self.generations), (self.run.steps, self.options.steps)
         shares = (done / most if most else 1.0 for done, most in counts if most is not None)
         return max(shares, default=0.0)
+
+    def _takes_no_steps(self) -> bool:
+        """Where only steps can end the run, a user's algorithm might go on for ever."""
+        run = self.run
+        if self.options.steps is None or self.options.is_bounded_without_steps:
+            return False
+        if run.steps > self._last_stepped[0]:
+            self._last_stepped = run.steps, run.generation
+        if run.generation - self._last_stepped[1] < _MOST_GENERATIONS_WITHOUT_STEPS:
+            return False
+        _log.warning(
+            "The run ends short of its steps, since %s generations have taken none. For an "
+            "algorithm that does not call search.improve, give time_limit or generations.",
+            f"{_MOST_GENERATIONS_WITHOUT_STEPS:,}",
+        )
+        return True
 
     def _is_on_target(self) -> bool:
         target = self.options.target

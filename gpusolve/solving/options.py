@@ -13,6 +13,8 @@ import msgspec
 
 from gpusolve.algorithms import ALGORITHMS, PRESETS
 from gpusolve.algorithms.base import WIDE, Algorithm, Parameters, Setting
+from gpusolve.algorithms.own.method import method_of
+from gpusolve.algorithms.own.source import Function, OwnAlgorithm, own_algorithm
 from gpusolve.backends import BACKEND_NAMES, Backend, core_count, gpu_count
 from gpusolve.model.arguments import as_whole
 from gpusolve.model.errors import InputError, suggestion
@@ -40,7 +42,7 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    algorithm: str | None = None
+    algorithm: str | Function | OwnAlgorithm | None = None
     preset: str | None = None
     backend: str | Backend = "auto"
     time_limit: float | None = None
@@ -59,7 +61,15 @@ class Options:
     callback: Callable[[Progress], object] | None = None
 
     def __post_init__(self) -> None:
-        _require_choice("algorithm", self.algorithm, [*ALGORITHMS, EXACT])
+        if self.own is None:
+            _require_choice("algorithm", self.algorithm, [*ALGORITHMS, EXACT])
+        elif self.checkpoint is not None:
+            raise InputError(
+                "checkpoint: the state of your own algorithm cannot be saved; leave it out, and "
+                "use start_from to go on from a plan"
+            )
+        elif self.preset is not None:
+            raise InputError("preset does not apply to your own algorithm; leave it out")
         _require_choice("preset", self.preset, list(PRESETS))
         require_backend(self.backend, self.threads, self.device)
         for name in ("time_limit", "seconds_per_customer"):
@@ -80,12 +90,18 @@ class Options:
     def is_exact(self) -> bool:
         return self.algorithm == EXACT
 
-    @property
+    @cached_property
+    def own(self) -> OwnAlgorithm | None:
+        return own_algorithm(self.algorithm)
+
+    @cached_property
     def method(self) -> type[Algorithm[Any]]:
         """A named algorithm overrides a preset of another family."""
+        if self.own:
+            return method_of(self.own)
         if self.preset and self.algorithm in (None, PRESETS[self.preset].name):
             return PRESETS[self.preset]
-        return ALGORITHMS[self.algorithm or "ga"]
+        return ALGORITHMS[str(self.algorithm or "ga")]
 
     def seconds_for(self, instance: Instance | None) -> float | None:
         """When the clock stops the run, or None if it does not. With no instance at hand, the
@@ -166,7 +182,7 @@ class Options:
                 raise InputError(
                     f"{self.preset or self.method.name} has no parameter {name!r}; {fix}"
                 )
-        values = {name: v.item() if hasattr(v, "item") else v for name, v in given.items()}
+        values = {n: v.item() if getattr(v, "ndim", None) == 0 else v for n, v in given.items()}
         try:
             parsed: Parameters = msgspec.convert(values, kind, strict=False)
         except msgspec.ValidationError as error:

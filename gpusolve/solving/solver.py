@@ -4,11 +4,14 @@ import logging
 import os
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
 import msgspec
 
+from gpusolve.algorithms.base import Parameters
+from gpusolve.algorithms.own.source import Function
 from gpusolve.backends import Backend
 from gpusolve.backends.machine import processor_name
 from gpusolve.checking import check
@@ -27,6 +30,7 @@ from gpusolve.solving.checkpoint import instance_to_resume
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress
+from gpusolve.solving.progress import progress_bar
 from gpusolve.solving.starts import Start, better, start_from
 from gpusolve.system.files import PathLike, require_writable
 from gpusolve.system.signals import stop_deferred, stoppable
@@ -40,7 +44,7 @@ _log = logging.getLogger("gpusolve")
 def solve(
     instance: Instance,
     *,
-    algorithm: str | None = None,
+    algorithm: str | Function | None = None,
     preset: str | None = None,
     backend: str | Backend = "auto",
     time_limit: Real | None = None,
@@ -57,19 +61,22 @@ def solve(
     start_from: Plan | PathLike | None = None,
     checkpoint: PathLike | None = None,
     callback: Callable[[Progress], object] | None = None,
+    progress: bool = False,
 ) -> Plan:
     """Search for the best plan. If none is feasible, the result says which rules it breaks.
 
-    The options are those of `gpusolve solve`, with `parameters` for `--set`. `callback` hears of
-    each generation, and stops the run by returning True. Opening the backend and compiling do not
-    count towards the time limit.
+    The options are those of `gpusolve solve`, with `parameters` for `--set`. `algorithm` may be a
+    generator function of your own. `callback` hears of each generation, and stops the run by
+    returning True. `progress` draws a bar in a terminal or a notebook. Opening the backend and
+    compiling do not count towards the time limit.
     Ctrl-C or SIGTERM raises `Interrupted`, which holds the best plan so far.
     """
     given = dict(locals())
-    began = time.monotonic()
     require_instance(given.pop("instance"), "solve")
     _require_kinds(given)
-    return solve_since(began, instance, Options(**given))
+    with progress_bar(given.pop("progress"), callback) as given["callback"]:
+        options = Options(**given)
+        return solve_since(time.monotonic(), instance, options)
 
 
 @stoppable()
@@ -80,6 +87,7 @@ def solve_since(began: float, instance: Instance, options: Options) -> Plan:
     budgets = {"step_limit": (options.steps, int), "target": (options.target, float)}
     settings = {
         "algorithm": options.algorithm if options.is_exact else options.method.name,
+        **({"algorithm_sha256": own.digest} if (own := options.own) and own.digest else {}),
         "preset": options.preset,
         "seed": int(options.seed),
         "time_limit": seconds,
@@ -118,6 +126,7 @@ def _require_kinds(given: Mapping[str, Any]) -> None:
         "start_from": (Plan | str | os.PathLike, "a Plan or a file's path"),
         "checkpoint": (str | os.PathLike, "a file's path"),
         "callback": (Callable, "a function"),
+        "progress": (bool, "True or False"),
     }
     for name, (kind, wanted) in kinds.items():
         if given[name] is not None and not isinstance(given[name], kind):
@@ -162,7 +171,7 @@ def _search(
         if loop:
             counts = {
                 **msgspec.structs.asdict(loop.sizes),
-                "parameters": msgspec.structs.asdict(loop.parameters),
+                "parameters": _as_json(loop.parameters),
                 "generations": loop.run.generation,
                 "evaluations": loop.run.evaluations,
                 "steps": loop.run.steps,
@@ -184,18 +193,28 @@ def _search(
         with stop_deferred(clock.interrupt):
             loop.search()
         run.read_tally()
-        assert run.best_keys is not None
+        if run.best_keys is None:
+            raise InputError(
+                f"{options.method.name} priced no keys, so there is no plan; call search.evaluate "
+                "or search.improve before the first `yield`"
+            )
         keys = (
             gather_doors(run.engine, run.best_keys) if loop.sizes.improve_steps else run.best_keys
         )
         plan = finished(better(run.engine.plan(keys), loop.to_beat), loop)
-    except (KeyboardInterrupt, BackendError) as error:
-        stopped = error if isinstance(error, BackendError) else Interrupted()
+    except (KeyboardInterrupt, BackendError, InputError) as error:
+        stopped = Interrupted() if isinstance(error, KeyboardInterrupt) else error
+        is_users = isinstance(error, InputError)
+        if is_users and options.own is None:
+            raise
+        if is_users:
+            with suppress(BackendError):
+                run.fetch_best()
         kept = loop.to_beat
         if run.best_keys is not None:
             kept = better(run.engine.plan(run.best_keys, on_host=True), kept)
         stopped.plan = kept and finished(kept, loop)
-        raise stopped from None
+        raise stopped from (error.__cause__ if is_users else None)
     if clock.interrupted:
         raise Interrupted(plan)
     if loop.was_cut_short:
@@ -207,6 +226,15 @@ def _search(
             "a much better plan may exist" if plan.feasible else "a feasible plan may still exist",
         )
     return plan
+
+
+def _as_json(parameters: Parameters) -> dict[str, Any]:
+    """Those of a user's own algorithm may be any objects."""
+    values: dict[str, Any] = msgspec.to_builtins(
+        msgspec.structs.asdict(parameters),
+        enc_hook=lambda value: value.tolist() if hasattr(value, "tolist") else described(value),
+    )
+    return values
 
 
 def _start(instance: Instance, source: Plan | PathLike | None) -> Start:

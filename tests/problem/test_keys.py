@@ -28,7 +28,7 @@ def awkward_keys(rng, dimension):
             rng.integers(0, 3, dimension) / 3,
             np.zeros(dimension),
             np.full(dimension, np.nextafter(1, 0)),
-            rng.choice([-1, 2, np.nan, np.inf, 0.5], dimension),
+            rng.choice([-1, 2, -np.inf, np.inf, 0.5], dimension),
         ]
     )
 

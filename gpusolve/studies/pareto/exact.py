@@ -9,21 +9,29 @@ from gpusolve.exact.partition import Goal
 from gpusolve.exact.scope import refuse_other_fields
 from gpusolve.exact.search import Search
 from gpusolve.exact.solver import prepare, solve_exact, why_no_plan, without_routes
-from gpusolve.studies.pareto.front import TERMS, Front
+from gpusolve.model.errors import InputError
+from gpusolve.studies.pareto.front import Front
+from gpusolve.studies.pareto.weighing import DISTANCE, weighed
 
 RESOLUTION = 2e-6  # points closer than this in the limited term count as one
 
 
 def trace_exactly(front: Front, deadline: float, seed: int) -> None:
-    instance = front.instance
-    refuse_other_fields(instance, front.terms)
+    instance, terms = front.instance, front.strongest_first
+    if terms == ["cost", DISTANCE]:
+        raise InputError("exact cannot trade cost against distance; use another algorithm")
+    if DISTANCE in terms:  # It takes the place of the cost.
+        instance, terms = weighed(instance, {DISTANCE: 1.0}), ["cost", terms[1]]
+    refuse_other_fields(instance, terms)
     if obstacles(instance) or not instance.customers:
         front.offer(solve_exact(instance, deadline))
         front.complete = True
         return
-    # Sums make stronger objectives than maxima and deviations do.
-    free, limited = sorted(front.terms, key=TERMS.index)
-    loader = prepare(instance, front.terms, deadline)
+    free, limited = terms
+    loader, names = (
+        prepare(instance, terms, deadline),
+        dict(zip(terms, front.strongest_first, strict=True)),
+    )
 
     def minimise(goal: Goal, until: float) -> Search:
         search = Search(loader, goal, until, seed)
@@ -31,7 +39,8 @@ def trace_exactly(front: Front, deadline: float, seed: int) -> None:
             search.run()
         finally:
             if search.best is not None:
-                run = {"algorithm": "exact", "seed": seed, "weights": dict(goal.weights)}
+                weights = {names[term]: weight for term, weight in goal.weights.items()}
+                run = {"algorithm": "exact", "seed": seed, "weights": weights}
                 front.offer(replace(search.best, run=run | {"limits": dict(goal.limits)}))
         return search
 

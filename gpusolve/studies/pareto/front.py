@@ -1,16 +1,24 @@
 """The plans that no other plan beats in both of two terms."""
 
 from dataclasses import dataclass, field
-from math import isclose
+from math import fsum, isclose
+
+from msgspec.structs import replace
 
 from gpusolve.checking import check
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import Objective
 from gpusolve.model.plan import Plan
+from gpusolve.studies.pareto.weighing import DISTANCE
 
-TERMS = Objective.__struct_fields__
 ROUNDING = 1e-9
+
+
+def term_of(plan: Plan, term: str) -> float:
+    if term == DISTANCE and term not in plan.terms:
+        return fsum(route.distance or 0.0 for route in plan.routes)
+    return plan.terms[term]
 
 
 @dataclass
@@ -26,8 +34,10 @@ class Front:
 
     def __post_init__(self) -> None:
         for term in self.terms:
-            if term not in TERMS:
-                raise InputError(f"there is no term {term!r}; {suggestion(term, TERMS)}")
+            if term not in self._known:
+                raise InputError(f"there is no term {term!r}; {suggestion(term, self._known)}")
+            if (rule := self.instance.traced_rules.get(term)) and not rule.charges:
+                raise InputError(f"the rule {term} charges nothing, so it cannot be traded off")
         if self.terms[0] == self.terms[1]:
             raise InputError(f"a trade-off needs two different terms, not {self.terms[0]} twice")
         if "imbalance" in self.terms:
@@ -38,12 +48,23 @@ class Front:
                         "give it both, or choose other terms, such as cost and makespan"
                     )
 
+    @property
+    def _known(self) -> list[str]:
+        """Sums come first: they make stronger objectives than maxima and deviations do."""
+        cost, *others = Objective.__struct_fields__
+        return [cost, DISTANCE, *others, *self.instance.traced_rules]
+
+    @property
+    def strongest_first(self) -> list[str]:
+        return sorted(self.terms, key=self._known.index)
+
     def point(self, plan: Plan) -> tuple[float, float]:
-        return plan.terms[self.terms[0]], plan.terms[self.terms[1]]
+        return term_of(plan, self.terms[0]), term_of(plan, self.terms[1])
 
     def offer(self, plan: Plan) -> None:
         """Takes the plan if nothing here is as good, and drops the plans that it beats."""
-        plan = check(self.instance, plan) if plan.feasible else plan
+        if plan.feasible:  # Its rules may have been weighed, which is no change to warn of.
+            plan = check(self.instance, replace(plan, rules={}))
         if not plan.feasible:
             self.failure = plan
         elif not any(self._as_good(other, plan) for other in self.plans):
@@ -58,7 +79,7 @@ class Front:
         """Each term over its best value. Where that is 0, 1 + the term over its worst value."""
 
         def scaled(term: str) -> list[float]:
-            values = [plan.terms[term] for plan in self.plans]
+            values = [term_of(plan, term) for plan in self.plans]
             best, worst = min(values), max(*values, ROUNDING)
             return [value / best if best > ROUNDING else 1 + value / worst for value in values]
 

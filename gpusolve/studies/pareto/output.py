@@ -17,7 +17,7 @@ from gpusolve.system.files import require_writable, write_together, writing
 from gpusolve.system.outputs import Guard, OutputKind, head_of
 
 _TABLE, _PLOT = "front.csv", "front.png"
-_HEADER = re.compile(rb"plan,(\w+),(\w+),\1_normalised,\2_normalised,routes,compromise\r?\n")
+_HEADER = re.compile(rb"plan,([^,]+),([^,]+),\1_normalised,\2_normalised,routes,compromise\r?\n")
 _FRONT = OutputKind("this file is not a front", lambda path: bool(_HEADER.match(head_of(path))))
 _KINDS = {".csv": _FRONT, ".png": PICTURE, ".json": PLAN}
 

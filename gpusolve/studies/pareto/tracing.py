@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from gpusolve.algorithms.own.source import Function
 from gpusolve.backends import Backend
 from gpusolve.model.arguments import as_path, as_whole, require_instance
 from gpusolve.model.errors import BackendError, InputError, Interrupted
@@ -12,7 +13,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options
 from gpusolve.studies.pareto.exact import trace_exactly
-from gpusolve.studies.pareto.front import Front
+from gpusolve.studies.pareto.front import Front, term_of
 from gpusolve.studies.pareto.output import require_output, write_front
 from gpusolve.studies.pareto.weighted import trace_by_weights
 from gpusolve.system.files import PathLike
@@ -40,7 +41,7 @@ class ParetoFront:
     def points(self) -> tuple[tuple[float, float], ...]:
         """The two terms of each plan."""
         first, second = self.terms
-        return tuple((plan.terms[first], plan.terms[second]) for plan in self.plans)
+        return tuple((term_of(plan, first), term_of(plan, second)) for plan in self.plans)
 
 
 @stoppable()
@@ -52,7 +53,7 @@ def pareto(
     output: PathLike | None = None,
     plot: bool = True,
     force: bool = False,
-    algorithm: str | None = None,
+    algorithm: str | Function | None = None,
     preset: str | None = None,
     backend: str | Backend = "auto",
     time_limit: float | None = None,
@@ -94,10 +95,10 @@ def pareto(
 
     try:
         trace(front, runs, settings, started)
-    except (KeyboardInterrupt, BackendError) as error:
-        stopped = error if isinstance(error, BackendError) else Interrupted()
+    except (KeyboardInterrupt, BackendError, InputError) as error:
+        stopped = Interrupted() if isinstance(error, KeyboardInterrupt) else error
         stopped.plan = deliver().compromise
-        raise stopped from None
+        raise stopped from error.__cause__
     return deliver()
 
 

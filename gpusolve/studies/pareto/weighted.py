@@ -11,12 +11,11 @@ import msgspec
 
 from gpusolve.checking import obstacles
 from gpusolve.exact.solver import without_routes
-from gpusolve.model.errors import BackendError, Interrupted
-from gpusolve.model.instance import replace
-from gpusolve.model.parts import Objective
+from gpusolve.model.errors import BackendError, InputError, Interrupted
 from gpusolve.model.plan import Plan
 from gpusolve.solving.solver import solve
-from gpusolve.studies.pareto.front import ROUNDING, TERMS, Front
+from gpusolve.studies.pareto.front import ROUNDING, Front, term_of
+from gpusolve.studies.pareto.weighing import weighed
 
 # At the far end one term outweighs the other by this much. The other still counts a little,
 # since a plan that is merely balanced may drive in any order at all.
@@ -50,20 +49,20 @@ def trace_by_weights(
                 runs,
             )
             break
-        lead, other = sorted(front.terms, key=TERMS.index)
+        lead, other = front.strongest_first
         if not front.plans:
             weights, start = {lead: 1.0}, None
         elif len(front.plans) > 1 and far_end_tried:
             weights, start = _aim_at_gap(front, tried)
         else:
             start, far_end_tried = front.plans[0], True
-            if start.terms[other] <= ROUNDING:
+            if (traded := term_of(start, other)) <= ROUNDING:
                 break
-            weights = {lead: 1.0, other: FAR_END * (start.terms[lead] or 1.0) / start.terms[other]}
+            weights = {lead: 1.0, other: FAR_END * (term_of(start, lead) or 1.0) / traded}
         on_run(number)
         limit = None if share is None else max(share, 0.001)
         seed = (settings["seed"] + number) % 2**64
-        own = {"seed": seed, "time_limit": limit, "start_from": start}
+        own = {"seed": seed, "time_limit": limit, "start_from": start and Plan(start.routes)}
         began = time.monotonic()
         plan = _solve_with(front, weights, {**settings, **own})
         if deadline is not None and not number:
@@ -84,7 +83,7 @@ def _aim_at_gap(front: Front, tried: Counter[Gap]) -> tuple[dict[str, float], Pl
     (x1, y1), (x2, y2) = gap = front.point(pair[0]), front.point(pair[1])
     tried[gap] += 1
     weights = dict(zip(front.terms, (y1 - y2, x2 - x1), strict=True))
-    lead = weights[min(front.terms, key=TERMS.index)]
+    lead = weights[front.strongest_first[0]]
     return {term: weight / lead for term, weight in weights.items()}, pair[tried[gap] % 2 - 1]
 
 
@@ -93,8 +92,8 @@ def _solve_with(front: Front, weights: dict[str, float], settings: Mapping[str, 
         front.offer(msgspec.structs.replace(plan, run=plan.run | {"weights": weights}))
 
     try:
-        plan = solve(replace(front.instance, objective=Objective(**weights)), **settings)
-    except (Interrupted, BackendError) as stopped:
+        plan = solve(weighed(front.instance, weights), **settings)
+    except (Interrupted, BackendError, InputError) as stopped:
         if stopped.plan is not None:
             offer(stopped.plan)
         raise

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from gpusolve.algorithms.own.source import OwnAlgorithm, from_text_once
 from gpusolve.formats.native.documents import refuse_deep_nesting
 from gpusolve.formats.text import read_text
 from gpusolve.model.conforming import conform, refuse_unknown_fields
@@ -25,7 +26,13 @@ from gpusolve.studies.sweeps.grids import (
     parse_grid,
     refuse_repeats,
 )
-from gpusolve.studies.sweeps.reading import reading_arguments, side_files
+from gpusolve.studies.sweeps.reading import (
+    path_of_side,
+    reading_arguments,
+    rule_arguments,
+    side_files,
+    side_name,
+)
 from gpusolve.studies.sweeps.settings import Settings, flattened, label, parse_setting, validate
 from gpusolve.studies.sweeps.sources import Sources
 from gpusolve.system.files import PathLike
@@ -84,7 +91,8 @@ def _parse(
     best_known = None
     if "best_known" in fields:
         best_known = folder / as_path(fields["best_known"], "best_known")
-    roles = {folder / as_path(file, "solve"): "file that a setting names" for file in digests}
+    named = {path_of_side(each, option) for each in all_settings for option in side_files(each)}
+    roles = {folder / as_path(file, "solve"): "file that a setting names" for file in named}
     for path, role in ((source, "sweep file"), (best_known, "table of best-known values")):
         if path is not None:
             roles[path] = role
@@ -92,14 +100,16 @@ def _parse(
     require_within_limit(len(sources), len(variants), len(seeds))
     for variant, settings in zip(variants, all_settings, strict=True):
         with located(f"with {label(variant)}" if variant else "solve"):
-            validate(settings, seed=1)
-            if sources.generations:
-                _refuse_sheet_options(settings)
+            validate(settings, seed=1, own=_own_algorithm(settings, folder))
+            if rule_arguments(settings) and "rules" not in settings:
+                raise InputError('rule.NAME needs a file of rules; add rules = "FILE.py"')
+            if sources.generations or sources.objects:
+                _refuse_sheet_options(settings, bool(sources.generations))
     with located("seeds"):
         validate({}, min(seeds))
         validate({}, max(seeds))
     instances = tuple(sources.instances())
-    roles |= {folder / each.file: "instance" for each in instances if not each.generation}
+    roles |= {folder / each.file: "instance" for each in instances if each.has_own_file}
     return Experiment(
         folder=str(folder),
         inputs={str(path): role for path, role in roles.items()},
@@ -109,6 +119,7 @@ def _parse(
         seeds=seeds,
         best_known=read_best_known(best_known) if best_known else {},
         side_files=digests,
+        given=sources.given,
     )
 
 
@@ -118,20 +129,29 @@ def _distinct(variants: Iterable[Settings], fixed: Settings) -> tuple[Settings, 
 
 
 def _side_file_digests(all_settings: Iterable[Settings], folder: Path) -> dict[str, str]:
-    options = {file: key for each in all_settings for key, file in side_files(each).items()}
+    named = {side_name(each, key): (each, key) for each in all_settings for key in side_files(each)}
     digests = {}
-    for file, option in options.items():
+    for name, (settings, option) in named.items():
+        file = str(settings[option])
         path = Path(as_path(file, option))
         if option == "distance" and not path.suffix and not (folder / path).exists():
             fix = suggestion(file, DISTANCE_RULES)
             raise InputError(f"distance: there is no rule or file {file!r}; {fix}")
         with located(option):
-            _, digests[file] = side_file(folder, option, file)
+            _, digests[name] = side_file(folder, settings, option)
     return digests
 
 
-def _refuse_sheet_options(settings: Settings) -> None:
+def _own_algorithm(settings: Settings, folder: Path) -> OwnAlgorithm | None:
+    """Loaded as a worker will load it."""
+    if (algorithm := side_files(settings).get("algorithm")) is None:
+        return None
+    return from_text_once(side_file(folder, settings, "algorithm")[0].decode(), algorithm)
+
+
+def _refuse_sheet_options(settings: Settings, generates: bool) -> None:
     for option in reading_arguments(settings):
         if option not in ("distance", "travel_time", "encoding", "rules"):
-            fix = "move it to [generate]" if option == "vehicles" else "leave it out"
-            raise InputError(f"{option} is for files, not for generated instances; {fix}")
+            fix = "move it to [generate]" if option == "vehicles" and generates else "leave it out"
+            kind = "generated instances" if generates else "Instance objects"
+            raise InputError(f"{option} is for files, not for {kind}; {fix}")

@@ -4,16 +4,19 @@ import hashlib
 import json
 import os
 import pickle
+from collections.abc import Iterable
 from pathlib import Path
 
 from msgspec import Struct, field
 
+from gpusolve.algorithms.own.source import file_and_name
 from gpusolve.formats.native.instances import instance_to_json
-from gpusolve.formats.native.rule_file import read_rules
-from gpusolve.formats.text import MAX_FILE_BYTES
+from gpusolve.formats.native.rule_file import RuleFile, read_rules
+from gpusolve.formats.text import MAX_FILE_BYTES, read_text
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
-from gpusolve.studies.sweeps.reading import side_files
+from gpusolve.model.rules.traced import Traced
+from gpusolve.studies.sweeps.reading import path_of_side, rule_arguments, side_files, side_name
 from gpusolve.studies.sweeps.recipes import Conversion, Recipe
 from gpusolve.studies.sweeps.settings import LABEL, Settings, labels, without
 from gpusolve.system.files import PathLike
@@ -23,22 +26,37 @@ MAX_RUNS = 100_000
 
 
 class InstanceFile(Struct, frozen=True, omit_defaults=True):
-    """`file` is as the sweep file names it, or for a generated instance its copy in the output
-    folder. `digest` is the SHA-256 of its content, and of its conversion if it has one."""
+    """`file` is as the sweep file names it, or else the copy in the output folder. `digest` is the
+    SHA-256 of its content, and of any conversion or own rules. `given` is the name of an instance
+    that a program gave as an object."""
 
     file: str
     digest: str
     generation: Recipe | None = None
     conversion: Conversion | None = None
+    given: str | None = None
+
+    @property
+    def has_own_file(self) -> bool:
+        return self.generation is None and self.given is None
 
     @property
     def stem(self) -> str:
+        if self.given:
+            return self.given
         return Path(self.file).stem + (self.conversion.suffix if self.conversion else "")
 
     def content(self, folder: PathLike) -> bytes:
         if self.generation:
             return native_content(self.generation.instance())
         return file_content(folder, self.file)
+
+
+class Given(Struct, frozen=True):
+    """An instance object as it travels: native JSON, and its traced rules pickled."""
+
+    content: bytes
+    rules: bytes
 
 
 class SweepRun(Struct, frozen=True):
@@ -54,7 +72,8 @@ class Experiment(Struct, frozen=True, kw_only=True):
     """A variant is one combination of the grid. It overrides `fixed`.
 
     `side_files` has the digest of each file that a setting names. Files are named from `folder`,
-    and `inputs` has the role of each that is read; a sweep's folder stores neither of those two.
+    `inputs` has the role of each that is read, and `given` the instance objects by their digests;
+    a sweep's folder stores none of those three.
     """
 
     instances: tuple[InstanceFile, ...]
@@ -65,6 +84,7 @@ class Experiment(Struct, frozen=True, kw_only=True):
     side_files: dict[str, str] = field(default_factory=dict)
     folder: str = ""
     inputs: dict[str, str] = field(default_factory=dict)
+    given: dict[str, Given] = field(default_factory=dict)
 
     def guard(self, force: bool) -> Guard:
         return Guard(force, {Path(path): role for path, role in self.inputs.items()})
@@ -97,7 +117,7 @@ class Experiment(Struct, frozen=True, kw_only=True):
         return _key(run.instance, run.seed, self._identity(settings))
 
     def _identity(self, settings: Settings) -> str:
-        contents = {key: self.side_files[file] for key, file in side_files(settings).items()}
+        contents = {key: self.side_files[side_name(settings, key)] for key in side_files(settings)}
         return json.dumps(without(settings, [LABEL]) | contents, sort_keys=True)
 
 
@@ -124,18 +144,26 @@ def native_content(instance: Instance) -> bytes:
     return instance_to_json(instance).encode()
 
 
-def side_file(folder: PathLike, option: str, file: str) -> tuple[bytes, str]:
+def side_file(folder: PathLike, settings: Settings, option: str) -> tuple[bytes, str]:
     """What a worker gets of a file that a setting names, and its digest.
 
-    Rules go as traced. So no worker runs the user's code, and a run is known by what its rules
-    work out, whatever their file imports.
+    Rules go as traced. So no worker runs their code, and a run is known by what its rules work
+    out, whatever their file imports.
     """
-    if option != "rules":
-        content = file_content(folder, file)
-        return content, digest(content)
-    rules = read_rules(Path(folder, os.path.expanduser(file)))  # noqa: PTH111
-    marks = " ".join(f"{rule.name} {rule.digest}" for rule in rules)
-    return pickle.dumps(rules), digest(marks.encode())
+    file = path_of_side(settings, option)
+    path = Path(folder, os.path.expanduser(file))  # noqa: PTH111
+    if option == "rules":
+        rules = read_rules(RuleFile(path, rule_arguments(settings)))
+        return pickle.dumps(rules), digest(marks_of(rules))
+    if option == "algorithm":
+        content, name = read_text(path).encode(), file_and_name(str(settings[option]))[1]
+        return content, digest(content + f"\0{name}".encode())
+    content = file_content(folder, file)
+    return content, digest(content)
+
+
+def marks_of(rules: Iterable[Traced]) -> bytes:
+    return " ".join(f"{rule.name} {rule.digest}" for rule in rules).encode()
 
 
 def file_content(folder: PathLike, file: str) -> bytes:

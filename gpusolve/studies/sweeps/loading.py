@@ -28,18 +28,20 @@ _latest: dict[bytes, Loaded] = {}
 
 def load(job: Job) -> Loaded:
     """Runs of one instance follow each other, so the latest is kept."""
-    key = pickle.dumps((job.run.instance, reading_arguments(job.settings), job.side_files))
+    sides = {option: each for option, each in job.side_files.items() if option != "algorithm"}
+    key = pickle.dumps((job.run.instance, reading_arguments(job.settings), sides))
     if key not in _latest:
         _latest.clear()
-        _latest[key] = _read(job)
+        _latest[key] = _read(job, sides)
     return _latest[key]
 
 
-def _read(job: Job) -> Loaded:
+def _read(job: Job, sides: dict[str, bytes]) -> Loaded:
     source, arguments = job.run.instance, reading_arguments(job.settings)
     originals: dict[str, str] = {}
-    sides = dict(job.side_files)
-    rules = pickle.loads(sides.pop("rules")) if arguments.pop("rules", None) else ()
+    rules = pickle.loads(job.rules) if job.rules else ()
+    if arguments.pop("rules", None):
+        rules += pickle.loads(sides.pop("rules"))
 
     def copy(role: str, file: str, content: bytes) -> str:
         path = Path(folder, role, Path(file).name)

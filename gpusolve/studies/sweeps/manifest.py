@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from gpusolve.studies.sweeps.best_known import ELIDED
 from gpusolve.studies.sweeps.experiment import Experiment
-from gpusolve.studies.sweeps.reading import side_files
+from gpusolve.studies.sweeps.reading import ARGUMENTS_MARK, side_files
 from gpusolve.studies.sweeps.settings import Settings
 
 
@@ -22,7 +22,8 @@ def manifest(experiment: Experiment) -> dict[str, Any]:
     folded = {PurePath(file).as_posix().casefold(): name.casefold() for file, name in names.items()}
 
     def short(file: str) -> str:
-        return names.get(file, file)
+        file, mark, arguments = file.partition(ARGUMENTS_MARK)
+        return names.get(file, file) + mark + arguments
 
     def renamed(settings: Settings) -> Settings:
         files = side_files(settings).items()
@@ -39,9 +40,10 @@ def manifest(experiment: Experiment) -> dict[str, Any]:
             if name in folded or not PurePath(name).is_absolute()
         },
         side_files={short(file): each for file, each in experiment.side_files.items()},
+        given={},
     )
     fields: dict[str, Any] = msgspec.to_builtins(portable)
-    del fields["folder"], fields["inputs"]
+    del fields["folder"], fields["inputs"], fields["given"]
     return fields
 
 

@@ -1,12 +1,14 @@
 """The settings that make the instance, and the side files that some of them name."""
 
 import datetime
+import json
 import os
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
+from gpusolve.algorithms.own.source import file_and_name, names_a_file
 from gpusolve.model.conforming import conform
 from gpusolve.model.parts import DISTANCE_RULES
 from gpusolve.model.quantities import Amount, Positive
@@ -30,6 +32,8 @@ READING_KINDS: dict[str, Any] = {
     "rules": str,
 }
 _FILE_OPTIONS = ("distance", "travel_time", "fleet", "rules")
+RULE = "rule."
+ARGUMENTS_MARK = "\0"  # which is in no file's name
 
 
 def as_text(key: str, value: Any, place: str) -> Any:
@@ -50,9 +54,25 @@ def reading_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def side_files(settings: Mapping[str, Any]) -> dict[str, str]:
-    """By option, the files that the settings name."""
-    return {
+    """By option, the files that the settings name. An algorithm's ends in :NAME."""
+    own = {"algorithm": settings["algorithm"]} if names_a_file(settings.get("algorithm")) else {}
+    return own | {
         key: settings[key]
         for key in _FILE_OPTIONS
         if key in settings and not (key == "distance" and settings[key] in DISTANCE_RULES)
     }
+
+
+def path_of_side(settings: Mapping[str, Any], option: str) -> str:
+    return str(file_and_name(settings[option])[0] if option == "algorithm" else settings[option])
+
+
+def side_name(settings: Mapping[str, Any], option: str) -> str:
+    """What tells a side file's content from others. That of rules depends on their arguments."""
+    arguments = rule_arguments(settings) if option == "rules" else {}
+    suffix = ARGUMENTS_MARK + json.dumps(arguments, sort_keys=True) if arguments else ""
+    return f"{settings[option]}{suffix}"
+
+
+def rule_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {key.removeprefix(RULE): each for key, each in settings.items() if key.startswith(RULE)}

@@ -28,6 +28,7 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     version: str = __version__
     status: Literal["ok", "failed"]
     cause: str = ""
+    has_plan: bool = False  # though it failed
     name: str | None = None
     feasible: bool = False
     objective: float | None = None
@@ -88,13 +89,16 @@ class Job(Struct, frozen=True):
     content: bytes
     side_files: dict[str, bytes] = field(default_factory=dict)
     read_with: dict[str, Any] = field(default_factory=dict)  # for its plan to hold
+    rules: bytes = b""  # those of an instance that was given as an object
 
-    def failed(self, cause: str, spoilt: bool = False) -> Outcome:
+    def failed(self, cause: str, spoilt: bool = False, plan: str | None = None) -> Outcome:
+        """`plan` is the best that was found before that."""
         record = RunRecord(
             instance_sha256=self.run.instance.digest,
             settings=self.settings,
             seed=self.run.seed,
             status="failed",
             cause=cause,
+            has_plan=plan is not None,
         )
-        return Outcome(record, spoilt=spoilt)
+        return Outcome(record, plan, spoilt)

@@ -103,7 +103,7 @@ class Results:
                 "best_known": reference,
                 "gap_percent": percent_above(objective, reference),
                 "primal_integral": primal_integral(record, reference),
-                "plan": plan_file(run.key) if record.status == "ok" else None,
+                "plan": plan_file(run.key) if record.status == "ok" or record.has_plan else None,
             }
             rows.append({column: known.get(column) for column in columns})
         return rows

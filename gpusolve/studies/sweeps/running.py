@@ -17,10 +17,10 @@ from gpusolve.studies.sweeps.experiment import Experiment, InstanceFile, SweepRu
 from gpusolve.studies.sweeps.grids import as_path, given_path
 from gpusolve.studies.sweeps.notices import Notices
 from gpusolve.studies.sweeps.pool import LocalPool, Pool
-from gpusolve.studies.sweeps.reading import reading_arguments, side_files
+from gpusolve.studies.sweeps.reading import reading_arguments, side_files, side_name
 from gpusolve.studies.sweeps.record import Job, Outcome
 from gpusolve.studies.sweeps.results import Results
-from gpusolve.studies.sweeps.settings import Settings
+from gpusolve.studies.sweeps.settings import Settings, without
 from gpusolve.studies.sweeps.slots import local_slots
 from gpusolve.studies.sweeps.store import Store
 from gpusolve.system.files import PathLike, write_atomically
@@ -81,8 +81,9 @@ def sweep(
 ) -> list[dict[str, Any]]:
     """Solve instances x grid x seeds into the folder `output`, and return results.csv's rows.
 
-    `definition` is a sweep file, or a mapping with the same keys. Runs that the folder already
-    holds are not repeated. They go to `workers` CPU processes, to the GPUs in `devices`, or to the
+    `definition` is a sweep file, or a mapping with the same keys, whose `instances` may also be
+    `Instance` objects. Runs that the folder already holds are not repeated.
+    They go to `workers` CPU processes, to the GPUs in `devices`, or to the
     Dask cluster at `scheduler`; by default to every GPU, or else to every core. `callback` gets
     `.total`, `.done`, `.stored`, `.failed` and `.seconds_left`. No `__main__` guard is needed.
     A file in the folder that no sweep wrote is replaced only with `force`.
@@ -160,14 +161,20 @@ class _Sweeper:
             run = self._waiting.popleft()
             settings = self.results.experiment.settings(run.variant)
             try:
-                named = side_files(settings).items()
-                sides = {option: self._read_side_file(option, file) for option, file in named}
-                content = self._read(run.instance)
-                job = Job(run, settings, content, sides, self._read_with(run.instance, settings))
+                job = self._job(run, settings)
             except InputError as error:
                 self._keep(run, Job(run, settings, b"").failed(str(error)))
             else:
                 self._pool.submit(job)
+
+    def _job(self, run: SweepRun, settings: Settings) -> Job:
+        sides = {option: self._read_side_file(settings, option) for option in side_files(settings)}
+        given = self.results.experiment.given.get(run.instance.digest)
+        if given and not (self._store.folder / run.instance.file).exists():
+            self._store.keep_generated(run.instance.file, given.content)
+        content = given.content if given else self._read(run.instance)
+        read_with = self._read_with(run.instance, settings)
+        return Job(run, settings, content, sides, read_with, given.rules if given else b"")
 
     def _read(self, instance: InstanceFile) -> bytes:
         if self._content[0] != instance.digest:
@@ -185,17 +192,17 @@ class _Sweeper:
         folder = Path(self.results.experiment.folder)
         tables = {key: folder / as_path(file, key) for key, file in side_files(settings).items()}
         options = reading_arguments(settings) | tables
-        options.pop("rules", None)
-        home = self._store.folder if instance.generation else folder
+        options = without(options, ("rules", "algorithm"))
+        home = folder if instance.has_own_file else self._store.folder
         return stored_options(home / instance.file, options)
 
-    def _read_side_file(self, option: str, file: str) -> bytes:
-        if file not in self._side_contents:
+    def _read_side_file(self, settings: Settings, option: str) -> bytes:
+        if (name := side_name(settings, option)) not in self._side_contents:
             experiment = self.results.experiment
-            content, now = side_file(experiment.folder, option, file)
-            _require_unchanged(file, now, experiment.side_files[file])
-            self._side_contents[file] = content
-        return self._side_contents[file]
+            content, now = side_file(experiment.folder, settings, option)
+            _require_unchanged(str(settings[option]), now, experiment.side_files[name])
+            self._side_contents[name] = content
+        return self._side_contents[name]
 
     def _keep(self, run: SweepRun, outcome: Outcome) -> None:
         self._store.add(run.key, outcome)

@@ -10,6 +10,7 @@ from math import ceil, isfinite
 from queue import SimpleQueue
 from typing import Any, BinaryIO, TypeVar
 
+from gpusolve.algorithms.own.source import from_text
 from gpusolve.backends import make_current
 from gpusolve.model.errors import BackendError, InputError, Interrupted
 from gpusolve.model.instance import Instance
@@ -64,7 +65,7 @@ def _answer(job: Job, slot: Slot) -> Outcome | str:
     try:
         return _solved(job, arguments)
     except InputError as error:
-        return job.failed(str(error))
+        return job.failed(str(error), plan=error.plan and plan_to_json(error.plan, job.read_with))
     except BackendError as error:  # A GPU fault lasts until the process ends.
         return job.failed(str(error), spoilt=True)
     except Exception as error:
@@ -80,6 +81,10 @@ def _probe(backend: str, device: int | None) -> None:
 
 def _solved(job: Job, arguments: dict[str, Any]) -> Outcome:
     instance, notes = load(job)
+    if "algorithm" in job.side_files:
+        # Afresh, so that no run sees what another left in the file's globals.
+        text = job.side_files["algorithm"].decode()
+        arguments["algorithm"] = from_text(text, arguments["algorithm"])
     with collected_warnings() as warnings:
         plan = solve(instance, seed=job.run.seed, **arguments)
     run, source, plan_text = plan.run, job.run.instance, plan_to_json(plan, job.read_with)

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from gpusolve.algorithms.own.source import OwnAlgorithm, names_a_file
 from gpusolve.model.conforming import conform, shown
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.quantities import Number
 from gpusolve.solving.options import Options
-from gpusolve.studies.sweeps.reading import READING_KINDS, as_text
+from gpusolve.studies.sweeps.reading import READING_KINDS, RULE, as_text
 
 Value = bool | int | float | str | dict[str, int | float | str]
 Settings = dict[str, Value]
@@ -38,6 +39,7 @@ _ELSEWHERE = {
     "best_known": "move it above the first [table]",
     "customers": "move it to [generate]",
     "column": 'write columns = {HEADING = "FIELD"}',
+    "rule": 'write rules = "FILE.py", or rule.NAME = VALUE for an argument of its function',
     "device": "choose GPUs with --devices",
     "checkpoint": "a sweep resumes by itself, so remove it",
     "start_from": "a plan fits only one instance, so use `gpusolve solve`",
@@ -45,16 +47,16 @@ _ELSEWHERE = {
 
 
 def flattened(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """A table's entries, with those of its `set` table lifted into it."""
+    """A table's entries, with those of its tables `set` and `rule` lifted into it."""
     for key, value in table.items():
-        if key == "set" and isinstance(value, Mapping):
-            yield from ((f"{_PARAMETER}{name}", item) for name, item in value.items())
+        if key in ("set", "rule") and isinstance(value, Mapping):
+            yield from ((f"{key}.{name}", item) for name, item in value.items())
         else:
             yield str(key), value
 
 
 def takes_a_table(key: str) -> bool:
-    return key in ("set", "capacity", "columns") or key.startswith(_PARAMETER)
+    return key in ("set", "capacity", "columns") or key.startswith((_PARAMETER, RULE))
 
 
 def parse_setting(key: str, value: Any, table: str) -> Settings:
@@ -63,8 +65,13 @@ def parse_setting(key: str, value: Any, table: str) -> Settings:
     if key == "set":
         pairs = value.items() if isinstance(value, Mapping) else _assignments(value, place)
         return {f"{_PARAMETER}{name}": _scalar(item, f"{place}.{name}") for name, item in pairs}
-    if key.startswith(_PARAMETER):
+    if key.startswith((_PARAMETER, RULE)):
         return {key: _scalar(value, place)}
+    if key == "algorithm" and callable(value):
+        raise InputError(
+            f"{place}: a function cannot travel to the workers; save it in a file, and name it as "
+            '"FILE.py:NAME"'
+        )
     if key in _ELSEWHERE:
         raise InputError(f"{place}: does not belong here; {_ELSEWHERE[key]}")
     if key not in _KINDS:
@@ -88,20 +95,29 @@ def solve_arguments(settings: Settings) -> dict[str, Any]:
     for key, value in settings.items():
         if key.startswith(_PARAMETER):
             arguments["parameters"][key.removeprefix(_PARAMETER)] = value
-        elif key not in READING_KINDS and key != LABEL:
+        elif key not in READING_KINDS and key != LABEL and not key.startswith(RULE):
             arguments[key] = value
     return arguments
 
 
-def validate(settings: Settings, seed: int) -> None:
-    Options(**solve_arguments(settings), seed=seed).refuse_idle_parameters()
+def validate(settings: Settings, seed: int, own: OwnAlgorithm | None = None) -> None:
+    """`own` is the algorithm that the settings name, if it is in a file."""
+    arguments = solve_arguments(settings) | ({"algorithm": own} if own else {})
+    Options(**arguments, seed=seed).refuse_idle_parameters()
+
+
+def _options(settings: Settings) -> Options:
+    """Less a user's algorithm: settings may come from a stored folder, which must run no code."""
+    arguments = solve_arguments(settings)
+    if names_a_file(settings.get("algorithm")):
+        del arguments["algorithm"], arguments["parameters"]
+    return Options(**arguments)
 
 
 def idle_settings(settings: Settings, population: int | None = None) -> list[str]:
     """The keys of the parameters that have no effect, in a run of that population if known."""
-    arguments = solve_arguments(settings | ({"population": population} if population else {}))
     try:
-        options = Options(**arguments)
+        options = _options(settings | ({"population": population} if population else {}))
     except InputError:  # Another version ran it, or `validate` is about to refuse it.
         return []
     return [f"{_PARAMETER}{name}" for name in options.idle_parameters()]
@@ -113,7 +129,7 @@ def without(settings: Settings, keys: Collection[str]) -> Settings:
 
 def time_limit(settings: Settings) -> float | None:
     """The seconds within which the clock stops a run on any instance, or None."""
-    return Options(**solve_arguments(settings)).seconds_for(None)
+    return _options(settings).seconds_for(None)
 
 
 def command_line(settings: Settings) -> list[str]:
@@ -122,6 +138,8 @@ def command_line(settings: Settings) -> list[str]:
     for key, value in without(settings, [LABEL]).items():
         if key.startswith(_PARAMETER):
             words += ["--set", f"{key.removeprefix(_PARAMETER)}={spelt(value)}"]
+        elif key.startswith(RULE):
+            words += ["--rule", f"{key.removeprefix(RULE)}={spelt(value)}"]
         elif key == "columns" and isinstance(value, dict):
             for heading, field in value.items():
                 words += ["--column", f"{heading}={field}"]

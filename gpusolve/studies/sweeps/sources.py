@@ -1,8 +1,9 @@
-"""A sweep's instances: its files, the files that it converts, and those that it generates."""
+"""A sweep's instances: its files or objects, and those that it converts or generates."""
 
 import glob
 import logging
 import os
+import pickle
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +13,15 @@ from msgspec import Meta
 from gpusolve.instances.families import require_family
 from gpusolve.model.conforming import conform, refuse_unknown_fields
 from gpusolve.model.errors import InputError, located
-from gpusolve.studies.sweeps.experiment import InstanceFile, digest, file_content, native_content
+from gpusolve.model.instance import Instance
+from gpusolve.studies.sweeps.experiment import (
+    Given,
+    InstanceFile,
+    digest,
+    file_content,
+    marks_of,
+    native_content,
+)
 from gpusolve.studies.sweeps.grids import (
     as_list,
     as_path,
@@ -43,8 +52,14 @@ class Sources:
         self._folder = folder
         self._others = {path.resolve() for path in others}
         self._files: dict[tuple[Path, Conversion | None], str] = {}
+        self.objects: dict[str, InstanceFile] = {}  # by digest, as is `given`
+        self.given: dict[str, Given] = {}
         if fields.get("instances") is not None:
-            self._add(fields["instances"], "instances", [None])
+            for item in (items := _listed(fields["instances"], "instances")):
+                if isinstance(item, Instance):
+                    self._add_object(item)
+            if patterns := [item for item in items if not isinstance(item, Instance)]:
+                self._add(patterns, "instances", [None])
         elif not fields.keys() & {"generate", "convert"}:
             raise InputError("the field 'instances' is missing; add instances = [\"data/*.vrp\"]")
         for table in as_tables(fields.get("convert", []), "convert"):
@@ -54,7 +69,7 @@ class Sources:
             raise InputError("instances: the patterns match no instance file")
 
     def __len__(self) -> int:
-        return len(self._files) + len(self.generations)
+        return len(self._files) + len(self.objects) + len(self.generations)
 
     def instances(self) -> Iterator[InstanceFile]:
         for generation in self.generations:
@@ -64,12 +79,19 @@ class Sources:
             yield InstanceFile(
                 generated_file(instance.name), digest(native_content(instance)), generation
             )
+        yield from self.objects.values()
         for (_, conversion), file in self._files.items():
             try:
                 content = file_content(self._folder, file)
             except InputError:  # Its runs will fail with the cause, and the others go ahead.
                 content = b"unreadable " + os.fsencode(file)
             yield InstanceFile(file, digest(content, conversion), conversion=conversion)
+
+    def _add_object(self, instance: Instance) -> None:
+        content, rules = native_content(instance), tuple(instance.traced_rules.values())
+        whole, file = digest(content + marks_of(rules)), generated_file(digest(content)[:24])
+        self.objects[whole] = InstanceFile(file, whole, given=instance.name)
+        self.given[whole] = Given(content, pickle.dumps(rules))
 
     def _add_converted(self, table: Mapping[str, Any]) -> None:
         refuse_unknown_fields(table, ("instances", "as", "seed", "optional"), "convert")
