@@ -146,7 +146,7 @@ def _aliases(names: Mapping[InstanceFile, str]) -> Mapping[str, Sequence[Instanc
     for item in names:
         # A converted instance is not the problem that its file holds.
         path = PurePath(item.file)
-        for alias in {item.stem} if item.conversion else {item.file, path.name, path.stem}:
+        for alias in {item.stem, *(() if item.conversion else (item.file, path.name))}:
             files[alias.casefold()].append(item)
     return files | {name.casefold(): [item] for item, name in names.items()}
 
