@@ -98,6 +98,11 @@ def has_ended(process):
         return True
 
 
+def skip_drawing(monkeypatch):
+    """Saving figures is most of a report's time, which a test of its tables need not pay."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+
+
 def store_results(experiment, output, objective):
     """Fill a folder with no solver. `objective(stem, settings, seed)` is None for a failed run."""
     store = Store(output)

@@ -43,6 +43,14 @@ def test_feasible_on_generated_instances_of_the_papers_largest_size(preset):
 
 
 @pytest.mark.slow
+def test_differential_evolution_betters_its_first_population():
+    instance = generate("balance", 21, seed=1)
+    first, last = (solve(instance, preset="balance-de", generations=n, **ON_CPU) for n in (0, 100))
+    assert first.feasible
+    assert last.objective < 0.97 * first.objective
+
+
+@pytest.mark.slow
 def test_the_best_of_the_present_ants_is_reinforced_and_not_the_best_so_far(monkeypatch):
     costs, reinforce = [], Colony.reinforce
 

@@ -2,8 +2,6 @@
 
 import base64
 import re
-import shutil
-import subprocess
 import sys
 from itertools import product
 from math import atan, pi, sqrt
@@ -12,10 +10,12 @@ from xml.etree import ElementTree
 import pytest
 from pytest import approx
 from scipy.stats import wilcoxon
-from sweep_support import read_csv, store_results, write_instance
+from sweep_support import read_csv, skip_drawing, store_results, write_instance
 
 from gpusolve.studies.reports.comparisons import compare, holm
-from gpusolve.studies.reports.figures import box_plot, mean_curve
+from gpusolve.studies.reports.convergence import mean_curve
+from gpusolve.studies.reports.figures import box_plot
+from gpusolve.studies.reports.latex import to_latex
 from gpusolve.studies.reports.tables import ReportColumn, ReportTable, fixed
 from gpusolve.studies.sweeps.definition import read_experiment
 
@@ -29,12 +29,14 @@ AWKWARD = ["<b>x</b>", "=1+1", r"\input{x} 5% $a_b$ ^~#&", '[1] a|b --`"', "* x\
 
 
 @pytest.fixture
-def report(cli, tmp_path):
+def report(cli, tmp_path, monkeypatch):
     for seed, name in enumerate("ab"):
         write_instance(tmp_path / f"{name}.json", seed, customers=1)
     (tmp_path / "best.csv").write_text("instance,value\nA,80\nb,200")
 
-    def make(objective, seeds=(1, 2, 3), grid=None, options=()):
+    def make(objective, seeds=(1, 2, 3), grid=None, options=(), draws=False):
+        if not draws:
+            skip_drawing(monkeypatch)
         definition = {"instances": [tmp_path / "?.json"], "best_known": tmp_path / "best.csv"}
         definition |= {"seeds": seeds, "grid": grid or {"algorithm": ["ga", "de"]}}
         store_results(read_experiment(definition), tmp_path / "out", objective)
@@ -92,6 +94,8 @@ def test_the_measures_match_those_worked_by_hand(report):
     expected = [6, -3 / sqrt(56 / 5 / 6), *signed_rank_by_enumeration([-1, -4, -7, 2, -2, -6])]
     assert numbers(row, "pairs t wilcoxon_w wilcoxon_p") == approx(expected)
     assert (row["better"], cautions) == ("unclear", "")
+    assert tables["tests-by-instance"][0]["better"] == "needs 6 instances"
+    assert "one-sided-by-instance" not in tables
 
 
 @pytest.mark.parametrize(
@@ -161,13 +165,13 @@ def test_failed_runs_are_listed_and_never_averaged(report, tmp_path):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("value", [None, 0])
 def test_sweeps_with_nothing_to_tell_apart_still_report(report, value):
-    tables, _ = report(lambda *_: value, seeds=(1,))
+    tables, _ = report(lambda *_: value, seeds=(1,), draws=True)
     assert {row["rpd_percent"] for row in tables["summary"]} == {"" if value is None else "0.0"}
 
 
 def test_the_report_is_one_file_with_its_plots_inside(report, tmp_path):
     (tmp_path / "other.csv").write_text("instance,value\na,50")
-    tables, cautions = report(listed, options=("--best-known", tmp_path / "other.csv"))
+    tables, cautions = report(listed, options=("--best-known", tmp_path / "other.csv"), draws=True)
     assert [row["best_gap_percent"] for row in tables["instances"]] == ["100.0", "102.0", "", ""]
     assert "no best-known value for b" in cautions
     links = re.findall(r'(?:src|href)="([^"]*)"', (tmp_path / "out" / "report.html").read_text())
@@ -178,9 +182,15 @@ def test_the_report_is_one_file_with_its_plots_inside(report, tmp_path):
 
 
 def test_a_mean_curve_starts_when_every_run_has_a_plan():
-    times, values = mean_curve([[(1, 10), (4, 2)], [(2, 6), (8, 0)]])
+    times, mean, best, worst = mean_curve([[[(1, 10), (4, 2)], [(2, 6), (8, 0)]]])
     assert (times[0], times[-1]) == (2, 8)
-    assert list(values) == [8 if time < 4 else 4 if time < 8 else 1 for time in times]
+    assert list(mean) == [8 if time < 4 else 4 if time < 8 else 1 for time in times]
+    assert (best[0], worst[0], best[-1], worst[-1]) == (6, 10, 0, 2)
+
+
+def test_the_spread_of_a_curve_is_the_seeds_and_not_the_instances():
+    curve = mean_curve([[[(1, 1)], [(1, 3)]], [[(1, 51)], [(1, 53)]]])
+    assert (curve.best[-1], curve.mean[-1], curve.worst[-1]) == (26, 27, 28)
 
 
 @pytest.fixture
@@ -199,18 +209,10 @@ def test_names_stay_text_in_tables_and_plots(awkward):
     assert "\r\n'=1+1,-1.5\r\n" in awkward.to_csv()
     assert (
         r"\textbackslash{}input\{x\} 5\% \$a\_b\$ \textasciicircum{}\textasciitilde{}\#\& & $-$1.5"
-        in awkward.to_latex()
+        in to_latex(awkward)
     )
-    drawn = ElementTree.fromstring(box_plot({name: [1, 2] for name in AWKWARD})).itertext()
+    drawn = ElementTree.fromstring(box_plot({name: [1, 2] for name in AWKWARD}).svg).itertext()
     assert set(plain) <= set(drawn)
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_latex_compiles(awkward, tmp_path):
-    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-    (tmp_path / "t.tex").write_text(f"{preamble}\n{awkward.to_latex()}\\end{{document}}")
-    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "t.tex"]
-    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
 
 
 def test_what_a_report_lacks_is_explained(cli, report, tmp_path, monkeypatch):

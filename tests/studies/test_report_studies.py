@@ -9,11 +9,11 @@ import pytest
 from msgspec.structs import replace
 from pytest import approx
 from scipy.stats import ttest_1samp, wilcoxon
-from sweep_support import read_csv, store_results, write_instance
+from sweep_support import read_csv, skip_drawing, store_results, write_instance
 
 from gpusolve import InputError, report
 from gpusolve.solving.options import Options
-from gpusolve.studies.reports.comparisons import compare
+from gpusolve.studies.reports.comparisons import compare, pairs_needed
 from gpusolve.studies.reports.rankings import performance_ratios
 from gpusolve.studies.sweeps.definition import read_experiment
 from gpusolve.studies.sweeps.record import Outcome
@@ -23,10 +23,12 @@ METHODS = ["ga", "de", "pso"]
 
 
 @pytest.fixture
-def folder(tmp_path):
+def folder(tmp_path, monkeypatch):
     """A sweep whose runs have `objective(generation, algorithm)`."""
 
-    def make(generate, objective, depot_cost=0.0, **fields):
+    def make(generate, objective, depot_cost=0.0, draws=False, **fields):
+        if not draws:
+            skip_drawing(monkeypatch)
         experiment = read_experiment(
             {"generate": generate, "grid": {"algorithm": METHODS}} | fields
         )
@@ -63,24 +65,38 @@ def test_friedmans_test_matches_one_worked_by_hand(folder):
     # Rank sums lie 3.5, 0.5 and 3 from their mean, and the ranks' squares sum to 55.5.
     statistic = 2 * (3.5**2 + 0.5**2 + 3**2) / (55.5 - 48)
     (row,) = made.tables["friedman"]
-    assert list(row.values()) == approx([3, 4, statistic, 2, exp(-statistic / 2)])
+    assert list(row.values()) == approx([3, 4, statistic, 2, exp(-statistic / 2), "unclear"])
 
 
 @pytest.mark.filterwarnings("error")
 def test_settings_that_always_tie_do_not_differ(folder):
     made = report(folder(sizes(1, 2), lambda _, name: 0.3 if name == "ga" else 0.1 + 0.2))
-    assert made.tables["friedman"][0]["p"] == 1
+    (row,) = made.tables["friedman"]
+    assert (row["p"], row["result"]) == (1, "needs 3 instances")
 
 
 @pytest.mark.parametrize(
     "differences", [[3, -1, 4, 15, 9, -2, 6, 5], [-1, -1, 2, -3], range(-20, 9)]
 )
 def test_one_sided_tests_match_scipy(differences):
-    (test,) = compare({0: dict(enumerate(differences)), 1: dict.fromkeys(range(99), 0)}, [(0, 1)])
-    sides, nonzero = ("less", "greater"), [d for d in differences if d]
-    expected = [ttest_1samp(differences, 0, alternative=side).pvalue for side in sides]
-    expected += [wilcoxon(nonzero, alternative=side).pvalue for side in sides]
-    assert list(test.one_sided) == approx(expected)
+    values = {0: dict(enumerate(differences)), 1: dict.fromkeys(range(99), 0)}
+    nonzero = [d for d in differences if d]
+    for test, side in zip(
+        compare(values, [(0, 1), (1, 0)], True), ("less", "greater"), strict=True
+    ):
+        assert test.t_p == approx(ttest_1samp(differences, 0, alternative=side).pvalue)
+        assert test.w_p == approx(wilcoxon(nonzero, alternative=side).pvalue)
+
+
+@pytest.mark.parametrize("one_sided", [False, True])
+@pytest.mark.parametrize("tests", [1, 3, 10])
+def test_the_pairs_needed_are_the_fewest_with_which_a_clean_win_counts(tests, one_sided):
+    def is_significant(pairs):
+        values = {0: dict.fromkeys(range(pairs), 0), 1: {n: 9 + n / 99 for n in range(pairs)}}
+        return compare(values, [(0, 1)] * tests, one_sided)[0].is_significant
+
+    needed = pairs_needed(tests, one_sided)
+    assert (is_significant(needed - 1), is_significant(needed)) == (False, True)
 
 
 def test_a_profile_never_credits_an_unsolved_instance():
@@ -92,7 +108,9 @@ def test_a_profile_never_credits_an_unsolved_instance():
 @pytest.mark.slow
 def test_a_property_is_plotted_over_instances_that_differ_in_nothing_else(folder):
     one_at_a_time = [sizes(5, 6, 7, depots=2, seed=[1, 2]), sizes(6, depots=[3, 4])]
-    made = report(folder(one_at_a_time, lambda g, _: 100 * g.customers + 10 * g.depots + g.seed))
+    made = report(
+        folder(one_at_a_time, lambda g, _: 100 * g.customers + 10 * g.depots + g.seed, draws=True)
+    )
 
     def points(axis):
         rows = [row for row in made.tables[f"by-{axis}"] if row["setting"] == "algorithm=de"]
@@ -103,6 +121,14 @@ def test_a_property_is_plotted_over_instances_that_differ_in_nothing_else(folder
     assert "Depots" in ElementTree.parse(made.figures["against-depots"]).getroot().itertext()
     assert made.tables["settings"][0]["population"] == "5 to 7"
     assert list(made.tables["terms"][0].values())[2:] == [521, 3, 521]
+
+
+def test_numbers_that_vary_together_are_plotted_only_if_asked_for(folder):
+    out = folder([sizes(5, depots=1), sizes(6, depots=2)], lambda g, _: g.customers)
+    assert not report(out).tables.keys() & {"by-customers", "by-depots"}
+    made = report(out, against="depots")
+    assert [row["objective"] for row in made.tables["by-depots"][:2]] == [5, 6]
+    assert "differ in other numbers too" in made.path.read_text()
 
 
 def test_a_point_is_not_a_mean_over_only_the_instances_that_were_solved(folder):
@@ -148,7 +174,10 @@ def test_the_command_chooses_what_is_plotted(cli, folder):
     out = folder(sizes(5, 6, depots=[1, 2]), lambda g, _: g.customers)
     assert "against-depots" in report(out).figures
     assert cli("report", out, "--against", "customers", "--measure", "travel").exit_code == 0
-    assert [path.name for path in out.glob("report-files/against-*")] == ["against-customers.svg"]
+    assert {path.name for path in out.glob("report-files/against-*")} == {
+        "against-customers.svg",
+        "against-customers.pdf",
+    }
     assert read_csv(out / "report-files" / "by-customers.csv")[0] == {
         "setting": "algorithm=ga, depots=1",
         **{"customers": "5", "instances": "1", "travel": "3.0"},
@@ -186,6 +215,11 @@ def test_a_released_folder_shows_the_terms_and_sizes_in_its_plans(tmp_path):
         ({"best_known": {"a": 1}}, "best_known: must be a file's name"),
         ({"against": "costumers"}, "did you mean 'customers'"),
         ({"against": ["depots"]}, "do not differ in depots"),
+        ({"convergence": "hours"}, "must be 'steps' or 'seconds'"),
+        ({"convergence": "steps"}, "no run counted any steps"),
+        ({"claims": "ga beats de"}, 'write "A < B"'),
+        ({"claims": "ga < dee"}, "no setting called 'dee'"),
+        ({"others": 3}, "others: must be a file's name"),
         ({"against": 3}, "against: must be"),
         ({"measures": "gap"}, "no run has a value for gap"),
         ({"measures": ["travle"]}, "did you mean 'travel'"),

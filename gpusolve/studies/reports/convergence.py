@@ -18,7 +18,6 @@ History = Sequence[tuple[float, float]]
 
 _MOST_PANELS = 12
 _POINTS = 120
-_EARLIEST = {"seconds": 1e-4, "steps": 1}  # The axis is logarithmic.
 
 
 def convergence_plots(samples: Sequence[Sample], axis: str | None) -> Iterator[Picture]:
@@ -36,10 +35,7 @@ def convergence_plots(samples: Sequence[Sample], axis: str | None) -> Iterator[P
     if not order:
         return
     drawn = [histories[variant] for variant in sorted(order[: figures.MOST_CURVES])]
-    overall = {
-        each[0][0].setting: mean_curve([runs for _, runs in each], _EARLIEST[axis])
-        for each in drawn
-    }
+    overall = {each[0][0].setting: mean_curve([runs for _, runs in each]) for each in drawn}
     note = (
         "The mean RPD of the runs' best plans so far, from when every run has a feasible one. The "
         "band goes from each instance's best seed to its worst. The axes are logarithmic, but for "
@@ -51,17 +47,19 @@ def convergence_plots(samples: Sequence[Sample], axis: str | None) -> Iterator[P
     if len(names) > 1:
         panels: dict[str, dict[str, Curve]] = {name: {} for name in names[:_MOST_PANELS]}
         for sample, runs in (pair for each in drawn for pair in each if pair[0].name in panels):
-            panels[sample.name][sample.setting] = mean_curve([runs], _EARLIEST[axis])
+            panels[sample.name][sample.setting] = mean_curve([runs])
         note = "The same curves, for each instance."
         note += figures.only(_MOST_PANELS, len(names), "first instances")
         title = "Convergence by instance"
         yield _picture("convergence-by-instance", title, note, panels, list(overall), axis)
 
 
-def mean_curve(instances: Sequence[Sequence[History]], earliest: float) -> Curve:
+def mean_curve(instances: Sequence[Sequence[History]]) -> Curve:
     """Of each instance's runs, from the moment when every run has a value. The spread is taken
     within an instance, so that it is the seeds' alone."""
     every = [history for runs in instances for history in runs]
+    # The axis is logarithmic, and first plans take no steps.
+    earliest = min(at for history in every for at, _ in history if at > 0) / 2
     start = max(earliest, *(history[0][0] for history in every))
     end = max(start, *(history[-1][0] for history in every))
     at = np.geomspace(start, end, _POINTS).clip(start, end)

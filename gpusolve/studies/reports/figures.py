@@ -234,7 +234,7 @@ def _logarithmic_axes(axes: Axes, is_small: bool) -> None:
     axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=1)
     low, high = axes.get_xlim()
-    is_dense = high > (10 if is_small else 100) * low
+    is_dense = high > (30 if is_small else 100) * low
     axes.xaxis.set_major_locator(LogLocator(subs=(1,) if is_dense else (1, 2, 5)))
     top = max(1.0, 1.3 * axes.dataLim.y1)
     steps = (1,) if top > (20 if is_small else 100) else (1, 2, 5)

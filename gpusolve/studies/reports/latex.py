@@ -13,7 +13,8 @@ from typing import NamedTuple
 from gpusolve.studies.reports.tables import Emphasis, ReportTable, printable
 
 # In points, for type of 8 on 10. The page is 550 high, less a caption and a heading.
-_PAGE_WIDTH, _GAP, _EM = 345, 8, 8
+_PAGE_WIDTH, _EM = 345, 8
+_LEAST_GAP, _USUAL_GAP = 6, 12
 _MOST_LINES = 44
 _LINE_LENGTHS = range(80, 13, -2)  # in characters
 _LINE_LENGTH_IF_CUT = 24
@@ -70,7 +71,7 @@ def to_latex(table: ReportTable) -> str:
     lines = [
         r"% Needs \usepackage{booktabs}.",
         f"% Columns: {len(table.columns)}. Rows: {len(table.rows)}.",
-        r"\begingroup\fontsize{8}{10}\selectfont\setlength{\tabcolsep}{4pt}%",
+        r"\begingroup\fontsize{8}{10}\selectfont",
         "\\par\\bigskip\n".join(tabulars) + r"\endgroup",
     ]
     return "\n".join(lines) + "\n"
@@ -105,7 +106,7 @@ def _column(at: int, texts: Sequence[str], is_number: bool, is_bold: bool, lengt
     cells = [[text] if is_number or len(text) <= length else wrap(text, length) for text in body]
     lines = {line for cell in cells for line in cell}
     word = min(max(map(len, title.split()), default=1), length)
-    heading = wrap(title, max([word, *map(len, lines)]))
+    heading = wrap(title, max([word, length // 4, *map(len, lines)]))
     widest = max(map(_width, lines), default=0) * (_BOLDER if is_bold else 1)
     width = max([widest, *map(_width, heading)])
     return _Column(at, "r" if is_number else "l", [heading, *cells], width)
@@ -117,7 +118,12 @@ def _width(text: str) -> float:
 
 
 def _fits(columns: Sequence[_Column]) -> bool:
-    return sum(column.width + _GAP for column in columns) - _GAP <= _PAGE_WIDTH
+    return _gap(columns) >= _LEAST_GAP
+
+
+def _gap(columns: Sequence[_Column]) -> float:
+    """The room that the page leaves between two columns."""
+    return (_PAGE_WIDTH - sum(column.width for column in columns)) / max(1, len(columns) - 1)
 
 
 def _pieces(names: list[_Column], rest: list[_Column], most: int) -> list[list[_Column]]:
@@ -153,5 +159,7 @@ def _tabular(table: ReportTable, columns: Sequence[_Column], rows: range) -> str
 
     header, *body = (" & ".join(cell(each, row) for each in columns) + r" \\" for row in (0, *rows))
     sides = "".join(column.side for column in columns)
-    lines = [rf"\noindent\begin{{tabular}}{{@{{}}{sides}@{{}}}}", r"\toprule", header, r"\midrule"]
+    gap = min(max(_gap(columns), _LEAST_GAP), _USUAL_GAP)
+    lines = [rf"\setlength{{\tabcolsep}}{{{int(gap / 2)}pt}}%"]
+    lines += [rf"\noindent\begin{{tabular}}{{@{{}}{sides}@{{}}}}", r"\toprule", header, r"\midrule"]
     return "\n".join([*lines, *body, r"\bottomrule", r"\end{tabular}%", ""])

@@ -14,7 +14,7 @@ _PAIRS = (
     ReportColumn("first", "A"),
     ReportColumn("second", "B"),
     ReportColumn("pairs", "Pairs", count),
-    ReportColumn("rpd_difference", "RPD A - B", fixed(3)),
+    ReportColumn("rpd_difference", "RPD A-B", fixed(3)),
 )
 _TWO_SIDED = (
     *_PAIRS,

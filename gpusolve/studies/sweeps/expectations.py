@@ -1,14 +1,15 @@
 """What a sweep file says beforehand of its results: claims, and the paper that it reruns."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from gpusolve.model.conforming import conform, shown
 from gpusolve.model.errors import InputError
 from gpusolve.model.quantities import Number
 
-PublishedValue = Number | tuple[Number, Number]
+# A tuple of fixed length, in a union with a bounded number, crashes msgspec 0.23.
+PublishedValue = Number | Annotated[tuple[Number, ...], Meta(min_length=2, max_length=2)]
 
 
 class Published(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
