@@ -60,7 +60,7 @@ def test_a_plan_is_priced_and_a_bare_objective_is_marked(study, cli):
 
 def test_a_spreadsheets_table_is_read(study):
     header = "Results\n\nMethod;Instance ;Objective;Note\n"
-    made = report(study("X;a;40,5;\nX;a;41,5;late\nX;b;n/a;\n", header), others="runs.csv")
+    made = report(study("X;a;40,5;\nx;a;41,5;late\nX;b;inf;\n", header), others="runs.csv")
     assert [row["X (not checked)"] for row in made.tables["main"]] == [41, None]
 
 

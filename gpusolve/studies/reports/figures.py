@@ -141,7 +141,7 @@ def trends(
                 axes.set_xticks(range(len(names)), [_short(x, 34) for x in names], fontsize=size)
                 axes.tick_params("x", rotation=90, labelbottom=place == len(panels))
             else:
-                axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+                axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
         legend.draw(figure)
     return drawing
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 from gpusolve.formats.rows import quoted
 from gpusolve.formats.sheets.synonyms import NOTHING, key, tidy
@@ -16,6 +17,7 @@ from gpusolve.model.errors import InputError, located
 
 _NUMBERS = "seed", "objective", "seconds"
 _COLUMNS = "instance", "method", *_NUMBERS, "plan"
+_BLANK = {*NOTHING, "inf", "infinity", "infeasible"}  # Solvers print these for a run with no plan.
 
 
 class OtherRun(NamedTuple):
@@ -63,17 +65,19 @@ def _runs(table: Table, path: Path) -> Iterator[OtherRun]:
         | {
             name: text
             for name, at in places.items()
-            if (text := each.text(at)).lower() not in NOTHING
+            if (text := each.text(at)).lower() not in _BLANK
         }
         for each in records
     ]
     readers = Numbers.of([[row[name] for row in rows] for name in _NUMBERS], table.delimiter, None)
     counts: Counter[tuple[str, str]] = Counter()
+    spellings: dict[str, str] = {}
     sheet = f"sheet {table.source.sheet!r}: " if table.source.sheet else ""
     for record, row in zip(records, rows, strict=True):
         line = f"{sheet}line {record.line}"
         with located(line):
             instance, method = (_name(row[name], name) for name in ("instance", "method"))
+            method = spellings.setdefault(normalize("NFKC", method).casefold(), method)
             seed, objective, seconds = (
                 _amount(reader, row[name], name)
                 for name, reader in zip(_NUMBERS, readers, strict=True)
