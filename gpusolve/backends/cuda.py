@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, suppress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -78,10 +78,10 @@ class CudaBackend(CompilingBackend[dict[str, Any]]):
         return device
 
     def copy(self, array: Any) -> Array:
-        copy = self.empty(array.shape, array.dtype)
+        copy: Any = self.empty(array.shape, array.dtype)
         with self._gpu.working("copying an array"):
             copy.data.copy_from_device_async(array.data, array.nbytes)
-        return copy
+        return cast(Array, copy)
 
     def empty(self, shape: Shape, dtype: DTypeLike) -> Array:
         return self._allocate(self._cupy.empty, shape, dtype)

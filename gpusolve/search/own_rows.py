@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.backends import Array
 from gpusolve.model.errors import InputError
+from gpusolve.problem.arithmetic import VIOLATION
 from gpusolve.problem.first_plan import first_plan_keys
 from gpusolve.problem.problem import Problem
 from gpusolve.search.annealing import HEAVIEST_WEIGHT
@@ -16,6 +17,7 @@ from gpusolve.search.run import FEASIBILITY_FIRST, Run
 
 MOST_STEPS = 2**31 - 1
 _FEWEST_FIRST_STEPS = 40
+_MOST_FIRST_WALKS = 10  # while some row is infeasible
 _FIRST_HEATS = 0.5, 2, 8, 32  # Each later one is for the rows that are still alike.
 
 
@@ -30,10 +32,14 @@ def first_rows(run: Run, improver: Improver, rows: int) -> tuple[Array, Array]:
     run.initialise(keys, guide)
     if run.best_keys is None:  # so that there is a plan however soon time runs out
         run.evaluate(keys[:1], run.engine.new_scores(1))
-    scores = improve_rows(run, improver, keys, steps, _FIRST_HEATS[0], strictly=True)
-    if len(np.unique(backend.download(scores), axis=0)) == rows:
+    for _ in range(_MOST_FIRST_WALKS):
+        run.reseed(run.seed(0))
+        scores = improve_rows(run, improver, keys, steps, _FIRST_HEATS[0], strictly=True)
+        if not (held_scores := backend.download(scores))[:, VIOLATION].any():
+            break
+    if len(np.unique(held_scores, axis=0)) == rows:
         return keys, scores
-    held, held_scores = backend.download(keys), backend.download(scores)
+    held = backend.download(keys)
     for heat in _FIRST_HEATS[1:]:
         firsts = np.unique(held, axis=0, return_index=True)[1]
         if not len(alike := np.setdiff1d(np.arange(rows), firsts)):

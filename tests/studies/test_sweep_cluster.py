@@ -13,6 +13,7 @@ import dask
 import distributed
 import psutil
 import pytest
+from own_algorithms import WOLVES, wolves
 from own_rules import TOLL_FILE
 from sweep_support import (
     has_ended,
@@ -100,6 +101,18 @@ def test_a_users_rule_reaches_the_workers(cluster, tmp_path):
     sweep = write_sweep(tmp_path, solve=solve | {"rules": "tolls.py"})
     (row,) = gpusolve.sweep(sweep, tmp_path / "out", scheduler=cluster.address)
     assert (row["status"], row["term_Toll"]) == ("ok", 4 * 7)
+
+
+def test_a_users_algorithm_and_instance_reach_the_workers(cluster, tmp_path):
+    (tmp_path / "wolves.py").write_text(WOLVES)
+    instance = gpusolve.instances.generate("cvrp", 30, 1)
+    sizes = {"steps": 500, "population": 4, "improve_steps": 10}
+    study = {
+        "instances": [instance],
+        "solve": sizes | {"algorithm": f"{tmp_path}/wolves.py:wolves"},
+    }
+    (row,) = gpusolve.sweep(study, tmp_path / "out", scheduler=cluster.address)
+    assert row["objective"] == gpusolve.solve(instance, algorithm=wolves, **sizes).objective
 
 
 def test_a_killed_client_and_a_killed_worker_change_no_result(cluster, sweep, tmp_path):

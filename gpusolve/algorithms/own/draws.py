@@ -31,7 +31,7 @@ class Draws:
         whole = run.backend.empty((-(-count // _WIDTH), min(count, _WIDTH)), np.uint32)
         self._calls += 1
         seed, width = self._seeds.fork(self._calls).state, whole.shape[1]
-        unguided = {"guide": run.champion, "guided": 0}
+        unguided = {"guide": run.backend.zeros(width, np.uint32), "guided": 0}
         run.launch("initialise", len(whole), keys=whole, dimension=width, seed=seed, **unguided)
         return self._real_keys.real(whole, to_host=False).reshape(-1)[:count].reshape(shape)
 

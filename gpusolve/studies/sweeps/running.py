@@ -20,7 +20,7 @@ from gpusolve.studies.sweeps.pool import LocalPool, Pool
 from gpusolve.studies.sweeps.reading import reading_arguments, side_files, side_name
 from gpusolve.studies.sweeps.record import Job, Outcome
 from gpusolve.studies.sweeps.results import Results
-from gpusolve.studies.sweeps.settings import Settings, without
+from gpusolve.studies.sweeps.settings import Settings
 from gpusolve.studies.sweeps.slots import local_slots
 from gpusolve.studies.sweeps.store import Store
 from gpusolve.system.files import PathLike, write_atomically
@@ -192,7 +192,8 @@ class _Sweeper:
         folder = Path(self.results.experiment.folder)
         tables = {key: folder / as_path(file, key) for key, file in side_files(settings).items()}
         options = reading_arguments(settings) | tables
-        options = without(options, ("rules", "algorithm"))
+        for code in ("rules", "algorithm"):
+            options.pop(code, None)
         home = folder if instance.has_own_file else self._store.folder
         return stored_options(home / instance.file, options)
 

@@ -65,7 +65,8 @@ def _answer(job: Job, slot: Slot) -> Outcome | str:
     try:
         return _solved(job, arguments)
     except InputError as error:
-        return job.failed(str(error), plan=error.plan and plan_to_json(error.plan, job.read_with))
+        kept = plan_to_json(error.plan, job.read_with) if error.plan else None
+        return job.failed(str(error), plan=kept)
     except BackendError as error:  # A GPU fault lasts until the process ends.
         return job.failed(str(error), spoilt=True)
     except Exception as error:
@@ -88,6 +89,7 @@ def _solved(job: Job, arguments: dict[str, Any]) -> Outcome:
     with collected_warnings() as warnings:
         plan = solve(instance, seed=job.run.seed, **arguments)
     run, source, plan_text = plan.run, job.run.instance, plan_to_json(plan, job.read_with)
+    work: dict[str, Any] = {name: run.get(name) for name in _FROM_THE_RUN.split()}
     record = RunRecord(
         instance_sha256=job.run.instance.digest,
         settings=job.settings,
@@ -97,7 +99,7 @@ def _solved(job: Job, arguments: dict[str, Any]) -> Outcome:
         name=None if source.conversion or instance.name == source.stem else instance.name,
         feasible=plan.feasible,
         objective=float(plan.objective) if isfinite(plan.objective) else None,
-        **{name: run.get(name) for name in _FROM_THE_RUN.split()},
+        **work,
         device=None if run.get("device") is None else str(run["device"]),
         history=_thinned([(float(at), float(value)) for at, _, value in run.get("history", ())]),
         history_steps=_thinned(run.get("history_steps", [])),

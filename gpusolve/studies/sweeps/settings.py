@@ -102,7 +102,7 @@ def solve_arguments(settings: Settings) -> dict[str, Any]:
 
 def validate(settings: Settings, seed: int, own: OwnAlgorithm | None = None) -> None:
     """`own` is the algorithm that the settings name, if it is in a file."""
-    arguments = solve_arguments(settings) | ({"algorithm": own} if own else {})
+    arguments: dict[str, Any] = solve_arguments(settings) | ({"algorithm": own} if own else {})
     Options(**arguments, seed=seed).refuse_idle_parameters()
 
 

@@ -10,6 +10,8 @@ from gpusolve.instances import generate
 from gpusolve.model.errors import InputError
 from over_stand_in.fixtures import cupy
 
+NAN_COUNT = TO_HOST, 8
+
 
 def test_a_launch_copies_nothing(backend, driver):
     kernels, visits = load(backend), backend.zeros(100, np.int32)
@@ -51,10 +53,44 @@ def test_the_evaluator_keeps_cupy_arrays_on_the_device(backend, driver):
     driver.transfers.clear()
     fitness = evaluator.evaluate(on_device)
     assert isinstance(fitness, cupy.ndarray)
-    assert not driver.transfers
+    assert driver.transfers == [NAN_COUNT]
     expected = Evaluator(instance, "numpy").evaluate(keys).tolist()
     assert fitness.get().tolist() == evaluator.evaluate(keys).tolist() == expected
     assert evaluator.decode(on_device[0]) == evaluator.decode(keys[0])
+
+
+def test_improvement_and_terms_come_back_on_the_device(backend):
+    instance = generate("cvrp", 20, 1)
+    evaluator, twin = Evaluator(instance, backend), Evaluator(instance, "numpy")
+    keys = twin.initial(2)
+    results = [
+        *evaluator.improve(cupy.asarray(keys), 5),
+        evaluator.terms(cupy.asarray(keys))["cost"],
+    ]
+    expected = [*twin.improve(keys, 5), twin.terms(keys)["cost"]]
+    assert [each.get().tolist() for each in results] == [each.tolist() for each in expected]
+
+
+def test_an_own_algorithm_keeps_its_keys_on_its_device(driver):
+    """The stand-in cannot run CuPy's own arithmetic, so this one does none."""
+    instance, moved = generate("cvrp", 60, 1), []
+
+    def mixing(search):
+        keys, _ = search.improve(search.initial())
+        while True:
+            driver.transfers.clear()
+            others, _ = search.improve(search.random.random(keys.shape), temperature=0)
+            keys, fitness = search.improve(search.cross(others, keys))
+            for array in (keys, fitness, search.random.integers(3, size=2), search.xp.zeros(2)):
+                assert isinstance(array, search.xp.ndarray)
+                assert search.xp is np or array.device.id == 1
+            moved.extend(size for kind, size in driver.transfers if kind in (TO_DEVICE, TO_HOST))
+            yield
+
+    options = {"algorithm": mixing, "generations": 2, "population": 3, "improve_steps": 3}
+    ours = solve(instance, backend="cuda", device=1, **options)
+    assert 0 < max(moved) <= 128
+    assert ours.routes == solve(instance, backend="numpy", **options).routes
 
 
 class ByDlpack:
@@ -81,9 +117,9 @@ def test_the_evaluator_takes_any_gpu_array(driver, wrap, dtype, step, device, ho
     driver.transfers.clear()
     driver.launches.clear()
     fitness = evaluator.evaluate(wrap(on_device[::step]))
-    assert not {TO_DEVICE, TO_HOST} & {kind for kind, _ in driver.transfers}
+    assert [each for each in driver.transfers if each[0] in (TO_DEVICE, TO_HOST)] == [NAN_COUNT]
     conversions = [holder] * (dtype != "f8" or step > 1)
-    assert [launch.device for launch in driver.launches] == [*conversions, device]
+    assert [launch.device for launch in driver.launches] == [*conversions, *[device] * 3]
     assert driver.waits[-1] == len(driver.launches)
     assert (fitness.device.id, driver.device) == (device, 0)
     assert fitness.get().tolist() == expected
