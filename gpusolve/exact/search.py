@@ -24,7 +24,7 @@ SECONDS_PER_VISIT = 1e-6
 
 
 @dataclass
-class Search:
+class ExactSearch:
     """After `run`, or Ctrl-C during it, `best` is the best plan found and no plan is below `bound`.
 
     A column is a route on a day. The relaxation gives each column a floor that any plan using it

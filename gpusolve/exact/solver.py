@@ -14,7 +14,7 @@ from gpusolve.exact.orders import orders
 from gpusolve.exact.partition import Goal
 from gpusolve.exact.program import load_highs
 from gpusolve.exact.scope import refuse_other_fields
-from gpusolve.exact.search import Search
+from gpusolve.exact.search import ExactSearch
 from gpusolve.model.errors import Interrupted
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
@@ -35,7 +35,7 @@ def solve_exact(
     load_highs()
     run = {"algorithm": "exact", "seed": seed, "threads": 1, "generations": 0, "evaluations": 0}
 
-    def report(plan: Plan, search: Search | None) -> Plan:
+    def report(plan: Plan, search: ExactSearch | None) -> Plan:
         bound = search.bound if search else 0.0 if plan.feasible else math.inf
         proven = search.proven if search else True
         history = search.history if search else []
@@ -55,7 +55,7 @@ def solve_exact(
     goal, search = Goal(asdict(instance.objective)), None
     try:
         loader = prepare(instance, goal.terms, deadline)
-        search = Search(loader, goal, deadline, seed)
+        search = ExactSearch(loader, goal, deadline, seed)
         search.run()
     except KeyboardInterrupt:
         best = report(search.best, search) if search and search.best else None
@@ -74,7 +74,7 @@ def without_routes(instance: Instance, reasons: list[str]) -> Plan:
     return replace(plan, violations=(*reasons, *plan.violations))
 
 
-def why_no_plan(search: Search) -> str:
+def why_no_plan(search: ExactSearch) -> str:
     if not search.proven:
         return "exact: no plan was found or ruled out; allow more time, or use another algorithm"
     instance = search.instance

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from gpusolve.checking import obstacles
 from gpusolve.exact.partition import Goal
 from gpusolve.exact.scope import refuse_other_fields
-from gpusolve.exact.search import Search
+from gpusolve.exact.search import ExactSearch
 from gpusolve.exact.solver import prepare, solve_exact, why_no_plan, without_routes
 from gpusolve.model.errors import InputError
 from gpusolve.studies.pareto.front import Front
@@ -33,8 +33,8 @@ def trace_exactly(front: Front, deadline: float, seed: int) -> None:
         dict(zip(terms, front.strongest_first, strict=True)),
     )
 
-    def minimise(goal: Goal, until: float) -> Search:
-        search = Search(loader, goal, until, seed)
+    def minimise(goal: Goal, until: float) -> ExactSearch:
+        search = ExactSearch(loader, goal, until, seed)
         try:
             search.run()
         finally:
