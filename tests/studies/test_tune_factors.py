@@ -49,6 +49,12 @@ def test_a_factor_that_has_no_effect_in_any_trial_is_refused(instance, tmp_path)
     assert not (tmp_path / "out").exists()
 
 
+def test_a_factor_that_changes_prices_is_refused(instance, tmp_path):
+    grid = {"vehicles": [7, 8, 9], "distance": ["round", "trunc1", "euclidean"]}
+    with pytest.raises(InputError, match=r"grid\.distance: its levels price plans differently"):
+        tune({"instances": [instance], "grid": grid}, tmp_path / "out", workers=1)
+
+
 def test_a_sweep_names_the_setting_in_which_a_parameter_has_no_effect(cli, instance, tmp_path):
     path = write_sweep(tmp_path, grid={"improve_steps": [0, 5], "set.mutation_rate": RATES})
     result = cli("sweep", path, "--dry-run")

@@ -12,7 +12,7 @@ from numpy import format_float_positional
 
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.studies.sweeps.experiment import Experiment, InstanceFile, SweepRun
-from gpusolve.studies.sweeps.reading import READING_KINDS, RULE
+from gpusolve.studies.sweeps.reading import problem_settings
 from gpusolve.studies.sweeps.record import RunRecord
 from gpusolve.studies.sweeps.results import Results, percent_above, primal_integral
 from gpusolve.studies.sweeps.settings import label
@@ -140,10 +140,7 @@ def measures_with(terms: Iterable[str]) -> dict[str, tuple[str, Measure]]:
 
 def problems_of(experiment: Experiment) -> list[str]:
     """For each variant, the options that make its instances differ from another variant's."""
-    readings = [
-        {key: value for key, value in each.items() if key in READING_KINDS or key.startswith(RULE)}
-        for each in experiment.all_settings()
-    ]
+    readings = [problem_settings(each) for each in experiment.all_settings()]
     varied = {
         key
         for each in readings

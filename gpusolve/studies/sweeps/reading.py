@@ -53,6 +53,13 @@ def reading_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in settings.items() if key in READING_KINDS}
 
 
+def problem_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that shape the problem, and not the search."""
+    return {
+        key: each for key, each in settings.items() if key in READING_KINDS or key.startswith(RULE)
+    }
+
+
 def side_files(settings: Mapping[str, Any]) -> dict[str, str]:
     """By option, the files that the settings name. An algorithm's ends in :NAME."""
     own = {"algorithm": settings["algorithm"]} if names_a_file(settings.get("algorithm")) else {}

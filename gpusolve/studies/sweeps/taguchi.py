@@ -7,10 +7,12 @@ from statistics import fmean
 
 from gpusolve.model.errors import InputError, located
 from gpusolve.studies.sweeps.grids import Grid, merged
+from gpusolve.studies.sweeps.reading import problem_settings
 from gpusolve.studies.sweeps.settings import Settings, idle_settings, validate, without
 
 LEVELS = 3
 _L9_FACTORS, _L27_FACTORS = 4, 13
+_LIMITS = "vehicles", "capacity", "max_duration"  # They change no plan's price.
 
 
 def orthogonal_array(factors: int) -> list[tuple[int, ...]]:
@@ -58,6 +60,12 @@ class Design:
                 raise InputError(
                     f"grid.{factor}: a factor takes {LEVELS} levels, not {len(levels)}; "
                     "an option that is not tuned belongs in [solve]"
+                )
+            prices = [without(problem_settings(fixed | level), _LIMITS) for level in levels]
+            if any(each != prices[0] for each in prices):
+                raise InputError(
+                    f"grid.{factor}: its levels price plans differently, so none can be the best; "
+                    "move it to [solve], or compare them with `gpusolve sweep`"
                 )
         self.rows = orthogonal_array(len(self.factors))
         variants = [self.variant(row) for row in self.rows]
