@@ -7,7 +7,7 @@ from gpusolve.model.errors import InputError, located, suggestion
 from gpusolve.studies.reports.measures import Measure, Sample, mean, measures_with, variant_called
 from gpusolve.studies.reports.paired_tables import HOLDS
 from gpusolve.studies.reports.tables import SETTING, ReportColumn, ReportTable, amount, fixed
-from gpusolve.studies.sweeps.expectations import Paper, Published, PublishedValue
+from gpusolve.studies.sweeps.expectations import Paper, PublishedFigure, PublishedValue
 
 _AGREES = "agrees"
 _TOLERANCE = 0.1
@@ -71,7 +71,7 @@ def verdict(tables: Sequence[ReportTable]) -> str:
 
 
 def _row(
-    published: Published, pattern: str, value: PublishedValue, samples: Sequence[Sample]
+    published: PublishedFigure, pattern: str, value: PublishedValue, samples: Sequence[Sample]
 ) -> list[object] | None:
     terms = (name for sample in samples for each in sample.records for name in each.terms or ())
     measures = measures_with(terms)

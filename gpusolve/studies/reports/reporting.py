@@ -101,13 +101,13 @@ def write_sweep_page(
     if not results.records:
         raise InputError(f"{folder}: no run has finished yet; run the sweep first")
     require_packages()
-    from gpusolve.studies.reports.sweep_report import Choices, write_report
+    from gpusolve.studies.reports.sweep_report import ReportChoices, write_report
 
     runs = [run for table in tables for run in read_other_runs(table)]
     solvers = OtherSolvers(runs, results, SweptInstances(experiment, store.folder, rules_file))
     guard = guard.reading(dict.fromkeys(solvers.plan_files, "plan of another solver"))
     title = f"Sweep: {store.folder.resolve().name}"
-    choices = Choices(axes, plotted, convergence, claimed)
+    choices = ReportChoices(axes, plotted, convergence, claimed)
     return write_report(results, solvers, choices, title, path, guard), path
 
 

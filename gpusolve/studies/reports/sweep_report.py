@@ -62,7 +62,7 @@ _OPTIONAL = (
 
 
 @dataclass(frozen=True)
-class Choices:
+class ReportChoices:
     """The options of `report` that say what is drawn and tested."""
 
     against: Sequence[str]
@@ -72,7 +72,12 @@ class Choices:
 
 
 def write_report(
-    results: Results, others: OtherSolvers, choices: Choices, title: str, path: Path, guard: Guard
+    results: Results,
+    others: OtherSolvers,
+    choices: ReportChoices,
+    title: str,
+    path: Path,
+    guard: Guard,
 ) -> Page:
     samples, paper = samples_of(results, others.samples), results.experiment.paper
     cautions = [*_cautions(results, samples), *others.cautions]

@@ -12,7 +12,7 @@ from gpusolve.model.quantities import Number
 PublishedValue = Number | Annotated[tuple[Number, ...], Meta(min_length=2, max_length=2)]
 
 
-class Published(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+class PublishedFigure(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """A paper's figure or range for a setting's `measure`, perhaps divided by that of the setting
     `over`. A table gives one for each pattern of instance names."""
 
@@ -25,7 +25,7 @@ class Published(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=T
 class Paper(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     citation: str
     departures: tuple[str, ...] = ()
-    published: tuple[Published, ...] = ()
+    published: tuple[PublishedFigure, ...] = ()
 
 
 def as_claims(given: Any) -> tuple[str, ...]:
