@@ -12,8 +12,9 @@ _SAFE_SHARE = 0.25  # of a launch's work, which needs no timing
 _MOST_UNTIMED = 16
 
 
-class Stopped(Exception):
-    """Time ran out, or the user interrupted, between two launches."""
+class Stopped(BaseException):
+    """Time ran out, or the user interrupted, between two launches. It must get past an
+    `except Exception` in a user's algorithm."""
 
 
 class Clock:
@@ -25,6 +26,8 @@ class Clock:
         self._backend, self._started, self._compiled = backend, started, compiled
         self.limit = math.inf if limit is None else limit
         self.earlier_seconds = 0.0  # of the run that a checkpoint continues
+        self.earlier_cpu_seconds = 0.0
+        self._cpu_started = time.process_time() - backend.compile_cpu_seconds
         self.overtime = 0.0  # past the limit, for a search that has barely begun
         self.patience = 0.0  # after an interrupt, for the generation that is under way
         self._interrupted_at = math.inf
@@ -45,6 +48,12 @@ class Clock:
         return time.monotonic() - self._started - self.compile_seconds + self.earlier_seconds
 
     @property
+    def cpu_seconds(self) -> float:
+        """Of all this process's threads, since the clock was made."""
+        spent = time.process_time() - self._backend.compile_cpu_seconds - self._cpu_started
+        return spent + self.earlier_cpu_seconds
+
+    @property
     def expired(self) -> bool:
         is_called_off = time.monotonic() >= self._interrupted_at + self.patience
         return is_called_off or self.seconds >= self.limit + self.overtime
@@ -57,7 +66,7 @@ class Pacer:
         self._backend, self._clock, self._wave = backend, clock, wave
         self._untimed = 0
         self._steps = 1  # that one wave of rows does in a launch
-        self.rows_done = 0
+        self.rows_done = self.steps_done = 0  # in the last call; steps are summed over the rows
 
     def run(self, rows: int, launch: Callable[[range], None]) -> None:
         """Call launch(some_rows) until all are done, or raise Stopped."""
@@ -66,7 +75,7 @@ class Pacer:
     def run_steps(self, rows: int, steps: int, launch: Callable[..., None], grain: int = 1) -> None:
         """The same with launch(some_rows, first_step=, end_step=), for rows that take steps."""
         wave = self._wave
-        self.rows_done = 0
+        self.rows_done = self.steps_done = 0
         while self.rows_done < rows:
             waves = max(1, self._steps // steps)
             some = range(self.rows_done, min(rows, self.rows_done + waves * wave))
@@ -75,6 +84,7 @@ class Pacer:
                 end = min(steps, step + -(-self._steps // grain) * grain)
                 work = (end - step) * -(-len(some) // wave)
                 self._launch(partial(launch, some, first_step=step, end_step=end), work)
+                self.steps_done += (end - step) * len(some)
                 step, self.rows_done = end, some.stop
                 if self._clock.expired and (step < steps or some.stop < rows):
                     raise Stopped

@@ -27,6 +27,7 @@ class Run:
         self.warm = start is not None
         self.generation = 0
         self.evaluations = 0
+        self.steps = 0  # of ruin and recreate, over all rows
         self.fraction = 0.0  # of the run that will be done after this generation
         self.champion = self.backend.zeros(self.dimension, np.uint32)
         self.champion_score = self.backend.upload(np.full(3, NEVER, np.int64))
@@ -44,6 +45,10 @@ class Run:
     def seed(self, purpose: int) -> int:
         """For one launch of this generation. Each use in a generation has its own `purpose`."""
         return self._random.fork(self.generation).fork(purpose).state
+
+    def reseed(self, seed: int) -> None:
+        """For a caller that launches the same kernel several times in a generation."""
+        self._random = Random(seed)
 
     def lasting_seed(self) -> int:
         """For draws that must be the same in every generation."""

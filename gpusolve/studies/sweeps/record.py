@@ -1,6 +1,7 @@
 """What goes to a worker for one run, and what comes back."""
 
 from collections.abc import Mapping
+from math import fsum
 from typing import Any, Literal
 
 from msgspec import Struct, field
@@ -16,8 +17,9 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     """A finished run. "ok" means that the solver returned a plan, feasible or not.
 
     `name` is None where the instance is named after its file. `history` holds pairs of seconds
-    and best objective. `properties` counts the instance's parts. `notes` are the warnings of
-    reading and solving. `terms` is None in an older record, whose plan has them.
+    and best objective, and `history_steps` the steps taken by each. `properties` counts the
+    instance's parts. `notes` are the warnings of reading and solving. An older record has no
+    steps, and lacks `routes`, `distance` and perhaps `terms`, which its plan has.
     """
 
     instance_sha256: str
@@ -26,6 +28,7 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     version: str = __version__
     status: Literal["ok", "failed"]
     cause: str = ""
+    has_plan: bool = False  # though it failed
     name: str | None = None
     feasible: bool = False
     objective: float | None = None
@@ -33,10 +36,17 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     compile_seconds: float | None = None
     generations: int | None = None
     evaluations: int | None = None
+    steps: int | None = None
+    cpu_seconds: float | None = None
+    distance: float | None = None
+    routes: int | None = None
+    processor: str | None = None
+    date: str | None = None
     backend: str | None = None
     device: str | None = None
     threads: int | None = None
     history: tuple[tuple[float, float], ...] = ()
+    history_steps: tuple[int, ...] = ()
     algorithm: str | None = None
     population: int | None = None
     improve_steps: int | None = None
@@ -56,6 +66,8 @@ def plan_details(plan: Mapping[str, Any]) -> dict[str, Any]:
     run, terms = plan["run"], {**plan["terms"], "use_variance": plan.get("use_variance")}
     return {
         **{name: run.get(name) for name in ("algorithm", "population", "improve_steps")},
+        "distance": fsum(route.get("distance") or 0 for route in plan["routes"]),
+        "routes": len(plan["routes"]),
         "parameters": run.get("parameters", {}),
         "terms": {name: value for name, value in terms.items() if value is not None},
     }
@@ -77,13 +89,16 @@ class Job(Struct, frozen=True):
     content: bytes
     side_files: dict[str, bytes] = field(default_factory=dict)
     read_with: dict[str, Any] = field(default_factory=dict)  # for its plan to hold
+    rules: bytes = b""  # those of an instance that was given as an object
 
-    def failed(self, cause: str, spoilt: bool = False) -> Outcome:
+    def failed(self, cause: str, spoilt: bool = False, plan: str | None = None) -> Outcome:
+        """`plan` is the best that was found before that."""
         record = RunRecord(
             instance_sha256=self.run.instance.digest,
             settings=self.settings,
             seed=self.run.seed,
             status="failed",
             cause=cause,
+            has_plan=plan is not None,
         )
-        return Outcome(record, spoilt=spoilt)
+        return Outcome(record, plan, spoilt)

@@ -8,8 +8,9 @@ import threading
 from functools import cache
 from math import ceil, isfinite
 from queue import SimpleQueue
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
+from gpusolve.algorithms.own.source import from_text
 from gpusolve.backends import make_current
 from gpusolve.model.errors import BackendError, InputError, Interrupted
 from gpusolve.model.instance import Instance
@@ -22,6 +23,12 @@ from gpusolve.studies.sweeps.settings import solve_arguments
 from gpusolve.studies.sweeps.slots import GPU_BACKENDS, Slot
 
 _HISTORY_POINTS = 100
+_FROM_THE_RUN = (
+    "seconds cpu_seconds compile_seconds generations evaluations steps backend threads processor "
+    "date"
+)
+
+_Point = TypeVar("_Point")
 
 
 def serve() -> None:
@@ -58,7 +65,8 @@ def _answer(job: Job, slot: Slot) -> Outcome | str:
     try:
         return _solved(job, arguments)
     except InputError as error:
-        return job.failed(str(error))
+        kept = plan_to_json(error.plan, job.read_with) if error.plan else None
+        return job.failed(str(error), plan=kept)
     except BackendError as error:  # A GPU fault lasts until the process ends.
         return job.failed(str(error), spoilt=True)
     except Exception as error:
@@ -74,9 +82,14 @@ def _probe(backend: str, device: int | None) -> None:
 
 def _solved(job: Job, arguments: dict[str, Any]) -> Outcome:
     instance, notes = load(job)
+    if "algorithm" in job.side_files:
+        # Afresh, so that no run sees what another left in the file's globals.
+        text = job.side_files["algorithm"].decode()
+        arguments["algorithm"] = from_text(text, arguments["algorithm"])
     with collected_warnings() as warnings:
         plan = solve(instance, seed=job.run.seed, **arguments)
     run, source, plan_text = plan.run, job.run.instance, plan_to_json(plan, job.read_with)
+    work: dict[str, Any] = {name: run.get(name) for name in _FROM_THE_RUN.split()}
     record = RunRecord(
         instance_sha256=job.run.instance.digest,
         settings=job.settings,
@@ -86,14 +99,10 @@ def _solved(job: Job, arguments: dict[str, Any]) -> Outcome:
         name=None if source.conversion or instance.name == source.stem else instance.name,
         feasible=plan.feasible,
         objective=float(plan.objective) if isfinite(plan.objective) else None,
-        seconds=run.get("seconds"),
-        compile_seconds=run.get("compile_seconds"),
-        generations=run.get("generations"),
-        evaluations=run.get("evaluations"),
-        backend=run.get("backend"),
+        **work,
         device=None if run.get("device") is None else str(run["device"]),
-        threads=run.get("threads"),
-        history=_thinned(run.get("history", ())),
+        history=_thinned([(float(at), float(value)) for at, _, value in run.get("history", ())]),
+        history_steps=_thinned(run.get("history_steps", [])),
         properties=_properties(instance),
         notes=(*notes, *(each.getMessage() for each in warnings)),
         **plan_details(json.loads(plan_text)),
@@ -109,9 +118,8 @@ def _properties(instance: Instance) -> dict[str, int]:
     return numbers
 
 
-def _thinned(history: Any) -> tuple[tuple[float, float], ...]:
+def _thinned(points: list[_Point]) -> tuple[_Point, ...]:
     """Enough points for a plot, with the first and the last. The plan file has them all."""
-    points = [(float(at), float(value)) for at, _, value in history if value is not None]
     return (*points[: -1 : ceil(len(points) / _HISTORY_POINTS) or 1], *points[-1:])
 
 
