@@ -20,7 +20,7 @@ Factor = Annotated[float, Meta(ge=0, le=16)]
 Heat = Annotated[float, Meta(ge=1e-9, le=1e3)]
 
 VARIATION = 2  # the first purpose of a seed that is an algorithm's to use
-WIDE = 32  # from this many rows on, they work in patches
+WIDE = 32  # from this many rows on, `pso` and `de` work in patches
 _SELECTION = 99
 _PLAIN_POPULATION = 128
 _CARD_WIDE = 256

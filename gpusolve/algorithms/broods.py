@@ -19,7 +19,8 @@ _GROWING, _BIDDING = 90, 91  # purposes of seeds
 _FOCUS, _FOCUS_ON_TILES, _MEAN_REMOVED = 6, 12, 12
 _ROUNDS = 6
 _SMALLEST_TRIBE = 8
-# Taking the best of many patches cools a plan, so a wide search starts hotter than a chain.
+# Taking the best of many patches cools a plan, so a wide search starts hotter than a chain. On
+# tiles, whose patches have more steps, that does harm.
 _EXTRA_HEAT = 2.5
 # Factors on the temperature: of a child's first and last steps, and of merging.
 _FIRST_HEAT, _LAST_HEAT, _MERGING_HEAT = 2.0, 0.75, 0.15
@@ -57,7 +58,8 @@ class Broods:
         self.stock_kernels = run.engine.load(programs.stock_program).share(**shared)
         self._room = self._scratch = 0
         self._rounds = _ROUNDS if stocks < rows else 1
-        improver.rows_per_plan, improver.extra_heat = rows // tribes, _EXTRA_HEAT
+        improver.rows_per_plan = rows // tribes
+        improver.extra_heat = 1 if run.problem.screens else _EXTRA_HEAT
 
     def plant(self, keys: Array, scores: Array) -> None:
         """Make stocks of these keys. Needed again whenever something else has changed them."""

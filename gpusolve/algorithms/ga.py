@@ -6,12 +6,10 @@ from typing import Annotated, Any, ClassVar
 from msgspec import Meta
 from msgspec.structs import replace
 
-from gpusolve.algorithms.archive import Archive, can_transplant, default_founders
 from gpusolve.algorithms.base import (
     NEEDS_IMPROVEMENT,
     NEEDS_PLAIN,
     VARIATION,
-    WIDE,
     Algorithm,
     Footprint,
     Idle,
@@ -32,15 +30,15 @@ from gpusolve.search.annealing import HEAVIEST_WEIGHT
 from gpusolve.search.improver import Improver
 from gpusolve.search.run import Run
 
-_GENERATIONS_TO_TIME = 16  # which show how many steps a run with a time limit will take
-_ELITE_SHARE, _CROSSOVER_INTERVAL = 0.2, 10
 # Rivals share few routes, so a crossed one mostly becomes its mate. Few are crossed, and seldom.
-_ELITE_SHARE_OF_RIVALS, _CROSSINGS_OF_RIVALS = 0.75, 20
-_LEEWAY = 2  # by which that may prove too many
+_ELITE_SHARE, _CROSSINGS = 0.75, 25
+# Plain rows are bred, and a crossing is also when plans are shaken, so there most take part.
+_BREEDING_ELITE_SHARE, _SHAKING_INTERVAL = 0.2, 10
+_FEWEST_IN_BROOD = 9
 
 
 class GaParameters(Parameters, frozen=True, kw_only=True):
-    elite_share: Share | None = None  # if not given, a fifth, or most of a few rivals
+    elite_share: Share | None = None  # if not given, three quarters of the islands, or a fifth
     # Without improvement:
     mutant_share: Share = 0.1
     elite_bias: Share = 0.7
@@ -48,7 +46,7 @@ class GaParameters(Parameters, frozen=True, kw_only=True):
     # With improvement:
     islands: Annotated[int, Meta(ge=1)] | None = None
     crossover_interval: Annotated[int, Meta(ge=1)] | None = None
-    founders: Annotated[int, Meta(ge=0, le=1000)] | None = None  # of an archive
+    founders: Annotated[int, Meta(ge=0, le=1000)] | None = None  # islands, even beyond the rows
 
 
 class Genetic(Algorithm[GaParameters]):
@@ -60,30 +58,34 @@ class Genetic(Algorithm[GaParameters]):
     counted: ClassVar = {"crossover": Tally.GRAFTS, "merge": Tally.MERGES}
 
     def __init__(self, run: Run, sizes: Sizes, parameters: GaParameters) -> None:
-        rows = islands = sizes.population
-        if sizes.improve_steps:
-            islands = min(rows, parameters.islands or default_islands(run.problem, rows))
-        divides = islands < rows < WIDE and rows // islands <= most_sectors(run.problem)
+        problem, rows = run.problem, sizes.population
+        islands = _count_islands(problem, sizes, parameters) if sizes.improve_steps else rows
+        if islands > rows:  # They share the rows' steps.
+            rows, sizes = islands, Sizes(islands, max(1, rows * sizes.improve_steps // islands))
+        divides = rows // islands <= most_sectors(problem) and not _suits_patches(problem, sizes)
         overlaps = islands < rows and not divides
-        super().__init__(run, sizes, parameters, islands, chains=not overlaps or run.problem.shakes)
+        super().__init__(run, sizes, parameters, islands, chains=not overlaps or problem.shakes)
         self.children, self.child_scores = run.engine.new_keys(islands), run.engine.new_scores(1)
-        self._are_rivals = bool(self.improver) and 1 < default_rivals(run.problem) <= islands < WIDE
-        if (elite_share := parameters.elite_share) is None:
-            elite_share = _ELITE_SHARE_OF_RIVALS if self._are_rivals else _ELITE_SHARE
-        self.elites, self._crossings = max(1, round(elite_share * islands)), 0
+        self._crossings = 0
+        if parameters.elite_share is not None:
+            self.elites = max(1, round(parameters.elite_share * islands))
+        elif self.improver and not problem.shakes:
+            self.elites = max(1, int(_ELITE_SHARE * islands))
+        else:
+            self.elites = max(1, round(_BREEDING_ELITE_SHARE * islands))
         self.sectors, self.broods, self._planted = None, None, False
-        self.archive: Archive | None = None
         if self.improver:
             self.grafts = Grafts(run, islands)
-            if divides:
-                self.sectors = Sectors(run, self.improver, islands, rows)
-            elif overlaps:
+            if overlaps:
                 self.broods = Broods(run, self.improver, islands, rows, islands)
+            elif islands < rows:
+                self.sectors = Sectors(run, self.improver, islands, rows)
 
     @staticmethod
     def resuming(parameters: GaParameters, arrays: Mapping[str, Array]) -> GaParameters:
         """A run keeps its islands, whatever the default is now."""
-        return replace(parameters, islands=len(arrays.get("keys", ())) or parameters.islands)
+        islands = len(arrays.get("keys", ()))
+        return replace(parameters, islands=islands, founders=islands) if islands else parameters
 
     @classmethod
     def idle(cls, parameters: GaParameters, setting: Setting) -> Iterator[Idle]:
@@ -92,12 +94,9 @@ class Genetic(Algorithm[GaParameters]):
             yield Idle(("islands", "crossover_interval", "founders"), NEEDS_IMPROVEMENT)
             return
         yield Idle(("mutant_share", "elite_bias", "mutation_rate"), NEEDS_PLAIN)
-        if 1 in (parameters.islands, setting.population):
+        if 1 in (parameters.islands, parameters.founders or setting.population):
             fix = "set population and islands above 1"
             yield Idle(("elite_share",), f"a lone island is always the elite; {fix}")
-        if (setting.population or 0) >= WIDE:
-            fix = f"set population below {WIDE}"
-            yield Idle(("founders",), f"a wide population keeps no archive; {fix}")
 
     def footprint(self) -> Footprint:
         whole = super().footprint()
@@ -112,62 +111,28 @@ class Genetic(Algorithm[GaParameters]):
             self._breed()
             self.run.evaluate(self.keys, self.scores)
             return
-        if not self._step_archive(self.improver):
-            self._step_islands(self.improver)
+        # Pressures belong to one plan's slots, so islands under them stay apart.
+        crosses = self._is_due() and not self.improver.presses
+        grafted = crosses and self.elites < len(self.keys)
+        if grafted:
+            self._cross_islands()
+        self._improve(self.improver, crosses, grafted)
+        if crosses and not grafted:
+            self._cross_with_champion()
         self.improver.adapt_penalty(self.keys)
 
     def numbers(self) -> dict[str, Any]:
-        archive = {"archive": self.archive.state()} if self.archive else {}
-        return super().numbers() | {"crossings": self._crossings} | archive
+        return super().numbers() | {"crossings": self._crossings}
 
     def restore(self, numbers: dict[str, Any]) -> None:
         super().restore(numbers)
         self._crossings = int(numbers.get("crossings", 0))
-        if self.improver and "archive" in numbers:
-            self.archive = Archive.restored(
-                self.run, self.improver, self.population, numbers["archive"]
-            )
-
-    def _step_archive(self, improver: Improver) -> bool:
-        """False if this generation is the islands'."""
-        run = self.run
-        if self.archive is None and (founders := self._founders(improver)):
-            assert run.best_keys is not None
-            self.archive = Archive(run, improver, self.population, founders, run.best_keys)
-        if self.archive and self.parameters.founders is None:
-            steps = _LEEWAY * improver.planned_steps * self.population
-            if self.archive.is_founding and not default_founders(run.problem, steps):
-                self.archive = None  # The clock will end the run long before its generations.
-        return self.archive is not None and not improver.presses and self.archive.step()
-
-    def _founders(self, improver: Improver) -> int:
-        """Of an archive that is to start now."""
-        run, own = self.run, self.parameters
-        if self.broods or self.population >= WIDE or not can_transplant(run.problem):
-            return 0
-        if own.founders is not None:
-            return own.founders
-        is_usual = own.first_temperature is None and not run.warm
-        is_usual &= len(self.keys) == default_islands(run.problem, self.population)
-        if run.generation != _GENERATIONS_TO_TIME or not (is_usual and run.found_feasible):
-            return 0
-        return default_founders(run.problem, improver.planned_steps * self.population)
-
-    def _step_islands(self, improver: Improver) -> None:
-        # Pressures belong to one plan's slots, so islands under them stay apart.
-        crosses = self._is_due() and not improver.presses
-        grafted = crosses and self.elites < len(self.keys)
-        if grafted:
-            self._cross_islands()
-        self._improve(improver, crosses, grafted)
-        if crosses and not grafted:
-            self._cross_with_champion()
 
     def _is_due(self) -> bool:
         run, interval = self.run, self.parameters.crossover_interval
-        if interval or not self._are_rivals:
-            return run.generation % (interval or _CROSSOVER_INTERVAL) == 0
-        earlier, self._crossings = self._crossings, int(run.fraction * _CROSSINGS_OF_RIVALS)
+        if interval or run.problem.shakes:
+            return run.generation % (interval or _SHAKING_INTERVAL) == 0
+        earlier, self._crossings = self._crossings, int(run.fraction * _CROSSINGS)
         return self._crossings > earlier
 
     def _improve(self, improver: Improver, crosses: bool, grafted: bool) -> None:
@@ -208,9 +173,7 @@ class Genetic(Algorithm[GaParameters]):
     def _cross_islands(self) -> None:
         """Sort the islands, and give each outside the elite the cheaper groups of a mate."""
         self.run.rank(self.scores, self.ranking, self.weight)
-        # Broods are there to differ, and with elite mates alone they would soon be copies.
-        best = min(self.elites, len(self.keys) - self.elites)
-        mates = self.ranking if self.broods else self.ranking[:best]
+        mates = self.ranking[: min(self.elites, len(self.keys) - self.elites)]
         for rows, share in (range(self.elites), 0), (range(self.elites, len(self.keys)), 1):
             self.grafts.cross(
                 self.keys,
@@ -235,7 +198,16 @@ class Genetic(Algorithm[GaParameters]):
         run.keep_best(children, scores, 1)
 
 
-def default_islands(problem: Problem, population: int) -> int:
-    if population < WIDE:
-        return -(-population // (1 if default_rivals(problem) > 1 else most_sectors(problem)))
-    return default_tribes(problem, population)
+def _count_islands(problem: Problem, sizes: Sizes, parameters: GaParameters) -> int:
+    rows, founders = sizes.population, parameters.founders or 0
+    if parameters.islands or founders:
+        return min(parameters.islands or founders, max(rows, founders))
+    if _suits_patches(problem, sizes):
+        return default_tribes(problem, rows)
+    return -(-rows // (1 if default_rivals(problem) > 1 else most_sectors(problem)))
+
+
+def _suits_patches(problem: Problem, sizes: Sizes) -> bool:
+    """Many rows of few steps each, none of which could improve a whole plan alone."""
+    is_shallow = sizes.improve_steps <= problem.layout.visits + sizes.population
+    return is_shallow and sizes.population >= _FEWEST_IN_BROOD

@@ -80,9 +80,8 @@ def _general_trials() -> dict[str, list[Trial]]:
             for own in [_FEW_MOVES if name == "sa" else {}]
             for steps in (0, SHORT_RUN["improve_steps"])
         ],
-        "shared patches, an archive and sectors": [
+        "shared patches and sectors": [
             _run(small, _WIDE_RUN, algorithm="pso"),
-            _run(small, SHORT_RUN, improve_steps=24, parameters={"founders": 2}),
             _run(generate("cvrp", _SECTOR_CUSTOMERS, 2), _SECTOR_RUN),
         ],
         "a stay on a tile, with and without windows": [

@@ -37,7 +37,6 @@ MOST_PRESSURE = 1 << 36  # rules out overflow
 
 # Sharing work between rows and plans.
 FAR_SLOTS = 8  # that a child of a large instance holds beside the near ones
-MOST_TRANSPLANTED, TRANSPLANTED_PART = 12, 3  # routes: at most so many, and one in so many
 
 # Reordering a long route.
 DEEPEST_CHAIN, MOST_WAITING, MOST_FLIPS = 12, 256, 1024

@@ -76,10 +76,6 @@ def reordering_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, "tour/reorder")
 
 
-def transplant_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, "crossover/transplant")
-
-
 def stock_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, "crossover/stocks")
 
@@ -101,7 +97,7 @@ def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     problem = Problem(instance)
     record = upload(problem, backend)
     makers = (evaluation_program, improvement_program, recombination_program)
-    of_ga = (brood_program, stock_program, transplant_program)
+    of_ga = (brood_program, stock_program)
     others = (pressure_program, reordering_program, small_moves_program, ant_program)
     general = [POPULATION, OPERATORS, REAL_KEYS]
     return general + [make(problem, record) for make in (*makers, *of_ga, *others)]

@@ -20,7 +20,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.quantities import TOLERANCE
 from gpusolve.model.rules.marks import rule_difference
-from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.arithmetic import NEVER, Ints, scores_of
 from gpusolve.solving.fingerprints import fingerprint, former_fingerprints
 from gpusolve.system.files import PathLike, write_atomically
 
@@ -69,7 +69,7 @@ class Checkpoint:
                 refuse_deep_nesting(header)
                 msgspec.convert(dict(header["identity"]).get("slots", []), list[int])
                 saved = cls(dict(header["identity"]), dict(header["progress"]), arrays)
-                return _from_format_1(saved) if version == 1 else saved
+                return _from_format_1(saved) if version == 1 else _without_archive(saved)
         except (*_DAMAGE, zipfile.BadZipFile, zlib.error):
             raise InputError(f"{path}: {_why_unreadable(Path(path))}") from None
         raise InputError(
@@ -138,6 +138,19 @@ def _from_format_1(saved: Checkpoint) -> Checkpoint:
     if identity["algorithm"] == "ga" and not identity["preset"]:
         identity = identity | {"parameters": identity["parameters"] | {"founders": None}}
     return Checkpoint(identity, saved.progress, arrays, unsaved=("tally", "pool", "pressures"))
+
+
+def _without_archive(saved: Checkpoint) -> Checkpoint:
+    """A long run of the second release kept its plans in an archive. They and the best plan
+    become its islands."""
+    if not (archive := dict(saved.progress.get("numbers", {})).get("archive")):
+        return saved
+    costs, arrays = np.array(archive["costs"], np.int64), saved.arrays
+    held = costs < NEVER
+    keys = np.vstack([arrays["champion"], np.array(archive["keys"], np.uint32)[held]])
+    scores = np.vstack([arrays["champion_score"], scores_of(costs[held])])
+    arrays = arrays | {"keys": keys, "scores": scores}
+    return Checkpoint(saved.identity, saved.progress, arrays, unsaved=("pressures",))
 
 
 def instance_to_resume(instance: Instance, path: PathLike) -> Instance:

@@ -169,3 +169,21 @@ def test_a_small_instance_spends_its_width_on_rivals():
     small, large = (problem.Problem(generate("cvrp", customers, 1)) for customers in (100, 8000))
     assert default_tribes(small, 2048) == 256
     assert default_tribes(large, 2048) == 1
+
+
+@pytest.mark.parametrize(
+    ("rows", "steps", "merges"), [(12, 10, True), (4, 10, False), (40, 400, False)]
+)
+def test_only_many_rows_of_few_steps_work_in_patches(rows, steps, merges):
+    plan = run(generate("cvrp", 100, 1), "ga", population=rows, improve_steps=steps)
+    assert ("merge" in plan.run["operators"]) == merges
+
+
+def test_founders_beyond_the_rows_share_their_steps_and_resume(tmp_path):
+    instance = generate("cvrp", 60, 1)
+    options = {"population": 2, "improve_steps": 30, "generations": 40}
+    whole = run(instance, "ga", parameters={"founders": 6}, **options)
+    assert (whole.run["steps"], whole.run["evaluations"]) == (2 * 30 * 40, 6 * 41)
+    options |= {"parameters": {"founders": 6}, "checkpoint": tmp_path / "run"}
+    run(instance, "ga", callback=lambda progress: progress.generation == 17, **options)
+    assert run(instance, "ga", **options).routes == whole.routes

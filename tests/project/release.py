@@ -31,7 +31,7 @@ SEARCHES = {
     "shifts": {"algorithm": "ga"},
     "cvrp-wide": {"algorithm": "ga", "population": 32},
     "cvrp-swarm": {"algorithm": "pso", "population": 32},
-    "cvrp-archive": {"algorithm": "ga", "parameters": {"founders": 4}},
+    "cvrp-founders": {"algorithm": "ga", "parameters": {"founders": 4}},
     "cvrp-sectors": {"algorithm": "ga", "parameters": {"islands": 1}},
 }
 SWEEP = """instances = ["cvrp.json"]

@@ -11,6 +11,7 @@ import pytest
 from release import DOCUMENTED, RELEASED, flags, parameters, resolve
 
 import gpusolve
+from gpusolve.problem.arithmetic import NEVER
 
 RECORDS = sorted(RELEASED.glob("*/release.json"))
 RELEASES = {path.parent.name: json.loads(path.read_text()) for path in RECORDS}
@@ -105,6 +106,13 @@ def resume(family, callback, backend):
     )
 
 
+def archived_plans(family):
+    with np.load(f"{family}.checkpoint") as arrays:
+        archive = json.loads(arrays["header"].tobytes())["progress"]["numbers"]["archive"]
+        held = zip(archive["keys"], archive["costs"], strict=True)
+        return [arrays["champion"].tolist(), *(keys for keys, cost in held if cost < NEVER)]
+
+
 def population(family):
     with np.load(f"{family}.checkpoint") as arrays:
         return arrays["keys"].tolist()
@@ -113,6 +121,8 @@ def population(family):
 @pytest.mark.parametrize(("release", "family"), SEARCHES)
 def test_a_checkpoint_opens_whole(in_copy, release, family):
     keys = population(family)
+    if family == "cvrp-archive":
+        keys = archived_plans(family)
     plan = resume(family, callback=lambda _: True, backend="numpy")
     assert plan.objective == pytest.approx(RELEASES[release]["checkpoints"][family], abs=1e-6)
     for name in ("generations", "evaluations", "history"):

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from gpusolve import formats, read, solve
-from gpusolve.algorithms import archive
 from gpusolve.algorithms.ga import Genetic
 from gpusolve.exact import program
 from gpusolve.instances import generate
@@ -130,13 +129,3 @@ def test_a_run_that_its_generations_end_takes_no_notice_of_the_clock(clock, monk
 
     seen, same = fractions_of(monkeypatch, time_limit=4, generations=100, callback=busy_machine)
     assert (seen, same.routes) == (unhurried, plan.routes)
-
-
-def test_no_archive_is_founded_for_generations_that_are_out_of_reach(clock, monkeypatch):
-    clock.generations_take(1 / 64)
-    monkeypatch.setattr(archive, "_FEWEST_VISITS", 1)
-    monkeypatch.setattr(archive, "_STEPS_ON_TILES", 1)
-    founding, step = [], archive.Archive.step
-    monkeypatch.setattr(archive.Archive, "step", lambda self: founding.append(1) or step(self))
-    seen, _ = fractions_of(monkeypatch, time_limit=8, generations=6000)
-    assert 0 < len(founding) < len(seen) / 10
