@@ -19,6 +19,7 @@ _GROWING, _BIDDING = 90, 91  # purposes of seeds
 _FOCUS, _FOCUS_ON_TILES, _MEAN_REMOVED = 6, 12, 12
 _ROUNDS = 6
 _SMALLEST_TRIBE = 8
+_ROWS_PER_ROUTE = 3  # A round merges only one patch into a route, so more would be lost.
 # Taking the best of many patches cools a plan, so a wide search starts hotter than a chain. On
 # tiles, whose patches have more steps, that does harm.
 _EXTRA_HEAT = 2.5
@@ -30,6 +31,8 @@ def default_tribes(problem: Problem, rows: int) -> int:
     """Into how many groups of relatives a wide population falls. A small plan has room for few
     patches at once, and gains from rivals. A large one needs many, and its rivals differ little."""
     size = math.isqrt(problem.layout.visits**3 * rows) // 11_000
+    if problem.layout.only_load_binds and not problem.reorders:
+        size = min(size, _ROWS_PER_ROUTE * int(problem.layout.fewest_routes))
     return max(1, rows // max(size, _SMALLEST_TRIBE))
 
 

@@ -142,6 +142,7 @@ class Problem:
             # With features, inlining every walk and price would take minutes to compile.
             "BULKY": "COLD" if self.features else "DEVICE",
             "PRICING": "COLD" if bulk > _MOST_BULK_INLINED else "HOT",
+            "SEEKING": "COLD" if self.features and self.has_patterns else "HOT",
             "ON_TILES": self.on_tiles,
             "RATES_DIFFER": self.on_tiles and tiles.rates_differ(layout),
             "IS_LARGE": self.is_large,

@@ -58,10 +58,11 @@ def pressure_program(problem: Problem, record: Record) -> Program:
 
 
 def _stepping(problem: Problem, program: Program) -> Program:
-    """The plainest steps fit few registers with no spills, which lets more warps run."""
+    """Fewer registers let more warps run. Timed tiles are held back by shared memory instead."""
     is_plain = not (problem.timed or problem.features or problem.has_patterns)
-    is_plain &= not (problem.layout.has_ends or problem.layout.has_profiles)
-    return replace(program, registers=128 if problem.on_tiles else 96) if is_plain else program
+    if is_plain and not (problem.layout.has_ends or problem.layout.has_profiles):
+        return replace(program, registers=128 if problem.on_tiles else 96)
+    return program if problem.on_tiles else replace(program, registers=168)
 
 
 def improvement_program(problem: Problem, record: Record) -> Program:

@@ -65,6 +65,9 @@ template <class T>
 struct Saved {
   T value;
   i32 index;
+
+  // NVRTC would store a braced pair byte by byte.
+  HOT void hold(const T& old, i32 at) { value = old, index = at; }
 };
 
 struct JournalSize {
@@ -127,7 +130,7 @@ struct Routes {
 
   HOT Node& edit_node(i32 node) {
     if (nodes[node].stamp != stamp) {
-      saved_nodes[atomic_add(&saved->nodes, 1)] = {nodes[node], node};
+      saved_nodes[atomic_add(&saved->nodes, 1)].hold(nodes[node], node);
       nodes[node].stamp = stamp;
     }
     return nodes[node];
@@ -135,7 +138,7 @@ struct Routes {
 
   HOT Route& edit_route(i32 slot) {
     if (routes[slot].stamp != stamp) {
-      saved_routes[atomic_add(&saved->routes, 1)] = {routes[slot], slot};
+      saved_routes[atomic_add(&saved->routes, 1)].hold(routes[slot], slot);
       routes[slot].stamp = stamp;
     }
     return routes[slot];

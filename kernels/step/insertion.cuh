@@ -300,8 +300,8 @@ struct Insertion {
   }
 
   // The warp calls this for the best offer that bids at most `ceiling`. `alone` asks for a new
-  // route.
-  HOT Offer cheapest(i64 ceiling, bool alone) {
+  // route. The program defines SEEKING as HOT or COLD.
+  SEEKING Offer cheapest(i64 ceiling, bool alone) {
     best = {ceiling, NO_CHOICE, 0};
     if (!alone) {
       price_gaps();

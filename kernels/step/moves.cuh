@@ -61,7 +61,7 @@ DEVICE void swap_vehicles(const Problem& p, Plan& plan, i32 slot_a, i32 slot_b) 
 }
 
 // One lane calls this.
-DEVICE void move_routes(const Problem& p, Plan& plan, Random random, i32 move, i32 seed) {
+BULKY void move_routes(const Problem& p, Plan& plan, Random random, i32 move, i32 seed) {
 #if HAS_CLUSTERS
   if (move == MOVE_RUN) return move_run(p, plan, random, seed);
 #endif
