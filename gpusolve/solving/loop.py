@@ -27,7 +27,7 @@ from gpusolve.solving.checkpoint import Checkpoint, CheckpointWriter
 from gpusolve.solving.cooling import Cooling
 from gpusolve.solving.fingerprints import fingerprint
 from gpusolve.solving.options import Options, Progress
-from gpusolve.solving.sizing import choose_sizes
+from gpusolve.solving.sizing import choose_sizes, within_budget
 from gpusolve.solving.starts import Start, better, if_feasible
 
 _CHECKPOINT_SECONDS = 30.0
@@ -95,7 +95,10 @@ class SearchLoop:
         steps = (
             earlier.get("improve_steps") if options.improve_steps is None else options.improve_steps
         )
-        return choose_sizes(run, options.method, self.parameters, population, steps)
+        sizes = choose_sizes(run, options.method, self.parameters, population, steps)
+        return (
+            within_budget(sizes, int(options.steps)) if options.steps and steps is None else sizes
+        )
 
     def search(self) -> None:
         run, last_saved = self.run, time.monotonic()

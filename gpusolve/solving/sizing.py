@@ -9,6 +9,8 @@ from gpusolve.backends.memory import SCRATCH_SHARE
 from gpusolve.model.errors import InputError
 from gpusolve.search.run import Run
 
+_FEWEST_GENERATIONS, _FEWEST_STEPS = 100, 50
+
 _log = logging.getLogger("gpusolve")
 
 
@@ -47,6 +49,12 @@ def choose_sizes(
             free / 1e9,
         )
     return sizes
+
+
+def within_budget(sizes: Sizes, budget: int) -> Sizes:
+    """The temperature and the price of infeasibility change only between generations."""
+    steps = max(_FEWEST_STEPS, budget // (_FEWEST_GENERATIONS * sizes.population))
+    return Sizes(sizes.population, min(sizes.improve_steps, steps))
 
 
 def rows_that_fit(free: int, row_bytes: int, scratch_bytes: int, wave: int) -> int:

@@ -84,3 +84,8 @@ def test_a_default_generation_is_the_same_work_for_ga_pso_and_de(backend, family
     sizes = [ALGORITHMS[name].default_sizes(run, None, None, 10**6) for name in ("ga", "pso", "de")]
     assert len({each.population * each.improve_steps for each in sizes}) == 1
     assert sizes[2].population >= 4
+
+
+def test_a_small_budget_of_steps_is_spread_over_many_generations():
+    run = solve(generate("cvrp", 150, 1), backend="cpu", threads=1, steps=80_000).run
+    assert (run["generations"], run["steps"]) == (100, 80_000)
