@@ -130,8 +130,10 @@ def test_steps_that_are_never_taken_still_end_the_run(caplog):
     assert "generations have taken none" in caplog.text
 
 
-def test_ctrl_c_gets_past_its_handlers_and_keeps_the_plan():
+def test_ctrl_c_gets_past_its_handlers_and_keeps_the_plan(request):
     ended = []
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's job ignores it.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
 
     def stubborn(search):
         keys = search.initial()

@@ -16,7 +16,7 @@ from planner_files import QUICK, READING, ROUND, SOLVE, files_here
 from sweep_support import write_instance
 
 import gpusolve
-from gpusolve.exact.search import Search
+from gpusolve.exact.search import ExactSearch
 from gpusolve.roster.fleet import Roster
 from gpusolve.search import clock
 from gpusolve.search.improver import Improver
@@ -184,11 +184,16 @@ def test_sigterm_waits_for_a_plan_that_is_being_written(cli, monkeypatch):
 @pytest.mark.parametrize(
     ("words", "owner", "method", "kept"),
     [
-        (("solve", "round.csv", *READING, "--algorithm", "exact"), Search, "_adopt", "out.json"),
+        (
+            ("solve", "round.csv", *READING, "--algorithm", "exact"),
+            ExactSearch,
+            "_adopt",
+            "out.json",
+        ),
         (PARETO, SearchLoop, "_report", "out"),
         (
             ("pareto", CASES / "optima/balance.json", "--algorithm", "exact", "--no-plot"),
-            *(Search, "_adopt", "out"),
+            *(ExactSearch, "_adopt", "out"),
         ),
         (("roster", "round.csv", "p.json", "--working-day", 600), Roster, "optimise", "out.csv"),
     ],
