@@ -13,10 +13,10 @@ _LEAST_RATE = 1 / 64
 _RANKING_BITS = 14
 _MOST_PACKED_ON_TILES, _FEWEST_STOPS = 450, 4.5
 _LEAST_MOVE_SHARE = 2  # of 1,024 steps
-# A step with a move takes as long as many on a tile, so each move keeps only a part of its odds.
-# Exchanges stand in for the moves of tails, and nothing does for those of clusters.
+# A step with a move takes as long as many on a tile, so most moves keep only a part of their odds.
+# Exchanges stand in for the moves of tails, and nothing does for those of vehicles or clusters.
 _KEPT_ODDS = {
-    Move.CHANGE_VEHICLE: 1 / 8,
+    Move.CHANGE_VEHICLE: 2,
     Move.CHANGE_DEPOT: 1 / 8,
     Move.MOVE_RUN: 1,
 }
