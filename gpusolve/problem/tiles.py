@@ -12,7 +12,8 @@ _REACHES_WITH_WINDOWS = 4
 _LEAST_RATE = 1 / 64
 _RANKING_BITS = 14
 _MOST_PACKED_ON_TILES, _FEWEST_STOPS = 450, 4.5
-_LEAST_MOVE_SHARE = 2  # of 1,024 steps
+# Of 1,024 steps. With windows an exchange of tails seldom stands unless a ruin tidies it up.
+_LEAST_MOVE_SHARE, _MOVE_SHARE_WITH_WINDOWS = 2, 64
 # A step with a move takes as long as many on a tile, so most moves keep only a part of their odds.
 # Exchanges stand in for the moves of tails, and nothing does for those of vehicles or clusters.
 _KEPT_ODDS = {
@@ -37,15 +38,19 @@ def suits_tiles(layout: Layout) -> bool:
 def tile_tables(layout: Layout, units: Units, fields: Fields) -> Fields:
     """`fields` are the problem's other tables."""
     is_symmetric = not (fields.get("transpose_offset") or layout.has_ends)
-    has_order = layout.has_waiting or np.isfinite(layout.per_visit("deadline")).any()
+    has_windows = layout.has_waiting or np.isfinite(layout.per_visit("deadline")).any()
     own = {
         "ranking_count": np.int32(len(fields["rankings"])),
         "ranking_shift": np.int32(max(0, layout.visits.bit_length() - _RANKING_BITS)),
         # Windows scatter a route's stops, so that its strings would be cut short by blocks.
-        "tile_reaches": np.int32(_REACHES_WITH_WINDOWS if has_order else 1),
-        "may_turn": np.int32(is_symmetric and not has_order),
+        "tile_reaches": np.int32(_REACHES_WITH_WINDOWS if has_windows else 1),
+        "may_turn": np.int32(is_symmetric and not has_windows),
     }
-    own |= _rate_tables(layout, units, fields) | _move_tables(layout, fields) | _load_tables(fields)
+    own |= (
+        _rate_tables(layout, units, fields)
+        | _move_tables(layout, fields, has_windows)
+        | _load_tables(fields)
+    )
     return own | (_time_tables(layout, fields) if "deadline" in fields else {})
 
 
@@ -68,14 +73,15 @@ def _rate_tables(layout: Layout, units: Units, fields: Fields) -> Fields:
     }
 
 
-def _move_tables(layout: Layout, fields: Fields) -> Fields:
+def _move_tables(layout: Layout, fields: Fields, has_windows: bool) -> Fields:
     """Two kinds of instance take all their steps on the plan itself: a tiny one, which has no
     floors, and a large one of very short routes, whose loads must be packed from far and wide."""
     is_packing = _MOST_PACKED_ON_TILES < layout.visits < _FEWEST_STOPS * layout.routes_by_load
     odds, share, count = fields["move_odds"], ODDS_TABLE, ODDS_TABLE
     if fields["has_floors"] and not is_packing:
         kept = sum(np.count_nonzero(odds == move) * part for move, part in _KEPT_ODDS.items())
-        share, count = _LEAST_MOVE_SHARE + int(kept), int(np.count_nonzero(odds))
+        least = _MOVE_SHARE_WITH_WINDOWS if has_windows else _LEAST_MOVE_SHARE
+        share, count = least + int(kept), int(np.count_nonzero(odds))
     return {"move_share": np.int32(share), "move_count": np.int32(count)}
 
 
