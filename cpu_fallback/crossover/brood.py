@@ -11,7 +11,7 @@ from gpusolve.cpu_fallback.crossover.patch import (
     slots_of,
 )
 from gpusolve.cpu_fallback.crossover.stock import RANK, SLOT, links_of, plan_of
-from gpusolve.cpu_fallback.route.pricing import survey
+from gpusolve.cpu_fallback.route.pricing import frees_vehicle_unduly, survey
 from gpusolve.cpu_fallback.step.stay import Stays
 from gpusolve.cpu_fallback.step.step import Aim, draw_threshold
 from gpusolve.problem.arithmetic import VIOLATION, Ints, energy, part_of
@@ -110,10 +110,12 @@ def bid(
         if waiting[child]:
             plan = plan_of(p, stock)
             trial = patched(plan, patch)
-            harm = energy(survey(trial)[0] - survey(plan)[0], weight)
+            change = survey(trial)[0] - survey(plan)[0]
+            harm = energy(change, weight)
             threshold = draw_threshold(p, Random(seed).fork(child), temperature)
             alone = max(int(energy(changes[child], weight)), 0)
             waiting[child] = trial.keeps_shipments() and harm != 0 and harm <= alone + threshold
+            waiting[child] &= not frees_vehicle_unduly(p, 0 * change, change)
         if waiting[child]:
             np.maximum.at(bids[child % stocks], claims_of(p, patch), _ticket(round_number, rank))
 

@@ -5,7 +5,7 @@ import numpy as np
 from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.crossover.patch import fits, patched, read_patch
 from gpusolve.cpu_fallback.crossover.stock import links_of
-from gpusolve.cpu_fallback.route.pricing import survey
+from gpusolve.cpu_fallback.route.pricing import frees_vehicle_unduly, survey
 from gpusolve.cpu_fallback.step.step import draw_threshold
 from gpusolve.problem.arithmetic import Ints, energy
 from gpusolve.problem.keys import encode
@@ -75,7 +75,8 @@ def add_patches(
             trial_score, _ = survey(trial)
             is_whole = trial.keeps_shipments()
             harm = energy(trial_score - score, weight)
-            count_tries(tally, Tally.ADDITIONS, 1, is_whole and harm < 0)
-            if harm <= draw_threshold(p, random, temperature) and is_whole:
+            is_sound = is_whole and not frees_vehicle_unduly(p, score, trial_score)
+            count_tries(tally, Tally.ADDITIONS, 1, is_sound and harm < 0)
+            if harm <= draw_threshold(p, random, temperature) and is_sound:
                 plan, score, current, added = trial, trial_score, links_of(trial), added + 1
         _publish(plan, row, keys, scores, links, tally)

@@ -11,7 +11,7 @@ from gpusolve.cpu_fallback.features.loads import route_peaks
 from gpusolve.cpu_fallback.route.legs import lay_out_legs
 from gpusolve.cpu_fallback.route.timetable import best_timings
 from gpusolve.cpu_fallback.route.timing import Course
-from gpusolve.problem.arithmetic import COST, Ints, overload, overrun, scores_of, times
+from gpusolve.problem.arithmetic import COST, VIOLATION, Ints, overload, overrun, scores_of, times
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.tables import Tables
 
@@ -21,6 +21,11 @@ def survey(plan: RowPlan) -> tuple[Ints, Totals]:
     batch = plan.batch()
     totals = price_routes(plan.p, batch)
     return price_plans(plan.p, batch, totals)[0], totals
+
+
+def frees_vehicle_unduly(p: Tables, before: Ints, after: Ints) -> bool:
+    """Whether a step saves a dear vehicle, and leaves a rule broken. No such step stands."""
+    return bool(after[COST] - before[COST] < -p.vehicle_saving and after[VIOLATION] > 0)
 
 
 def survey_ruined(plan: RowPlan, standing: RowPlan) -> tuple[Ints, Totals]:

@@ -7,7 +7,7 @@ import numpy as np
 from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.core.totals import Totals
 from gpusolve.cpu_fallback.plan.pressure import pressure_prices, violations_of
-from gpusolve.cpu_fallback.route.pricing import survey, survey_ruined
+from gpusolve.cpu_fallback.route.pricing import frees_vehicle_unduly, survey, survey_ruined
 from gpusolve.cpu_fallback.step.moves import make_move
 from gpusolve.cpu_fallback.step.recreate import recreate
 from gpusolve.cpu_fallback.step.ruin import queue_removed, ruin
@@ -74,7 +74,8 @@ def take_step(
         return None
     trial_score, totals = survey(trial)
     harm = energy(trial_score - score, weight) + pressure_change(totals)
-    return (trial, trial_score) if harm <= threshold else None
+    stands = harm <= threshold and not frees_vehicle_unduly(p, score, trial_score)
+    return (trial, trial_score) if stands else None
 
 
 def _temperature_at(plan: RowPlan, seed: int, move: int, temperature: int) -> int:

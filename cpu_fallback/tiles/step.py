@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.cpu_fallback.core.plan import RowPlan
-from gpusolve.cpu_fallback.route.pricing import survey
+from gpusolve.cpu_fallback.route.pricing import frees_vehicle_unduly, survey
 from gpusolve.cpu_fallback.tiles.cut import Tile
 from gpusolve.cpu_fallback.tiles.timing import RingTimes, added_lateness, time_ring
 from gpusolve.problem import tuning
@@ -66,6 +66,8 @@ class TileSteps:
             trial.assign(tile.slots[route], tile.stops_of(rings[route]))
         trial_score, totals = survey(trial)
         if energy(trial_score - score, self.weight) > threshold:
+            return None
+        if frees_vehicle_unduly(p, score, trial_score):
             return None
         tile.rings, self._violations = rings, totals.scores[tile.slots, VIOLATION]
         return trial, trial_score

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.cpu_fallback.core.plan import RowPlan
-from gpusolve.cpu_fallback.route.pricing import survey
+from gpusolve.cpu_fallback.route.pricing import frees_vehicle_unduly, survey
 from gpusolve.cpu_fallback.tiles.cut import choose_customers
 from gpusolve.cpu_fallback.tiles.legs import leg_between, priced_legs, sides_of
 from gpusolve.cpu_fallback.tiles.timing import clamp
@@ -97,6 +97,8 @@ def exchange_tails(
     for visit, route in zip((best.a, best.b), best.routes(plan), strict=False):
         trial.assign(plan.slot_of[visit], route)
     trial_score, _ = survey(trial)
+    if frees_vehicle_unduly(plan.p, score, trial_score):
+        return None
     return (trial, trial_score) if energy(trial_score - score, weight) <= best.threshold else None
 
 

@@ -5,7 +5,7 @@ from itertools import chain, count
 
 from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.plan.evaluate import measure_scratch
-from gpusolve.cpu_fallback.route.pricing import survey
+from gpusolve.cpu_fallback.route.pricing import frees_vehicle_unduly, survey
 from gpusolve.cpu_fallback.tour.descent import Descent
 from gpusolve.cpu_fallback.tour.tour import Partners, Tour
 from gpusolve.problem.arithmetic import NO_INDEX, Ints, energy, part_of
@@ -52,7 +52,7 @@ def reorder(
         before, _ = survey(plan)
         plan.assign(slot, [tour.next(home, arcs) for arcs in range(1, tour.size)])
         score, _ = survey(plan)
-        if energy(score - before, weight) <= 0:
+        if energy(score - before, weight) <= 0 and not frees_vehicle_unduly(p, before, score):
             keys[own], scores[own] = encode(p, plan.batch()), score
 
 

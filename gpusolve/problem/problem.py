@@ -9,6 +9,7 @@ from gpusolve.model.parts import DISTANCE_RULES
 from gpusolve.problem import long_routes, model_tables, tiles, tuning
 from gpusolve.problem.arithmetic import Fields
 from gpusolve.problem.clock_tables import clock_tables
+from gpusolve.problem.dear_vehicles import has_dear_vehicles, vehicle_saving_table
 from gpusolve.problem.features import choices, days, shipments
 from gpusolve.problem.features.base import Feature, Pricing, are_light
 from gpusolve.problem.features.imbalance import Imbalance
@@ -25,9 +26,12 @@ _BULK_OF_DAYS, _MOST_BULK_INLINED = 2, 3  # of the code that prices a position, 
 
 
 class Problem:
-    """The instance must have customers. `least_slots` makes room for a given plan's routes."""
+    """The instance must have customers. `least_slots` makes room for a given plan's routes.
+    `may_shed` says that the search has its own way to free dear vehicles."""
 
-    def __init__(self, instance: Instance, least_slots: Sequence[int] = ()) -> None:
+    def __init__(
+        self, instance: Instance, least_slots: Sequence[int] = (), may_shed: bool = False
+    ) -> None:
         self.instance = instance
         self.rules = [rule for rule in RULES if rule.applies_to(instance)]
         self.terms = [term for term in TERMS if term.applies_to(instance)]
@@ -47,6 +51,7 @@ class Problem:
         # Whether a child holds only the routes around it. Terms and patterns need all of them.
         needs_all = self.has_patterns or self.terms
         self.is_large = layout.visits > MOST_VISITS_HELD_WHOLE and not needs_all
+        self.sheds = may_shed and not needs_all and has_dear_vehicles(layout)
         rule_defines = self._rule_defines()
         self.reorders = long_routes.has_long_routes(layout) and not rule_defines["WALKS"]
         partners, lengths = long_routes.reordering_tables(layout, self.reorders, self.timed)
@@ -92,6 +97,7 @@ class Problem:
         fields |= model_tables.size_tables(layout, exits)
         fields |= model_tables.distance_tables(layout, units)
         fields |= model_tables.vehicle_tables(layout, units)
+        fields |= vehicle_saving_table(layout, units, self.sheds)
         fields |= step_tables(layout, units, self.features, exits, self.opens_depots)
         if self.timed:
             fields |= clock_tables(layout, units)

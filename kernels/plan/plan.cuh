@@ -136,6 +136,9 @@ HOT bool judge_step(const Problem& p, Plan& plan, const Penalty& penalty, i64 th
                     Standing& standing) {
   Score change = plan.step_change(), terms = revise(p, plan, true);
   if (penalty.energy(change + terms - standing.terms) > threshold) return false;
+  // A dear vehicle would outweigh any violation, and drive the price of infeasibility far too high.
+  if (change.cost < -p.vehicle_saving && standing.routes.violation + change.violation > 0)
+    return false;
   standing = {standing.routes + change, terms};
   EACH_TERM(CALL_TERM, keep(p))
   return true;
