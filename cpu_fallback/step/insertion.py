@@ -80,6 +80,12 @@ class Insertion:
         )
         return min(offers, key=Offer.rank, default=None)
 
+    def cheapest_in(self, slots: list[int], ceiling: int) -> Offer | None:
+        """Among all the positions of these routes."""
+        routes = self.plan.routes
+        everywhere = (self._position(s, at) for s in slots for at in range(len(routes[s]) + 1))
+        return next(iter(self._price([(at, -NEVER) for at in everywhere], ceiling)), None)
+
     def accept(self, offer: Offer) -> None:
         plan, totals, (_, home, slot, _) = self.plan, self.totals, offer.position
         p, route = plan.p, offer.candidate.route

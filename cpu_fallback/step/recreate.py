@@ -59,7 +59,7 @@ class Recreation:
     def _ceiling(self) -> int:
         return self.allowance if self.plan.p.has_floors else NEVER
 
-    def _prepare(self, visit: int, days: int) -> Insertion:
+    def prepare(self, visit: int, days: int) -> Insertion:
         p, random = self.plan.p, self.random
         draw = random.next()
         return Insertion(
@@ -85,7 +85,7 @@ class Recreation:
         return [teams.index(favourite)] if favourite in teams else list(range(len(teams)))
 
     def _insert(self, visit: int, days: int, most: int = NEVER) -> bool:
-        plan, insertion = self.plan, self._prepare(visit, days)
+        plan, insertion = self.plan, self.prepare(visit, days)
         while offer := insertion.cheapest(min(self._ceiling, most), self.opens_route):
             if not any(term.objects(plan, offer.position.slot, visit) for term in terms(plan.p)):
                 self.allowance -= offer.price
@@ -95,7 +95,7 @@ class Recreation:
         return False
 
     def _price_of(self, visit: int, days: int, most: int = NEVER) -> int:
-        offer = self._prepare(visit, days).cheapest(min(self._ceiling, most), False)
+        offer = self.prepare(visit, days).cheapest(min(self._ceiling, most), False)
         return offer.price if offer else NEVER
 
     def _estimate(self, customer: int, most: int) -> tuple[int, int]:

@@ -40,6 +40,11 @@ from gpusolve.solving.progress import progress_bar
 @click.option(
     "--target", type=float, metavar="VALUE", help="Stop once a feasible plan is this good."
 )
+@click.option(
+    "--fewest-vehicles",
+    is_flag=True,
+    help="Use as few vehicles as possible, and only then lower the objective.",
+)
 @options.reading_options
 @options.rules_option
 @click.option(

@@ -122,6 +122,8 @@ def _run_facts(plan: Plan) -> dict[str, str]:
     run = plan.run
     settings = [str(run.get("preset") or run.get("algorithm"))]
     settings += [f"{name} {run[name]}" for name in ("population", "seed") if name in run]
+    if run.get("fewest_vehicles"):
+        settings.append("fewest vehicles first")
     if run.get("generations"):
         settings.append(counted(run["generations"], "generation"))
     time = f"{run.get('seconds', 0):.2f} s"

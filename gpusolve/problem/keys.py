@@ -41,6 +41,11 @@ def decode(p: Tables, keys: Ints) -> Batch:
     return Batch(visits, options, sizes, np.tile(p.slot_type, rows), homes, exits)
 
 
+def route_sizes(p: Tables, keys: Ints) -> Ints:
+    """The visits in each slot of one plan."""
+    return decode(p, keys[None]).sizes
+
+
 def encode(p: Tables, plan: Batch) -> Ints:
     """The keys of one plan. A key that decides nothing is zero."""
     keys = np.zeros(p.dimension, np.int64)

@@ -35,6 +35,9 @@ RISE, SLOW_FADING, QUICK_FADING, QUICKEST_FADING = 10, 3000, 50, 10
 PRESSURE_TO_HEAT = BREACH // 54
 MOST_PRESSURE = 1 << 36  # rules out overflow
 
+# Shedding a vehicle. Most ruins are around one of the customers nearest to a waiting one.
+SHEDDING_REMOVED, SHEDDING_FOCUS, FAR_SHEDDING_ODDS = 15, 20, 4
+
 # Sharing work between rows and plans.
 FAR_SLOTS = 8  # that a child of a large instance holds beside the near ones
 MOST_TRANSPLANTED, TRANSPLANTED_PART = 12, 3  # routes: at most so many, and one in so many

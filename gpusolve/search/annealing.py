@@ -3,9 +3,11 @@
 import math
 
 import numpy as np
+from msgspec import Struct
 
 from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import BREACH, Ints
+from gpusolve.problem.dear_vehicles import has_dear_vehicles
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.problem import Problem
 
@@ -13,6 +15,8 @@ HEAVIEST_WEIGHT = 2**37
 FEASIBLE_SHARE, _EXPLORING_SHARE = 0.45, 0.1
 _RISE, _STEEP_RISE, _LEAP = 1.1, 1.3, 4.0
 _VISITS_WITH_TIME_TO_RISE, _DEAREST_START, _CHEAPEST_START = 1000, 100, 10
+_HELD_START, _HELD_SHARE, _HELD_RISE, _HELD_FALL = 2, 0.2, 1.6, 1 / 1.2
+_MOST_ASTRAY, _HELD_MARGIN = 8, 3
 _SAMPLED_CUSTOMERS = 2000
 _WIDEST_SPREAD = 8
 
@@ -41,8 +45,9 @@ def typical_cost(problem: Problem) -> float:
     )
     if instance.rules:
         cost += weights.cost * layout.rule_sizes.usual_change
-    # Huge skip costs leave a leg few ticks, and a floor would then be far too hot.
-    return max(cost * problem.units.cost.scale, 1.0 if cost and layout.has_choices else 2.0**20)
+    # Huge skip or fixed costs leave a leg few ticks, and a floor would then be far too hot.
+    is_dwarfed = layout.has_choices or has_dear_vehicles(layout)
+    return max(cost * problem.units.cost.scale, 1.0 if cost and is_dwarfed else 2.0**20)
 
 
 def window_spread(layout: Layout) -> float:
@@ -87,8 +92,8 @@ class PenaltyWeight:
         self, typical: float, wanted_share: float = FEASIBLE_SHARE, top_prize: float = 0
     ) -> None:
         self._wanted_share, self._outbidding = wanted_share, top_prize / BREACH
-        self._usual = max(10.0 * typical / BREACH, 1.0)
-        self.value = self._usual
+        self.usual = max(10.0 * typical / BREACH, 1.0)
+        self.value = self.usual
         self.got_stuck = False
 
     @property
@@ -111,9 +116,42 @@ class PenaltyWeight:
             self.value = max(self.value / fall, 1.0)
         elif self.value >= HEAVIEST_WEIGHT:
             # Stuck: so high a price forbids every detour through worse plans.
-            self.value, self.got_stuck = self._usual, True
+            self.value, self.got_stuck = self.usual, True
         else:
             rise = _RISE if found_feasible and feasible_share else _STEEP_RISE
             if not found_feasible and self.value < self._outbidding:
                 rise = _LEAP  # Breaking a rule still costs less than leaving someone out.
             self.value = min(self.value * rise, HEAVIEST_WEIGHT)
+
+
+class HeldWeight(Struct):
+    """Steers the price while a search holds the fewest vehicles. A broken rule is then hard to
+    mend, so the price rises steeply, and stays above any at which the search has got lost."""
+
+    last_feasible: float  # the price when some step last began from a feasible plan
+    floor: float = 1.0
+    astray: int = 0  # generations since then
+    has_returned: bool = False  # in the last generation
+
+    @classmethod
+    def starting(cls, penalty: PenaltyWeight) -> "HeldWeight":
+        penalty.value, penalty.got_stuck = _HELD_START * penalty.usual, False
+        return cls(penalty.value)
+
+    @property
+    def is_lost(self) -> bool:
+        return self.astray >= _MOST_ASTRAY
+
+    def adapt(self, penalty: PenaltyWeight, feasible_share: float) -> None:
+        self.has_returned = bool(self.astray and feasible_share)
+        self.astray = 0 if feasible_share else self.astray + 1
+        factor = _HELD_RISE
+        if feasible_share:
+            self.last_feasible = penalty.value
+            factor = _HELD_FALL if feasible_share > _HELD_SHARE else _RISE
+        penalty.value = min(max(penalty.value * factor, self.floor), HEAVIEST_WEIGHT)
+
+    def fall_back(self, penalty: PenaltyWeight) -> None:
+        """For a search that goes on from an earlier feasible plan."""
+        penalty.value = self.floor = min(_HELD_MARGIN * self.last_feasible, HEAVIEST_WEIGHT)
+        self.last_feasible, self.astray, self.has_returned = self.floor, 0, False

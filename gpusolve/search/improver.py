@@ -25,6 +25,7 @@ _EXPLORING = 0.7  # of a run on tiles, in which fewer steps need be feasible
 _LIGHT_FEASIBLE_SHARE, _HEAVY_FEASIBLE_SHARE = 0.1, 0.65
 _LIGHT_HEAT, _HEAT_WITH_RELOADS = 2, 0.5
 _HEAT_WITH_CHOICES = 2  # where a move may also change a team, a day or an open depot
+_HELD_HEAT, _WHOLE_PLAN_INTERVAL = 2.5, 6  # while it holds the fewest vehicles
 # Under pressure, with no feasible plan yet, there is no cooling. One is then found soon or not for
 # very long, so the pressures start afresh once both of these have passed.
 _SEEKING_HEAT = 0.7
@@ -73,6 +74,7 @@ class Improver:
         self._typical_cost = self._factor * annealing.typical_cost(problem)
         top_prize = float(problem.layout.prizes.max()) * problem.units.money.scale
         self.penalty = annealing.PenaltyWeight(self._typical_cost, feasible_share, top_prize)
+        self.held: annealing.HeldWeight | None = None  # once it holds the fewest vehicles
         self.pressures = run.backend.zeros((plans, problem.layout.fleet.slots), np.int64)
         self.reordering = Reordering(run, population, steps) if problem.reorders else None
         self._records: tuple[Array, Array] | None = None
@@ -83,6 +85,16 @@ class Improver:
         """Whether each slot has a price of its own, which cannot mend a term's broken limit."""
         return self.penalty.got_stuck and not any(term.limits for term in self._run.problem.terms)
 
+    @property
+    def _leaves_tiles(self) -> bool:
+        """Tiles hide much of a long route with windows, which a tight fleet needs to see. Steps
+        under pressure work on the whole plan, even if all pressures are zero."""
+        run, layout = self._run, self._run.problem.layout
+        if not self.held or run.generation % _WHOLE_PLAN_INTERVAL:
+            return False
+        is_long = layout.visits > _USUAL_STOPS * layout.fewest_routes
+        return run.problem.screens and run.problem.timed and is_long
+
     @cached_property
     def _pressing(self) -> Kernels:
         """Most runs never need it."""
@@ -91,7 +103,7 @@ class Improver:
     @property
     def prices(self) -> dict[str, Any]:
         """Of infeasibility, as the kernels that take steps are told."""
-        plans = len(self.pressures) * self.presses
+        plans = len(self.pressures) * (self.presses or self._leaves_tiles)
         return {"weight": self.penalty.ticks, "pressures": self.pressures, "pressed_plans": plans}
 
     @property
@@ -115,7 +127,9 @@ class Improver:
             first = max(
                 last, annealing.first_temperature(steps / run.problem.layout.visits, run.warm)
             )
-            first *= max(self.extra_heat, _heat_of_routes(run.problem))
+            first *= max(
+                self.extra_heat, _heat_of_routes(run.problem), _HELD_HEAT * bool(self.held)
+            )
         share = annealing.temperature(first, last, run.fraction)
         if self.presses and not run.found_feasible:
             share = _SEEKING_HEAT
@@ -176,6 +190,11 @@ class Improver:
         if self.reordering and territories is None and rows == self._population:
             self.reordering.reorder(keys, scores, self.penalty.ticks)
 
+    def hold_fleet(self) -> None:
+        """From now on, its plans have as few vehicles as could be found."""
+        self.held = annealing.HeldWeight.starting(self.penalty)
+        self._run.backend.write(self.pressures, np.zeros(self.pressures.shape, np.int64))
+
     def adapt_penalty(self, keys: Array, steps: int | None = None) -> None:
         """Once a generation, after the last use of the present weight on these plans. `steps` are
         those of all rows since the last call, if not the usual number."""
@@ -184,9 +203,11 @@ class Improver:
         run.read_tally()
         feasible = int(run.counts[Tally.FEASIBLE_STEPS] - earlier)
         period = max(_GENERATIONS_PER_TRY, _STEPS_PER_TRY // self.steps)
-        if not self.presses:
+        share = feasible / (steps or self._population * self.steps)
+        if self.held:
+            self.held.adapt(self.penalty, share)
+        elif not self.presses:
             explores = run.problem.screens and run.found_feasible and run.fraction < _EXPLORING
-            share = feasible / (steps or self._population * self.steps)
             self.penalty.adapt(share, run.found_feasible, explores)
         elif run.found_feasible or run.generation % period:
             own = {"keys": keys, "pressures": self.pressures, "weight": self.penalty.ticks}

@@ -72,6 +72,10 @@ def brood_program(problem: Problem, record: Record) -> Program:
     return _stepping(problem, routing_program(problem, record, "crossover/brood"))
 
 
+def shedding_program(problem: Problem, record: Record) -> Program:
+    return routing_program(problem, record, "step/shed")
+
+
 def reordering_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, "tour/reorder")
 
@@ -104,4 +108,5 @@ def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     of_ga = (brood_program, stock_program, transplant_program)
     others = (pressure_program, reordering_program, small_moves_program, ant_program)
     general = [POPULATION, OPERATORS, REAL_KEYS]
-    return general + [make(problem, record) for make in (*makers, *of_ga, *others)]
+    every = (*makers, *of_ga, *others, shedding_program)
+    return general + [make(problem, record) for make in every]

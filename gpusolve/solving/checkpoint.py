@@ -86,6 +86,13 @@ class Checkpoint:
             self.identity["instance"] = today
         self.require_same({"instance": today}, path)
 
+    def require_goal(self, fewest_vehicles: bool, path: PathLike) -> None:
+        if bool(self.identity.get("fewest_vehicles")) != fewest_vehicles:
+            made = "without" if fewest_vehicles else "with"
+            raise InputError(
+                f"{path}: the checkpoint was made {made} fewest_vehicles; do the same, or {_FIX}"
+            )
+
     def require_rules(self, marks: dict[str, str], path: PathLike) -> None:
         saved = self.identity.get("rules") or {}
         if difference := rule_difference(saved, marks):

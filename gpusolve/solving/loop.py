@@ -18,6 +18,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Route
 from gpusolve.model.quantities import TOLERANCE
 from gpusolve.problem.arithmetic import COST
+from gpusolve.problem.keys import route_sizes
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.translation import keys_of, slots_needed
 from gpusolve.search.clock import Clock, Stopped
@@ -26,6 +27,7 @@ from gpusolve.search.run import Run
 from gpusolve.solving.checkpoint import Checkpoint, CheckpointWriter
 from gpusolve.solving.cooling import Cooling
 from gpusolve.solving.fingerprints import fingerprint
+from gpusolve.solving.lean_search import LeanSearch, can_shed
 from gpusolve.solving.options import Options, Progress
 from gpusolve.solving.sizing import choose_sizes
 from gpusolve.solving.starts import Start, better, if_feasible
@@ -53,19 +55,22 @@ class SearchLoop:
         backend: Backend,
         clock: Clock,
         given: Start,
+        surcharge: float = 0.0,
     ) -> None:
-        self.options, self.clock = options, clock
+        """Each route adds `surcharge` to the instance's objective, and no report includes that."""
+        self.options, self.clock, self._surcharge = options, clock, surcharge
         start, self.to_beat = given
         saved = Checkpoint.load(options.checkpoint) if options.checkpoint else None
         self._instance_id = fingerprint(instance) if options.checkpoint else ""
         self._writer = CheckpointWriter()
         if saved and options.checkpoint:
+            saved.require_goal(options.fewest_vehicles, options.checkpoint)
             saved.require_rules(instance.rule_marks, options.checkpoint)
             saved.require_instance(instance, self._instance_id, options.checkpoint)
             start, slots = None, saved.identity.get("slots", ())
         else:
             slots = slots_needed(instance, start) if start else ()
-        problem = Problem(instance, slots)
+        problem = Problem(instance, slots, can_shed(options.method))
         options.method.adapt(problem)
         clock.limit -= min(_FINISHING_SECONDS_PER_VISIT * problem.layout.visits, clock.limit / 2)
         start_keys = keys_of(problem, start) if start else None
@@ -78,6 +83,8 @@ class SearchLoop:
         self.sizes = self._choose_sizes(saved)
         own = options.method.resuming(self.parameters, saved.arrays) if saved else self.parameters
         self.algorithm = options.method(self.run, self.sizes, own)
+        improver = self.algorithm.improver
+        self._lean = LeanSearch(self.algorithm, improver) if problem.sheds and improver else None
         backend.finish_loading()
         self.history: list[list[float]] = []
         self.history_steps: list[int] = []  # taken by each point of `history`
@@ -114,7 +121,7 @@ class SearchLoop:
                 planned = self._planned_generations()
                 run.generation += 1
                 run.fraction = self._cooling.fraction(run.generation, planned)
-                self.algorithm.step()
+                (self._lean or self.algorithm).step()
         except Stopped:
             # Half a generation cannot be continued exactly, so the last checkpoint stands.
             self._report()
@@ -211,9 +218,11 @@ class SearchLoop:
         is_new = run.fetch_best()
         found = int(run.best_score[COST]) / run.problem.units.cost.scale
         if run.found_feasible and (objective is None or found <= objective):
-            objective = found
+            objective = found - self._surcharge_of_best()
         else:
             is_new = False
+            if self.to_beat:
+                objective = self.to_beat.objective - self._surcharge * len(self.to_beat.routes)
         if objective is not None and (is_new or not self.history):
             if len(self.history) >= _MOST_HISTORY:
                 del self.history[1:-1:2], self.history_steps[1:-1:2]
@@ -228,11 +237,18 @@ class SearchLoop:
             is True
         )
 
+    def _surcharge_of_best(self) -> float:
+        run = self.run
+        if not self._surcharge or run.best_keys is None:
+            return 0.0
+        return self._surcharge * int((route_sizes(run.problem.tables, run.best_keys) > 0).sum())
+
     def _identity(self) -> dict[str, Any]:
         layout = self.run.problem.layout
         return {
             "instance": self._instance_id,
             **({"rules": layout.instance.rule_marks} if layout.instance.rules else {}),
+            **({"fewest_vehicles": True} if self.options.fewest_vehicles else {}),
             "algorithm": self.options.method.name,
             "preset": self.options.preset,
             "seed": int(self.options.seed),
@@ -263,6 +279,7 @@ class SearchLoop:
             "history": self.history,
             "history_steps": self.history_steps,
             "numbers": self.algorithm.numbers(),
+            **({"lean": self._lean.state()} if self._lean else {}),
             "to_beat": msgspec.to_builtins(self.to_beat.routes if self.to_beat else ()),
         }
         arrays = {name: run.backend.download(array) for name, array in self._arrays().items()}
@@ -293,10 +310,12 @@ class SearchLoop:
             usual = [self._usual_steps(generation) for _, generation, _ in progress["history"]]
             self.history_steps = list(map(int, progress.get("history_steps", usual)))
             self.algorithm.restore(progress["numbers"])
+            if self._lean and "lean" in progress:
+                self._lean.restore(progress["lean"])
             routes = msgspec.convert(progress.get("to_beat", ()), tuple[Route, ...])
             if routes and (earlier := if_feasible(run.problem.instance, routes)):
                 self.to_beat = better(earlier, self.to_beat)
-        except (KeyError, TypeError, ValueError):
+        except (KeyError, TypeError, ValueError, OverflowError):
             raise InputError(
                 f"{path}: the checkpoint is damaged; delete it or name another file"
             ) from None

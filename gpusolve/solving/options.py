@@ -21,6 +21,7 @@ from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.solving.checkpoint import Checkpoint
+from gpusolve.solving.fewest_vehicles import refuse_conflicts
 from gpusolve.system.files import PathLike
 
 EXACT = "exact"
@@ -50,6 +51,7 @@ class Options:
     generations: int | None = None
     steps: int | None = None
     target: float | None = None
+    fewest_vehicles: bool = False
     population: int | None = None
     improve_steps: int | None = None
     seed: int = 1
@@ -75,6 +77,7 @@ class Options:
         for name in ("time_limit", "seconds_per_customer"):
             _require_number(name, getattr(self, name), "a number of seconds above 0", above=0)
         _require_number("target", self.target, "a finite number")
+        self._require_one_goal()
         _require_whole("steps", self.steps, 0, _MOST_STEPS)
         _require_whole("generations", self.generations, 0)
         _require_whole("improve_steps", self.improve_steps, 0)
@@ -152,6 +155,20 @@ class Options:
         steps = self._resumed.get("improve_steps") if steps is None else steps
         return self.method.published_population is None if steps is None else steps > 0
 
+    def _require_one_goal(self) -> None:
+        if not isinstance(self.fewest_vehicles, bool):
+            raise InputError(f"fewest_vehicles must be True or False, not {self.fewest_vehicles!r}")
+        if self.fewest_vehicles and self.is_exact:
+            raise InputError(
+                "fewest_vehicles does not apply to the algorithm exact; give vehicles a large "
+                "fixed_cost instead"
+            )
+        if self.fewest_vehicles and self.target is not None:
+            raise InputError(
+                "target would end the run however many vehicles the plan has; leave out either "
+                "it or fewest_vehicles"
+            )
+
     def _refuse_endless_steps(self) -> None:
         if self.steps and not (self.is_bounded_without_steps or self._improves):
             raise InputError(
@@ -193,7 +210,9 @@ class Options:
         return parsed
 
     def refuse_unsupported(self, instance: Instance) -> None:
-        """Raise for the first field that the method has no moves for."""
+        """Raise for the first field that the method has no moves for, or the goal no place."""
+        if self.fewest_vehicles:
+            refuse_conflicts(instance)
         if not self.method.arranges_orders and (field := next(_order_fields(instance), None)):
             is_preset = self.preset and self.method is PRESETS[self.preset]
             method = f"the preset {self.preset}" if is_preset else f"the algorithm {self.algorithm}"

@@ -27,6 +27,7 @@ from gpusolve.plan_files.files import read_routes
 from gpusolve.search.clock import Clock
 from gpusolve.search.doors import gather_doors
 from gpusolve.solving.checkpoint import instance_to_resume
+from gpusolve.solving.fewest_vehicles import with_surcharge
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress
@@ -52,6 +53,7 @@ def solve(
     generations: Whole | None = None,
     steps: Whole | None = None,
     target: Real | None = None,
+    fewest_vehicles: bool = False,
     population: Whole | None = None,
     improve_steps: Whole | None = None,
     seed: Whole = 1,
@@ -92,6 +94,7 @@ def solve_since(began: float, instance: Instance, options: Options) -> Plan:
         "seed": int(options.seed),
         "time_limit": seconds,
         **{name: kind(value) for name, (value, kind) in budgets.items() if value is not None},
+        **({"fewest_vehicles": True} if options.fewest_vehicles else {}),
         "version": __version__,
         "date": datetime.now(UTC).date().isoformat(),
         "processor": processor_name(),
@@ -183,11 +186,14 @@ def _search(
         times = {
             name: getattr(clock, name) for name in ("seconds", "cpu_seconds", "compile_seconds")
         }
-        return _with_run(plan, settings | counts | times)
+        own = check(instance, Plan(plan.routes)) if options.fewest_vehicles else plan
+        return _with_run(own, settings | counts | times)
 
     if not instance.customers:
         return finished(check(instance, Plan(())), None)
-    loop = SearchLoop(instance, options, backend, clock, _start(instance, options.start_from))
+    searched, surcharge = with_surcharge(instance) if options.fewest_vehicles else (instance, 0.0)
+    start = _start(searched, options.start_from)
+    loop = SearchLoop(searched, options, backend, clock, start, surcharge)
     run = loop.run
     try:
         with stop_deferred(clock.interrupt):
