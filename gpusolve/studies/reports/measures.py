@@ -14,7 +14,7 @@ from gpusolve.model.errors import InputError, suggestion
 from gpusolve.studies.sweeps.experiment import Experiment, InstanceFile, SweepRun
 from gpusolve.studies.sweeps.reading import problem_settings
 from gpusolve.studies.sweeps.record import RunRecord
-from gpusolve.studies.sweeps.results import Results, percent_above, primal_integral
+from gpusolve.studies.sweeps.results import Results, extra_vehicles, percent_above, primal_integral
 from gpusolve.studies.sweeps.settings import label
 from gpusolve.studies.sweeps.store import plan_file
 from gpusolve.studies.sweeps.tuning import PENALTY
@@ -41,6 +41,7 @@ class Sample:
     plans: Mapping[int, str]
     best_known: float | None
     best_found: float | None = None
+    best_vehicles: float | None = None
 
     @property
     def objectives(self) -> dict[int, float]:
@@ -108,17 +109,24 @@ class Sample:
     def routes(self) -> float | None:
         return mean(each.routes for each in self.records if each.feasible)
 
+    @property
+    def extra_vehicles(self) -> float | None:
+        return mean(extra_vehicles(each, self.best_vehicles) for each in self.records)
+
     def term(self, name: str) -> float | None:
         return mean((each.terms or {}).get(name) for each in self.records if each.feasible)
 
     def below_best_known(self) -> dict[int, float]:
-        """By seed, the objectives that beat the best-known value by more than its rounding."""
+        """By seed, the objectives that beat the best-known value by more than its rounding.
+        Where the record has its vehicles, those come first."""
         if self.best_known is None:
             return {}
         decimals = len(format_float_positional(self.best_known).partition(".")[2])
         rounding = min(0.5 / 10**decimals, _MOST_ROUNDING * self.best_known)
         rounding = max(rounding, 1e-9 * self.best_known)
-        return {seed: y for seed, y in self.objectives.items() if y < self.best_known - rounding}
+        extra = {each.seed: extra_vehicles(each, self.best_vehicles) or 0 for each in self.records}
+        record = 0, self.best_known - rounding
+        return {seed: y for seed, y in self.objectives.items() if (extra[seed], y) < record}
 
 
 Measure = Callable[[Sample], float | None]
@@ -171,6 +179,8 @@ def samples_of(results: Results, others: Sequence[Sample] = ()) -> list[Sample]:
     found: dict[tuple[InstanceFile, str], list[float]] = defaultdict(list)
     for sample in samples:
         found[sample.instance, sample.problem] += sample.objectives.values()
+    vehicles = results.best_vehicles()
+    samples = [replace(each, best_vehicles=vehicles[each.instance]) for each in samples]
     best = {block: min(objectives, default=None) for block, objectives in found.items()}
     samples.sort(key=lambda sample: (_natural(sample.name), sample.name, sample.variant))
     return [replace(each, best_found=best[each.instance, each.problem]) for each in samples]

@@ -17,7 +17,7 @@ from gpusolve.studies.reports.other_solvers import OtherSolvers
 from gpusolve.studies.reports.recognition import REPORT
 from gpusolve.studies.reports.swept_instances import SweptInstances
 from gpusolve.studies.reports.tables import ReportTable
-from gpusolve.studies.sweeps.best_known import read_best_known
+from gpusolve.studies.sweeps.best_known import read_best_known, read_best_vehicles
 from gpusolve.studies.sweeps.expectations import as_claims
 from gpusolve.studies.sweeps.grids import given_path
 from gpusolve.studies.sweeps.results import Results
@@ -93,7 +93,9 @@ def write_sweep_page(
     experiment, inputs = store.experiment(), dict.fromkeys(tables, "table of other runs")
     if best_known is not None:
         table = Path(given_path(best_known, "best_known"))
-        experiment = replace(experiment, best_known=read_best_known(table))
+        values = read_best_known(table)
+        vehicles = read_best_vehicles(table, experiment.all_settings())
+        experiment = replace(experiment, best_known=values, best_vehicles=vehicles)
         inputs[table] = "table of best-known values"
     guard = Guard(force, inputs)
     guard.require(path, REPORT)

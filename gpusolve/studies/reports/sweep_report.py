@@ -154,6 +154,11 @@ def _cautions(results: Results, samples: Sequence[Sample]) -> Iterator[str]:
         names = results.names()
         if unknown := [names[item] for item, best in results.best_known().items() if best is None]:
             yield f"There is no best-known value for {listing(unknown)}."
+    if any(record.settings.get("fewest_vehicles") for _, record in finished):
+        yield (
+            "These runs put the fewest vehicles first, but gaps, ranks and tests see only the "
+            "objective. Read them beside the routes."
+        )
     if len({record.version for _, record in finished}) > 1:
         yield "The runs come from several versions of gpusolve."
     machines = {(run.variant, record.machine) for run, record in finished if record.machine}

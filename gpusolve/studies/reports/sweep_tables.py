@@ -36,11 +36,12 @@ _OF_PLANS = {
     "routes": ReportColumn("routes", "Routes", amount),
 }
 _INTEGRAL = {"primal_integral": ReportColumn("primal_integral", "Primal integral", fixed(2))}
+_EXTRA = {"extra_vehicles": ReportColumn("extra_vehicles", "Extra vehicles", fixed(2))}
 _GAPS = "best_gap_percent", "mean_gap_percent"
 
 
 def summary_table(samples: Sequence[Sample]) -> ReportTable:
-    measures, groups = _MEASURES | _INTEGRAL, by_variant(samples)
+    measures, groups = _MEASURES | _INTEGRAL | _EXTRA, by_variant(samples)
     rows = [
         [
             *(group[0].setting, group[0].problem),
@@ -63,11 +64,11 @@ def summary_table(samples: Sequence[Sample]) -> ReportTable:
     )
     columns = [SETTING, PROBLEM, _RUNS, _FEASIBLE, *counts, *measures.values()]
     table = ReportTable("summary", "Summary", note, columns, rows)
-    return table.without_blank("problem", *_INTEGRAL, *_unknown(samples))
+    return table.without_blank("problem", *_INTEGRAL, *_EXTRA, *_unknown(samples))
 
 
 def instance_table(samples: Sequence[Sample]) -> ReportTable:
-    measures = _SPREAD | _MEASURES | _OF_PLANS
+    measures = _SPREAD | _MEASURES | _OF_PLANS | _EXTRA
     rows = [
         [
             *(sample.name, sample.setting, len(sample.records), len(sample.objectives)),
@@ -82,7 +83,7 @@ def instance_table(samples: Sequence[Sample]) -> ReportTable:
     )
     columns = [INSTANCE, SETTING, _RUNS, _FEASIBLE, *measures.values()]
     table = ReportTable("instances", "Instances", note, columns, rows)
-    return table.without_blank(*_OF_PLANS, *_unknown(samples))
+    return table.without_blank(*_OF_PLANS, *_EXTRA, *_unknown(samples))
 
 
 def record_tables(samples: Sequence[Sample]) -> Iterator[ReportTable]:

@@ -12,7 +12,7 @@ from gpusolve.formats.text import read_text
 from gpusolve.model.conforming import conform, refuse_unknown_fields
 from gpusolve.model.errors import InputError, located, suggestion
 from gpusolve.model.parts import DISTANCE_RULES
-from gpusolve.studies.sweeps.best_known import read_best_known
+from gpusolve.studies.sweeps.best_known import read_best_known, read_best_vehicles
 from gpusolve.studies.sweeps.expectations import Paper, as_claims
 from gpusolve.studies.sweeps.experiment import Experiment, require_within_limit, side_file
 from gpusolve.studies.sweeps.grids import (
@@ -122,6 +122,7 @@ def _parse(
         variants=_distinct(variants, fixed),
         seeds=seeds,
         best_known=read_best_known(best_known) if best_known else {},
+        best_vehicles=read_best_vehicles(best_known, all_settings) if best_known else {},
         side_files=digests,
         claims=as_claims(fields.get("claims", ())),
         paper=conform(fields["paper"], Paper, "paper") if "paper" in fields else None,

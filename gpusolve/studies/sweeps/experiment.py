@@ -82,6 +82,7 @@ class Experiment(Struct, frozen=True, kw_only=True):
     variants: tuple[Settings, ...]
     seeds: tuple[int, ...]
     best_known: dict[str, float]
+    best_vehicles: dict[str, float] = field(default_factory=dict)
     side_files: dict[str, str] = field(default_factory=dict)
     claims: tuple[str, ...] = ()
     paper: Paper | None = None

@@ -29,16 +29,20 @@ def manifest(experiment: Experiment) -> dict[str, Any]:
         files = side_files(settings).items()
         return settings | {option: short(file) for option, file in files}
 
+    def rekeyed(values: dict[str, float]) -> dict[str, float]:
+        return {
+            folded.get(name, name): value
+            for name, value in values.items()
+            if name in folded or not PurePath(name).is_absolute()
+        }
+
     portable = replace(
         experiment,
         instances=tuple(replace(each, file=short(each.file)) for each in experiment.instances),
         fixed=renamed(experiment.fixed),
         variants=tuple(map(renamed, experiment.variants)),
-        best_known={
-            folded.get(name, name): value
-            for name, value in experiment.best_known.items()
-            if name in folded or not PurePath(name).is_absolute()
-        },
+        best_known=rekeyed(experiment.best_known),
+        best_vehicles=rekeyed(experiment.best_vehicles),
         side_files={short(file): each for file, each in experiment.side_files.items()},
         given={},
     )

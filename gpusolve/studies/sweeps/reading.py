@@ -55,9 +55,8 @@ def reading_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def problem_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Those that shape the problem, and not the search."""
-    return {
-        key: each for key, each in settings.items() if key in READING_KINDS or key.startswith(RULE)
-    }
+    shaping = {*READING_KINDS, "fewest_vehicles"}
+    return {key: each for key, each in settings.items() if key in shaping or key.startswith(RULE)}
 
 
 def side_files(settings: Mapping[str, Any]) -> dict[str, str]:

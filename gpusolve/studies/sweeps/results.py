@@ -57,11 +57,15 @@ class Results:
         }
 
     def best_known(self) -> dict[InstanceFile, float | None]:
+        return self._looked_up(self.experiment.best_known)
+
+    def best_vehicles(self) -> dict[InstanceFile, float | None]:
+        return self._looked_up(self.experiment.best_vehicles)
+
+    def _looked_up(self, values: dict[str, float]) -> dict[InstanceFile, float | None]:
         return {
             # The value of a converted instance's source is that of another problem.
-            instance: look_up(
-                self.experiment.best_known, "" if instance.conversion else instance.file, name
-            )
+            instance: look_up(values, "" if instance.conversion else instance.file, name)
             for instance, name in self._own_names().items()
         }
 
@@ -69,6 +73,7 @@ class Results:
         terms = [f"term_{name}" for name in self.terms()]
         last = [self._distance_column if name == "distance" else name for name in _LAST_COLUMNS]
         fixed = [*_COLUMNS.split(), *PROPERTIES, *terms, *last]
+        fixed += ["extra_vehicles"] * bool(self.experiment.best_vehicles)
         return list(dict.fromkeys(["instance", "seed", *self.experiment.grid_keys, *fixed]))
 
     @property
@@ -84,7 +89,7 @@ class Results:
 
     def rows(self) -> list[dict[str, Any]]:
         names, best_known, columns = self.names(), self.best_known(), self.columns()
-        rows, distance_column = [], self._distance_column
+        rows, distance_column, vehicles = [], self._distance_column, self.best_vehicles()
         for run, record in self.finished():
             reference = best_known[run.instance]
             objective = record.objective if record.feasible else None
@@ -103,6 +108,7 @@ class Results:
                 "best_known": reference,
                 "gap_percent": percent_above(objective, reference),
                 "primal_integral": primal_integral(record, reference),
+                "extra_vehicles": extra_vehicles(record, vehicles[run.instance]),
                 "plan": plan_file(run.key) if record.status == "ok" or record.has_plan else None,
             }
             rows.append({column: known.get(column) for column in columns})
@@ -124,6 +130,12 @@ def percent_above(value: float | None, reference: float | None) -> float | None:
     if reference == 0:
         return 0.0 if value == 0 else None
     return 100 * (value - reference) / reference
+
+
+def extra_vehicles(record: RunRecord, reference: float | None) -> int | None:
+    if reference is None or record.routes is None or not record.feasible:
+        return None
+    return record.routes - round(reference)
 
 
 def primal_integral(record: RunRecord, reference: float | None) -> float | None:

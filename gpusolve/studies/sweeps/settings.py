@@ -26,6 +26,7 @@ _KINDS: dict[str, Any] = {
     "generations": int,
     "steps": int,
     "target": Number,
+    "fewest_vehicles": bool,
     "population": int,
     "improve_steps": int,
     "threads": int,
@@ -141,6 +142,8 @@ def command_line(settings: Settings) -> list[str]:
             words += ["--set", f"{key.removeprefix(_PARAMETER)}={spelt(value)}"]
         elif key.startswith(RULE):
             words += ["--rule", f"{key.removeprefix(RULE)}={spelt(value)}"]
+        elif key == "fewest_vehicles":
+            words += ["--fewest-vehicles"] if value else []
         elif key == "columns" and isinstance(value, dict):
             for heading, field in value.items():
                 words += ["--column", f"{heading}={field}"]
