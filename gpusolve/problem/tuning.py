@@ -40,7 +40,6 @@ SHEDDING_REMOVED, SHEDDING_FOCUS, FAR_SHEDDING_ODDS = 15, 20, 4
 
 # Sharing work between rows and plans.
 FAR_SLOTS = 8  # that a child of a large instance holds beside the near ones
-MOST_TRANSPLANTED, TRANSPLANTED_PART = 12, 3  # routes: at most so many, and one in so many
 
 # Reordering a long route.
 DEEPEST_CHAIN, MOST_WAITING, MOST_FLIPS = 12, 256, 1024

@@ -58,10 +58,11 @@ def pressure_program(problem: Problem, record: Record) -> Program:
 
 
 def _stepping(problem: Problem, program: Program) -> Program:
-    """The plainest steps fit few registers with no spills, which lets more warps run."""
+    """Fewer registers let more warps run. Timed tiles are held back by shared memory instead."""
     is_plain = not (problem.timed or problem.features or problem.has_patterns)
-    is_plain &= not (problem.layout.has_ends or problem.layout.has_profiles)
-    return replace(program, registers=128 if problem.on_tiles else 96) if is_plain else program
+    if is_plain and not (problem.layout.has_ends or problem.layout.has_profiles):
+        return replace(program, registers=128 if problem.on_tiles else 96)
+    return program if problem.on_tiles else replace(program, registers=168)
 
 
 def improvement_program(problem: Problem, record: Record) -> Program:
@@ -78,10 +79,6 @@ def shedding_program(problem: Problem, record: Record) -> Program:
 
 def reordering_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, "tour/reorder")
-
-
-def transplant_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, "crossover/transplant")
 
 
 def stock_program(problem: Problem, record: Record) -> Program:
@@ -105,7 +102,7 @@ def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     problem = Problem(instance)
     record = upload(problem, backend)
     makers = (evaluation_program, improvement_program, recombination_program)
-    of_ga = (brood_program, stock_program, transplant_program)
+    of_ga = (brood_program, stock_program)
     others = (pressure_program, reordering_program, small_moves_program, ant_program)
     general = [POPULATION, OPERATORS, REAL_KEYS]
     every = (*makers, *of_ga, *others, shedding_program)
