@@ -106,6 +106,10 @@ class Genetic(Algorithm[GaParameters]):
         stocks = len(self.keys) * whole.arrays + whole.scratch
         return Footprint(child.arrays + stocks // self.population, child.scratch)
 
+    def start(self) -> None:
+        self._planted = False  # A run that has shed vehicles starts again.
+        super().start()
+
     def step(self) -> None:
         if self.improver is None:
             self._breed()
