@@ -39,6 +39,7 @@ _WIDE_RUN: dict[str, Any] = {"generations": 2, "population": WIDE + 1, "improve_
 _SECTOR_RUN: dict[str, Any] = SHORT_RUN | {"population": 2}
 _STUCK_RUN: dict[str, Any] = {"generations": 40, "population": 1, "improve_steps": 1}
 _STAY_RUN: dict[str, Any] = {"generations": 1, "population": 1, "improve_steps": 400}
+_SHEDDING_RUN: dict[str, Any] = _STUCK_RUN | {"generations": 3, "fewest_vehicles": True}
 _SECTOR_CUSTOMERS, _TILE_CUSTOMERS = 500, 90
 
 
@@ -91,6 +92,7 @@ def _general_trials() -> dict[str, list[Trial]]:
             _run(_one_long_route(), IMPROVING_GA),
             _run(_overloaded(), _STUCK_RUN),
         ],
+        "dear vehicles": [_run(_overloaded(vans=3), _SHEDDING_RUN)],
         "the presets' operators": [
             _run(tiny, {"generations": 1, "population": 3}, preset=name, parameters=own)
             for name, own in _PRESETS.items()
@@ -122,8 +124,8 @@ def _one_long_route() -> Instance:
     return replace(generate("cvrp", LONG_ROUTE, 2), vehicles=[VehicleType("van", count=1)])
 
 
-def _overloaded() -> Instance:
-    """It has no feasible plan, though no quick proof shows that."""
+def _overloaded(vans: int = 2) -> Instance:
+    """Two vans cannot carry its loads, though no quick proof shows that."""
     customers = tuple(Customer(f"c{k}", k, 1, demand=2 + k / 8) for k in range(3))
-    van = VehicleType("van", count=2, capacity=4)
+    van = VehicleType("van", count=vans, capacity=4)
     return Instance(depots=(Depot("d", 0, 0),), customers=customers, vehicles=(van,))

@@ -92,7 +92,7 @@ class PenaltyWeight:
         self, typical: float, wanted_share: float = FEASIBLE_SHARE, top_prize: float = 0
     ) -> None:
         self._wanted_share, self._outbidding = wanted_share, top_prize / BREACH
-        self.usual = max(10.0 * typical / BREACH, 1.0)
+        self.usual = max(10.0 * float(typical) / BREACH, 1.0)
         self.value = self.usual
         self.got_stuck = False
 

@@ -53,6 +53,13 @@ def test_hard_cases_are_held_to_their_references(rows, tmp_path):
     assert [(row["seed"], float(row["gap"])) for row in found] == [("1", 0), ("2", 0)]
 
 
+def test_fewest_vehicles_are_held_to_their_records(rows, tmp_path):
+    path = shutil.copy(SAMPLES / "solomon.txt", tmp_path)
+    (tmp_path / "fewest_vehicles.csv").write_text("instance,vehicles,value\nsolomon,9,1000\n")
+    (row,) = rows("fewest_vehicles.py", path, "--seconds", "0.2")
+    assert (row["feasible"], float(row["reference"])) == ("True", 1000)
+
+
 def test_width_reports_a_method_with_and_without_its_operators(tmp_path):
     path = shutil.copy(SAMPLES / "capacity.vrp", tmp_path)
     (tmp_path / "best_known.csv").write_text("instance,value\ncapacity,40\n")
