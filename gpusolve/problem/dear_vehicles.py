@@ -12,12 +12,15 @@ _ROUTES_PER_VEHICLE = 5  # A dear vehicle costs as much as running so many route
 
 
 def has_dear_vehicles(layout: Layout) -> bool:
+    instance, cheapest = layout.instance, float(layout.per_type("fixed_cost").min())
+    counts = cheapest and instance.objective.cost and not instance.use_all_vehicles
+    return bool(counts and cheapest > dear_fixed_cost(layout))
+
+
+def dear_fixed_cost(layout: Layout) -> float:
     """Where the types' fixed costs differ much, two cheap vehicles may beat a dear one."""
-    instance, fixed = layout.instance, layout.per_type("fixed_cost")
-    if instance.use_all_vehicles or not fixed.all():
-        return False
-    saving = instance.objective.cost * float(fixed.min() - np.ptp(fixed))
-    return saving > _ROUTES_PER_VEHICLE * _running_cost(layout)
+    running = _ROUTES_PER_VEHICLE * _running_cost(layout) / layout.instance.objective.cost
+    return running + float(np.ptp(layout.per_type("fixed_cost")))
 
 
 def _running_cost(layout: Layout) -> float:

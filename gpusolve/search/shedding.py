@@ -1,7 +1,8 @@
 """Takes vehicles out of a feasible plan, one after another.
 
 No step frees a vehicle whose route is longer than a ruin. So the shortest route is emptied, and the
-rows try to make room for its visits. After each launch they all go on from the best row.
+rows try to make room for its visits. After each launch they all go on from the best row, and
+from what all have learnt of the visits that are hard to place.
 """
 
 from typing import Any
@@ -18,6 +19,7 @@ from gpusolve.search.run import Run
 
 _PURPOSE = 93
 _MOST_STEPS = 2000  # keeps a launch short
+_MOST_ABSENCES = 1 << 30  # rules out overflow
 _HEAT = 0.5
 _BURDEN, _STEPS_TAKEN = range(2)  # of a row's outcome
 
@@ -39,7 +41,7 @@ class Shedding:
             temperature=int(_HEAT * annealing.typical_cost(run.problem)),
         )
         self._pacer = run.new_pacer()
-        self._best_keys, self._best_absences = np.zeros(0, np.uint32), np.ones(visits, np.int32)
+        self._best_keys, self._shared_absences = np.zeros(0, np.uint32), np.ones(visits, np.int32)
         self.leanest: Ints = self._best_keys  # the feasible plan with the fewest routes
         self.routes = 0  # of that plan, once it has begun
         self._slot = 0  # whose visits wait
@@ -66,7 +68,7 @@ class Shedding:
         run, backend = self._run, self._run.backend
         start = {
             "start_keys": backend.upload(self._best_keys),
-            "start_absences": backend.upload(self._best_absences),
+            "start_absences": backend.upload(self._shared_absences),
         }
         self._pacer.run(
             self._rows,
@@ -76,7 +78,9 @@ class Shedding:
         run.steps += int(outcomes[:, _STEPS_TAKEN].sum())
         best = int(outcomes[:, _BURDEN].argmin())
         self._best_keys = backend.download(self._keys[best])
-        self._best_absences = backend.download(self._absences[best])
+        added = (backend.download(self._absences) - self._shared_absences).sum(axis=0)
+        total = np.minimum(self._shared_absences + added, _MOST_ABSENCES)
+        self._shared_absences = total.astype(np.int32)
         if outcomes[best, _BURDEN]:
             return False
         self.go_on_from(self._best_keys)
@@ -85,13 +89,17 @@ class Shedding:
 
     def state(self) -> dict[str, Any]:
         """As JSON values."""
-        arrays = {"leanest": self.leanest, "keys": self._best_keys, "absences": self._best_absences}
+        arrays = {
+            "leanest": self.leanest,
+            "keys": self._best_keys,
+            "absences": self._shared_absences,
+        }
         return {name: array.tolist() for name, array in arrays.items()}
 
     def restore(self, state: dict[str, Any]) -> None:
         if not state["leanest"]:
             return
-        dimension, visits = self._run.dimension, len(self._best_absences)
+        dimension, visits = self._run.dimension, len(self._shared_absences)
         self.go_on_from(np.array(state["leanest"], np.uint32).reshape(dimension))
         self._best_keys = np.array(state["keys"], np.uint32).reshape(dimension)
-        self._best_absences = np.array(state["absences"], np.int32).reshape(visits)
+        self._shared_absences = np.array(state["absences"], np.int32).reshape(visits)

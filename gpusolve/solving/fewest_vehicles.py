@@ -3,6 +3,7 @@
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.quantities import LARGEST
+from gpusolve.problem.dear_vehicles import dear_fixed_cost
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.units import COST_TICKS
 
@@ -21,7 +22,9 @@ def refuse_conflicts(instance: Instance) -> None:
 
 def with_surcharge(instance: Instance) -> tuple[Instance, float]:
     """The instance to search, and what each route adds to its objective."""
-    dearest_plan = COST_TICKS / Problem(instance).units.money.scale
-    extra = min(dearest_plan, LARGEST - max(each.fixed_cost for each in instance.vehicles))
+    problem = Problem(instance)
+    dearest_plan = COST_TICKS / problem.units.money.scale
+    extra = dearest_plan + dear_fixed_cost(problem.layout)
+    extra = min(extra, LARGEST - max(each.fixed_cost for each in instance.vehicles))
     vehicles = [replace(each, fixed_cost=each.fixed_cost + extra) for each in instance.vehicles]
     return replace(instance, vehicles=vehicles), extra * instance.objective.cost

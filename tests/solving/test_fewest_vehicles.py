@@ -56,11 +56,13 @@ def dear(instance):
 
 @pytest.mark.parametrize("population", [4, 40])
 @pytest.mark.parametrize("algorithm", ["ga", "pso", "de"])
-def test_a_route_longer_than_any_ruin_is_emptied(algorithm, population):
-    instance, own = two_towns(1e6, 60), SHORT | {"population": population}
-    plan = solve(instance, algorithm=algorithm, start_from=in_routes_of(45, instance), **own)
+def test_shedding_frees_vehicles_that_steps_do_not(monkeypatch, algorithm, population):
+    instance = dear(generate("windows", 200, 2))
+    own = SHORT | {"algorithm": algorithm, "population": population}
+    plan = solve(instance, **own)
+    monkeypatch.setattr("gpusolve.solving.loop.can_shed", lambda _: False)
     assert plan.feasible
-    assert len(plan.routes) == 3
+    assert len(plan.routes) < len(solve(instance, **own).routes)
 
 
 def test_the_objective_is_the_instances_own():
