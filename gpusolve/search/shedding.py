@@ -20,7 +20,7 @@ from gpusolve.search.run import Run
 _PURPOSE = 93
 _MOST_STEPS = 2000  # keeps a launch short
 _MOST_ABSENCES = 1 << 30  # rules out overflow
-_HEAT = 0.5
+_HEAT = 0.1
 _BURDEN, _STEPS_TAKEN = range(2)  # of a row's outcome
 
 
