@@ -169,7 +169,8 @@ def compared(instance, backend, start, **sizes):
 
 
 @pytest.mark.parametrize(
-    ("instance", "stops"), [(generate("windows", 40, 1), 1), (two_towns(), 15)]
+    ("instance", "stops"),
+    [(generate("windows", 40, 1), 1), pytest.param(two_towns(), 15, marks=pytest.mark.slow)],
 )
 def test_shedding_matches_its_twin(instance, stops):
     assert compared(instance, open_backend("cpu"), in_routes_of(stops, instance))["shed"]
