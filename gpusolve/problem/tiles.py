@@ -38,7 +38,7 @@ def suits_tiles(layout: Layout) -> bool:
 def tile_tables(layout: Layout, units: Units, fields: Fields) -> Fields:
     """`fields` are the problem's other tables."""
     is_symmetric = not (fields.get("transpose_offset") or layout.has_ends)
-    has_windows = layout.has_waiting or np.isfinite(layout.per_visit("deadline")).any()
+    has_windows = layout.has_waiting or bool(np.isfinite(layout.per_visit("deadline")).any())
     own = {
         "ranking_count": np.int32(len(fields["rankings"])),
         "ranking_shift": np.int32(max(0, layout.visits.bit_length() - _RANKING_BITS)),

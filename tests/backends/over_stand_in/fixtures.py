@@ -36,7 +36,9 @@ def backend(driver):
 def instant(driver, monkeypatch):
     """No launch takes any time."""
     for module in ("gpusolve.backends.pieces", "gpusolve.search.clock"):
-        clock = SimpleNamespace(perf_counter=lambda: 0.0, monotonic=lambda: 0.0)
+        clock = SimpleNamespace(
+            perf_counter=lambda: 0.0, monotonic=lambda: 0.0, process_time=lambda: 0.0
+        )
         monkeypatch.setattr(f"{module}.time", clock)
 
 
