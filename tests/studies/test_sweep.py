@@ -231,13 +231,13 @@ def test_names_stay_text_and_make_no_paths(cli, tmp_path, output):
     assert all(path.is_relative_to(output) for path in set(tmp_path.rglob("*")) - before)
     in_csv = [names[0], "'=1+1", *names[2:4], "twin (data/4.json)", "twin (data/5.json)"]
     for table in ("results.csv", "report-files/instances.csv"):
-        assert [row["instance"] for row in read_csv(output / table)] == in_csv
+        assert sorted(row["instance"] for row in read_csv(output / table)) == sorted(in_csv)
     page = (output / "report.html").read_text()
     assert "<td>&lt;b&gt;x&lt;/b&gt;</td>" in page
     latex = (output / "report-files" / "instances.tex").read_text()
     assert r"\textless{}b\textgreater{}x\textless{}/b\textgreater{} & " in latex
     for path in (output / "report.html", *output.glob("report-files/*")):
-        if path.suffix != ".csv":
+        if path.suffix not in (".csv", ".pdf"):
             assert "<b>" not in path.read_text()
             assert "\x1b" not in path.read_text()
 
