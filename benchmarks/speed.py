@@ -27,7 +27,7 @@ from gpusolve.search.clock import Clock
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import Options
 from gpusolve.solving.solver import solve_since
-from gpusolve.solving.starts import Start
+from gpusolve.solving.task import Task
 from gpusolve.system.extras import require
 
 
@@ -103,7 +103,7 @@ def _bytes_per_child(instance: Instance) -> int:
     backend = open_backend("cpu")
     options = Options(generations=2, population=2048, improve_steps=1)
     loop = SearchLoop(
-        instance, options, backend, Clock(backend, time.monotonic(), 0, None), Start()
+        Task(instance, options), options, backend, Clock(backend, time.monotonic(), 0, None)
     )
     loop.search()
     return sum(loop.algorithm.footprint())

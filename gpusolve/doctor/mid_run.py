@@ -12,7 +12,7 @@ from gpusolve.search.clock import Clock
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import Options, Progress
 from gpusolve.solving.solver import solve
-from gpusolve.solving.starts import Start
+from gpusolve.solving.task import Task
 
 GENERATIONS = 300
 WARM_UP = 3
@@ -48,7 +48,8 @@ def run_to_the_middle(
         return complete
 
     clock = Clock(backend, time.monotonic(), backend.compile_seconds, options.time_limit)
-    loop = SearchLoop(instance, replace(options, callback=steer), backend, clock, Start(start))
+    options = replace(options, callback=steer, start_from=start)
+    loop = SearchLoop(Task(instance, options), options, backend, clock)
     loop.search()
     return loop if complete else None
 

@@ -15,7 +15,7 @@ from gpusolve.model.errors import BackendError
 from gpusolve.search.clock import Clock
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import Options
-from gpusolve.solving.starts import Start
+from gpusolve.solving.task import Task
 
 CUSTOMERS = 37  # More than a warp has lanes, and no multiple of that.
 SHORT_RUN: dict[str, Any] = {"generations": 2, "population": 5, "improve_steps": 3}
@@ -55,5 +55,6 @@ def compare_scoring(backend: Backend) -> Mirror:
     mirror = run_self_test(backend)
     clock = Clock(mirror, time.monotonic(), 0.0, None)
     instance = generate("cvrp", CUSTOMERS, 1)
-    SearchLoop(instance, Options(**_PLAIN_RUN), mirror, clock, Start()).search()
+    options = Options(**_PLAIN_RUN)
+    SearchLoop(Task(instance, options), options, mirror, clock).search()
     return mirror

@@ -14,13 +14,8 @@ from gpusolve.algorithms.own.method import OwnMethod
 from gpusolve.backends import Backend
 from gpusolve.checking import obstacles
 from gpusolve.model.errors import InputError
-from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Route
 from gpusolve.model.quantities import TOLERANCE
-from gpusolve.problem.arithmetic import COST
-from gpusolve.problem.keys import route_sizes
-from gpusolve.problem.problem import Problem
-from gpusolve.problem.translation import keys_of, slots_needed
 from gpusolve.search.clock import Clock, Stopped
 from gpusolve.search.engine import Engine
 from gpusolve.search.run import Run
@@ -30,7 +25,7 @@ from gpusolve.solving.fingerprints import fingerprint
 from gpusolve.solving.lean_search import LeanSearch, can_shed
 from gpusolve.solving.options import Options, Progress
 from gpusolve.solving.sizing import choose_sizes, within_budget
-from gpusolve.solving.starts import Start, better, if_feasible
+from gpusolve.solving.task import Task
 
 _CHECKPOINT_SECONDS = 30.0
 _SECONDS_TO_END_A_GENERATION = 3.0  # after an interrupt, so that it can be saved
@@ -48,18 +43,9 @@ _log = logging.getLogger("gpusolve")
 
 
 class SearchLoop:
-    def __init__(
-        self,
-        instance: Instance,
-        options: Options,
-        backend: Backend,
-        clock: Clock,
-        given: Start,
-        surcharge: float = 0.0,
-    ) -> None:
-        """Each route adds `surcharge` to the instance's objective, and no report includes that."""
-        self.options, self.clock, self._surcharge = options, clock, surcharge
-        start, self.to_beat = given
+    def __init__(self, task: Task, options: Options, backend: Backend, clock: Clock) -> None:
+        self.task, self.options, self.clock = task, options, clock
+        instance, slots = task.searched, None
         saved = Checkpoint.load(options.checkpoint) if options.checkpoint else None
         self._instance_id = fingerprint(instance) if options.checkpoint else ""
         self._writer = CheckpointWriter()
@@ -67,14 +53,12 @@ class SearchLoop:
             saved.require_goal(options.fewest_vehicles, options.checkpoint)
             saved.require_rules(instance.rule_marks, options.checkpoint)
             saved.require_instance(instance, self._instance_id, options.checkpoint)
-            start, slots = None, saved.identity.get("slots", ())
-        else:
-            slots = slots_needed(instance, start) if start else ()
-        problem = Problem(instance, slots, can_shed(options.method))
+            slots = saved.identity.get("slots", ())
+        problem = task.problem(can_shed(options.method), slots)
         options.method.adapt(problem)
         clock.limit -= min(_FINISHING_SECONDS_PER_VISIT * problem.layout.visits, clock.limit / 2)
-        start_keys = keys_of(problem, start) if start else None
-        self.run = Run(Engine(problem, backend), clock, int(options.seed), start_keys)
+        engine = Engine(problem, backend)
+        self.run = Run(engine, clock, int(options.seed), None if saved else task.start_keys(engine))
 
         self.generations = options.generations
         if self.generations is None:
@@ -217,15 +201,12 @@ class SearchLoop:
 
     def _report(self) -> bool:
         """Note a new best plan, and tell the callback. True if it asks to stop."""
-        run, objective = self.run, self.to_beat.objective if self.to_beat else None
+        run, objective = self.run, None
         is_new = run.fetch_best()
-        found = int(run.best_score[COST]) / run.problem.units.cost.scale
-        if run.found_feasible and (objective is None or found <= objective):
-            objective = found - self._surcharge_of_best()
-        else:
-            is_new = False
-            if self.to_beat:
-                objective = self.to_beat.objective - self._surcharge * len(self.to_beat.routes)
+        if run.found_feasible and run.best_keys is not None:
+            objective = self.task.objective_of(run.problem, run.best_keys, run.best_score)
+        if objective is None:
+            is_new, objective = False, self.task.objective_to_beat
         if objective is not None and (is_new or not self.history):
             if len(self.history) >= _MOST_HISTORY:
                 del self.history[1:-1:2], self.history_steps[1:-1:2]
@@ -240,18 +221,12 @@ class SearchLoop:
             is True
         )
 
-    def _surcharge_of_best(self) -> float:
-        run = self.run
-        if not self._surcharge or run.best_keys is None:
-            return 0.0
-        return self._surcharge * int((route_sizes(run.problem.tables, run.best_keys) > 0).sum())
-
     def _identity(self) -> dict[str, Any]:
         layout = self.run.problem.layout
         return {
             "instance": self._instance_id,
             **({"rules": layout.instance.rule_marks} if layout.instance.rules else {}),
-            **({"fewest_vehicles": True} if self.options.fewest_vehicles else {}),
+            **self.task.identity,
             "algorithm": self.options.method.name,
             "preset": self.options.preset,
             "seed": int(self.options.seed),
@@ -283,7 +258,7 @@ class SearchLoop:
             "history_steps": self.history_steps,
             "numbers": self.algorithm.numbers(),
             **({"lean": self._lean.state()} if self._lean else {}),
-            "to_beat": msgspec.to_builtins(self.to_beat.routes if self.to_beat else ()),
+            "to_beat": msgspec.to_builtins(self.task.to_beat.routes if self.task.to_beat else ()),
         }
         arrays = {name: run.backend.download(array) for name, array in self._arrays().items()}
         self._writer.save(Checkpoint(self._identity(), progress, arrays), self.options.checkpoint)
@@ -315,9 +290,7 @@ class SearchLoop:
             self.algorithm.restore(progress["numbers"])
             if self._lean and "lean" in progress:
                 self._lean.restore(progress["lean"])
-            routes = msgspec.convert(progress.get("to_beat", ()), tuple[Route, ...])
-            if routes and (earlier := if_feasible(run.problem.instance, routes)):
-                self.to_beat = better(earlier, self.to_beat)
+            self.task.remember(msgspec.convert(progress.get("to_beat", ()), tuple[Route, ...]))
         except (KeyError, TypeError, ValueError, OverflowError):
             raise InputError(
                 f"{path}: the checkpoint is damaged; delete it or name another file"

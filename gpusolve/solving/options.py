@@ -59,6 +59,8 @@ class Options:
     device: int | None = None
     parameters: Mapping[str, Any] | None = None
     start_from: Plan | PathLike | None = None
+    now: float | str | None = None
+    move_cost: float | None = None
     checkpoint: PathLike | None = None
     callback: Callable[[Progress], object] | None = None
 

@@ -15,24 +15,22 @@ from gpusolve.algorithms.own.source import Function
 from gpusolve.backends import Backend
 from gpusolve.backends.machine import processor_name
 from gpusolve.checking import check
-from gpusolve.checking.own_rules import warn_of_idle_charges, warn_of_other_rules
+from gpusolve.checking.own_rules import warn_of_idle_charges
 from gpusolve.checking.wording import counted
-from gpusolve.model.arguments import require_instance, require_plan
-from gpusolve.model.conforming import conform, described
-from gpusolve.model.errors import BackendError, InputError, Interrupted, located
+from gpusolve.model.arguments import require_instance
+from gpusolve.model.conforming import described
+from gpusolve.model.errors import BackendError, InputError, Interrupted
 from gpusolve.model.instance import Instance
-from gpusolve.model.plan import Plan, Route
+from gpusolve.model.plan import Plan
 from gpusolve.model.quantities import Real, Whole
-from gpusolve.plan_files.files import read_routes
 from gpusolve.search.clock import Clock
 from gpusolve.search.doors import gather_doors
 from gpusolve.solving.checkpoint import instance_to_resume
-from gpusolve.solving.fewest_vehicles import with_surcharge
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress
 from gpusolve.solving.progress import progress_bar
-from gpusolve.solving.starts import Start, better, start_from
+from gpusolve.solving.task import Task
 from gpusolve.system.files import PathLike, require_writable
 from gpusolve.system.signals import stop_deferred, stoppable
 from gpusolve.system.version import __version__
@@ -61,6 +59,8 @@ def solve(
     device: Whole | None = None,
     parameters: Mapping[str, Any] | None = None,
     start_from: Plan | PathLike | None = None,
+    now: Real | str | None = None,
+    move_cost: Real | None = None,
     checkpoint: PathLike | None = None,
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
@@ -186,14 +186,11 @@ def _search(
         times = {
             name: getattr(clock, name) for name in ("seconds", "cpu_seconds", "compile_seconds")
         }
-        own = check(instance, Plan(plan.routes)) if options.fewest_vehicles else plan
-        return _with_run(own, settings | counts | times)
+        return _with_run(plan, settings | counts | times | plan.run)
 
     if not instance.customers:
         return finished(check(instance, Plan(())), None)
-    searched, surcharge = with_surcharge(instance) if options.fewest_vehicles else (instance, 0.0)
-    start = _start(searched, options.start_from)
-    loop = SearchLoop(searched, options, backend, clock, start, surcharge)
+    loop = SearchLoop(Task(instance, options), options, backend, clock)
     run = loop.run
     try:
         with stop_deferred(clock.interrupt):
@@ -207,7 +204,9 @@ def _search(
         keys = (
             gather_doors(run.engine, run.best_keys) if loop.sizes.improve_steps else run.best_keys
         )
-        plan = finished(better(run.engine.plan(keys), loop.to_beat), loop)
+        found = loop.task.result(run.engine, keys)
+        assert found
+        plan = finished(found, loop)
     except (KeyboardInterrupt, BackendError, InputError) as error:
         stopped = Interrupted() if isinstance(error, KeyboardInterrupt) else error
         is_users = isinstance(error, InputError)
@@ -216,9 +215,7 @@ def _search(
         if is_users:
             with suppress(BackendError):
                 run.fetch_best()
-        kept = loop.to_beat
-        if run.best_keys is not None:
-            kept = better(run.engine.plan(run.best_keys, on_host=True), kept)
+        kept = loop.task.result(run.engine, run.best_keys, on_host=True)
         stopped.plan = kept and finished(kept, loop)
         raise stopped from (error.__cause__ if is_users else None)
     if clock.interrupted:
@@ -241,19 +238,6 @@ def _as_json(parameters: Parameters) -> dict[str, Any]:
         enc_hook=lambda value: value.tolist() if hasattr(value, "tolist") else described(value),
     )
     return values
-
-
-def _start(instance: Instance, source: Plan | PathLike | None) -> Start:
-    if source is None:
-        return Start()
-    if isinstance(source, Plan):
-        require_plan(source, "start_from")
-        warn_of_other_rules(instance, source.rules)
-        return start_from(instance, Plan(conform(source.routes, tuple[Route, ...], "routes")))
-    plan = read_routes(source, instance, keep_unknown=True)
-    warn_of_other_rules(instance, plan.rules)
-    with located(source):
-        return start_from(instance, plan)
 
 
 def _with_run(plan: Plan, run: dict[str, Any]) -> Plan:
