@@ -24,6 +24,7 @@ _HOMES = {
     "formats.native.instances": "write_instance",
     "plan_files.files": "read_plan write_plan",
     "solving.solver": "solve",
+    "solving.many": "solve_many",
     "studies.pareto.tracing": "ParetoFront pareto",
     "plotting.plot": "plot",
     "studies.reports.reporting": "Report report",
@@ -69,6 +70,7 @@ __all__ = [
     "report",
     "simulate",
     "solve",
+    "solve_many",
     "sweep",
     "tune",
     "write_instance",
@@ -105,6 +107,7 @@ if TYPE_CHECKING:
     from gpusolve.plan_files.files import read_plan, write_plan
     from gpusolve.plotting.plot import plot
     from gpusolve.solving.evaluator import Evaluator
+    from gpusolve.solving.many import solve_many
     from gpusolve.solving.solver import solve
     from gpusolve.studies.pareto.tracing import ParetoFront, pareto
     from gpusolve.studies.reports.reporting import Report, report

@@ -28,8 +28,18 @@ def _publish(plan: RowPlan, row: int, keys: Ints, scores: Ints, links: Ints, tal
 
 
 def pool_patches(
-    ranks: slice, edits: Ints, sizes: Ints, ranking: Ints, waiting: Ints, pool: Ints, room: int
+    ranks: slice,
+    edits: Ints,
+    sizes: Ints,
+    ranking: Ints,
+    waiting: Ints,
+    pool: Ints,
+    room: int,
+    population: int,
+    ages: int,
+    generation: int,
 ) -> None:
+    pool = pool[generation % ages]
     for rank in range(ranks.start, ranks.stop):
         owner = ranking[rank]
         size = sizes[owner] if waiting[owner] and sizes[owner] < pool.shape[1] else 0

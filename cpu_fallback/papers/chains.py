@@ -1,6 +1,7 @@
 """Simulated annealing and local search, by small moves. Each trial is priced whole."""
 
 from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
+from gpusolve.cpu_fallback.papers.lots import listed_rows
 from gpusolve.cpu_fallback.papers.neighbourhood import make_small_move
 from gpusolve.cpu_fallback.route.pricing import survey
 from gpusolve.cpu_fallback.step.step import draw_threshold
@@ -105,14 +106,16 @@ def descend(
     move_count: int,
     reach: int,
     radius: int,
+    one_visit: int,
     first_step: int,
     end_step: int,
     weight: int,
     seed: int,
 ) -> None:
-    for nth, row in enumerate(chosen[listed].tolist(), listed.start):
+    offset = one_visit * Random(seed).below(p.visits) * reach * move_count
+    for nth, row in listed_rows(chosen, listed):
         walk, stream = Walk(p, keys[row]), Random(seed).fork(row)
-        for step in range(first_step, end_step):
+        for step in range(offset + first_step, offset + end_step):
             visit, rank = divmod(step // move_count, reach)
             if radius != NEVER and not _is_within(walk.plan, visit, rank, radius):
                 continue
@@ -132,8 +135,10 @@ def swap_best(
     first_step: int,
     end_step: int,
 ) -> None:
-    for nth, row in enumerate(chosen[listed].tolist(), listed.start):
+    for nth, row in listed_rows(chosen, listed):
         walk, best = Walk(p, keys[row]), offers[nth]
+        if not first_step:
+            best[:] = 0
         for visit in range(first_step, min(end_step, p.visits)):
             if (slot := walk.plan.slot_of[visit]) == UNROUTED:
                 continue

@@ -2,6 +2,7 @@
 
 from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
 from gpusolve.cpu_fallback.papers.dealing import deal
+from gpusolve.cpu_fallback.papers.lots import listed_rows
 from gpusolve.cpu_fallback.papers.neighbourhood import neighbour_on, put_after
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.keys import encode
@@ -15,7 +16,7 @@ def deal_visits(rows: slice, p: Tables, keys: Ints, seed: int) -> None:
 
 
 def pull_nearest(listed: slice, p: Tables, keys: Ints, chosen: Ints, seed: int) -> None:
-    for row in chosen[listed].tolist():
+    for _, row in listed_rows(chosen, listed):
         plan, visit = RowPlan.of(p, keys[row]), Random(seed).fork(row).below(p.visits)
         if p.customers > 1 and plan.slot_of[visit] != UNROUTED:
             nearest = neighbour_on(plan, visit, 1, int(p.slot_day[plan.slot_of[visit]]))
@@ -25,7 +26,7 @@ def pull_nearest(listed: slice, p: Tables, keys: Ints, chosen: Ints, seed: int) 
 
 
 def move_outlier(listed: slice, p: Tables, keys: Ints, chosen: Ints, points: Ints) -> None:
-    for row in chosen[listed].tolist():
+    for _, row in listed_rows(chosen, listed):
         plan = RowPlan.of(p, keys[row])
         _move_outlier(plan, points.astype(int))
         keys[row] = encode(p, plan.batch())

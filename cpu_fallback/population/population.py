@@ -4,6 +4,7 @@ import numpy as np
 
 from gpusolve.problem.arithmetic import COST, Ints, beats, ranking_keys
 from gpusolve.problem.randomness import Random, Streams
+from gpusolve.problem.state import State
 from gpusolve.problem.tally import Tally, count_tries
 
 
@@ -58,6 +59,10 @@ def cull(
     keys[losers], scores[losers] = keys[winners], scores[winners]
 
 
+def copy_rows(rows: slice, keys: Ints, sources: Ints, dimension: int) -> None:
+    keys[rows] = sources[rows]
+
+
 def keep_best(
     rows: slice,
     keys: Ints,
@@ -66,7 +71,13 @@ def keep_best(
     champion_score: Ints,
     population: int,
     dimension: int,
+    words: Ints,
+    evaluations: int,
+    steps: int,
 ) -> None:
+    state = State.from_buffer(words.data)
+    state.evaluations += evaluations
+    state.steps += steps
     best = np.lexsort(ranking_keys(scores[:population], 0)[::-1])[0]
     if beats(scores[best], champion_score):
         champion[:], champion_score[:] = keys[best], scores[best]

@@ -6,8 +6,8 @@ from msgspec import Meta
 
 from gpusolve.algorithms.base import VARIATION, Algorithm, Parameters, Share, Sizes
 from gpusolve.algorithms.colony import Colony
+from gpusolve.algorithms.sorter import Sorter
 from gpusolve.backends import Array
-from gpusolve.search import programs
 from gpusolve.search.run import Run
 
 _PLAIN_ANTS = 16
@@ -34,15 +34,14 @@ class AntColony(Algorithm[AcoParameters]):
         rows = self.population
         self.survivors = max(1, rows - int(parameters.culled_share * rows)) if self.improver else 0
         self.colony = Colony(run, rows)
-        self.operators = run.engine.load(programs.OPERATORS)
-        self.spare = run.engine.new_keys(rows), run.engine.new_scores(rows)
+        self._sorter = Sorter(run, rows)
 
     @classmethod
     def default_sizes(
         cls, run: Run, population: int | None, steps: int | None, most_rows: int
     ) -> Sizes:
         if steps == 0 and population is None:
-            population = min(max(_PLAIN_ANTS, run.wave), most_rows)
+            population = min(max(_PLAIN_ANTS, run.allowance.rows), most_rows)
         return super().default_sizes(run, population, steps, most_rows)
 
     def step(self) -> None:
@@ -57,18 +56,8 @@ class AntColony(Algorithm[AcoParameters]):
         self.colony.reinforce(run.champion, run.champion_score, own.evaporation)
 
     def _put_best_first(self) -> None:
-        rows = self.keys, self.scores
         self.run.rank(self.scores, self.ranking, self.weight)
-        self.operators.launch(
-            "gather",
-            self.population,
-            keys=self.keys,
-            scores=self.scores,
-            ranking=self.ranking,
-            new_keys=self.spare[0],
-            new_scores=self.spare[1],
-        )
-        (self.keys, self.scores), self.spare = self.spare, rows
+        self._sorter.take((self.keys, self.scores), self.ranking, (self.keys, self.scores))
 
     def arrays(self) -> dict[str, Array]:
         return super().arrays() | {"pheromone": self.colony.pheromone}

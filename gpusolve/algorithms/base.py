@@ -1,13 +1,14 @@
 """What every algorithm has: parameters, a population, and a `step` that makes a generation."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from msgspec import Meta, Struct
 
-from gpusolve.backends import Array
+from gpusolve.algorithms.sizes import default_steps, fewest_rows
+from gpusolve.backends import Array, Scalar
 from gpusolve.problem.arithmetic import VIOLATION
 from gpusolve.problem.first_plan import first_plan_keys
 from gpusolve.problem.problem import Problem
@@ -21,11 +22,9 @@ Heat = Annotated[float, Meta(ge=1e-9, le=1e3)]
 
 VARIATION = 2  # the first purpose of a seed that is an algorithm's to use
 WIDE = 32  # from this many rows on, `pso` and `de` work in patches
-_SELECTION = 99
+_SELECTION = 15
 _PLAIN_POPULATION = 128
-_CARD_WIDE = 256
-_RIVALS = (200, 8), (450, 4)  # up to so many visits, so many plans
-_ENOUGH_ON_TILES = 24_000  # steps in a generation
+_MOST_VISITS_OF_SMALL = 200
 _MOST_SHARING = 4  # rows that share the steps of one, as `de`'s do on one thread
 _MIGRATION_INTERVAL, _MIGRATING_PART = 10, 0.2
 
@@ -85,6 +84,7 @@ class Algorithm(ABC, Generic[Own]):
     # Defaults of earlier releases, which a run that was started under them keeps when it resumes.
     former_defaults: ClassVar[Mapping[str, object]] = {}
     default_generations: ClassVar[int | None] = None
+    is_recorded: ClassVar[bool] = True  # False if `step` needs the host in every generation
     counted: ClassVar[Mapping[str, Tally]] = {}  # its names for the operators that it reports on
 
     def __init__(
@@ -100,6 +100,7 @@ class Algorithm(ABC, Generic[Own]):
             )
         self.keys, self.scores = run.engine.new_keys(plans), run.engine.new_scores(plans)
         self.ranking = run.backend.zeros(plans, np.int32)
+        self._migrates = run.steering.schedule(_MIGRATION_INTERVAL)
 
     @staticmethod
     def adapt(problem: Problem) -> None:
@@ -131,19 +132,22 @@ class Algorithm(ABC, Generic[Own]):
         """Fill in what the user left open, with at most `most_rows` individuals. A method that
         needs more rows than another gives each fewer steps, so that generations compare."""
 
-        def rows(fewest: int) -> int:
-            waves = -(-fewest // run.wave) * run.wave
-            return min(max(run.wave, _PLAIN_POPULATION) if steps == 0 else waves, most_rows)
+        problem, allowance = run.problem, run.allowance
 
-        usual = population or rows(_fewest_rows(run.problem))
+        def rows(fewest: int) -> int:
+            waves = -(-fewest // allowance.rows) * allowance.rows
+            return min(max(allowance.rows, _PLAIN_POPULATION) if steps == 0 else waves, most_rows)
+
+        usual = population or rows(fewest_rows(problem, allowance))
         if population is None:
             population = max(cls.least_population, usual, rows(cls.fewest_by_default))
         if steps is None:
-            steps = usual * _default_steps(run, usual) // population
+            each = -(-default_steps(problem, allowance, usual) // _MOST_SHARING) * _MOST_SHARING
+            steps = usual * each // population
         return Sizes(int(population), int(steps))
 
     @property
-    def weight(self) -> int:
+    def weight(self) -> Scalar:
         """The price of infeasibility by which rows are compared."""
         return self.improver.penalty.ticks if self.improver else FEASIBILITY_FIRST
 
@@ -164,12 +168,24 @@ class Algorithm(ABC, Generic[Own]):
         self.run.evaluate(keys, scores)
 
     @abstractmethod
-    def step(self) -> None: ...
+    def step(self) -> None:
+        """A generation's launches. Mostly they are recorded once and then played, so whatever
+        changes must be a live number or a gate, or else show in `version`."""
+
+    @property
+    def version(self) -> Hashable | None:
+        """A recording of `step` holds while this stays the same. With None, none does."""
+        needs_host = not self.is_recorded or (self.improver and self.improver.presses)
+        return None if needs_host else 0
+
+    def attend(self) -> None:
+        """Before a generation: the host's part, for which a kernel has paused the run."""
+        return
 
     def has_converged(self) -> bool:
         return False
 
-    def select(self, trials: Array, trial_scores: Array, tolerance: int = 0) -> None:
+    def select(self, trials: Array, trial_scores: Array, tolerance: Scalar = 0) -> None:
         """Each trial takes its row's place, unless it is worse by more than `tolerance` allows."""
         self.run.launch(
             "replace",
@@ -190,21 +206,24 @@ class Algorithm(ABC, Generic[Own]):
 
         Several tribes are culled only now and then, and first across all, so that good ones spread.
         """
-        run, rows, members = self.run, self.population, -(-self.population // tribes)
-        is_due = tribes == 1 or run.generation % _MIGRATION_INTERVAL == 0
-        if is_due and tribes > 1:
+        run, rows = self.run, self.population
+
+        def copy_survivors(share: float, tribes: int) -> None:
+            members = -(-rows // tribes)
+            survivors = max(1, members - int(share * members)) * tribes
+            ranked = {"keys": self.keys, "scores": self.scores, "ranking": self.ranking}
+            run.launch("cull", rows, survivors=survivors, **ranked)
+
+        def migrate() -> None:
             self.cull(share * _MIGRATING_PART)
+
+        if tribes > 1:
+            run.steering.when(self._migrates, migrate)
         run.rank(self.scores, self.ranking, self.weight, tribes)
-        if not is_due:
-            return
-        run.launch(
-            "cull",
-            rows,
-            keys=self.keys,
-            scores=self.scores,
-            ranking=self.ranking,
-            survivors=max(1, members - int(share * members)) * tribes,
-        )
+        if tribes > 1:
+            run.steering.when(self._migrates, lambda: copy_survivors(share, tribes))
+        else:
+            copy_survivors(share, 1)
 
     def improve_survivors(self, culled_share: float) -> None:
         """If improvement is on, cull the rows and improve them all."""
@@ -231,54 +250,27 @@ class Algorithm(ABC, Generic[Own]):
         """The rest of its state, as JSON values."""
         if self.improver is None:
             return {}
-        return {"penalty": self.improver.penalty.value, "stuck": self.improver.penalty.got_stuck}
+        price = self.improver.penalty.price
+        return {"penalty": price.value, "stuck": bool(price.stuck)}
 
     def restore(self, numbers: dict[str, Any]) -> None:
+        """Into the host's copy of the run's state."""
         if self.improver:
-            self.improver.penalty.value = float(numbers["penalty"])
-            self.improver.penalty.got_stuck = bool(numbers.get("stuck"))
+            price = self.improver.penalty.price
+            price.value, price.stuck = float(numbers["penalty"]), bool(numbers.get("stuck"))
+            self.improver.melt_start()
 
+    def resume(self) -> None:
+        """In place of `start`, once its arrays and numbers are back."""
+        return
 
-def default_rivals(problem: Problem) -> int:
-    """How many plans a few threads work on by turns. Which route goes where freezes early, so on a
-    small instance the best of several beats one that takes all the steps."""
-    visits = problem.layout.visits
-    if not problem.screens or problem.shakes or problem.reorders:
-        return 1
-    return next((rivals for most, rivals in _RIVALS if visits <= most), 1)
+    def close(self) -> None:
+        """The run has ended."""
+        return
 
 
 def _is_small_on_tiles(problem: Problem) -> bool:
-    return problem.screens and problem.layout.visits <= _RIVALS[0][0]
-
-
-def _fewest_rows(problem: Problem) -> int:
-    """With features, one long chain beats two short ones, unless depots are the hard part."""
-    if problem.screens and not problem.shakes:
-        return default_rivals(problem)
-    return 2 if problem.is_classic or (problem.shakes and not problem.rules) else 1
-
-
-def _default_steps(run: Run, population: int) -> int:
-    """Enough to dwarf the decoding of a row, and few enough to leave hundreds of generations."""
-    problem = run.problem
-    if run.backend.name in ("numpy", "emulated"):
-        return 12
-    steps = max(2000, 4 * problem.layout.visits)
-    if problem.is_light and not problem.defines["REDRIVES"]:
-        steps //= 2 if problem.features else 1
-    elif problem.features:
-        steps //= 4 if problem.opens_depots and not problem.rules else 8
-    # A small plan changes whole in few steps, and its prices must keep up.
-    steps = min(steps, max(250, problem.layout.visits**2 // 8))
-    if problem.screens and population < WIDE:
-        # They are quicker, though a large instance still needs its hundreds of generations.
-        steps = min(8 * steps, max(_ENOUGH_ON_TILES, 2 * steps)) // default_rivals(problem)
-    # A wide population makes up in rows for what it lacks in steps. With fewer, a modelled GPU
-    # spends much of a generation on merging and on waiting for its slowest rows.
-    fewest = 200 + problem.layout.visits // 50 if population >= _CARD_WIDE else 50
-    steps = min(steps, max(fewest, 8 * steps // population))
-    return -(-steps // _MOST_SHARING) * _MOST_SHARING
+    return problem.screens and problem.layout.visits <= _MOST_VISITS_OF_SMALL
 
 
 def chance(probability: float) -> int:

@@ -1,13 +1,12 @@
 """Lets many rows work on one plan, so that a wide population does the work of a long chain."""
 
-import math
 from functools import partial
 
 import numpy as np
 
 from gpusolve.algorithms.base import Footprint
 from gpusolve.backends import Array
-from gpusolve.problem.problem import Problem
+from gpusolve.problem.state import Source
 from gpusolve.problem.tally import Tally
 from gpusolve.search import programs
 from gpusolve.search.improver import Improver
@@ -15,25 +14,14 @@ from gpusolve.search.run import Run
 
 _LINK_WORDS, EDIT_WORDS = 6, 7  # as in stock.cuh and patch.cuh
 _LEAST_ROOM = 1024  # nodes that a child of a large instance can hold
-_GROWING, _BIDDING = 90, 91  # purposes of seeds
+_GROWING, _BIDDING = 10, 11  # purposes of seeds
 _FOCUS, _FOCUS_ON_TILES, _MEAN_REMOVED = 6, 12, 12
 _ROUNDS = 6
-_SMALLEST_TRIBE = 8
-_ROWS_PER_ROUTE = 3  # A round merges only one patch into a route, so more would be lost.
 # Taking the best of many patches cools a plan, so a wide search starts hotter than a chain. On
 # tiles, whose patches have more steps, that does harm.
 _EXTRA_HEAT = 2.5
 # Factors on the temperature: of a child's first and last steps, and of merging.
 _FIRST_HEAT, _LAST_HEAT, _MERGING_HEAT = 2.0, 0.75, 0.15
-
-
-def default_tribes(problem: Problem, rows: int) -> int:
-    """Into how many groups of relatives a wide population falls. A small plan has room for few
-    patches at once, and gains from rivals. A large one needs many, and its rivals differ little."""
-    size = math.isqrt(problem.layout.visits**3 * rows) // 11_000
-    if problem.layout.only_load_binds and not problem.reorders:
-        size = min(size, _ROWS_PER_ROUTE * int(problem.layout.fewest_routes))
-    return max(1, rows // max(size, _SMALLEST_TRIBE))
 
 
 class Broods:
@@ -60,9 +48,19 @@ class Broods:
         self._kernels = run.engine.load(programs.brood_program).share(**shared)
         self.stock_kernels = run.engine.load(programs.stock_program).share(**shared)
         self._room = self._scratch = 0
-        self._rounds = _ROUNDS if stocks < rows else 1
-        improver.rows_per_plan = rows // tribes
-        improver.extra_heat = 1 if run.problem.screens else _EXTRA_HEAT
+        rounds = _ROUNDS if stocks < rows else 1
+        self._rounds = [run.steering.dial(Source.GENERATION, rounds, nth) for nth in range(rounds)]
+        self._first_heat, self._merging_heat = map(improver.heat, (_FIRST_HEAT, _MERGING_HEAT))
+        self._cooling = improver.heat((_FIRST_HEAT - _LAST_HEAT) / improver.steps)
+        improver.share_plans(rows // tribes, 1 if run.problem.screens else _EXTRA_HEAT)
+
+    @property
+    def room(self) -> int:
+        """A child of a large instance has room for at least eight of the longest routes so far."""
+        if not self._run.problem.is_large:
+            return self._nodes
+        longest = int(self._run.counts[Tally.LONGEST_ROUTE])
+        return min(self._nodes, max(_LEAST_ROOM, 8 << longest.bit_length()))
 
     def plant(self, keys: Array, scores: Array) -> None:
         """Make stocks of these keys. Needed again whenever something else has changed them."""
@@ -72,7 +70,6 @@ class Broods:
         """Let every child make its patch, and rank the patches."""
         run, improver = self._run, self._improver
         self._make_room()
-        first, last = (int(heat * improver.temperature) for heat in (_FIRST_HEAT, _LAST_HEAT))
         launch = partial(
             self._kernels.launch,
             "grow",
@@ -83,31 +80,30 @@ class Broods:
             ),
             mean_removed=_MEAN_REMOVED,
             stay=improver.stay,
-            temperature=first,
-            cooling=(first - last) // improver.steps,
+            temperature=self._first_heat,
+            cooling=self._cooling,
             seed=run.seed(_GROWING),
             **improver.prices,
         )
-        try:
-            self._pacer.run_steps(self._rows, improver.steps, launch, improver.stay)
-        finally:
-            run.evaluations += self._pacer.rows_done
-            run.steps += self._pacer.steps_done
+        self._pacer.run_steps(self._rows, improver.steps, launch, improver.stay)
         run.rank(self._changes, self._ranking, improver.penalty.ticks, self._tribes)
 
     def merge(self, keys: Array, scores: Array) -> None:
         run, improver, rows = self._run, self._improver, self._rows
-        heat, seed = int(_MERGING_HEAT * improver.temperature), run.seed(_BIDDING)
+        heat, seed = self._merging_heat, run.seed(_BIDDING)
         launch = partial(self._kernels.launch, weight=improver.penalty.ticks)
-        for number in range(run.generation * self._rounds, (run.generation + 1) * self._rounds):
+        for number in self._rounds:
             launch("bid", rows, round=number, temperature=heat, seed=seed)
             launch("merge", rows, round=number, stock_keys=keys, stock_scores=scores)
         if run.problem.terms:
             run.engine.evaluate(len(keys), keys, scores)
-        run.keep_best(keys, scores, len(keys))
+        run.keep_best(keys, scores, len(keys), evaluations=rows, steps=rows * improver.steps)
         if improver.reordering:
             improver.reordering.reorder(keys, scores, improver.penalty.ticks)
             self.plant(keys, scores)
+        if self._room < self._nodes:
+            longest = run.tally[Tally.LONGEST_ROUTE :]
+            run.steering.launch("call_host_from", value=longest, limit=self._room // 8)
 
     def footprint(self) -> Footprint:
         """Of a child, with its share of the stocks' links."""
@@ -116,16 +112,10 @@ class Broods:
         return Footprint(4 * words, max(self._scratch, self._improver.scratch_bytes))
 
     def _make_room(self) -> None:
-        """A child of a large instance has room for at least eight of the longest routes so far."""
-        run, room = self._run, self._nodes
-        if run.problem.is_large:
-            longest = int(run.counts[Tally.LONGEST_ROUTE])
-            room = min(room, max(_LEAST_ROOM, 8 << longest.bit_length()))
+        run, room = self._run, self.room
         if room == self._room:
             return
-        self._room, size = room, run.backend.zeros(2, np.int64)
-        self._kernels.launch("measure_scratch", 1, bytes=size, room=room)
+        self._room, self._scratch = room, run.engine.scratch_of(self._kernels, room=room)
         edits = run.backend.zeros((self._rows, room, EDIT_WORDS), np.int32)
-        self._scratch = int(run.backend.download(size)[0])
         self._kernels.share(room=room, edits=edits, scratch=self._scratch)
         self.stock_kernels.share(room=room, edits=edits)

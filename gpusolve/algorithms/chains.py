@@ -9,8 +9,9 @@ from gpusolve.algorithms.base import VARIATION
 from gpusolve.algorithms.small_moves import Neighbourhood
 from gpusolve.backends import Array
 from gpusolve.problem.arithmetic import HOTTEST, NEVER, RATE_BITS
-from gpusolve.problem.moves import SmallMove
+from gpusolve.problem.moves import FEASIBLE_STEPS, SmallMove
 from gpusolve.search import programs
+from gpusolve.search.annealing import PenaltyWeight
 from gpusolve.search.run import Run
 
 # Keeping a record costs time in proportion to the visits, so on large instances only a
@@ -32,18 +33,20 @@ class Chains:
         row = np.array([int(min(temperature, HOTTEST)), 0, 0], np.int64)
         self._run.backend.write(self.state, np.tile(row, (self._rows, 1)))
 
-    def total(self, column: int) -> int:
-        return int(self._run.backend.download(self.state)[:, column].sum())
+    def column(self, column: int) -> Array:
+        """The chains' words, from the first chain's in that column on."""
+        return self.state.reshape(-1)[column:]
 
     def advance(
         self,
         keys: Array,
         scores: Array,
         moves: int,
-        weight: int,
+        penalty: PenaltyWeight,
         cooling: float = 1.0,
         most_rejections: int = NEVER,
     ) -> None:
+        """The penalty then adapts to the share of the moves that began from a feasible plan."""
         run = self._run
         launch = partial(
             self._kernels.launch,
@@ -57,13 +60,15 @@ class Chains:
             first_watched=max(0, moves - 1 - _WATCHED_WORK // run.problem.layout.visits),
             cooling=int(cooling * 2**RATE_BITS),
             most_rejections=most_rejections,
-            weight=weight,
+            weight=penalty.ticks,
             seed=run.seed(VARIATION),
             **self._neighbourhood.arguments,
         )
-        try:
-            self._pacer.run_steps(self._rows, moves, launch)
-        finally:
-            run.evaluations += self._pacer.rows_done
-            run.keep_best(self._records, self._record_scores, self._pacer.rows_done)
-            run.keep_best(keys, scores, self._pacer.rows_done)
+
+        def keep_best(done: int, _: int) -> None:
+            run.keep_best(self._records, self._record_scores, done)
+            run.keep_best(keys, scores, done, evaluations=done)
+
+        self._pacer.run_steps(self._rows, moves, launch, then=keep_best)
+        counts = self.column(FEASIBLE_STEPS)
+        penalty.adapt(counts, self._rows * moves, self._rows, self.state.shape[1])

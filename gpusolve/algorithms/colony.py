@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gpusolve.algorithms.base import chance
-from gpusolve.backends import Array
-from gpusolve.problem.arithmetic import COST, NEVER, Ints
+from gpusolve.backends import Array, Scalar
+from gpusolve.problem.arithmetic import NEVER, Ints
 from gpusolve.problem.places import distance
 from gpusolve.problem.problem import Problem
 from gpusolve.search import programs
@@ -32,15 +32,26 @@ class Colony:
         wants_even = instance.use_all_vehicles or weights.makespan or weights.imbalance
         self._shares_work = bool(wants_even) and not fills_vehicles
         self.pheromone = run.backend.upload(np.ones((p.visits, self._width)))
-        self.first_cost = 0
+        self._first_cost = run.backend.zeros(1, np.int64)
+        self._first_level, self._target = (run.backend.upload(np.ones(1)) for _ in range(2))
+        self._nearest_homes = run.backend.zeros(p.customers, np.int32)
+        self._is_open = run.backend.zeros(p.depots, np.uint8)
         self.open_depots(np.unique(p.start_home) - p.customers)
 
     def open_depots(self, depots: Ints) -> None:
         """Routes start only at these, each of which must have vehicles."""
         p, backend = self._run.problem.tables, self._run.backend
         nearest = nearest_depots(self._run.problem, depots) + p.customers
-        self._nearest_homes = backend.upload(nearest.astype(np.int32))
-        self._is_open = backend.upload(np.isin(np.arange(p.depots), depots).astype(np.uint8))
+        backend.write(self._nearest_homes, nearest)
+        backend.write(self._is_open, np.isin(np.arange(p.depots), depots))
+
+    @property
+    def first_cost(self) -> int:
+        return int(self._run.backend.download(self._first_cost)[0])
+
+    @first_cost.setter
+    def first_cost(self, cost: int) -> None:
+        self._run.backend.write(self._first_cost, np.array([cost], np.int64))
 
     def forget(self) -> None:
         self._run.backend.write(self.pheromone, np.ones(self.pheromone.shape))
@@ -53,14 +64,17 @@ class Colony:
         guide: Array,
         beta: int,
         greed: float,
-        seed: int,
+        seed: Scalar,
         runner_up: float = 0,
         depot_first: bool = False,
+        first: int = 0,
     ) -> None:
-        """An ant builds and scores a plan in each row. Most patterns of days are `guide`'s."""
+        """An ant builds and scores a plan in each row from `first` on. Most patterns of days are
+        `guide`'s."""
         run = self._run
 
-        def launch(some: range) -> None:
+        def launch(rows: range) -> None:
+            some = range(first + rows.start, first + rows.stop)
             self._kernels.launch(
                 "walk_ants",
                 some,
@@ -80,24 +94,22 @@ class Colony:
             )
             run.engine.evaluate(some, keys, scores)
 
-        try:
-            self._walking.run(len(keys), launch)
-        finally:
-            run.evaluations += self._walking.rows_done
-            run.keep_best(keys, scores, self._walking.rows_done)
+        def keep_best(done: int, _: int) -> None:
+            run.keep_best(keys[first:], scores[first:], done, evaluations=done)
+
+        self._walking.run(len(keys) - first, launch, keep_best)
 
     def wear(self, keys: Array, rate: float) -> None:
         """The local update: the arcs of each row's plan move back towards tau0."""
-        self._lay(keys, rate, 1.0)
+        self._lay(keys, rate, self._first_level)
 
     def reinforce(self, best: Array, score: Array, rate: float) -> None:
         """The global update: the arcs of the best plan move towards 1 / its cost."""
-        cost = max(1, int(self._run.backend.download(score)[COST]))
-        self.first_cost = self.first_cost or cost
         visits = self._run.problem.layout.visits
-        self._lay(best.reshape(1, -1), rate, visits * self.first_cost / cost)
+        self._operators.launch("aim_pheromone", 1, score, self._first_cost, self._target, visits)
+        self._lay(best.reshape(1, -1), rate, self._target)
 
-    def _lay(self, keys: Array, rate: float, target: float) -> None:
+    def _lay(self, keys: Array, rate: float, target: Array) -> None:
         visits = self._run.problem.layout.visits
         trails: dict[str, Any] = {"trails": self._trails, "width": self._width}
         self._laying.run(

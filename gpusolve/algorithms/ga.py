@@ -1,6 +1,6 @@
 """A biased random-key genetic algorithm. With improvement on, its genes are groups of routes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Annotated, Any, ClassVar
 
 from msgspec import Meta
@@ -18,16 +18,15 @@ from gpusolve.algorithms.base import (
     Share,
     Sizes,
     chance,
-    default_rivals,
 )
-from gpusolve.algorithms.broods import Broods, default_tribes
+from gpusolve.algorithms.broods import Broods
 from gpusolve.algorithms.grafts import Grafts
 from gpusolve.algorithms.sectors import Sectors, most_sectors
+from gpusolve.algorithms.sizes import default_rivals, default_tribes
 from gpusolve.backends import Array
 from gpusolve.problem.problem import Problem
+from gpusolve.problem.state import HEAVIEST_WEIGHT, Source
 from gpusolve.problem.tally import Tally
-from gpusolve.search.annealing import HEAVIEST_WEIGHT
-from gpusolve.search.improver import Improver
 from gpusolve.search.run import Run
 
 # Rivals share few routes, so a crossed one mostly becomes its mate. Few are crossed, and seldom.
@@ -59,21 +58,23 @@ class Genetic(Algorithm[GaParameters]):
 
     def __init__(self, run: Run, sizes: Sizes, parameters: GaParameters) -> None:
         problem, rows = run.problem, sizes.population
-        islands = _count_islands(problem, sizes, parameters) if sizes.improve_steps else rows
+        islands = _count_islands(run, sizes, parameters) if sizes.improve_steps else rows
         if islands > rows:  # They share the rows' steps.
             rows, sizes = islands, Sizes(islands, max(1, rows * sizes.improve_steps // islands))
         divides = rows // islands <= most_sectors(problem) and not _suits_patches(problem, sizes)
         overlaps = islands < rows and not divides
         super().__init__(run, sizes, parameters, islands, chains=not overlaps or problem.shakes)
         self.children, self.child_scores = run.engine.new_keys(islands), run.engine.new_scores(1)
-        self._crossings = 0
+        interval = parameters.crossover_interval or _SHAKING_INTERVAL * problem.shakes
+        self._crosses = run.steering.schedule(interval, _CROSSINGS)
         if parameters.elite_share is not None:
             self.elites = max(1, round(parameters.elite_share * islands))
         elif self.improver and not problem.shakes:
             self.elites = max(1, int(_ELITE_SHARE * islands))
         else:
             self.elites = max(1, round(_BREEDING_ELITE_SHARE * islands))
-        self.sectors, self.broods, self._planted = None, None, False
+        self._first_shaken = run.steering.dial(Source.DUE, self.elites - islands, islands)
+        self.sectors, self.broods = None, None
         if self.improver:
             self.grafts = Grafts(run, islands)
             if overlaps:
@@ -106,9 +107,18 @@ class Genetic(Algorithm[GaParameters]):
         stocks = len(self.keys) * whole.arrays + whole.scratch
         return Footprint(child.arrays + stocks // self.population, child.scratch)
 
+    @property
+    def version(self) -> Hashable | None:
+        own = super().version
+        return self.broods.room if self.broods and own is not None else own
+
     def start(self) -> None:
-        self._planted = False  # A run that has shed vehicles starts again.
         super().start()
+        self.resume()
+
+    def resume(self) -> None:
+        if self.broods:
+            self.broods.plant(self.keys, self.scores)
 
     def step(self) -> None:
         if self.improver is None:
@@ -116,43 +126,27 @@ class Genetic(Algorithm[GaParameters]):
             self.run.evaluate(self.keys, self.scores)
             return
         # Pressures belong to one plan's slots, so islands under them stay apart.
-        crosses = self._is_due() and not self.improver.presses
-        grafted = crosses and self.elites < len(self.keys)
-        if grafted:
-            self._cross_islands()
-        self._improve(self.improver, crosses, grafted)
-        if crosses and not grafted:
-            self._cross_with_champion()
+        crosses, has_losers = not self.improver.presses, self.elites < len(self.keys)
+        if crosses and has_losers:
+            self.run.steering.when(self._crosses, self._cross_islands)
+        if self.sectors:
+            self.sectors.improve(self.keys, self.scores)
+        elif self.broods:
+            self.broods.grow(self.scores)
+            self.broods.merge(self.keys, self.scores)
+        else:
+            shaken = self._first_shaken if crosses else None
+            self.improver.improve(self.keys, self.scores, first_shaken=shaken)
+        if crosses and not has_losers:
+            self.run.steering.when(self._crosses, self._cross_with_champion)
         self.improver.adapt_penalty(self.keys)
 
     def numbers(self) -> dict[str, Any]:
-        return super().numbers() | {"crossings": self._crossings}
+        return super().numbers() | {"crossings": self.run.state.schedule.passed}
 
     def restore(self, numbers: dict[str, Any]) -> None:
         super().restore(numbers)
-        self._crossings = int(numbers.get("crossings", 0))
-
-    def _is_due(self) -> bool:
-        run, interval = self.run, self.parameters.crossover_interval
-        if interval or run.problem.shakes:
-            return run.generation % (interval or _SHAKING_INTERVAL) == 0
-        earlier, self._crossings = self._crossings, int(run.fraction * _CROSSINGS)
-        return self._crossings > earlier
-
-    def _improve(self, improver: Improver, crosses: bool, grafted: bool) -> None:
-        keys, scores, first_shaken = self.keys, self.scores, self.elites if crosses else None
-        if self.sectors:
-            self.sectors.improve(keys, scores)
-        elif self.broods:
-            if grafted and self.run.problem.shakes:
-                improver.improve(keys, scores, steps=1, first_shaken=first_shaken)
-            if grafted or not self._planted:
-                self.broods.plant(keys, scores)
-            self._planted = True
-            self.broods.grow(scores)
-            self.broods.merge(keys, scores)
-        else:
-            improver.improve(keys, scores, first_shaken=first_shaken)
+        self.run.state.schedule.passed = int(numbers.get("crossings", 0))
 
     def _breed(self) -> None:
         run, rows, own = self.run, self.population, self.parameters
@@ -172,7 +166,7 @@ class Genetic(Algorithm[GaParameters]):
             mutation=chance(mutation),
             seed=run.seed(VARIATION),
         )
-        self.keys, self.children = self.children, self.keys
+        run.copy(self.keys, self.children)
 
     def _cross_islands(self) -> None:
         """Sort the islands, and give each outside the elite the cheaper groups of a mate."""
@@ -190,7 +184,11 @@ class Genetic(Algorithm[GaParameters]):
                 weight=self.weight,
                 purpose=VARIATION,
             )
-        self.keys, self.children = self.children, self.keys
+        self.run.copy(self.keys, self.children)
+        if self.broods and self.improver:
+            if self.run.problem.shakes:
+                self.improver.improve(self.keys, self.scores, steps=1, first_shaken=self.elites)
+            self.broods.plant(self.keys, self.scores)
 
     def _cross_with_champion(self) -> None:
         """A lone island's child can only become the champion, since annealing must go on."""
@@ -202,13 +200,14 @@ class Genetic(Algorithm[GaParameters]):
         run.keep_best(children, scores, 1)
 
 
-def _count_islands(problem: Problem, sizes: Sizes, parameters: GaParameters) -> int:
-    rows, founders = sizes.population, parameters.founders or 0
+def _count_islands(run: Run, sizes: Sizes, parameters: GaParameters) -> int:
+    problem, rows, founders = run.problem, sizes.population, parameters.founders or 0
     if parameters.islands or founders:
         return min(parameters.islands or founders, max(rows, founders))
     if _suits_patches(problem, sizes):
-        return default_tribes(problem, rows)
-    return -(-rows // (1 if default_rivals(problem) > 1 else most_sectors(problem)))
+        return default_tribes(problem, run.allowance, rows)
+    rivals = min(default_rivals(problem, run.allowance), rows)
+    return max(rivals, -(-rows // most_sectors(problem)))
 
 
 def _suits_patches(problem: Problem, sizes: Sizes) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusolve.algorithms.base import chance
-from gpusolve.backends import Array
+from gpusolve.backends import Array, Scalar
 from gpusolve.search import programs
 from gpusolve.search.run import Run
 
@@ -20,7 +20,7 @@ class Grafts:
         mates: Array,
         children: Array,
         *,
-        weight: int,
+        weight: Scalar,
         purpose: int,
         among: Array | None = None,
         order: Array | None = None,

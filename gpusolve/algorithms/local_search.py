@@ -2,17 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from gpusolve.algorithms.base import Idle, chance
 from gpusolve.algorithms.small_moves import Neighbourhood
-from gpusolve.backends import Array
-from gpusolve.problem.arithmetic import NEVER, Ints
-from gpusolve.problem.randomness import Random
+from gpusolve.backends import Array, Scalar
+from gpusolve.problem.arithmetic import NEVER
 from gpusolve.search import programs
-from gpusolve.search.clock import Stopped
 from gpusolve.search.run import FEASIBILITY_FIRST, Run
 
 NO_LOCAL_SEARCH = Idle(
@@ -21,78 +19,82 @@ NO_LOCAL_SEARCH = Idle(
 _SWAP_WORDS = 5  # as in swaps.cuh
 
 
-def draw_rows(rows: int, probability: float, seed: int) -> Ints:
-    drawn = Random(seed).at(np.arange(rows)) < chance(probability)
-    return np.flatnonzero(drawn).astype(np.int32)
+class Lot:
+    """Some of so many rows. `chosen` lists them, and `gains` counts what sweeps gain on each."""
+
+    def __init__(self, run: Run, rows: int) -> None:
+        self._run, self.rows = run, rows
+        self.chosen, self.gains = (run.backend.zeros(rows, kind) for kind in (np.int32, np.int64))
+        self._kernels = run.engine.load(programs.OPERATORS).share(
+            words=run.steering.words, chosen=self.chosen, gains=self.gains, population=rows
+        )
+
+    def draw(self, probability: float, seed: Scalar, evaluates: bool = False) -> None:
+        own = {"chance": chance(probability), "evaluates": int(evaluates), "seed": seed}
+        self._kernels.launch("draw_rows", 1, **own)
+
+    def descend(self, sweeps: Sequence["Sweep"], keys: Array, scores: Array, seed: Scalar) -> None:
+        """Sweep each row until a round of `sweeps` gains nothing. All rows must have scores."""
+        run = self._run
+
+        def sweep_once() -> None:
+            for sweep in sweeps:
+                sweep(keys, scores, seed)
+            self._kernels.launch("keep_gaining", 1)
+
+        self._kernels.launch("enter_loop", 1)
+        run.steering.while_looping(sweep_once, run.clock.require_time)
 
 
 class Sweep(ABC):
-    """One pass over a neighbourhood."""
+    """One pass over a neighbourhood, for each row of a lot. It keeps the best plan."""
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._pacer = run, run.new_pacer()
+    def __init__(self, run: Run, lot: Lot) -> None:
+        self._run, self._rows, self._pacer = run, lot.rows, run.new_pacer()
         self._kernels = run.engine.load(programs.small_moves_program)
+        self._kernels.share(chosen=lot.chosen, gains=lot.gains)
 
     @abstractmethod
-    def __call__(self, keys: Array, scores: Array, rows: Ints, seed: int) -> Ints:
-        """Returns how many gains each of `rows` made."""
+    def __call__(self, keys: Array, scores: Array, seed: Scalar) -> None: ...
 
-    def _launch(self, kernel: str, rows: Ints, steps: range, **arguments: Any) -> Ints:
-        backend = self._run.backend
-        gains = backend.zeros(len(rows), np.int64)
-        arguments |= {"chosen": backend.upload(rows), "gains": gains}
+    def _launch(self, kernel: str, steps: int, keys: Array, scores: Array, **own: object) -> None:
+        def keep_best(*_: int) -> None:
+            self._run.keep_best(keys, scores, len(keys))
 
-        def launch(some: range, first_step: int, end_step: int) -> None:
-            first, end = steps.start + first_step, steps.start + end_step
-            self._kernels.launch(kernel, some, first_step=first, end_step=end, **arguments)
-
-        self._pacer.run_steps(len(rows), len(steps), launch)
-        return backend.download(gains)
+        launch = partial(self._kernels.launch, kernel, keys=keys, scores=scores, **own)
+        self._pacer.run_steps(self._rows, steps, launch, then=keep_best)
 
 
 class EveryGain(Sweep):
     """Tries each move of each visit with its neighbours, up to `radius` ticks away."""
 
-    def __init__(self, run: Run, moves: Neighbourhood, radius: int = NEVER) -> None:
-        super().__init__(run)
-        self._moves, self._radius = moves, radius
+    def __init__(self, run: Run, lot: Lot, moves: Neighbourhood, radius: int = NEVER) -> None:
+        super().__init__(run, lot)
+        self._moves = moves
+        self._kernels.share(radius=radius, **moves.arguments)
 
     def __call__(
         self,
         keys: Array,
         scores: Array,
-        rows: Ints,
-        seed: int,
-        weight: int = FEASIBILITY_FIRST,
-        visit: int | None = None,
-    ) -> Ints:
-        """With a `visit`, only that one's moves are tried."""
-        steps = range(self._moves.size) if visit is None else self._moves.steps_of(visit)
-        own = {"radius": self._radius, "weight": weight, "seed": seed} | self._moves.arguments
-        return self._launch("descend", rows, steps, keys=keys, scores=scores, **own)
+        seed: Scalar,
+        weight: Scalar = FEASIBILITY_FIRST,
+        one_visit: bool = False,
+    ) -> None:
+        """With `one_visit`, only the moves of a random one are tried."""
+        steps = self._moves.per_visit * (1 if one_visit else self._run.problem.layout.visits)
+        own = {"one_visit": int(one_visit), "weight": weight, "seed": seed}
+        self._launch("descend", steps, keys, scores, **own)
 
 
 class BestSwaps(Sweep):
     """Tries every swap of two stops within a route, and makes the best one of each route."""
 
-    def __call__(self, keys: Array, scores: Array, rows: Ints, seed: int) -> Ints:
+    def __init__(self, run: Run, lot: Lot) -> None:
+        super().__init__(run, lot)
+        shape = lot.rows, run.problem.tables.slots, _SWAP_WORDS
+        self._kernels.share(offers=run.backend.zeros(shape, np.int64))
+
+    def __call__(self, keys: Array, scores: Array, seed: Scalar) -> None:
         p = self._run.problem.tables
-        offers = self._run.backend.zeros((len(rows), p.slots, _SWAP_WORDS), np.int64)
-        steps = range(p.visits + p.slots)
-        return self._launch("swap_best", rows, steps, keys=keys, scores=scores, offers=offers)
-
-
-def descend(
-    run: Run, sweeps: Sequence[Sweep], keys: Array, scores: Array, rows: Ints, seed: int
-) -> None:
-    """Sweep each of `rows` until a round of `sweeps` gains nothing. All rows must have scores."""
-    random = Random(seed)
-    run.evaluations += len(rows)
-    try:
-        while len(rows):
-            gains = [sweep(keys, scores, rows, random.next()) for sweep in sweeps]
-            rows = rows[np.any(gains, axis=0)]
-            if len(rows) and run.clock.expired:
-                raise Stopped
-    finally:
-        run.keep_best(keys, scores, len(keys))
+        self._launch("swap_best", p.visits + p.slots, keys, scores)

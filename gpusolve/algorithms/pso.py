@@ -16,10 +16,12 @@ from gpusolve.algorithms.base import (
     Setting,
     Share,
     Sizes,
+    chance,
     fixed_point,
 )
 from gpusolve.algorithms.trials import TrialMethod
 from gpusolve.backends import Array
+from gpusolve.problem.state import Source
 from gpusolve.problem.tally import Tally
 from gpusolve.search.run import Run
 
@@ -48,6 +50,10 @@ class ParticleSwarm(TrialMethod[PsoParameters]):
         super().__init__(run, sizes, parameters)
         self.positions = run.engine.new_keys(self.population)
         self.position_scores = run.engine.new_scores(self.population)
+        first, last = parameters.inertia, parameters.last_inertia
+        one = chance(1) if self.improver else fixed_point(1)
+        change = 0 if last is None else last - first
+        self._inertia = run.steering.dial(Source.COOLED, change * one, first * one + 0.5)
         if self.improver is None:
             self.velocities = run.backend.zeros(self.positions.shape, np.int32)
 
@@ -67,18 +73,15 @@ class ParticleSwarm(TrialMethod[PsoParameters]):
         self.run.initialise(self.positions, guide)
 
     def step(self) -> None:
-        own = self.parameters
-        last = own.inertia if own.last_inertia is None else own.last_inertia
-        inertia = own.inertia + (last - own.inertia) * self.run.fraction
         if self.improver is None:
-            self._fly_keys(inertia)
+            self._fly_keys()
             self.select(self.positions, self.position_scores)
             return
-        self._fly_plans(inertia)
+        self._fly_plans()
         self.select(self.positions, self.position_scores, self.improved_trials.tolerance)
         self.improver.adapt_penalty(self.positions)
 
-    def _fly_keys(self, inertia: float) -> None:
+    def _fly_keys(self) -> None:
         run, own = self.run, self.parameters
         run.rank(self.scores, self.ranking)
         run.launch(
@@ -88,7 +91,7 @@ class ParticleSwarm(TrialMethod[PsoParameters]):
             velocities=self.velocities,
             bests=self.keys,
             ranking=self.ranking,
-            inertia=fixed_point(inertia),
+            inertia=self._inertia,
             cognitive=fixed_point(own.cognitive),
             social=fixed_point(own.social),
             top_speed=min(int(own.top_speed * 2**32), 2**31 - 1),
@@ -96,7 +99,7 @@ class ParticleSwarm(TrialMethod[PsoParameters]):
         )
         self.score_positions()
 
-    def _fly_plans(self, inertia: float) -> None:
+    def _fly_plans(self) -> None:
         """A position takes routes from its own best and its tribe's, and then its velocity."""
         own, positions = self.parameters, self.positions
         # A pull is its coefficient times a random number, so on average half of that.
@@ -111,7 +114,7 @@ class ParticleSwarm(TrialMethod[PsoParameters]):
             self.position_scores,
             own=cognitive,
             others=social,
-            lasting=inertia,
+            lasting=self._inertia,
             most=math.ceil(own.top_speed * self.run.problem.layout.visits),
         )
 

@@ -7,8 +7,8 @@ from gpusolve.algorithms import small_moves as small
 from gpusolve.algorithms.base import Algorithm, Idle, Parameters, Setting, Share, Sizes
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.limits import Count, Neighbours
+from gpusolve.cpu_fallback.population.steering import falling
 from gpusolve.problem.first_plan import first_plan_keys
-from gpusolve.problem.moves import FEASIBLE_STEPS
 from gpusolve.search import annealing
 from gpusolve.search.run import Run
 
@@ -27,7 +27,7 @@ class SaParameters(Parameters, frozen=True, kw_only=True):
 class Annealing(Algorithm[SaParameters]):
     name = "sa"
     parameters_type = SaParameters
-    arranges_orders = False
+    arranges_orders = is_recorded = False
 
     def __init__(self, run: Run, sizes: Sizes, parameters: SaParameters) -> None:
         super().__init__(run, sizes, parameters)
@@ -36,14 +36,14 @@ class Annealing(Algorithm[SaParameters]):
         self.chains = Chains(run, self.population, moves, parameters.neighbours)
         self.moves = parameters.moves or max(_LEAST_MOVES, _MOVES_PER_VISIT * p.visits)
         self.typical_cost = annealing.typical_cost(run.problem)
-        self.penalty = annealing.PenaltyWeight(self.typical_cost)
+        self.penalty = annealing.PenaltyWeight(run, annealing.OF_OWN_MOVES, self.typical_cost)
 
     @classmethod
     def default_sizes(
         cls, run: Run, population: int | None, steps: int | None, most_rows: int
     ) -> Sizes:
         """As many chains as run at once, since a few long chains beat many short ones."""
-        chains = population or min(run.wave, most_rows)
+        chains = population or min(run.allowance.rows, most_rows)
         return super().default_sizes(run, chains, steps, most_rows)
 
     @classmethod
@@ -60,16 +60,14 @@ class Annealing(Algorithm[SaParameters]):
     def step(self) -> None:
         run, own = self.run, self.parameters
         first = own.first_temperature or _FIRST_TEMPERATURE
-        heat = annealing.temperature(first, own.last_temperature, run.fraction)
+        heat = falling(first, own.last_temperature, run.state.cooled)
         self.chains.reset(heat * self.typical_cost)
-        self.chains.advance(self.keys, self.scores, self.moves, self.penalty.ticks)
-        feasible_share = self.chains.total(FEASIBLE_STEPS) / (self.population * self.moves)
-        self.penalty.adapt(feasible_share, run.found_feasible)
+        self.chains.advance(self.keys, self.scores, self.moves, self.penalty)
         self.improve_survivors(own.culled_share)
 
     def numbers(self) -> dict[str, Any]:
-        return super().numbers() | {"chain_penalty": self.penalty.value}
+        return super().numbers() | {"chain_penalty": self.penalty.price.value}
 
     def restore(self, numbers: dict[str, Any]) -> None:
         super().restore(numbers)
-        self.penalty.value = float(numbers["chain_penalty"])
+        self.penalty.price.value = float(numbers["chain_penalty"])

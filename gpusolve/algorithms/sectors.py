@@ -30,7 +30,7 @@ class Sectors:
         self._kernels = run.engine.load(programs.recombination_program)
         self._children, self._scores = run.engine.new_keys(rows), run.engine.new_scores(rows)
         self._territories = run.backend.zeros((rows, run.problem.layout.fleet.slots), np.int32)
-        improver.rows_per_plan = self._parts
+        improver.share_plans(self._parts)
 
     def improve(self, keys: Array, scores: Array) -> None:
         """One generation of improvement on the stocks in `keys`."""

@@ -49,9 +49,4 @@ class Neighbourhood:
             "move_count": len(table),
             "reach": reach,
         }
-        self._per_visit: int = reach * len(table)
-        self.size: int = run.problem.layout.visits * self._per_visit
-
-    def steps_of(self, visit: int) -> range:
-        """Those of a sweep that move this visit."""
-        return range(visit * self._per_visit, (visit + 1) * self._per_visit)
+        self.per_visit: int = reach * len(table)  # the steps of a sweep

@@ -1,14 +1,16 @@
 """Improves the trials of PSO and DE. Many rows also move by each other's patches."""
 
 import math
+from collections.abc import Hashable
 from typing import ClassVar
 
 import numpy as np
 
 from gpusolve.algorithms.base import WIDE, Algorithm, Footprint, Own, Sizes, chance
-from gpusolve.algorithms.broods import EDIT_WORDS, Broods, default_tribes
+from gpusolve.algorithms.broods import EDIT_WORDS, Broods
 from gpusolve.algorithms.grafts import Grafts
-from gpusolve.backends import Array
+from gpusolve.algorithms.sizes import default_tribes
+from gpusolve.backends import Array, Scalar
 from gpusolve.search.improver import Improver
 from gpusolve.search.run import Run
 
@@ -24,15 +26,16 @@ class Trials:
         self._run, self._improver, self._rows, self._ages = run, improver, rows, ages
         self._broods, self.tribes = None, 1
         if rows >= WIDE:
-            self.tribes = default_tribes(run.problem, rows)
+            self.tribes = default_tribes(run.problem, run.allowance, rows)
             self._broods = Broods(run, improver, rows, rows, self.tribes)
             self._pool = run.backend.zeros((ages, rows, *_POOLED_PATCH), np.int32)
+            self._adding_heat = improver.heat(_ADDING_HEAT)
+        # How much worse than its row a trial may be, so that selection does not stop annealing.
+        self.tolerance = improver.heat(_SELECTING_HEAT * math.sqrt(run.problem.layout.visits))
 
     @property
-    def tolerance(self) -> int:
-        """How much worse than its row a trial may be, so that selection does not stop annealing."""
-        spread = math.sqrt(self._run.problem.layout.visits) * self._improver.temperature
-        return int(min(_SELECTING_HEAT * spread, 2**56))
+    def room(self) -> int:
+        return self._broods.room if self._broods else 0
 
     def improve(
         self,
@@ -41,36 +44,40 @@ class Trials:
         *,
         own: float,
         others: float,
-        lasting: float = 0.0,
+        lasting: Scalar = 0,
         most: int = 2**31 - 1,
     ) -> None:
         """A row draws its `own` patch and those of `others` in its tribe with these chances, and
-        keeps one for another generation with the chance `lasting`. It adds at most `most`."""
+        keeps one for another generation with the chance `lasting`, out of 2^32. It adds at most
+        `most`."""
         run, broods, rows = self._run, self._broods, self._rows
         if broods is None:
             self._improver.improve(keys, scores)
             return
+        generation = run.steering.live(run.state, "generation")
+        ring = {
+            "pool": self._pool,
+            "population": rows,
+            "ages": self._ages,
+            "generation": generation,
+        }
         broods.stock_kernels.launch(
             "add_patches",
             rows,
             stock_keys=keys,
             stock_scores=scores,
-            pool=self._pool,
-            population=rows,
             tribes=self.tribes,
-            ages=self._ages,
-            generation=run.generation,
             own=chance(min(own, 1.0)),
             others=chance(min(others, 1.0)),
-            lasting=chance(lasting),
+            lasting=lasting,
             most=most,
-            temperature=_ADDING_HEAT * self._improver.temperature,
+            temperature=self._adding_heat,
             weight=self._improver.penalty.ticks,
             seed=run.lasting_seed(),
+            **ring,
         )
         broods.grow(scores)
-        newest = self._pool[run.generation % self._ages]
-        broods.stock_kernels.launch("pool_patches", rows, pool=newest)
+        broods.stock_kernels.launch("pool_patches", rows, **ring)
         broods.merge(keys, scores)
 
     def add_footprint(self, own: Footprint) -> Footprint:
@@ -94,6 +101,11 @@ class TrialMethod(Algorithm[Own]):
         if self.improver:
             self.grafts = Grafts(run, self.population)
             self.improved_trials = Trials(run, self.improver, self.population, self.patch_ages)
+
+    @property
+    def version(self) -> Hashable | None:
+        own = super().version
+        return self.improved_trials.room if self.improver and own is not None else own
 
     def footprint(self) -> Footprint:
         own = super().footprint()

@@ -1,6 +1,7 @@
 """Four ways to run one kernel source, all with the same results."""
 
 from gpusolve.backends.base import Backend
+from gpusolve.backends.calls import Live, Scalar
 from gpusolve.backends.choice import BACKEND_NAMES, open_backend
 from gpusolve.backends.driver import gpu_count, gpu_uuids, make_current
 from gpusolve.backends.launch import Kernels
@@ -14,8 +15,10 @@ __all__ = [
     "Array",
     "Backend",
     "Kernels",
+    "Live",
     "Program",
     "Record",
+    "Scalar",
     "core_count",
     "gpu_count",
     "gpu_uuids",

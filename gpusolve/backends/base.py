@@ -2,10 +2,11 @@
 
 import time
 from abc import abstractmethod
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 
+from gpusolve.backends.calls import Call, Joint, open_parts
 from gpusolve.backends.launch import Kernels, Runner
 from gpusolve.backends.memory import Memory
 from gpusolve.backends.program import Program
@@ -44,6 +45,19 @@ class Backend(Memory):
         The first launch waits for them, and raises any error of the compiler.
         """
         return self.load(program)
+
+    def join(self, calls: Sequence[Call]) -> Joint:
+        """One launch for recorded calls of one kernel, none of which may depend on another.
+
+        A backend with nothing to gain from that makes them one by one.
+        """
+        run = self._prepare(calls[0].program)
+
+        def launch(rows: range) -> None:
+            for call in open_parts(self, calls, rows):
+                run(call.signature, call.rows, call.arguments)
+
+        return launch
 
     def finish_loading(self) -> None:
         """Wait for all that `load_soon` has started."""

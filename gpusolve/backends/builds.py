@@ -2,7 +2,7 @@
 
 import threading
 from abc import abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from functools import cache, partial
 from typing import Any, Generic, TypeVar
@@ -20,7 +20,7 @@ class CompilingBackend(Backend, Generic[Built]):
     """Threads are enough: a host compiler is a process, and NVRTC runs without the GIL."""
 
     def __init__(self) -> None:
-        self._builds: dict[Hashable, Future[Built]] = {}
+        self._builds: dict[str, Future[Built]] = {}
         self._builds_lock = threading.Lock()
         self._builders: ThreadPoolExecutor | None = None
 
@@ -63,7 +63,8 @@ class CompilingBackend(Backend, Generic[Built]):
     def _built(self, program: Program) -> Built:
         """Waits for the other builds too, which would take cores from a timed run."""
         build = self._start(program)
-        self.finish_loading()
+        if self._builders or not build.done() or build.exception():
+            self.finish_loading()
         return build.result()
 
     def _start(self, program: Program) -> Future[Built]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
+from functools import cache
 from typing import Any, cast
 
 import numpy as np
@@ -10,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 from gpusolve.backends import foreign
 from gpusolve.backends.builds import CompilingBackend
 from gpusolve.backends.cache import announce, cache_folder, fingerprint
+from gpusolve.backends.calls import Call, Joint, table_of
 from gpusolve.backends.driver import import_cupy
 from gpusolve.backends.faults import explain_absence, status_of
 from gpusolve.backends.gpu import gpu_numbered
@@ -21,15 +24,18 @@ from gpusolve.backends.nvrtc import (
     WARPS_PER_BLOCK,
     build_failure,
     cuda_source,
+    packed,
+    packed_jointly,
 )
 from gpusolve.backends.pieces import Launcher
 from gpusolve.backends.program import Program
-from gpusolve.backends.signatures import ParameterKind, Signature
+from gpusolve.backends.signatures import Signature
 from gpusolve.model.errors import BackendError
 
 _USUAL_WARPS = 16  # What a multiprocessor's 65,536 registers hold at 128 for each thread.
 _SCRATCH_ALIGNMENT = 128
 _SPARE_SCRATCH_BYTES = 64 << 20  # Allowed for more than one wave of rows with little scratch.
+_NO_SCRATCH: tuple[object, object] = np.uint64(0), np.uint64(0)
 _FIRST_BUILD = 'extern "C" __global__ void nothing() {}'
 _UNUSABLE_CODE = (200, 209, 218, 221, 222)  # The driver refuses what this NVRTC makes.
 
@@ -154,13 +160,47 @@ class CudaBackend(CompilingBackend[dict[str, Any]]):
         }
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
-            launcher = launchers[signature.name]
-            with self._gpu.working(f"running kernel {signature.name}"):
-                packed, most_rows = self._pack(signature, len(rows), launcher.wave, arguments)
-                launcher.launch(rows, packed, most_rows)
-                self._gpu.hold(arguments)
+            call = Call(program, signature, rows, arguments)
+            values = packed(self, call)
+            self._launch(launchers[signature.name], rows, call.scratch_bytes, values, arguments)
 
         return run
+
+    def join(self, calls: Sequence[Call]) -> Joint:
+        """A lone call goes by value, which is quicker and needs no second build."""
+        program, name, offset = calls[0].program, calls[0].signature.name, 0
+        if len(calls) == 1:
+            table, values, offset = None, packed(self, calls[0]), calls[0].rows.start
+        else:
+            program, table = replace(program, joint=True), table_of(self, calls)
+            values = packed_jointly(self, table)
+        self._start(program)
+        scratch_bytes = max(call.scratch_bytes for call in calls)
+
+        @cache
+        def launcher() -> Launcher:
+            function = self._built(program)[name]
+            return Launcher(self._gpu, name, function, self._wave(function))
+
+        def launch(rows: range) -> None:
+            own = range(offset + rows.start, offset + rows.stop)
+            self._launch(launcher(), own, scratch_bytes, values, (calls, table))
+
+        return launch
+
+    def _launch(
+        self, launcher: Launcher, rows: range, scratch_bytes: int, values: list[Any], held: object
+    ) -> None:
+        """`held` has the arrays whose addresses are among the values."""
+        with self._gpu.working(f"running kernel {launcher.name}"):
+            scratch, most_rows = _NO_SCRATCH, len(rows)
+            if scratch_bytes:
+                stride = -(-scratch_bytes // _SCRATCH_ALIGNMENT) * _SCRATCH_ALIGNMENT
+                wanted = min(most_rows, max(launcher.wave, _SPARE_SCRATCH_BYTES // stride))
+                memory = self._reserve_scratch(wanted, stride)
+                scratch, most_rows = (memory, np.uint64(stride)), memory.size // stride
+            launcher.launch(rows, (*scratch, *values), min(most_rows, len(rows)))
+            self._gpu.hold(held)
 
     def _build_program(self, program: Program) -> dict[str, Any]:
         source = cuda_source(program)
@@ -187,26 +227,6 @@ class CudaBackend(CompilingBackend[dict[str, Any]]):
             if isinstance(error, self._gpu.errors) and status_of(error) not in _UNUSABLE_CODE:
                 raise
             raise build_failure(self.description, error) from error
-
-    def _pack(
-        self, signature: Signature, rows: int, wave: int, arguments: Sequence[Any]
-    ) -> tuple[list[object], int]:
-        """The arguments with their exact types, and the most rows that the scratch serves."""
-        packed: list[object] = []
-        for parameter, value in zip(signature.parameters, arguments, strict=True):
-            if parameter.kind is ParameterKind.SCRATCH:
-                stride = max(1, -(-value // _SCRATCH_ALIGNMENT)) * _SCRATCH_ALIGNMENT
-                wanted = min(rows, max(wave, _SPARE_SCRATCH_BYTES // stride))
-                scratch = self._reserve_scratch(wanted, stride)
-                rows = min(rows, scratch.size // stride)
-                packed += [scratch, np.uint64(stride)]
-            elif parameter.kind is ParameterKind.RECORD:
-                packed.append(value.packed)
-            elif parameter.kind is ParameterKind.SCALAR:
-                packed.append(parameter.dtype.type(value))
-            else:
-                packed.append(value)
-        return packed, rows
 
     def _reserve_scratch(self, rows: int, stride: int) -> Array:
         """Scratch for that many rows, or for as many as memory allows."""

@@ -6,6 +6,7 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
+from gpusolve.backends.calls import Call, Live, tape
 from gpusolve.backends.memory import Memory
 from gpusolve.backends.program import Program
 from gpusolve.backends.record import Record, describe
@@ -28,11 +29,8 @@ class Kernels:
     def __init__(
         self, backend: Memory, program: Program, run: Runner, wave: Callable[[str], int]
     ) -> None:
-        self.signatures = program.signatures
-        self._checks = {
-            name: [_checker(backend, program, parameter) for parameter in signature.parameters]
-            for name, signature in self.signatures.items()
-        }
+        self.signatures, self.program = program.signatures, program
+        self._checks = cache(partial(_checkers, backend, program))
         self._run, self._wave = run, cache(wave)
         self._shared: dict[str, object] = {}
 
@@ -48,11 +46,12 @@ class Kernels:
     def launch(self, name: str, rows: int | range, *in_order: object, **by_name: object) -> None:
         """Run kernel `name` once for each row, after all earlier launches.
 
-        For Scratch, pass the bytes that a row needs, or a function that returns them.
+        For Scratch, pass the bytes that a row needs, or a function that returns them. A 64-bit
+        integer may be `Live`.
         """
         signature = self._signature(name)
         parameters, named = signature.parameters, self._shared | by_name
-        rest = [parameter.name for parameter in parameters[len(in_order) :]]
+        rest = signature.names[len(in_order) :]
         arguments = [*in_order, *(named[each] for each in rest if each in named)]
         if len(arguments) != len(parameters) or not by_name.keys() <= set(rest):
             given = ", ".join([f"{len(in_order)} in order", *by_name]) if by_name else len(in_order)
@@ -66,14 +65,18 @@ class Kernels:
             raise ValueError(f"kernel {name}: rows must run upwards within 0..{MAX_ROWS}: {rows}")
         checked = []
         try:
-            for check, value in zip(self._checks[name], arguments, strict=True):
+            for check, value in zip(self._checks(name), arguments, strict=True):
                 checked.append(check(value))
         except (TypeError, ValueError) as error:
             wrong = parameters[len(checked)]
             place = f"kernel {name}, argument `{wrong.c_type} {wrong.name}`"
             raise type(error)(f"{place}: {error}") from None
-        if rows:  # CuPy would turn an empty grid into one block.
-            self._run(signature, rows, checked)
+        if not rows:  # CuPy would turn an empty grid into one block.
+            return
+        if (calls := tape.get()) is not None:
+            calls.append(Call(self.program, signature, rows, checked))
+        else:
+            self._run(signature, rows, [int(x) if isinstance(x, Live) else x for x in checked])
 
     def _signature(self, name: str) -> Signature:
         if name not in self.signatures:
@@ -81,8 +84,12 @@ class Kernels:
         return self.signatures[name]
 
 
-def _checker(backend: Memory, program: Program, parameter: Parameter) -> Callable[[Any], object]:
+def _checkers(backend: Memory, program: Program, kernel: str) -> list[Callable[[Any], object]]:
     """Chosen once for each parameter, because launches are frequent."""
+    return [_checker(backend, program, each) for each in program.signatures[kernel].parameters]
+
+
+def _checker(backend: Memory, program: Program, parameter: Parameter) -> Callable[[Any], object]:
     if parameter.kind is ParameterKind.ARRAY:
         return partial(_check_array, backend, parameter.dtype, parameter.const)
     if parameter.kind is ParameterKind.RECORD:
@@ -92,7 +99,17 @@ def _checker(backend: Memory, program: Program, parameter: Parameter) -> Callabl
         return _check_scratch
     if parameter.type_name == "f64":
         return _check_real
-    return partial(_check_integer, *_BOUNDS[parameter.type_name])
+    check = partial(_check_integer, *_BOUNDS[parameter.type_name])
+    return partial(_check_live, backend, parameter.dtype, check) if parameter.may_be_live else check
+
+
+def _check_live(
+    backend: Memory, dtype: np.dtype[Any], otherwise: Callable[[Any], int], value: object
+) -> object:
+    if not isinstance(value, Live):
+        return otherwise(value)
+    _check_array(backend, dtype, True, value.word)
+    return value
 
 
 def _check_array(backend: Memory, dtype: np.dtype[Any], const: bool, value: Any) -> object:

@@ -20,6 +20,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from gpusolve.backends.base import Backend
+from gpusolve.backends.calls import Call, Joint, open_parts
 from gpusolve.backends.launch import Kernels, Runner
 from gpusolve.backends.memory import Array, Shape
 from gpusolve.backends.program import Program
@@ -115,11 +116,27 @@ class Mirror(Backend):
     def wave(self, program: Program, kernel: str) -> int:
         return self.subject.wave(program, kernel)
 
+    def join(self, calls: Sequence[Call]) -> Joint:
+        joint, reference = self.subject.join(calls), self._load_reference(calls[0].program)
+
+        def launch(rows: range) -> None:
+            parts = list(open_parts(self, calls, rows))
+            reflected = [self._reflect(part.signature, part.arguments) for part in parts]
+            joint(rows)
+            for part, theirs in zip(parts, reflected, strict=True):
+                self._repeat(reference, part, theirs)
+
+        return launch
+
+    def _load_reference(self, program: Program) -> Kernels:
+        records = tuple(self._reflections[record] for record in program.records)
+        with self.one_time_work():
+            return self.reference.load_soon(replace(program, records=records))
+
     def _prepare(self, program: Program) -> Runner:
-        reflected_records = tuple(self._reflections[record] for record in program.records)
         with self.one_time_work():
             kernels = self.subject.load_soon(program)
-            reference = self.reference.load_soon(replace(program, records=reflected_records))
+        reference = self._load_reference(program)
         self._loaded.update(program.signatures)
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
@@ -128,15 +145,19 @@ class Mirror(Backend):
                 return
             reflected = self._reflect(signature, arguments)
             kernels.launch(signature.name, rows, *arguments)
-            reference.launch(signature.name, rows, *reflected)
-            for parameter, ours, theirs in zip(
-                signature.parameters, arguments, reflected, strict=True
-            ):
-                if parameter.kind is ParameterKind.ARRAY:
-                    self._compare(signature.name, parameter.name, ours, theirs)
-            self.compared[signature.name] += 1
+            self._repeat(reference, Call(program, signature, rows, arguments), reflected)
 
         return run
+
+    def _repeat(self, reference: Kernels, call: Call, reflected: Sequence[Any]) -> None:
+        name = call.signature.name
+        reference.launch(name, call.rows, *reflected)
+        for parameter, ours, theirs in zip(
+            call.signature.parameters, call.arguments, reflected, strict=True
+        ):
+            if parameter.kind is ParameterKind.ARRAY:
+                self._compare(name, parameter.name, ours, theirs)
+        self.compared[name] += 1
 
     def _reflect(self, signature: Signature, arguments: Sequence[Any]) -> list[Any]:
         """The same arguments on the reference. Arrays that overlap here overlap there too."""

@@ -20,6 +20,7 @@ class NativeBackend(HostBackend, CompilingBackend[ctypes.CDLL]):
     def __init__(self) -> None:
         super().__init__()
         self._compiler = find_compiler()
+        self._entries: dict[tuple[str, str], tuple[int, _Packer]] = {}
 
     def _build(self, source: str, flags: tuple[str, ...]) -> ctypes.CDLL:
         return build_library(self._compiler, read_sources("host/entry.h") + source, flags)
@@ -28,14 +29,18 @@ class NativeBackend(HostBackend, CompilingBackend[ctypes.CDLL]):
     def _run(self, name: str, entry: int, rows: range, words: bytes, scratch_bytes: int) -> None:
         """Call the function at address `entry` for each row."""
 
+    def _entry(self, program: Program, kernel: str) -> tuple[int, "_Packer"]:
+        if (key := (program.key, kernel)) not in self._entries:
+            address = entry_address(self._built(program), kernel)
+            self._entries[key] = address, _Packer(program.signatures[kernel])
+        return self._entries[key]
+
     def _prepare(self, program: Program) -> Runner:
-        library = self._built(program)
-        entries = {name: entry_address(library, name) for name in program.signatures}
-        packers = {name: _Packer(signature) for name, signature in program.signatures.items()}
+        self._built(program)
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
-            words, scratch_bytes = packers[signature.name](arguments)
-            self._run(signature.name, entries[signature.name], rows, words, scratch_bytes)
+            entry, pack = self._entry(program, signature.name)
+            self._run(signature.name, entry, rows, *pack(arguments))
 
         return run
 

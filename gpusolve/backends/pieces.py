@@ -17,7 +17,7 @@ _MOST_UNTIMED = 64  # Launches of several waves in a row, since a row's work may
 
 class Launcher:
     def __init__(self, gpu: Gpu, name: str, function: Any, wave: int) -> None:
-        self._gpu, self._name, self._function, self.wave = gpu, name, function, wave
+        self._gpu, self.name, self._function, self.wave = gpu, name, function, wave
         self._blocking = os.environ.get("CUDA_LAUNCH_BLOCKING") == "1"
         self._timings = self._timed_rows = self._untimed = 0
         self._seconds_per_wave = 0.0
@@ -59,6 +59,6 @@ class Launcher:
         self._timings, self._timed_rows, self._untimed = self._timings + 1, len(rows), 0
 
     def _enqueue(self, first: int, count: int, packed: Sequence[object]) -> None:
-        self._gpu.note_launch(self._name, -(-count // self.wave) * self._seconds_per_wave)
+        self._gpu.note_launch(self.name, -(-count // self.wave) * self._seconds_per_wave)
         grid = (-(-count // WARPS_PER_BLOCK),)
         self._function(grid, (THREADS_PER_BLOCK,), (np.int32(first), np.int32(count), *packed))

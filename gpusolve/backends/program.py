@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import gpusolve.kernels
@@ -28,16 +28,19 @@ class Program:
     registers: int = 255
     # Whether no COLD function is given a record. Only then does a GPU read it as constants.
     inlined: bool = False
+    # Whether a GPU's entry points read their arguments from a table, as a joint launch needs.
+    joint: bool = False
 
     @property
     def signatures(self) -> Mapping[str, Signature]:
         return _signatures(self.sources)
 
-    @property
-    def key(self) -> Hashable:
+    @cached_property
+    def key(self) -> str:
         """Equal for programs that compile alike, and far quicker to make than their text."""
-        declarations = tuple(record.declaration for record in self.records)
-        return self.sources, tuple(self.defines.items()), declarations, self.registers, self.inlined
+        declarations = [record.declaration for record in self.records]
+        build = self.sources, self.defines, self.registers, self.inlined, self.joint
+        return "".join([repr(build), *declarations])
 
     def text(self, entry_points: str) -> str:
         """One file with no includes, since CuPy's cache would not notice a change in one."""

@@ -1,6 +1,7 @@
 """A struct of arrays and numbers that kernels take as one argument."""
 
 from collections.abc import Collection, Mapping
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -54,6 +55,15 @@ class Record:
         self.packed = np.array([tuple(values.values())], layout).view(f"V{layout.itemsize}")
         self.host_address = self.packed.ctypes.data
         self.declaration = _declare(name, c_types, layout)
+
+    @cached_property
+    def resident(self) -> Array:
+        """The struct in the backend's memory, for a launch that cannot take it by value."""
+        return self.backend.upload(self.packed.view(np.uint8))
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self.arrays.values())
 
 
 def describe(value: object) -> str:

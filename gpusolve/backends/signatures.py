@@ -1,8 +1,10 @@
 """The kernels' declarations, read from their source so that they are stated only once."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,6 +42,10 @@ class Parameter:
         return DTYPES[self.type_name]
 
     @property
+    def may_be_live(self) -> bool:
+        return self.kind is ParameterKind.SCALAR and self.type_name in ("i64", "u64")
+
+    @property
     def c_type(self) -> str:
         suffix = {ParameterKind.ARRAY: "*", ParameterKind.RECORD: "&"}.get(self.kind, "")
         return f"{'const ' * self.const}{self.type_name}{suffix}"
@@ -51,6 +57,18 @@ class Signature:
 
     name: str
     parameters: tuple[Parameter, ...]
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    def index(self, name: str) -> int:
+        return self.names.index(name)
+
+    def scratch_bytes(self, arguments: Sequence[Any]) -> int:
+        """What a row needs, by a launch's checked arguments."""
+        pairs = zip(self.parameters, arguments, strict=True)
+        return sum(value for each, value in pairs if each.kind is ParameterKind.SCRATCH)
 
 
 def parse_signatures(source: str) -> dict[str, Signature]:

@@ -8,9 +8,10 @@ from gpusolve.backends import Backend, open_backend
 from gpusolve.model.errors import BackendError, InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
-from gpusolve.search.clock import Clock
-from gpusolve.solving.loop import SearchLoop
-from gpusolve.solving.options import Options, Progress
+from gpusolve.search.clock import Clock, Stopped
+from gpusolve.solving.course import Course
+from gpusolve.solving.options import Options
+from gpusolve.solving.setting_up import SettingUp
 from gpusolve.solving.solver import solve
 from gpusolve.solving.task import Task
 
@@ -29,29 +30,31 @@ def run_to_the_middle(
     start_watching: Callable[[], None],
     warm_up: int = WARM_UP,
     watched: int = 1,
-) -> SearchLoop | None:
-    """Returns as the last watched generation ends, or with None if the run stops before that."""
+    runs: int = 1,
+) -> Course | None:
+    """Returns the first of so many runs as the last watched generation ends, or None if it stops
+    before that. The watched generations are played as a run plays them: with no look between."""
     middle = max((options.generations or 0) // 2, warm_up)
     if middle + watched > (options.generations or 0):
         raise InputError(f"that takes a run of at least {middle + watched} generations")
-    complete = False
-
-    def steer(progress: Progress) -> bool:
-        nonlocal complete
-        if progress.generation == 0:
-            loop.run.generation = middle - warm_up
-            loop.run.warm = False  # A given plan would be melted less than the run's own.
-        if loop.run.generation == middle:
-            start_watching()
-        # A generation that the clock has cut short is reported too.
-        complete = progress.generation == middle + watched and not clock.expired
-        return complete
-
     clock = Clock(backend, time.monotonic(), backend.compile_seconds, options.time_limit)
-    options = replace(options, callback=steer, start_from=start)
-    loop = SearchLoop(Task(instance, options), options, backend, clock)
-    loop.search()
-    return loop if complete else None
+    setting_up = SettingUp(backend, clock, runs, None)
+    task, loop = Task(instance, replace(options, start_from=start)), setting_up.loop
+    for nth in range(runs):
+        course = setting_up.add(task, replace(options, seed=options.seed + nth))
+        course.run.state.heat.melt = 1  # A given plan would be melted less than the run's own.
+        course.start()
+        course.run.state.generation = middle - warm_up
+    try:
+        for _ in range(warm_up):
+            loop.advance(loop.courses, 1)
+            clock.require_time()
+        start_watching()
+        loop.advance(loop.courses, watched)
+        clock.require_time()
+    except Stopped:
+        return None
+    return loop.courses[0]
 
 
 def halfway_plan(instance: Instance) -> Plan | None:

@@ -12,14 +12,17 @@ if TYPE_CHECKING:  # The command line starts without NumPy.
     from gpusolve.model.plan import Plan
 
 
-class InputError(ValueError):
+class _KeepsPlans:
+    plan: Plan | None = None
+    plans: list[Plan | None] | None = None  # from `solve_many`: each run's best so far, or None
+
+
+class InputError(_KeepsPlans, ValueError):
     """A file, option or argument is wrong (exit code 2). If a user's own algorithm went wrong,
     `plan` is the best one so far, if any."""
 
-    plan: Plan | None = None
 
-
-class BackendError(RuntimeError):
+class BackendError(_KeepsPlans, RuntimeError):
     """A backend is missing or has failed (exit code 3). `plan` is the best one so far, if any."""
 
     def __init__(self, message: str = "", plan: Plan | None = None) -> None:
@@ -27,7 +30,7 @@ class BackendError(RuntimeError):
         self.plan = plan
 
 
-class Interrupted(KeyboardInterrupt):
+class Interrupted(_KeepsPlans, KeyboardInterrupt):
     """Ctrl-C or another `signal` stopped a run (exit code 128 + `signal`). `plan` is the best one
     so far, if any."""
 

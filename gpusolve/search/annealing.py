@@ -5,15 +5,17 @@ import math
 import numpy as np
 from msgspec import Struct
 
+from gpusolve.backends import Array
 from gpusolve.model.quantities import Matrix
 from gpusolve.problem.arithmetic import BREACH, Ints
 from gpusolve.problem.dear_vehicles import has_dear_vehicles
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.problem import Problem
+from gpusolve.problem.state import HEAVIEST_WEIGHT, LEAP, RISE, Price
+from gpusolve.search.run import Run
 
-HEAVIEST_WEIGHT = 2**37
-FEASIBLE_SHARE, _EXPLORING_SHARE = 0.45, 0.1
-_RISE, _STEEP_RISE, _LEAP = 1.1, 1.3, 4.0
+OF_IMPROVEMENT, OF_OWN_MOVES = range(2)  # a run's prices
+FEASIBLE_SHARE = 0.45
 _VISITS_WITH_TIME_TO_RISE, _DEAREST_START, _CHEAPEST_START = 1000, 100, 10
 _HELD_START, _HELD_SHARE, _HELD_RISE, _HELD_FALL = 2, 0.2, 1.6, 1 / 1.2
 _MOST_ASTRAY, _HELD_MARGIN = 8, 3
@@ -70,58 +72,45 @@ def window_spread(layout: Layout) -> float:
     return float(np.clip(nearest.mean() / (time or 1.0), 1, _WIDEST_SPREAD))
 
 
-def first_temperature(steps_per_visit: float, warm: bool) -> float:
-    """As hot as the run has steps to cool down from. A given plan is melted less."""
-    return min(1.5, 0.1 * math.sqrt(steps_per_visit)) * (0.3 if warm else 1.0)
-
-
-def temperature(first: float, last: float, fraction: float) -> float:
-    """Falls geometrically. It is built from square roots, as pow differs between platforms."""
-    ratio = last / first if first else 0.0
-    for _ in range(12):
-        ratio, fraction = math.sqrt(ratio), 2 * fraction
-        if fraction >= 1:
-            first, fraction = first * ratio, fraction - 1
-    return first
-
-
 class PenaltyWeight:
-    """Rises while too few steps are feasible and falls otherwise, so chains stay near the edge."""
+    """A price of infeasibility in a run's state. `adapt_price` in steering.cu moves it."""
 
     def __init__(
-        self, typical: float, wanted_share: float = FEASIBLE_SHARE, top_prize: float = 0
+        self,
+        run: Run,
+        which: int,
+        typical: float,
+        wanted_share: float = FEASIBLE_SHARE,
+        top_prize: float = 0,
     ) -> None:
-        self._wanted_share, self._outbidding = wanted_share, top_prize / BREACH
-        self.usual = max(10.0 * float(typical) / BREACH, 1.0)
-        self.value = self.usual
-        self.got_stuck = False
-
-    @property
-    def ticks(self) -> int:
-        return max(1, int(self.value))
+        self._steering, self._which = run.steering, which
+        self.price = price = run.state.prices[which]
+        price.wanted_share, price.outbidding = wanted_share, top_prize / BREACH
+        price.value = price.usual = max(10.0 * float(typical) / BREACH, 1.0)
+        self.ticks = run.steering.live(price, "ticks")
 
     def start_dearer(self, visits: int) -> None:
         """For an infeasible first plan. A large instance has few generations in which to rise."""
-        dearer = self.value * min(visits**2 / _VISITS_WITH_TIME_TO_RISE**2, _DEAREST_START)
-        self.value = max(self.value, min(dearer, HEAVIEST_WEIGHT / _LEAP))
+        with self._steering.changing():
+            price = self.price
+            dearer = price.value * min(visits**2 / _VISITS_WITH_TIME_TO_RISE**2, _DEAREST_START)
+            price.value = max(price.value, min(dearer, HEAVIEST_WEIGHT / LEAP))
 
     def start_cheaper(self) -> None:
         """For a small feasible plan, whose routes may then merge while it is hot."""
-        self.value = max(self.value / _CHEAPEST_START, 1.0)
+        with self._steering.changing():
+            self.price.value = max(self.price.value / _CHEAPEST_START, 1.0)
 
-    def adapt(self, feasible_share: float, found_feasible: bool, explores: bool = False) -> None:
-        """A search that `explores` is seldom feasible, and its price may fall steeply."""
-        if feasible_share >= (_EXPLORING_SHARE if explores else self._wanted_share):
-            fall = _STEEP_RISE if explores and feasible_share == 1 else _RISE
-            self.value = max(self.value / fall, 1.0)
-        elif self.value >= HEAVIEST_WEIGHT:
-            # Stuck: so high a price forbids every detour through worse plans.
-            self.value, self.got_stuck = self.usual, True
-        else:
-            rise = _RISE if found_feasible and feasible_share else _STEEP_RISE
-            if not found_feasible and self.value < self._outbidding:
-                rise = _LEAP  # Breaking a rule still costs less than leaving someone out.
-            self.value = min(self.value * rise, HEAVIEST_WEIGHT)
+    def adapt(self, counts: Array, tries: int, chains: int = 1, stride: int = 1) -> None:
+        """`counts` has a word for each chain: how many tries were feasible. They are cleared."""
+        self._steering.launch(
+            "adapt_price",
+            which=self._which,
+            counts=counts,
+            chains=chains,
+            stride=stride,
+            tries=tries,
+        )
 
 
 class HeldWeight(Struct):
@@ -134,24 +123,24 @@ class HeldWeight(Struct):
     has_returned: bool = False  # in the last generation
 
     @classmethod
-    def starting(cls, penalty: PenaltyWeight) -> "HeldWeight":
-        penalty.value, penalty.got_stuck = _HELD_START * penalty.usual, False
+    def starting(cls, penalty: Price) -> "HeldWeight":
+        penalty.value, penalty.stuck = _HELD_START * penalty.usual, False
         return cls(penalty.value)
 
     @property
     def is_lost(self) -> bool:
         return self.astray >= _MOST_ASTRAY
 
-    def adapt(self, penalty: PenaltyWeight, feasible_share: float) -> None:
+    def adapt(self, penalty: Price, feasible_share: float) -> None:
         self.has_returned = bool(self.astray and feasible_share)
         self.astray = 0 if feasible_share else self.astray + 1
         factor = _HELD_RISE
         if feasible_share:
             self.last_feasible = penalty.value
-            factor = _HELD_FALL if feasible_share > _HELD_SHARE else _RISE
+            factor = _HELD_FALL if feasible_share > _HELD_SHARE else RISE
         penalty.value = min(max(penalty.value * factor, self.floor), HEAVIEST_WEIGHT)
 
-    def fall_back(self, penalty: PenaltyWeight) -> None:
+    def fall_back(self, penalty: Price) -> None:
         """For a search that goes on from an earlier feasible plan."""
         penalty.value = self.floor = min(_HELD_MARGIN * self.last_feasible, HEAVIEST_WEIGHT)
         self.last_feasible, self.astray, self.has_returned = self.floor, 0, False

@@ -6,6 +6,9 @@ from collections.abc import Callable
 from functools import partial
 
 from gpusolve.backends import Backend
+from gpusolve.backends.calls import tape
+
+Then = Callable[[int, int], None]
 
 LAUNCH_SECONDS = 0.1  # short enough for Ctrl-C, and for a display driver's watchdog
 _SAFE_SHARE = 0.25  # of a launch's work, which needs no timing
@@ -31,6 +34,12 @@ class Clock:
         self.overtime = 0.0  # past the limit, for a search that has barely begun
         self.patience = 0.0  # after an interrupt, for the generation that is under way
         self._interrupted_at = math.inf
+        self._lap = 0.0, 0.0
+
+    def lap(self) -> tuple[float, float]:
+        """The seconds and the processor's seconds since the last call."""
+        earlier, self._lap = self._lap, (self.seconds, self.cpu_seconds)
+        return self._lap[0] - earlier[0], self._lap[1] - earlier[1]
 
     def interrupt(self) -> None:
         self._interrupted_at = min(self._interrupted_at, time.monotonic())
@@ -58,6 +67,14 @@ class Clock:
         is_called_off = time.monotonic() >= self._interrupted_at + self.patience
         return is_called_off or self.seconds >= self.limit + self.overtime
 
+    def require_time(self) -> None:
+        if self.expired:
+            raise Stopped
+
+
+def _nothing(rows: int, steps: int) -> None:
+    pass
+
 
 class Pacer:
     """Cuts one kernel's work into short launches. Results do not depend on where the cuts fall."""
@@ -68,12 +85,38 @@ class Pacer:
         self._steps = 1  # that one wave of rows does in a launch
         self.rows_done = self.steps_done = 0  # in the last call; steps are summed over the rows
 
-    def run(self, rows: int, launch: Callable[[range], None]) -> None:
-        """Call launch(some_rows) until all are done, or raise Stopped."""
-        self.run_steps(rows, 1, lambda some, **_: launch(some))
+    def run(self, rows: int, launch: Callable[[range], None], then: Then = _nothing) -> None:
+        """Call launch(some_rows) until all are done, or raise Stopped. Either way, `then` hears
+        how many rows were begun, and the steps that they took."""
+        self._run(rows, 1, lambda some, **_: launch(some), 0, then)
 
-    def run_steps(self, rows: int, steps: int, launch: Callable[..., None], grain: int = 1) -> None:
+    def run_steps(
+        self,
+        rows: int,
+        steps: int,
+        launch: Callable[..., None],
+        grain: int = 1,
+        then: Then = _nothing,
+    ) -> None:
         """The same with launch(some_rows, first_step=, end_step=), for rows that take steps."""
+        self._run(rows, steps, launch, grain, then)
+
+    def _run(
+        self, rows: int, steps: int, launch: Callable[..., None], grain: int, then: Then
+    ) -> None:
+        if (calls := tape.get()) is None:
+            try:
+                self._cut(rows, steps, launch, max(grain, 1))
+            finally:
+                then(self.rows_done, self.steps_done)
+        elif rows:  # It is cut when it is played.
+            earlier = len(calls)
+            launch(range(rows), first_step=0, end_step=steps)
+            for call in calls[earlier:]:
+                call.grain, call.if_stopped = grain, then if call is calls[-1] else _nothing
+            then(rows, rows * steps)
+
+    def _cut(self, rows: int, steps: int, launch: Callable[..., None], grain: int) -> None:
         wave = self._wave
         self.rows_done = self.steps_done = 0
         while self.rows_done < rows:

@@ -1,11 +1,13 @@
 """A problem loaded on a backend: its kernels, and the memory that they need."""
 
 from collections.abc import Callable
-from functools import cache, cached_property, partial
+from copy import copy
+from functools import partial
 
 import numpy as np
 
 from gpusolve.backends import Array, Backend, Kernels, Program, Record
+from gpusolve.backends.calls import recording
 from gpusolve.backends.reference import NumpyBackend
 from gpusolve.checking import check
 from gpusolve.model.plan import Plan
@@ -15,41 +17,57 @@ from gpusolve.problem.problem import Problem
 from gpusolve.problem.translation import plan_of
 from gpusolve.search import programs
 
+Maker = Callable[[Problem, Record], Program]
+
 
 class Engine:
     def __init__(self, problem: Problem, backend: Backend) -> None:
         self.problem, self.backend = problem, backend
         self.dimension = problem.dimension
         self.record = programs.upload(problem, backend)
-        # Measured when first needed, so that its program compiles beside those loaded meanwhile.
-        measuring = backend.load_soon(programs.evaluation_program(problem, self.record))
-        self._scratch = cache(partial(self.scratch_of, measuring))
+        self._programs: dict[Maker, Program] = {}
+        self._scratch_sizes: dict[object, int] = {}
         self._loaded: list[Kernels] = []
+        # Measured when first needed, so that its program compiles beside those loaded meanwhile.
+        self._scratch: Callable[[], int] = lambda: self.scratch_of(self.evaluation)
         self.evaluation = self.load(programs.evaluation_program)
+        self.population = self.load(programs.POPULATION)
+
+    def sibling(self) -> "Engine":
+        """For another run on the same problem. They share its tables."""
+        engine = copy(self)
+        engine._loaded = [self.evaluation]
+        return engine
 
     @property
     def scratch_bytes(self) -> int:
         return self._scratch()
 
-    def load(self, program: Program | Callable[[Problem, Record], Program]) -> Kernels:
+    def load(self, program: Program | Maker) -> Kernels:
         """Its launches need not name the problem, the dimension, or one plan's scratch.
 
         Programs that are loaded with no launch between them compile side by side.
         """
-        made = program if isinstance(program, Program) else program(self.problem, self.record)
-        kernels = self.backend.load_soon(made)
+        if not isinstance(program, Program):
+            if program not in self._programs:
+                self._programs[program] = program(self.problem, self.record)
+            program = self._programs[program]
+        kernels = self.backend.load_soon(program)
         self._loaded.append(kernels)
         return kernels.share(p=self.record, dimension=self.dimension, scratch=self._scratch)
 
-    def load_measured(self, program: Callable[[Problem, Record], Program]) -> Kernels:
+    def load_measured(self, program: Maker) -> Kernels:
         """The same for a program that needs more scratch, and measures its own."""
         kernels = self.load(program)
-        return kernels.share(scratch=cache(partial(self.scratch_of, kernels)))
+        return kernels.share(scratch=partial(self.scratch_of, kernels))
 
-    def scratch_of(self, kernels: Kernels) -> int:
-        size = self.backend.zeros(2, np.int64)
-        kernels.launch("measure_scratch", 1, p=self.record, bytes=size)
-        return int(self.backend.download(size)[0])
+    def scratch_of(self, kernels: Kernels, **sizes: int) -> int:
+        if (key := (kernels.program.key, *sizes.values())) not in self._scratch_sizes:
+            size = self.backend.zeros(2, np.int64)
+            with recording(None):
+                kernels.launch("measure_scratch", 1, bytes=size, **sizes)
+            self._scratch_sizes[key] = int(self.backend.download(size)[0])
+        return self._scratch_sizes[key]
 
     def narrowest_wave(self, parameter: str) -> int | None:
         """The least wave among the loaded kernels that have a parameter of this name."""
@@ -60,10 +78,6 @@ class Engine:
             if any(each.name == parameter for each in signature.parameters)
         )
         return min(waves, default=None)
-
-    @cached_property
-    def population(self) -> Kernels:
-        return self.load(programs.POPULATION)
 
     def new_keys(self, rows: int) -> Array:
         return self.backend.zeros((rows, self.dimension), np.uint32)

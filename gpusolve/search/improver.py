@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.backends import Array, Kernels
+from gpusolve.backends import Array, Kernels, Live, Scalar
 from gpusolve.problem.arithmetic import HOTTEST, NEVER
 from gpusolve.problem.problem import Problem
+from gpusolve.problem.state import Source
 from gpusolve.problem.tally import Tally
 from gpusolve.search import annealing, programs
 from gpusolve.search.reordering import Reordering
@@ -23,12 +24,12 @@ _STAY, _TIMED_STAY = 400, 200
 _USUAL_STOPS, _HEAT_OF_LONGEST = 30, 2.5
 _EXPLORING = 0.7  # of a run on tiles, in which fewer steps need be feasible
 _LIGHT_FEASIBLE_SHARE, _HEAVY_FEASIBLE_SHARE = 0.1, 0.65
+_WARM_HEAT = 0.3
 _LIGHT_HEAT, _HEAT_WITH_RELOADS = 2, 0.5
 _HEAT_WITH_CHOICES = 2  # where a move may also change a team, a day or an open depot
 _HELD_HEAT, _WHOLE_PLAN_INTERVAL = 2.5, 6  # while it holds the fewest vehicles
 # Under pressure, with no feasible plan yet, there is no cooling. One is then found soon or not for
 # very long, so the pressures start afresh once both of these have passed.
-_SEEKING_HEAT = 0.7
 _GENERATIONS_PER_TRY, _STEPS_PER_TRY = 750, 300_000
 
 
@@ -62,28 +63,55 @@ class Improver:
         heat: tuple[float | None, float],
         chains: bool,
     ) -> None:
-        self._run, self._population, self.steps, self._heat = run, population, steps, heat
+        self._run, self._population, self.steps = run, population, steps
         self._pacer = run.new_pacer()
         self._kernels = run.engine.load_measured(programs.improvement_program) if chains else None
-        self.rows_per_plan = 1  # how many rows' steps go into one plan
-        self.extra_heat = 1.0  # a factor on the default first temperature
         problem = run.problem
         stays = -(-steps // (_TIMED_STAY if problem.timed else _STAY))
         self.stay = -(-steps // stays) if problem.screens else 1  # the steps on one tile
         self._factor, feasible_share = _habits(problem)
         self._typical_cost = self._factor * annealing.typical_cost(problem)
         top_prize = float(problem.layout.prizes.max()) * problem.units.money.scale
-        self.penalty = annealing.PenaltyWeight(self._typical_cost, feasible_share, top_prize)
+        self.penalty = annealing.PenaltyWeight(
+            run, annealing.OF_IMPROVEMENT, self._typical_cost, feasible_share, top_prize
+        )
+        self.penalty.price.explores_until = _EXPLORING * problem.screens
+        self._set_heat(*heat)
+        self.temperature = run.steering.live(run.state.heat, "ticks")
         self.held: annealing.HeldWeight | None = None  # once it holds the fewest vehicles
         self.pressures = run.backend.zeros((plans, problem.layout.fleet.slots), np.int64)
         self.reordering = Reordering(run, population, steps) if problem.reorders else None
         self._records: tuple[Array, Array] | None = None
         self._no_territories = run.backend.zeros((1, 1), np.int32)
 
+    def _set_heat(self, first: float | None, last: float) -> None:
+        heat, problem = self._run.state.heat, self._run.problem
+        heat.first, heat.last, heat.unit = first or 0, last, self._typical_cost
+        heat.boost = _heat_of_routes(problem)
+        heat.may_press = not any(term.limits for term in problem.terms)
+        # Where plans are that hard to keep feasible, the rules are not light after all.
+        heat.tight_factor = self._factor if problem.is_light else 1
+        self.melt_start()
+        self.share_plans(1)
+
+    def melt_start(self) -> None:
+        """A given plan is melted less."""
+        self._run.state.heat.melt = _WARM_HEAT if self._run.warm else 1
+
+    def share_plans(self, rows: int, extra_heat: float = 1) -> None:
+        """So many rows' steps go into one plan. `extra_heat` multiplies a default first heat."""
+        heat = self._run.state.heat
+        heat.steps_per_visit = self.steps * rows / self._run.problem.layout.visits
+        heat.boost = max(heat.boost, extra_heat)
+
+    def heat(self, factor: float) -> Live:
+        """A multiple of the temperature."""
+        return self._run.steering.dial(Source.TEMPERATURE, factor)
+
     @property
     def presses(self) -> bool:
         """Whether each slot has a price of its own, which cannot mend a term's broken limit."""
-        return self.penalty.got_stuck and not any(term.limits for term in self._run.problem.terms)
+        return bool(self.penalty.price.stuck and self._run.state.heat.may_press)
 
     @property
     def _leaves_tiles(self) -> bool:
@@ -112,31 +140,6 @@ class Improver:
         chain = self._run.engine.scratch_of(self._kernels) if self._kernels else 0
         return max(chain, self.reordering.scratch_bytes if self.reordering else 0)
 
-    @property
-    def planned_steps(self) -> float:
-        """Of a row in the whole run. Under a time limit, the first generation is what shows it."""
-        run = self._run
-        generations = run.generation / run.fraction if run.generation > 1 and run.fraction else 1
-        return generations * self.steps
-
-    @property
-    def temperature(self) -> int:
-        run, (first, last) = self._run, self._heat
-        if first is None:
-            steps = self.planned_steps * self.rows_per_plan
-            first = max(
-                last, annealing.first_temperature(steps / run.problem.layout.visits, run.warm)
-            )
-            first *= max(
-                self.extra_heat, _heat_of_routes(run.problem), _HELD_HEAT * bool(self.held)
-            )
-        share = annealing.temperature(first, last, run.fraction)
-        if self.presses and not run.found_feasible:
-            share = _SEEKING_HEAT
-        # Where plans are that hard to keep feasible, the rules are not light after all.
-        is_tight = self.presses and run.problem.is_light
-        return self.temperature_of(share / self._factor if is_tight else share)
-
     def temperature_of(self, share: float) -> int:
         """In ticks, from a share of a typical short leg's cost."""
         return int(min(share * self._typical_cost, HOTTEST))
@@ -147,7 +150,7 @@ class Improver:
         scores: Array,
         *,
         steps: int | None = None,
-        first_shaken: int | None = None,
+        first_shaken: Scalar | None = None,
         territories: Array | None = None,
         **changed: Any,
     ) -> None:
@@ -180,35 +183,37 @@ class Improver:
             stay=self.stay,
             **given,
         )
-        try:
-            self._pacer.run_steps(rows, steps, launch, self.stay)
-        finally:
-            run.evaluations += self._pacer.rows_done
-            run.steps += self._pacer.steps_done
-            run.keep_best(given["records"], given["record_scores"], self._pacer.rows_done)
-            run.keep_best(keys, scores, self._pacer.rows_done)
+
+        def keep_best(done: int, taken: int) -> None:
+            run.keep_best(given["records"], given["record_scores"], done)
+            run.keep_best(keys, scores, done, evaluations=done, steps=taken)
+
+        self._pacer.run_steps(rows, steps, launch, self.stay, keep_best)
         if self.reordering and territories is None and rows == self._population:
             self.reordering.reorder(keys, scores, self.penalty.ticks)
 
     def hold_fleet(self) -> None:
         """From now on, its plans have as few vehicles as could be found."""
-        self.held = annealing.HeldWeight.starting(self.penalty)
+        with self._run.steering.changing():
+            self.hold_as(annealing.HeldWeight.starting(self.penalty.price))
+            self._run.counts[Tally.FEASIBLE_STEPS] = 0
         self._run.backend.write(self.pressures, np.zeros(self.pressures.shape, np.int64))
+
+    def hold_as(self, held: annealing.HeldWeight) -> None:
+        heat, self.held = self._run.state.heat, held
+        heat.boost = max(heat.boost, _HELD_HEAT)
 
     def adapt_penalty(self, keys: Array, steps: int | None = None) -> None:
         """Once a generation, after the last use of the present weight on these plans. `steps` are
         those of all rows since the last call, if not the usual number."""
-        run = self._run
-        earlier = run.counts[Tally.FEASIBLE_STEPS]
-        run.read_tally()
-        feasible = int(run.counts[Tally.FEASIBLE_STEPS] - earlier)
+        run, steps = self._run, steps or self._population * self.steps
         period = max(_GENERATIONS_PER_TRY, _STEPS_PER_TRY // self.steps)
-        share = feasible / (steps or self._population * self.steps)
         if self.held:
-            self.held.adapt(self.penalty, share)
+            with run.steering.changing():
+                self.held.adapt(self.penalty.price, run.counts[Tally.FEASIBLE_STEPS] / steps)
+                run.counts[Tally.FEASIBLE_STEPS] = 0
         elif not self.presses:
-            explores = run.problem.screens and run.found_feasible and run.fraction < _EXPLORING
-            self.penalty.adapt(share, run.found_feasible, explores)
+            self.penalty.adapt(run.tally[Tally.FEASIBLE_STEPS :], steps)
         elif run.found_feasible or run.generation % period:
             own = {"keys": keys, "pressures": self.pressures, "weight": self.penalty.ticks}
             self._pressing.launch("press", len(keys), **own)

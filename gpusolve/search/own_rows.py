@@ -11,7 +11,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.problem.arithmetic import VIOLATION
 from gpusolve.problem.first_plan import first_plan_keys
 from gpusolve.problem.problem import Problem
-from gpusolve.search.annealing import HEAVIEST_WEIGHT
+from gpusolve.problem.state import HEAVIEST_WEIGHT
 from gpusolve.search.improver import Improver
 from gpusolve.search.run import FEASIBILITY_FIRST, Run
 

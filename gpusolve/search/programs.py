@@ -15,13 +15,13 @@ def twins(*modules: str) -> tuple[str, ...]:
 
 # Kernels that see only keys and scores, and so are compiled once for all instances.
 POPULATION = Program(
-    tuple(f"population/{name}.cu" for name in ("population", "ga", "pso", "de")),
-    twins("population.population", "population.variation"),
+    tuple(f"population/{name}.cu" for name in ("population", "steering", "ga", "pso", "de")),
+    twins("population.population", "population.steering", "population.variation"),
 )
 # The same for the operators of the presets and the ants, which the default method does not need.
 OPERATORS = Program(
-    tuple(f"papers/{name}.cu" for name in ("chromosomes", "survival", "pheromone")),
-    twins("papers.chromosomes", "papers.survival", "papers.pheromone"),
+    tuple(f"papers/{name}.cu" for name in ("chromosomes", "survival", "pheromone", "lots")),
+    twins("papers.chromosomes", "papers.survival", "papers.pheromone", "papers.lots"),
 )
 REAL_KEYS = Program(("population/real_keys.cu",), twins("population.real_keys"))
 

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from gpusolve.backends import Array
+from gpusolve.backends import Array, Scalar
 from gpusolve.search import programs
 from gpusolve.search.run import Run
 
-_PURPOSE = 92
+_PURPOSE = 12
 _EFFORT_PER_STEP = 16  # with one route, which makes this most of a generation
 _EFFORT_PER_TILE_STEP = 4
 _MOST_EFFORT = 1 << 16  # keeps a launch short
@@ -31,7 +31,7 @@ class Reordering:
     def scratch_bytes(self) -> int:
         return self._run.engine.scratch_of(self._kernels)
 
-    def reorder(self, keys: Array, scores: Array, weight: int) -> None:
+    def reorder(self, keys: Array, scores: Array, weight: Scalar) -> None:
         """The population's rows beyond these plans scout for them."""
         run, plans = self._run, len(keys)
 

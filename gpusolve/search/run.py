@@ -4,71 +4,76 @@ from functools import cached_property
 
 import numpy as np
 
-from gpusolve.backends import Array
-from gpusolve.problem.arithmetic import NEVER, VIOLATION, Ints, beats
+from gpusolve.backends import Array, Scalar
+from gpusolve.problem.arithmetic import NEVER, Ints, beats
 from gpusolve.problem.randomness import Random
-from gpusolve.problem.tally import TALLY_SIZE
+from gpusolve.search.allowance import Allowance
 from gpusolve.search.clock import Clock, Pacer
 from gpusolve.search.engine import Engine
+from gpusolve.search.steering import Board, Steering
 
 FEASIBILITY_FIRST = 0  # as the weight of a ranking
 
 
 class Run:
-    def __init__(self, engine: Engine, clock: Clock, seed: int, start: Ints | None) -> None:
+    def __init__(
+        self,
+        engine: Engine,
+        clock: Clock,
+        seed: int,
+        start: Ints | None,
+        board: Board | None = None,
+        place: int = 0,
+    ) -> None:
+        """Its state takes that place on the board, if it shares one."""
         self.engine, self.clock, self.start = engine, clock, start
-        self.problem, self.backend, self.dimension = (
-            engine.problem,
-            engine.backend,
-            engine.dimension,
-        )
+        self.problem, self.dimension = engine.problem, engine.dimension
+        self.backend = backend = engine.backend
         self._population_kernels = engine.population  # Now, to compile beside the others.
-        self.wave = self.backend.concurrent_rows  # of the main kernel, after `measure_wave`
+        self.steering = Steering(
+            backend, engine.population, seed, board or Board(backend, 1), place
+        )
+        self.state = self.steering.state
+        self.allowance = Allowance(backend.name, backend.concurrent_rows)
         self.warm = start is not None
-        self.generation = 0
-        self.evaluations = 0
-        self.steps = 0  # of ruin and recreate, over all rows
-        self.fraction = 0.0  # of the run that will be done after this generation
-        self.champion = self.backend.zeros(self.dimension, np.uint32)
-        self.champion_score = self.backend.upload(np.full(3, NEVER, np.int64))
+        self.champion = backend.zeros(self.dimension, np.uint32)
+        # The second of each pair is the host's copy, as last read.
+        self.champion_score, self.best_score = self.steering.field(self.state, "champion")
+        self.tally, self.counts = self.steering.field(self.state, "tally")
         # On the host too, so that a device's fault does not lose it.
         self.best_keys: Ints | None = None
-        self.best_score: Ints = np.full(3, NEVER, np.int64)
-        self.tally = self.backend.zeros(TALLY_SIZE, np.int64)
-        self.counts: Ints = np.zeros(TALLY_SIZE, np.int64)  # the tally, as last read
-        self._random = Random(seed)
+        self._score_of_keys: Ints = np.full(3, NEVER, np.int64)
+        self._random, self._is_reseeded = Random(seed), False
+
+    @property
+    def generation(self) -> int:
+        return int(self.state.generation)
 
     @property
     def found_feasible(self) -> bool:
-        return bool(self.best_score[VIOLATION] == 0)
+        return self.state.found_feasible
 
-    def seed(self, purpose: int) -> int:
+    def seed(self, purpose: int) -> Scalar:
         """For one launch of this generation. Each use in a generation has its own `purpose`."""
-        return self._random.fork(self.generation).fork(purpose).state
+        if self._is_reseeded:
+            return self._random.fork(self.generation).fork(purpose).state
+        return self.steering.seed(purpose)
 
-    def reseed(self, seed: int) -> None:
+    def reseed(self, seed: Scalar) -> None:
         """For a caller that launches the same kernel several times in a generation."""
-        self._random = Random(seed)
+        self._random, self._is_reseeded = Random(int(seed)), True
 
     def lasting_seed(self) -> int:
         """For draws that must be the same in every generation."""
         return self._random.fork(-1).state
 
-    def read_tally(self) -> None:
-        self.counts = self.backend.download(self.tally)
-
     def launch(self, name: str, rows: int, **arguments: object) -> None:
         """Launch one of the kernels that see only keys and scores."""
         self._population_kernels.launch(name, rows, **arguments)
 
-    def measure_wave(self) -> None:
-        """Ask the loaded kernels that do most of the work: those that take steps, if any do."""
-        narrowest = self.engine.narrowest_wave
-        self.wave = narrowest("end_step") or narrowest("scratch") or self.wave
-
     def new_pacer(self, wave: int | None = None) -> Pacer:
         """For a kernel of that wave, or else for the main one."""
-        return Pacer(self.backend, self.clock, wave or self.wave)
+        return Pacer(self.backend, self.clock, wave or self.allowance.wave)
 
     def initialise(self, keys: Array, guide: Ints | None = None) -> None:
         """Every row as `guide`. With none, random rows, after the starting plan if there is one."""
@@ -83,15 +88,18 @@ class Run:
 
     def evaluate(self, keys: Array, scores: Array) -> None:
         """Score every row, and keep the best."""
-        pacer = self._evaluation_pacer
-        try:
-            pacer.run(len(keys), lambda rows: self.engine.evaluate(rows, keys, scores))
-        finally:
-            self.evaluations += pacer.rows_done
-            self.keep_best(keys, scores, pacer.rows_done)
+        self._evaluation_pacer.run(
+            len(keys),
+            lambda rows: self.engine.evaluate(rows, keys, scores),
+            lambda rows, _: self.keep_best(keys, scores, rows, evaluations=rows),
+        )
+
+    def copy(self, keys: Array, sources: Array) -> None:
+        """A recorded launch names its arrays, so they cannot take turns instead."""
+        self.launch("copy_rows", len(keys), keys=keys, sources=sources)
 
     def rank(
-        self, scores: Array, ranking: Array, weight: int = FEASIBILITY_FIRST, tribes: int = 1
+        self, scores: Array, ranking: Array, weight: Scalar = FEASIBILITY_FIRST, tribes: int = 1
     ) -> None:
         """Best first. Rows and ranks are dealt out to the tribes in turn."""
         rows = len(scores)
@@ -105,15 +113,24 @@ class Run:
             tribes=tribes,
         )
 
-    def keep_best(self, keys: Array, scores: Array, rows: int) -> None:
+    def keep_best(
+        self, keys: Array, scores: Array, rows: int, evaluations: int = 0, steps: int = 0
+    ) -> None:
+        """It also counts the work that made those rows."""
         if rows:
-            best = {"champion": self.champion, "champion_score": self.champion_score}
-            self.launch("keep_best", 1, keys=keys, scores=scores, population=rows, **best)
+            self.steering.launch(
+                "keep_best",
+                keys=keys,
+                scores=scores,
+                champion=self.champion,
+                champion_score=self.champion_score,
+                population=rows,
+                evaluations=evaluations,
+                steps=steps,
+            )
 
-    def fetch_best(self) -> bool:
-        """Bring the champion to the host if it is new."""
-        score = self.backend.download(self.champion_score)
-        if not beats(score, self.best_score):
-            return False
-        self.best_keys, self.best_score = self.backend.download(self.champion), score
-        return True
+    def fetch_best(self) -> None:
+        """Bring the champion to the host, if the state as last read has a new one."""
+        if beats(self.best_score, self._score_of_keys):
+            self.best_keys = self.backend.download(self.champion)
+            self._score_of_keys = self.best_score.copy()

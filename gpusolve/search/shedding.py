@@ -17,7 +17,7 @@ from gpusolve.search import annealing, programs
 from gpusolve.search.clock import Stopped
 from gpusolve.search.run import Run
 
-_PURPOSE = 93
+_PURPOSE = 13
 _MOST_STEPS = 2000  # keeps a launch short
 _MOST_ABSENCES = 1 << 30  # rules out overflow
 _HEAT = 0.1
@@ -58,7 +58,7 @@ class Shedding:
 
     def step(self) -> None:
         """A launch that frees a vehicle ends early, and so does not count."""
-        random, failures = Random(self._run.seed(_PURPOSE)), 0
+        random, failures = Random(int(self._run.seed(_PURPOSE))), 0
         while self.may_gain and failures < self._launches:
             if self._run.clock.expired:
                 raise Stopped
@@ -75,7 +75,8 @@ class Shedding:
             lambda rows: self._kernels.launch("shed", rows, slot=self._slot, seed=seed, **start),
         )
         outcomes = backend.download(self._outcomes)
-        run.steps += int(outcomes[:, _STEPS_TAKEN].sum())
+        with run.steering.changing() as state:
+            state.steps += int(outcomes[:, _STEPS_TAKEN].sum())
         best = int(outcomes[:, _BURDEN].argmin())
         self._best_keys = backend.download(self._keys[best])
         added = (backend.download(self._absences) - self._shared_absences).sum(axis=0)

@@ -2,9 +2,10 @@
 
 import math
 
+from gpusolve.problem.state import State
 from gpusolve.search.clock import Clock
 
-_GENERATIONS_TO_JUDGE = 3  # One or two may be slow by chance.
+_TIMINGS_TO_JUDGE = 3  # One or two may be slow by chance.
 
 
 class Cooling:
@@ -15,21 +16,22 @@ class Cooling:
         self._clock = clock
         self.began = 0.0  # the clock when the first generation started
         self.is_timed = not is_counted
-        self._last_start: float | None = None
-        self._timed_generations, self._quickest = 0, math.inf
+        self._last: tuple[float, int] | None = None  # a time, and the generations by then
+        self._timings, self._quickest = 0, math.inf
 
-    def fraction(self, generation: int, generations: int | None) -> float:
-        """Of the run that will be done after this one of its generations, which starts now."""
-        now, limit = self._clock.seconds, self._clock.limit
-        if self._last_start is not None:
-            self._quickest = min(self._quickest, now - self._last_start)
-            self._timed_generations += 1
-        self._last_start = now
-        counted = generation / generations if generations else 0.0
-        elapsed = (now - self.began) / max(limit - self.began, 1e-9)
-        if generations and self._timed_generations >= _GENERATIONS_TO_JUDGE:
+    def tell_time(self, state: State, generations: int | None, seconds_each: float) -> None:
+        """Before some of the run's generations, each of which should take `seconds_each`."""
+        now, limit, done = self._clock.seconds, self._clock.limit, state.generation
+        if self._last and done > self._last[1]:
+            self._quickest = min(self._quickest, (now - self._last[0]) / (done - self._last[1]))
+            self._timings += 1
+        self._last = now, done
+        whole = max(limit - self.began, 1e-9)
+        elapsed = (now - self.began) / whole
+        if generations and self._timings >= _TIMINGS_TO_JUDGE:
             # The earlier it is, the surer this must be: after a tenth of the time, the rest must
             # be out of reach even at ten times the best pace so far.
-            needed = (generations - generation) * self._quickest
-            self.is_timed |= needed * elapsed > limit - now
-        return min(1.0, max(counted, elapsed * (self.is_timed or generations is None)))
+            self.is_timed |= (generations - done - 1) * self._quickest * elapsed > limit - now
+        if self.is_timed or generations is None:
+            state.pace = seconds_each / whole
+            state.elapsed = max(state.elapsed, elapsed - state.pace)

@@ -13,9 +13,8 @@ from gpusolve.backends.self_test import run_self_test
 from gpusolve.instances import generate
 from gpusolve.model.errors import BackendError
 from gpusolve.search.clock import Clock
-from gpusolve.solving.loop import SearchLoop
+from gpusolve.solving.batch import Batch, Request
 from gpusolve.solving.options import Options
-from gpusolve.solving.task import Task
 
 CUSTOMERS = 37  # More than a warp has lanes, and no multiple of that.
 SHORT_RUN: dict[str, Any] = {"generations": 2, "population": 5, "improve_steps": 3}
@@ -32,7 +31,7 @@ _log = logging.getLogger("gpusolve")
 def open_tested(
     backend: str | Backend, threads: int | None, device: int | None, rows: int | None = None
 ) -> Backend:
-    """`rows` is the run's population, where that does not depend on the backend."""
+    """`rows` are those of all the runs, where that does not depend on the backend."""
     if isinstance(backend, Backend):
         return backend
     if backend == "auto" and device is None and rows and gpu_count():
@@ -55,6 +54,7 @@ def compare_scoring(backend: Backend) -> Mirror:
     mirror = run_self_test(backend)
     clock = Clock(mirror, time.monotonic(), 0.0, None)
     instance = generate("cvrp", CUSTOMERS, 1)
-    options = Options(**_PLAIN_RUN)
-    SearchLoop(Task(instance, options), options, mirror, clock).search()
+    # Two runs, so that they share their launches.
+    requests = [Request(instance, Options(**_PLAIN_RUN, seed=seed)) for seed in (1, 2)]
+    Batch(requests, mirror, clock, lambda _: {}).solve()
     return mirror

@@ -39,13 +39,12 @@ class LeanSearch:
             steps = -(-steps // _STEPS_ON_TILES)
         self._shedding = Shedding(self._run, rows, steps)
         self._last_gain = 0.0  # the share of the run at which a vehicle was last shed
-        self._held_since = 0.0
 
     def step(self) -> None:
         run = self._run
         if self._improver.held:
             self._hold(self._improver.held)
-        elif run.found_feasible and run.fraction >= _EARLIEST:
+        elif run.found_feasible and run.state.fraction >= _EARLIEST:
             self._shed()
         else:
             self._algorithm.step()
@@ -58,9 +57,10 @@ class LeanSearch:
             shedding.go_on_from(run.best_keys)
         shedding.step()
         if shedding.routes != earlier:
-            self._last_gain = run.fraction
-        if not shedding.may_gain or run.fraction >= min(self._last_gain + _PATIENCE, _LATEST):
-            self._held_since = run.fraction
+            self._last_gain = run.state.fraction
+        if not shedding.may_gain or run.state.fraction >= min(self._last_gain + _PATIENCE, _LATEST):
+            with run.steering.changing() as state:
+                state.since = state.fraction
             self._start_from(shedding.leanest)
             self._improver.hold_fleet()
 
@@ -74,8 +74,8 @@ class LeanSearch:
             self._start_from(
                 run.best_keys if self._is_lean(run.best_keys) else self._shedding.leanest
             )
-            held.fall_back(self._improver.penalty)
-        run.fraction = (run.fraction - self._held_since) / max(1 - self._held_since, 1e-9)
+            with run.steering.changing():
+                held.fall_back(self._improver.penalty.price)
         self._algorithm.step()
 
     def _is_lean(self, keys: Ints) -> bool:
@@ -91,11 +91,15 @@ class LeanSearch:
         return {
             "shedding": self._shedding.state(),
             "last_gain": self._last_gain,
-            "held_since": self._held_since,
+            "held_since": self._run.state.since,
             "held": msgspec.to_builtins(held),
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         self._shedding.restore(state["shedding"])
-        self._last_gain, self._held_since = float(state["last_gain"]), float(state["held_since"])
-        self._improver.held = msgspec.convert(state["held"], HeldWeight | None)
+        self._last_gain, self._run.state.since = (
+            float(state["last_gain"]),
+            float(state["held_since"]),
+        )
+        if held := msgspec.convert(state["held"], HeldWeight | None):
+            self._improver.hold_as(held)

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from importlib import import_module
 
 from gpusolve.solving.options import Progress
@@ -11,6 +12,16 @@ from gpusolve.solving.options import Progress
 Callback = Callable[[Progress], object]
 
 _NOTEBOOK_SECONDS = 0.2  # between two updates, since Jupyter limits their rate
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A callback that only draws, and so need not hear of every generation."""
+
+    draw: Callback
+
+    def __call__(self, now: Progress) -> None:
+        self.draw(now)
 
 
 @contextmanager
@@ -25,9 +36,9 @@ def progress_bar(
 
         def draw_and_call(now: Progress) -> object:
             draw(now)
-            return callback(now) if callback else None
+            return callback and callback(now)
 
-        yield draw_and_call
+        yield draw_and_call if callback else Bar(draw)
 
 
 def _status(now: Progress) -> str:

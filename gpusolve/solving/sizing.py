@@ -1,42 +1,48 @@
 """Chooses a population that suits the backend's width and fits its memory."""
 
 import logging
-from typing import Any
+from dataclasses import replace
 
-from gpusolve.algorithms.base import WIDE, Algorithm, Sizes
+from gpusolve.algorithms.base import Sizes
 from gpusolve.backends.launch import MAX_ROWS
 from gpusolve.backends.memory import SCRATCH_SHARE
 from gpusolve.model.errors import InputError
 from gpusolve.search.run import Run
+from gpusolve.solving.options import Options
 
-_FEWEST_GENERATIONS, _FEWEST_STEPS = 100, 50
+_REHEARSED = 64  # rows
 
 _log = logging.getLogger("gpusolve")
 
 
+class TooLargeError(InputError):
+    """A given population does not fit in the memory that is free."""
+
+
 def choose_sizes(
-    run: Run,
-    method: type[Algorithm[Any]],
-    parameters: Any,
-    population: int | None,
-    steps: int | None,
+    run: Run, options: Options, population: int | None, steps: int | None, free: int
 ) -> Sizes:
-    """Fill in what is None. A default population falls to what fits; a given one must fit."""
-    # Only the method knows which kernels and arrays it needs. So it is first set up with a few
-    # rows, which also starts all of its builds side by side.
-    rehearsed = min(method.default_sizes(run, population, steps, MAX_ROWS).population, 2 * WIDE)
-    rehearsal = method(run, method.default_sizes(run, rehearsed, steps, rehearsed), parameters)
+    """Fill in what is None. A default population falls to what fits; a given one must fit.
+
+    Only the method knows which kernels and arrays it needs. So it is set up on `run` with a few
+    rows, which also starts all of its builds side by side. The run's allowance then has the wave of
+    the kernels that do most of the work, and the run is of no further use.
+    """
+    method, narrowest = options.method, run.engine.narrowest_wave
+    rehearsed = min(method.default_sizes(run, population, steps, MAX_ROWS).population, _REHEARSED)
+    few = method.default_sizes(run, rehearsed, steps, rehearsed)
+    rehearsal = method(run, few, options.parsed_parameters())
     run.backend.finish_loading()
-    run.measure_wave()
+    wave = narrowest("end_step") or narrowest("scratch") or run.allowance.wave
+    run.allowance = replace(run.allowance, wave=wave)
     row_bytes, scratch_bytes = rehearsal.footprint()
     del rehearsal
-    free = run.backend.free_bytes()
-    most_rows = rows_that_fit(free, row_bytes, scratch_bytes, run.wave)
+    most_rows = rows_that_fit(free, row_bytes, scratch_bytes, wave)
     sizes = method.default_sizes(run, population, steps, most_rows)
     # Where arrays take at most half, the rest is scratch for fewer rows at a time.
-    room = max(free - scratch_bytes * min(sizes.population, run.wave), free // 2)
+    room = max(free - scratch_bytes * min(sizes.population, wave), free // 2)
     if (needed := sizes.population * row_bytes) > room:
-        raise InputError(
+        raise TooLargeError(
             f"a population of {sizes.population:,} needs {needed / 1e9:,.1f} GB of memory, "
             f"and {room / 1e9:,.1f} GB is free for it; lower population"
         )
@@ -49,12 +55,6 @@ def choose_sizes(
             free / 1e9,
         )
     return sizes
-
-
-def within_budget(sizes: Sizes, budget: int) -> Sizes:
-    """The temperature and the price of infeasibility change only between generations."""
-    steps = max(_FEWEST_STEPS, budget // (_FEWEST_GENERATIONS * sizes.population))
-    return Sizes(sizes.population, min(sizes.improve_steps, steps))
 
 
 def rows_that_fit(free: int, row_bytes: int, scratch_bytes: int, wave: int) -> int:

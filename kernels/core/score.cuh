@@ -6,7 +6,7 @@
 
 constexpr i64 NEVER = 1ll << 62;
 constexpr i64 NO_LIMIT = 1ll << 58;  // as in units.py
-constexpr i32 NO_INDEX = 0x7fffffff;
+constexpr i32 NO_INDEX = 0x7fffffff, NO_ROW = -1;
 
 // The violation of one broken yes-or-no rule. A typical leg or demand over a limit counts the same.
 constexpr i64 BREACH = 1 << 16;

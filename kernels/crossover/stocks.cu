@@ -34,12 +34,13 @@ KERNEL plant(i32 row, const Problem& p, Scratch scratch, u32* stock_keys, i64* s
   publish(p, plan, score, row, links, stock_keys, stock_scores, tally);
 }
 
-// Copies a generation's patches into its part of the pool, best first.
+// Copies a generation's patches into its part of the ring, best first.
 KERNEL pool_patches(i32 rank, const i32* edits, const i32* sizes, const i32* ranking,
-                    const i32* waiting, i32* pool, i32 room) {
+                    const i32* waiting, i32* pool, i32 room, i32 population, i32 ages,
+                    i64 generation) {
   i32 owner = ranking[rank];
   Patch patch = Patch::of(edits, sizes, room, owner);
-  PooledPatch& kept = ((PooledPatch*)pool)[rank];
+  PooledPatch& kept = ((PooledPatch*)pool)[generation % ages * population + rank];
   i32 size = waiting[owner] && patch.size <= PooledPatch::MOST_EDITS ? patch.size : 0;
   if (leader()) kept.size = size, kept.owner = owner;
   FOR_LANES(nth, size) kept.edits[nth] = patch.edits[nth];

@@ -60,6 +60,17 @@ void* work(void* argument) {
 
 }  // namespace
 
+// The entry of a joint launch. Its words are the kernel's entry, the table, and how many parts and
+// arguments that has.
+EXPORT void launch_part(int row, unsigned char* scratch, const Part::Word* joint) {
+  int count = int(joint[3]);
+  const Part& part = Part::of_row(from_word<Part::Word*>(joint[1]), int(joint[2]), count, row);
+  if (!part.is_open()) return;
+  Part::Word words[64];  // as many as `live` has bits
+  for (int index = 0; index < count; ++index) words[index] = part.argument<Part::Word>(index);
+  from_word<Entry>(joint[0])(part.own_row(row), scratch, words);
+}
+
 // The caller is one of the threads. If the system refuses some, the others take their rows.
 EXPORT void* open_pool(int threads) {
   Pool* pool = static_cast<Pool*>(calloc(1, sizeof(Pool)));

@@ -69,17 +69,19 @@ HOT bool is_within(const Problem& p, i32 visit, i32 rank, i64 radius) {
 
 // Part of a sweep that tries every move of every visit with every partner, and keeps each gain.
 // It works on the rows listed in `chosen`, and counts each one's gains. Unless `radius` is NEVER, a
-// partner is a visit no farther away than that.
+// partner is a visit no farther away than that. With `one_visit`, only a random one is moved.
 KERNEL descend(i32 nth, const Problem& p, Scratch scratch, u32* keys, i64* scores,
                const i32* chosen, i64* gains, const i32* moves, i32 move_count, i32 reach,
-               i64 radius, i64 first_step, i64 end_step, i64 weight, u64 seed) {
+               i64 radius, i32 one_visit, i64 first_step, i64 end_step, i64 weight, u64 seed) {
   i64 row = chosen[nth], gained = 0;
+  if (row == NO_ROW) return;
   Penalty penalty = Penalty::of(weight);
   Random stream = Random{seed}.fork(row);
   Walk walk;
   walk.load(p, scratch, keys + row * p.dimension);
   walk.price(p);
-  for (i64 step = first_step; step < end_step; ++step) {
+  i64 offset = one_visit ? (i64)Random{seed}.below(p.visits) * reach * move_count : 0;
+  for (i64 step = offset + first_step; step < offset + end_step; ++step) {
     SmallMove move = ((const SmallMove*)moves)[step % move_count];
     i32 rank = step / move_count % reach, visit = step / move_count / reach;
     if (radius != NEVER && !is_within(p, visit, rank, radius)) continue;
@@ -98,7 +100,9 @@ KERNEL descend(i32 nth, const Problem& p, Scratch scratch, u32* keys, i64* score
 KERNEL swap_best(i32 nth, const Problem& p, Scratch scratch, u32* keys, i64* scores,
                  const i32* chosen, i64* gains, i64* offers, i32 first_step, i32 end_step) {
   i64 row = chosen[nth], gained = 0;
+  if (row == NO_ROW) return;
   Swap* best = (Swap*)offers + (i64)nth * p.slots;
+  FOR_LANES(slot, first_step ? 0 : p.slots) best[slot] = {};
   Walk walk;
   walk.load(p, scratch, keys + row * p.dimension);
   walk.price(p);

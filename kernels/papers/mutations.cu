@@ -14,6 +14,7 @@ KERNEL deal_visits(i32 row, const Problem& p, Scratch scratch, u32* keys, u64 se
 KERNEL pull_nearest(i32 nth, const Problem& p, Scratch scratch, u32* keys, const i32* chosen,
                     u64 seed) {
   i64 row = chosen[nth];
+  if (row == NO_ROW) return;
   Walk walk;
   walk.load(p, scratch, keys + row * p.dimension);
   i32 visit = Random{seed}.fork(row).below(p.visits);
@@ -35,6 +36,7 @@ HOT u64 gap_and_index(const i32* a, const i32* b, i32 index) {
 KERNEL move_outlier(i32 nth, const Problem& p, Scratch scratch, u32* keys, const i32* chosen,
                     const i32* points) {
   i64 row = chosen[nth];
+  if (row == NO_ROW) return;
   Walk walk;
   walk.load(p, scratch, keys + row * p.dimension);
   Plan& plan = walk.plan;

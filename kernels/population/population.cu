@@ -4,6 +4,7 @@
 #include "../core/rows.cuh"
 #include "../core/score.cuh"
 #include "../core/tally.cuh"
+#include "state.cuh"
 
 // The first `guided` rows start as `guide`, and the others at random.
 KERNEL initialise(i32 row, u32* keys, const u32* guide, i32 guided, i32 dimension, u64 seed) {
@@ -49,9 +50,16 @@ KERNEL cull(i32 rank, u32* keys, i64* scores, const i32* ranking, i32 survivors,
   if (leader()) store_score(scores, loser, load_score(scores, winner));
 }
 
-// One warp: the best row becomes the champion if it beats it.
+KERNEL copy_rows(i32 row, u32* keys, const u32* sources, i32 dimension) {
+  copy_row(keys + (i64)row * dimension, sources + (i64)row * dimension, dimension);
+}
+
+// One warp: the best row becomes the champion if it beats it. The work that made the rows is added
+// to the run's state.
 KERNEL keep_best(i32 row, const u32* keys, const i64* scores, u32* champion, i64* champion_score,
-                 i32 population, i32 dimension) {
+                 i32 population, i32 dimension, i64* words, i64 evaluations, i64 steps) {
+  State& state = state_in(words);
+  if (leader()) state.evaluations += evaluations, state.steps += steps;
   Score best = load_score(champion_score, 0);
   i32 winner = NO_INDEX;
   FOR_LANES(other, population) {

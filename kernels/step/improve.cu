@@ -30,7 +30,7 @@ KERNEL measure_scratch(i32 row, const Problem& p, i64* bytes) {
 KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* scores, u32* records,
                i64* record_scores, const i64* champion_score, i64* tally, const i32* territories,
                i32 fenced, const i64* pressures, i32 pressed_plans, i32 first_step, i32 end_step,
-               i32 first_watched, i32 first_shaken, i32 mean_removed, i32 stay, i64 temperature,
+               i32 first_watched, i64 first_shaken, i32 mean_removed, i32 stay, i64 temperature,
                i64 weight, u64 seed) {
   Arena arena = {scratch, 0};
   Plan plan = carve_plan(p, arena);

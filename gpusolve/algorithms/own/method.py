@@ -21,6 +21,7 @@ _ENDED = object()
 
 class OwnMethod(Algorithm[Parameters]):
     own: ClassVar[OwnAlgorithm]
+    is_recorded = False
     fewest_by_default = 8  # Most methods choose a few leaders or mates.
     key_arrays = 16  # A user's are twice as wide, and NumPy's style makes many.
     counted: ClassVar = {"crossover": Tally.GRAFTS}
@@ -68,7 +69,8 @@ class OwnMethod(Algorithm[Parameters]):
         if self.improver is None:
             heat = self.parameters.first_temperature, self.parameters.last_temperature
             rows, steps = self.population, first_steps(self.run.problem)
-            self.improver = Improver(self.run, rows, rows, steps, heat, chains=True)
+            with self.run.steering.changing():
+                self.improver = Improver(self.run, rows, rows, steps, heat, chains=True)
         return self.improver
 
     @contextmanager

@@ -36,7 +36,7 @@ class Search:
         self.random = Draws(run, real_keys, run.lasting_seed())
         self._run, self._real_keys, self._improver = run, real_keys, improver
         self._steps = sizes.improve_steps
-        self._seeds, self._calls = Random(run.seed(VARIATION)), 0
+        self._seeds, self._calls = Random(int(run.seed(VARIATION))), 0
         self._grafts: tuple[int, Grafts] | None = None
         self._improved: Array | None = None  # the latest rows, since the price was adapted
         self._steps_before = 0
@@ -50,7 +50,7 @@ class Search:
     @property
     def fraction(self) -> float:
         """Of the run that will be done after this generation."""
-        return self._run.fraction
+        return float(self._run.state.fraction)
 
     def initial(self, rows: Whole | None = None) -> Any:
         """Good first plans that differ, or with `improve_steps=0` random keys."""
@@ -115,9 +115,10 @@ class Search:
     def _end_generation(self) -> None:
         run = self._run
         if self._improved is not None:
-            steps = run.steps - self._steps_before
+            run.steering.read()
+            steps, self._steps_before = run.state.steps - self._steps_before, run.state.steps
             self._improver().adapt_penalty(self._improved[: self.population], steps)
-            self._improved, self._steps_before = None, run.steps
+            self._improved = None
 
     def _priced(self, rows: Array) -> Array:
         self._begin_call()
@@ -128,7 +129,9 @@ class Search:
     def _begin_call(self) -> None:
         """The clock can end a generation of many calls, once there is a plan."""
         run = self._run
-        if run.evaluations and run.clock.expired:
-            raise Stopped
+        if run.clock.expired:
+            run.steering.read()
+            if run.state.evaluations:
+                raise Stopped
         self._calls += 1
         run.reseed(self._seeds.fork(self._calls).state)

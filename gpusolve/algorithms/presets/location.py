@@ -3,7 +3,6 @@
 from itertools import combinations, islice
 from typing import Any
 
-import msgspec
 import numpy as np
 
 from gpusolve.algorithms.aco import ColonyParameters
@@ -11,11 +10,11 @@ from gpusolve.algorithms.base import VARIATION, Algorithm, Sizes
 from gpusolve.algorithms.colony import Colony, nearest_depots
 from gpusolve.algorithms.limits import Count
 from gpusolve.algorithms.presets.published import Published, Stagnation
+from gpusolve.algorithms.sorter import Sorter
 from gpusolve.backends import Array
 from gpusolve.model.quantities import TOLERANCE
 from gpusolve.problem.arithmetic import COST, NEVER, VIOLATION, Ints
 from gpusolve.problem.problem import Problem
-from gpusolve.search.clock import Stopped
 from gpusolve.search.run import Run
 
 _MOST_COMBINATIONS = 10_000
@@ -80,7 +79,8 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
         self.colony, self.depots = Colony(run, ants=1), DepotSets(run.problem)
         self.best = run.backend.zeros(run.dimension, np.uint32)  # of the present colony
         self.best_score = run.backend.upload(np.full(3, NEVER, np.int64))
-        self.stagnation = Stagnation()
+        self.stagnation = Stagnation(run, self.best_score, parameters.patience)
+        self._leader = Sorter(run, 1)
         self._open(self.depots.fewest, 0)
 
     def _open(self, size: int, nth: int) -> None:
@@ -88,33 +88,45 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
         self.sets = self.depots.of_size(size, self.parameters.depot_sets)
         self.colony.open_depots(np.array(self.sets[nth]))
 
-    def step(self) -> None:
-        run, own, rows = self.run, self.parameters, (self.keys, self.scores)
-        if self.stagnation.generations >= own.patience:
+    def start(self) -> None:
+        super().start()
+        self._guide_by_champion()
+
+    def resume(self) -> None:
+        if not self.colony.first_cost:
+            self._guide_by_champion()
+
+    def _guide_by_champion(self) -> None:
+        """Until the colony has a best plan of its own."""
+        self.run.copy(self.best[None], self.run.champion)
+
+    def attend(self) -> None:
+        if self.stagnation.is_reached:
             self._start_next_colony()
-        guide = self.best if self.colony.first_cost else run.champion
+
+    def step(self) -> None:
+        run, own = self.run, self.parameters
+        habits = self.best, own.beta, own.greed, run.seed(VARIATION)
         # Each ant finishes, and wears its trail, before the next sets out.
         for ant in range(self.population):
-            if ant and run.clock.expired:
-                raise Stopped
-            keys, scores = (each[ant : ant + 1] for each in rows)
-            seed = run.seed(VARIATION + ant)
-            self.colony.walk(keys, scores, guide, own.beta, own.greed, seed, depot_first=True)
-            self.colony.wear(keys, own.evaporation)
+            so_far = self.keys[: ant + 1], self.scores[: ant + 1]
+            self.colony.walk(*so_far, *habits, depot_first=True, first=ant)
+            self.colony.wear(self.keys[ant : ant + 1], own.evaporation)
         self.improve_survivors(0)
-        run.launch(
+        run.steering.launch(
             "keep_best",
-            1,
             keys=self.keys,
             scores=self.scores,
             champion=self.best,
             champion_score=self.best_score,
             population=self.population,
+            evaluations=0,
+            steps=0,
         )
         run.rank(self.scores, self.ranking)
-        leader = int(run.backend.download(self.ranking)[0])
-        self.colony.reinforce(self.keys[leader], self.scores[leader], own.evaporation)
-        self.stagnation.note(run.backend.download(self.best_score))
+        self._leader.take((self.keys, self.scores), self.ranking)
+        self.colony.reinforce(*self._leader.spare, own.evaporation)
+        self.stagnation.note()
 
     def _start_next_colony(self) -> None:
         if self.nth + 1 < len(self.sets):
@@ -123,11 +135,12 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
             self._open(self.size + 1, 0)
         self.colony.forget()
         self.run.backend.write(self.best_score, np.full(3, NEVER, np.int64))
-        self.stagnation = Stagnation()
+        self._guide_by_champion()
+        self.stagnation.reset()
 
     def has_converged(self) -> bool:
         return (
-            self.stagnation.generations >= self.parameters.patience
+            self.stagnation.is_reached
             and self.nth + 1 == len(self.sets)
             and not self.depots.can_pay(self.size + 1, self.run.best_score)
         )
@@ -141,11 +154,11 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
             "depots": self.size,
             "depot_set": self.nth,
             "first_cost": self.colony.first_cost,
-            "stagnation": msgspec.to_builtins(self.stagnation),
+            **self.stagnation.numbers(),
         }
 
     def restore(self, numbers: dict[str, Any]) -> None:
         super().restore(numbers)
         self._open(int(numbers["depots"]), int(numbers["depot_set"]))
         self.colony.first_cost = int(numbers["first_cost"])
-        self.stagnation = msgspec.convert(numbers["stagnation"], Stagnation)
+        self.stagnation.restore(numbers)

@@ -1,11 +1,10 @@
 """What the presets share: sizes that no backend changes, and stopping on stagnation."""
 
-from typing import ClassVar
-
-from msgspec import Struct
+from typing import Any, ClassVar
 
 from gpusolve.algorithms.base import Sizes
-from gpusolve.problem.arithmetic import COST, NEVER, VIOLATION, Ints
+from gpusolve.backends import Array
+from gpusolve.problem.arithmetic import NEVER
 from gpusolve.search.run import Run
 
 
@@ -23,13 +22,34 @@ class Published:
         return Sizes(int(population or cls.published_population or 1), int(steps or 0))
 
 
-class Stagnation(Struct):
-    """Counts the generations since the best score last fell."""
+class Stagnation:
+    """Counts the generations since a score last fell, and calls the host after `patience`."""
 
-    best: tuple[int, int] = (NEVER, NEVER)
-    generations: int = 0
+    def __init__(
+        self, run: Run, score: Array, patience: int, factor_if_infeasible: int = 1
+    ) -> None:
+        self._run, self._score = run, score
+        self._patiences = patience, patience * factor_if_infeasible
 
-    def note(self, score: Ints) -> None:
-        latest = int(score[VIOLATION]), int(score[COST])
-        self.generations = 0 if latest < self.best else self.generations + 1
-        self.best = min(self.best, latest)
+    def note(self) -> None:
+        limits = dict(zip(("patience", "patience_if_infeasible"), self._patiences, strict=True))
+        self._run.steering.launch("note_stagnation", score=self._score, **limits)
+
+    @property
+    def is_reached(self) -> bool:
+        run = self._run
+        return bool(run.state.stagnation.generations >= self._patiences[not run.found_feasible])
+
+    def reset(self) -> None:
+        with self._run.steering.changing() as state:
+            state.stagnation = NEVER, NEVER, 0
+
+    def numbers(self) -> dict[str, Any]:
+        seen = self._run.state.stagnation
+        return {
+            "stagnation": {"best": [seen.violation, seen.cost], "generations": seen.generations}
+        }
+
+    def restore(self, numbers: dict[str, Any]) -> None:
+        saved = numbers["stagnation"]
+        self._run.state.stagnation = *map(int, saved["best"]), int(saved["generations"])

@@ -13,8 +13,7 @@ from gpusolve.algorithms.local_search import (
     NO_LOCAL_SEARCH,
     BestSwaps,
     EveryGain,
-    descend,
-    draw_rows,
+    Lot,
 )
 from gpusolve.algorithms.presets.dealing import Dealing
 from gpusolve.algorithms.presets.published import Published
@@ -58,12 +57,12 @@ class ReliefIpso(ReliefPso):
         super().__init__(run, sizes, parameters)
         self.kernels, self.pacer = run.engine.load(programs.small_moves_program), run.new_pacer()
         radius, reach = near_enough(run.problem, parameters.neighbours)
+        self.lot = lot = Lot(run, self.population)
+        tails = small.Neighbourhood(run, small.TWO_OPT_STAR, reach, choices=False)
         self.sweeps = (
-            EveryGain(run, small.Neighbourhood(run, _INTERCHANGES, parameters.neighbours)),
-            BestSwaps(run),
-            EveryGain(
-                run, small.Neighbourhood(run, small.TWO_OPT_STAR, reach, choices=False), radius
-            ),
+            EveryGain(run, lot, small.Neighbourhood(run, _INTERCHANGES, parameters.neighbours)),
+            BestSwaps(run, lot),
+            EveryGain(run, lot, tails, radius),
         )
         self.points = run.backend.upload(grid_points(run.problem.layout))
 
@@ -81,23 +80,13 @@ class ReliefIpso(ReliefPso):
         self._mutate("pull_nearest", VARIATION + 1, seed=run.seed(VARIATION + 2))
         self._mutate("move_outlier", VARIATION + 3, points=self.points)
         super().score_positions()
-        rows = draw_rows(
-            self.population, self.parameters.local_search_rate, run.seed(VARIATION + 4)
-        )
-        descend(
-            run, self.sweeps, self.positions, self.position_scores, rows, run.seed(VARIATION + 5)
-        )
+        self.lot.draw(self.parameters.local_search_rate, run.seed(VARIATION + 4), evaluates=True)
+        self.lot.descend(self.sweeps, self.positions, self.position_scores, run.seed(VARIATION + 5))
 
     def _mutate(self, kernel: str, purpose: int, **own: Any) -> None:
-        run = self.run
-        rows = draw_rows(self.population, self.parameters.mutation_rate, run.seed(purpose))
-        if not len(rows):
-            return
-        chosen = run.backend.upload(rows)
-        self.pacer.run(
-            len(rows),
-            partial(self.kernels.launch, kernel, keys=self.positions, chosen=chosen, **own),
-        )
+        self.lot.draw(self.parameters.mutation_rate, self.run.seed(purpose))
+        own |= {"keys": self.positions, "chosen": self.lot.chosen}
+        self.pacer.run(self.population, partial(self.kernels.launch, kernel, **own))
 
 
 def near_enough(problem: Problem, neighbours: int) -> tuple[int, int]:

@@ -6,7 +6,8 @@ from typing import ClassVar, TypeVar
 import numpy as np
 
 from gpusolve.algorithms.base import VARIATION, Algorithm, Parameters, Share, Sizes
-from gpusolve.backends import Array
+from gpusolve.algorithms.sorter import Sorter
+from gpusolve.backends import Array, Scalar
 from gpusolve.problem.moves import StringOperator
 from gpusolve.search import programs
 from gpusolve.search.run import Run
@@ -37,17 +38,12 @@ class StringGa(Algorithm[Own]):
         self.operators, self.pacer = run.engine.load(programs.OPERATORS), run.new_pacer()
         self.crossed = round(parameters.crossover_rate * self.population)
         rows = self.population + self.crossed + round(parameters.mutation_rate * self.population)
-        self.spare = run.engine.new_keys(rows), run.engine.new_scores(rows)
-        self.demoted, self.pool_ranking = (
-            run.engine.new_scores(rows),
-            run.backend.zeros(rows, np.int32),
-        )
-        self._adopt((run.engine.new_keys(rows), run.engine.new_scores(rows)))
-
-    def _adopt(self, pool: tuple[Array, Array]) -> None:
-        """A pool's rows are the population, and then its children."""
-        self.pool = pool
-        self.keys, self.scores = (rows[: self.population] for rows in pool)
+        # The pool's rows are the population, and then its children.
+        self.pool = run.engine.new_keys(rows), run.engine.new_scores(rows)
+        self.keys, self.scores = (each[: self.population] for each in self.pool)
+        self.demoted = run.engine.new_scores(rows)
+        self.pool_ranking = run.backend.zeros(rows, np.int32)
+        self._sorter = Sorter(run, self.population)
 
     def step(self) -> None:
         run = self.run
@@ -63,7 +59,7 @@ class StringGa(Algorithm[Own]):
     def refine(self, children: Array, scores: Array) -> None:
         """For a local search."""
 
-    def _breed(self, operator: StringOperator, children: Array, seed: int) -> None:
+    def _breed(self, operator: StringOperator, children: Array, seed: Scalar) -> None:
         p = self.run.problem.tables
         launch = partial(
             self.operators.launch,
@@ -85,14 +81,4 @@ class StringGa(Algorithm[Own]):
         run, pool, ranking = self.run, self.pool, self.pool_ranking
         self.operators.launch("demote_repeats", len(ranking), scores=pool[1], demoted=self.demoted)
         run.rank(self.demoted, ranking, self.weight)
-        self.operators.launch(
-            "gather",
-            self.population,
-            keys=pool[0],
-            scores=pool[1],
-            ranking=ranking,
-            new_keys=self.spare[0],
-            new_scores=self.spare[1],
-        )
-        self._adopt(self.spare)
-        self.spare = pool
+        self._sorter.take(pool, ranking, (self.keys, self.scores))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
-import msgspec
 import numpy as np
 from msgspec import Meta
 
@@ -21,15 +20,13 @@ from gpusolve.algorithms.base import (
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.colony import Colony
 from gpusolve.algorithms.limits import Count, Neighbours
-from gpusolve.algorithms.local_search import NO_LOCAL_SEARCH, EveryGain, draw_rows
+from gpusolve.algorithms.local_search import NO_LOCAL_SEARCH, EveryGain, Lot
 from gpusolve.algorithms.presets.published import Published, Stagnation
 from gpusolve.algorithms.presets.string_ga import BreedingParameters, StringGa
-from gpusolve.backends import Array
-from gpusolve.problem.arithmetic import VIOLATION
-from gpusolve.problem.moves import FEASIBLE_STEPS, REJECTIONS, StringOperator
+from gpusolve.backends import Array, Scalar
+from gpusolve.problem.moves import REJECTIONS, StringOperator
 from gpusolve.problem.problem import Problem
-from gpusolve.problem.randomness import Random
-from gpusolve.search.annealing import PenaltyWeight, typical_cost
+from gpusolve.search.annealing import OF_OWN_MOVES, PenaltyWeight, typical_cost
 from gpusolve.search.run import Run
 
 _LOCAL_MOVES = small.TWO_OPT + small.SHIFT_ONE
@@ -46,18 +43,18 @@ class TrafficPaper(Published, Algorithm[Own]):
 
     def __init__(self, run: Run, sizes: Sizes, parameters: Own) -> None:
         super().__init__(run, sizes, parameters)
-        self.penalty = PenaltyWeight(typical_cost(run.problem))
+        self.penalty = PenaltyWeight(run, OF_OWN_MOVES, typical_cost(run.problem))
 
     @property
-    def weight(self) -> int:
+    def weight(self) -> Scalar:
         return self.penalty.ticks
 
     def numbers(self) -> dict[str, Any]:
-        return super().numbers() | {"paper_penalty": self.penalty.value}
+        return super().numbers() | {"paper_penalty": self.penalty.price.value}
 
     def restore(self, numbers: dict[str, Any]) -> None:
         super().restore(numbers)
-        self.penalty.value = float(numbers.get("paper_penalty", self.penalty.value))
+        self.penalty.price.value = float(numbers.get("paper_penalty", self.penalty.price.value))
 
     @staticmethod
     def adapt(problem: Problem) -> None:
@@ -91,10 +88,13 @@ class TrafficGa(TrafficPaper[TrafficGaParameters], StringGa[TrafficGaParameters]
 
     def __init__(self, run: Run, sizes: Sizes, parameters: TrafficGaParameters) -> None:
         super().__init__(run, sizes, parameters)
-        self.local_search = EveryGain(
-            run, small.Neighbourhood(run, _LOCAL_MOVES, parameters.neighbours)
+        self.lot = Lot(run, len(self.pool[0]) - self.population)
+        moves = small.Neighbourhood(run, _LOCAL_MOVES, parameters.neighbours)
+        self.local_search = EveryGain(run, self.lot, moves)
+        self.stagnation = Stagnation(
+            run, run.champion_score, parameters.patience, _PATIENCE_IF_INFEASIBLE
         )
-        self.stagnation = Stagnation()
+        self._feasible = run.backend.zeros(1, np.int64)
 
     @classmethod
     def idle(cls, parameters: TrafficGaParameters, setting: Setting) -> Iterator[Idle]:
@@ -108,35 +108,25 @@ class TrafficGa(TrafficPaper[TrafficGaParameters], StringGa[TrafficGaParameters]
 
     def step(self) -> None:
         super().step()
-        run = self.run
-        feasible = run.backend.download(self.scores)[:, VIOLATION] == 0
-        self.penalty.adapt(float(feasible.mean()), run.found_feasible)
-        self.stagnation.note(run.backend.download(run.champion_score))
+        self.operators.launch("count_feasible", 1, self.scores, self._feasible, self.population)
+        self.penalty.adapt(self._feasible, self.population)
+        self.stagnation.note()
 
     def refine(self, children: Array, scores: Array) -> None:
         """The operators are applied once, around one customer, and not until nothing gains."""
         run = self.run
-        rows = draw_rows(len(children), self.parameters.local_search_rate, run.seed(VARIATION + 2))
-        if not len(rows):
-            return
-        random = Random(run.seed(VARIATION + 3))
-        visit = random.below(run.problem.layout.visits)
-        run.evaluations += len(rows)
-        try:
-            self.local_search(children, scores, rows, random.next(), self.weight, visit)
-        finally:
-            run.keep_best(children, scores, len(children))
+        self.lot.draw(self.parameters.local_search_rate, run.seed(VARIATION + 2), evaluates=True)
+        self.local_search(children, scores, run.seed(VARIATION + 3), self.weight, one_visit=True)
 
     def has_converged(self) -> bool:
-        factor = 1 if self.run.found_feasible else _PATIENCE_IF_INFEASIBLE
-        return self.stagnation.generations >= factor * self.parameters.patience
+        return self.stagnation.is_reached
 
     def numbers(self) -> dict[str, Any]:
-        return super().numbers() | {"stagnation": msgspec.to_builtins(self.stagnation)}
+        return super().numbers() | self.stagnation.numbers()
 
     def restore(self, numbers: dict[str, Any]) -> None:
         super().restore(numbers)
-        self.stagnation = msgspec.convert(numbers["stagnation"], Stagnation)
+        self.stagnation.restore(numbers)
 
 
 class TrafficSaParameters(Parameters, frozen=True, kw_only=True):
@@ -178,17 +168,19 @@ class TrafficSa(TrafficPaper[TrafficSaParameters]):
         run.initialise(self.keys, run.backend.download(keys[best]))
         run.evaluate(self.keys, self.scores)
         self.chains.reset(self.parameters.temperature * run.problem.units.cost.scale)
-        self.penalty = PenaltyWeight(typical_cost(run.problem))
+        with run.steering.changing():
+            self.penalty.price.value = self.penalty.price.usual
         self.tries += 1
+
+    def attend(self) -> None:
+        if self._is_spent():
+            self.start()
 
     def step(self) -> None:
         own, chains = self.parameters, self.chains
-        if self._is_spent():
-            self.start()
-        earlier = chains.total(FEASIBLE_STEPS)
-        chains.advance(self.keys, self.scores, own.moves, self.weight, own.cooling, own.rejections)
-        feasible = chains.total(FEASIBLE_STEPS) - earlier
-        self.penalty.adapt(feasible / own.moves, self.run.found_feasible)
+        chains.advance(self.keys, self.scores, own.moves, self.penalty, own.cooling, own.rejections)
+        rejections = chains.column(REJECTIONS)
+        self.run.steering.launch("call_host_from", value=rejections, limit=own.rejections)
         self.improve_survivors(0)
 
     def has_converged(self) -> bool:
@@ -196,7 +188,8 @@ class TrafficSa(TrafficPaper[TrafficSaParameters]):
         return self._is_spent() and (self.run.found_feasible or self.tries >= _MOST_CHAINS)
 
     def _is_spent(self) -> bool:
-        return self.chains.total(REJECTIONS) >= self.parameters.rejections
+        rejections = self.run.backend.download(self.chains.column(REJECTIONS))[0]
+        return bool(rejections >= self.parameters.rejections)
 
     def numbers(self) -> dict[str, Any]:
         return super().numbers() | {"chains": self.tries}
