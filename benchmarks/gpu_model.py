@@ -15,7 +15,7 @@ from gpu_model.cards import CARDS, RTX_4090
 from gpu_model.sampling import INSTRUCTIONS
 from gpu_model.study import study
 from gpusolve import read
-from gpusolve.algorithms import ALGORITHMS
+from gpusolve.algorithms import ALGORITHMS, PRESETS
 from gpusolve.cli.console import exit_codes
 from gpusolve.doctor.mid_run import GENERATIONS, WARM_UP
 from gpusolve.instances import FAMILIES, generate
@@ -26,7 +26,9 @@ from gpusolve.solving.options import Options
 @click.command(context_settings={"show_default": True})
 @click.argument("instance")
 @click.option("--card", type=click.Choice(list(CARDS)), default=RTX_4090.name)
-@click.option("--algorithm", type=click.Choice(list(ALGORITHMS)), default="ga")
+@click.option("--algorithm", type=click.Choice(list(ALGORITHMS)), help="By default, ga.")
+@click.option("--preset", type=click.Choice(list(PRESETS)))
+@click.option("--runs", type=click.IntRange(1), default=1, help="Runs that share the launches.")
 @click.option("--population", type=int, help="By default, what the cuda backend would take.")
 @click.option("--improve-steps", type=int, help="By default, what the cuda backend would take.")
 @click.option("--generations", default=GENERATIONS, help="The length of the run.")
@@ -43,6 +45,7 @@ def main(
     card: str,
     warm_up: int,
     watch: int,
+    runs: int,
     effort: int,
     profile: bool,
     as_json: bool,
@@ -54,9 +57,9 @@ def main(
     """
     with exit_codes():
         options, backend = Options(**settings), ModelledCard(CARDS[card], effort * INSTRUCTIONS)
-        found = study(_load(instance), options, backend, warm_up, watch)
+        found = study(_load(instance), options, backend, warm_up, watch, runs)
     if as_json:
-        named = {"instance": instance, "algorithm": options.algorithm}
+        named = {"instance": instance, "algorithm": options.method.name, "runs": runs}
         click.echo(json.dumps(named | report.as_json(found, profile), indent=2))
     else:
         click.echo(report.as_text(found, profile))

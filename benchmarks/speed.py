@@ -24,8 +24,8 @@ from gpusolve.instances import generate
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.search.clock import Clock
-from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import Options
+from gpusolve.solving.setting_up import SettingUp
 from gpusolve.solving.solver import solve_since
 from gpusolve.solving.task import Task
 from gpusolve.system.extras import require
@@ -102,11 +102,10 @@ def _bytes_per_child(instance: Instance) -> int:
     """Its arrays and its scratch, once a generation has shown how long the routes are."""
     backend = open_backend("cpu")
     options = Options(generations=2, population=2048, improve_steps=1)
-    loop = SearchLoop(
-        Task(instance, options), options, backend, Clock(backend, time.monotonic(), 0, None)
-    )
-    loop.search()
-    return sum(loop.algorithm.footprint())
+    setting_up = SettingUp(backend, Clock(backend, time.monotonic(), 0, None), 1, None)
+    course = setting_up.add(Task(instance, options), options)
+    setting_up.loop.search(report=lambda: False, end=lambda _: None)
+    return sum(course.algorithm.footprint())
 
 
 @main.command()

@@ -1,6 +1,7 @@
 """A backend that interprets every row of every launch from NVRTC's PTX."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -13,6 +14,7 @@ from gpu_model.launch import Launch
 from gpu_model.library import LANES
 from gpu_model.module import GARBAGE, Module
 from gpusolve.backends import Array, Program
+from gpusolve.backends.calls import Call, Joint
 from gpusolve.backends.host import HostBackend
 from gpusolve.backends.launch import Runner
 from gpusolve.backends.memory import Shape
@@ -38,13 +40,18 @@ class PtxBackend(HostBackend):
     def ptx(self, program: Program) -> str:
         return ptx_of(program, self._card.architecture)
 
+    def join(self, calls: Sequence[Call]) -> Joint:
+        module = self._module(replace(calls[0].program, joint=len(calls) > 1))
+        return lambda rows: Launch(module, self, calls, rows).run_all()
+
     def _prepare(self, program: Program) -> Runner:
-        with self.one_time_work():
-            module = load_module(self.ptx(program), self._card)
+        module = self._module(program)
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
-            launch = Launch(module, signature, rows, arguments)
-            for row in rows:
-                launch.run(row)
+            Launch(module, self, [Call(program, signature, rows, arguments)]).run_all()
 
         return run
+
+    def _module(self, program: Program) -> Module:
+        with self.one_time_work():
+            return load_module(self.ptx(program), self._card)

@@ -1,8 +1,7 @@
 """A backend with a GPU's width, which computes on the CPU and models the GPU's time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from gpu_model.sampling import INSTRUCTIONS, RowSample, sample
 from gpu_model.schedule import Piece, schedule
 from gpu_model.timeline import Timeline
 from gpusolve.backends import Array, Program
+from gpusolve.backends.calls import Call, Joint
 from gpusolve.backends.cpu import CpuBackend
 from gpusolve.backends.launch import Runner
 from gpusolve.backends.mirror import LAYOUT_KERNELS
@@ -73,22 +73,37 @@ class ModelledCard(CpuBackend):
         if self.timeline:
             self.timeline.wait()
 
+    def join(self, calls: Sequence[Call]) -> Joint:
+        native, program = super().join(calls), replace(calls[0].program, joint=len(calls) > 1)
+
+        def launch(rows: range) -> None:
+            if self.timeline:
+                self._model(program, calls, rows, self.timeline)
+            native(rows)
+
+        return launch
+
     def _prepare(self, program: Program) -> Runner:
         native = super()._prepare(program)
-        module = cache(lambda: load_module(ptx_of(program, self.card.architecture), self.card))
-        resources = cache(lambda: resources_of(program, self.card.architecture))
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:
+            call = Call(program, signature, rows, arguments)
             if self.timeline:
-                launch = Launch(module(), signature, rows, arguments, trial=True)
-                self._model(launch, resources()[signature.name], self.timeline)
+                self._model(program, [call], range(len(rows)), self.timeline)
             native(signature, rows, arguments)
             if signature.name in LAYOUT_KERNELS:
-                _allow_for_lanes(module(), signature, rows, arguments)
+                self._allow_for_lanes(call)
 
         return run
 
-    def _model(self, launch: Launch, kernel: Resources, timeline: Timeline) -> None:
+    def _module(self, program: Program) -> Module:
+        return load_module(ptx_of(program, self.card.architecture), self.card)
+
+    def _model(
+        self, program: Program, calls: Sequence[Call], some: range, timeline: Timeline
+    ) -> None:
+        launch = Launch(self._module(program), self, calls, some, trial=True)
+        kernel = resources_of(program, self.card.architecture)[launch.name]
         card, rows = self.card, len(launch.rows)
         wave, caches = occupancy.wave(card, kernel), occupancy.caches_of_a_warp(card, kernel, rows)
         sampled = sample(card, launch, caches, wave, self._instructions)
@@ -101,18 +116,13 @@ class ModelledCard(CpuBackend):
         timeline.launch(launch.name, rows, [piece.seconds for piece in pieces])
         self.launches.append(ModelledLaunch(kernel, launch.module, sampled, pieces, launch.steps))
 
-
-def _allow_for_lanes(
-    module: Module, signature: Signature, rows: range, arguments: Sequence[Any]
-) -> None:
-    """Raise the sizes that the CPU has reported to what a GPU needs, since both run here."""
-    sizes = [
-        (value, value.copy())
-        for parameter, value in zip(signature.parameters, arguments, strict=True)
-        if parameter.kind is ParameterKind.ARRAY and not parameter.const
-    ]
-    launch = Launch(module, signature, rows, arguments)
-    for row in rows:
-        launch.run(row)
-    for on_gpu, on_cpu in sizes:
-        np.maximum(on_gpu, on_cpu, out=on_gpu)
+    def _allow_for_lanes(self, call: Call) -> None:
+        """Raise the sizes that the CPU has reported to what a GPU needs, since both run here."""
+        sizes = [
+            (value, value.copy())
+            for parameter, value in zip(call.signature.parameters, call.arguments, strict=True)
+            if parameter.kind is ParameterKind.ARRAY and not parameter.const
+        ]
+        Launch(self._module(call.program), self, [call]).run_all()
+        for on_gpu, on_cpu in sizes:
+            np.maximum(on_gpu, on_cpu, out=on_gpu)

@@ -1,7 +1,7 @@
 """One launch of a kernel, whose rows can be interpreted one at a time."""
 
 import ctypes
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,45 +10,46 @@ from numpy.typing import NDArray
 from gpu_model.assembler import describe
 from gpu_model.library import Caches, PtxError, Region, RowCounts, RowState, Space, run_row
 from gpu_model.module import GARBAGE, Module, aligned, garbage
-from gpusolve.backends.nvrtc import WARPS_PER_BLOCK
-from gpusolve.backends.signatures import ParameterKind, Signature
+from gpusolve.backends import Live, Record
+from gpusolve.backends.calls import Call, table_of
+from gpusolve.backends.memory import Memory
+from gpusolve.backends.nvrtc import WARPS_PER_BLOCK, packed, packed_jointly
+
+_SCRATCH_PARAMETER = 2
 
 
 class Launch:
-    """A `trial` leaves the arguments as they were, so that any rows can be tried in any order."""
+    """Of one call, or jointly of several, for which the module must be of a joint program.
+
+    A `trial` leaves the arguments as they were, so that any rows can be tried in any order."""
 
     def __init__(
         self,
         module: Module,
-        signature: Signature,
-        rows: range,
-        arguments: Sequence[Any],
+        memory: Memory,
+        calls: Sequence[Call],
+        rows: range | None = None,
         trial: bool = False,
     ) -> None:
-        self.module, self.name, self.rows = module, signature.name, rows
-        self._entry = module.entries[f"launch_{signature.name}"]
-        self._arguments = arguments  # Their addresses are in use.
-        named = {
-            each.name: value for each, value in zip(signature.parameters, arguments, strict=True)
-        }
+        """`rows` count from 0, and are all of them if not given."""
+        first, count = calls[0], sum(len(call.rows) for call in calls)
+        rows, self._calls = rows or range(count), calls  # Their addresses are in use.
+        self.module, self.name = module, first.signature.name
+        self._entry = module.entries[f"launch_{self.name}"]
+        named = dict(zip(first.signature.names, first.arguments, strict=True))
         self.steps: int = named.get("end_step", 0) - named.get("first_step", 0)
-        self.scratch = garbage(0)
-        self._scratch_parameter = None
-        values: list[Any] = [np.int32(rows.start), np.int32(len(rows))]
+        self.scratch = garbage(aligned(max(call.scratch_bytes for call in calls)))
         arrays = [module.memory[Space.GLOBAL]]
-        for parameter, value in zip(signature.parameters, arguments, strict=True):
-            if parameter.kind is ParameterKind.SCRATCH:
-                self.scratch = garbage(aligned(value))
-                self._scratch_parameter = self._entry.parameters[len(values)]
-                values += [np.uint64(0), np.uint64(self.scratch.size)]
-            elif parameter.kind is ParameterKind.RECORD:
-                values.append(value.packed)
-                arrays += value.arrays.values()
-            elif parameter.kind is ParameterKind.SCALAR:
-                values.append(parameter.dtype.type(value))
-            else:
-                values.append(np.uint64(value.ctypes.data))
-                arrays.append(value)
+        if len(calls) == 1:
+            self.rows, values = first.rows[rows.start : rows.stop], packed(memory, first)
+        else:
+            self._table = table_of(memory, calls)
+            self.rows, values = rows, packed_jointly(memory, self._table)
+            arrays.append(self._table)
+        for call in calls:
+            arrays += _arrays_of(call, by_value=len(calls) == 1)
+        head = np.int32(self.rows.start), np.int32(len(rows)), np.uint64(0)
+        values = [*head, np.uint64(self.scratch.size), *values]
         for place, value in zip(self._entry.parameters, values, strict=True):
             module.write(place, value.tobytes())
 
@@ -63,6 +64,10 @@ class Launch:
         self._shared_writers = np.zeros_like(module.memory[Space.SHARED])
         self._block = -1
 
+    def run_all(self) -> None:
+        for row in self.rows:
+            self.run(row)
+
     def run(
         self, row: int, caches: Caches | None = None, profile: NDArray[np.int64] | None = None
     ) -> RowCounts:
@@ -73,10 +78,10 @@ class Launch:
             self._block = warp // WARPS_PER_BLOCK
             module.memory[Space.SHARED].fill(GARBAGE)
             self._shared_writers.fill(0)
-        if self._scratch_parameter:
+        if self.scratch.size:
             # The kernel adds its warp's offset, and so comes to the only scratch that there is.
             start = (self.scratch.ctypes.data - warp * self.scratch.size) % 2**64
-            module.write(self._scratch_parameter, np.uint64(start).tobytes())
+            module.write(self._entry.parameters[_SCRATCH_PARAMETER], np.uint64(start).tobytes())
             self.scratch.fill(GARBAGE)
         state = RowState(
             code=ctypes.addressof(module.code),
@@ -98,19 +103,26 @@ class Launch:
         return counts
 
 
+def _arrays_of(call: Call, by_value: bool) -> Iterator[NDArray[Any]]:
+    for value in (call.gate, *call.arguments):
+        if isinstance(value, Record):
+            yield from value.arrays.values()
+            yield from () if by_value else (value.resident,)
+        elif isinstance(value, Live | np.ndarray):
+            yield value.word if isinstance(value, Live) else value
+
+
 def _region(array: NDArray[Any], space: Space, restored: bool) -> Region:
     return Region(start=array.ctypes.data, size=array.nbytes, space=space, restored=restored)
 
 
 def _joined(regions: Iterable[Region]) -> list[Region]:
     """Arguments may be parts of one array. The order does not depend on the addresses."""
-    joined: list[Region] = []
-    for region in regions:
-        for other in list(joined):
-            start = min(region.start, other.start)
-            end = max(region.start + region.size, other.start + other.size)
-            if end - start < region.size + other.size:
-                region.start, region.size = start, end - start
-                joined.remove(other)
-        joined.append(region)
-    return joined
+    joined: list[tuple[int, Region]] = []
+    for place, region in sorted(enumerate(regions), key=lambda each: each[1].start):
+        if joined and region.start < (last := joined[-1][1]).start + last.size:
+            last.size = max(last.size, region.start + region.size - last.start)
+            joined[-1] = max(place, joined[-1][0]), last
+        else:
+            joined.append((place, region))
+    return [region for _, region in sorted(joined, key=lambda each: each[0])]

@@ -49,14 +49,17 @@ def study(
     card: ModelledCard,
     warm_up: int = WARM_UP,
     watched: int = 1,
+    runs: int = 1,
 ) -> Study:
     # Otherwise the search would cut its launches to suit the speed of this processor.
     with patch.object(clock, "LAUNCH_SECONDS", _NO_HURRY):
-        start = halfway_plan(instance)
-        loop = run_to_the_middle(instance, start, options, card, card.start, warm_up, watched)
-    if loop is None or card.timeline is None:
+        start = None if options.preset else halfway_plan(instance)
+        course = run_to_the_middle(
+            instance, start, options, card, card.start, warm_up, watched, runs
+        )
+    if course is None or card.timeline is None:
         raise InputError("the search ended before the generations that were to be modelled")
-    rows, (arrays, scratch) = loop.sizes.population, loop.algorithm.footprint()
-    memory = rows * arrays + min(rows, loop.run.wave) * scratch
-    generation = GenerationTimes.of(loop, watched, card.timeline.lines)
+    rows, (arrays, scratch) = runs * course.sizes.population, course.algorithm.footprint()
+    memory = rows * arrays + min(rows, course.run.allowance.wave) * scratch
+    generation = GenerationTimes.of(course, watched, card.timeline.lines)
     return Study(card.card, generation, card.launches, memory)

@@ -34,7 +34,9 @@ _builders = defaultdict(list)  # For each combination, the quick tests that load
 def _note_combinations(request):
     def start(backend, program):
         if "EACH_TERM(X, argument)" in program.defines:
-            combinations.add(fingerprint(repr(program.key[1:3])))
+            combinations.add(
+                fingerprint(repr((program.defines, [each.declaration for each in program.records])))
+            )
         return unwatched(backend, program)
 
     combinations, unwatched = set(), CompilingBackend._start

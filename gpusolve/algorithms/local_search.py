@@ -30,8 +30,9 @@ class Lot:
         )
 
     def draw(self, probability: float, seed: Scalar, evaluates: bool = False) -> None:
-        own = {"chance": chance(probability), "evaluates": int(evaluates), "seed": seed}
-        self._kernels.launch("draw_rows", 1, **own)
+        self._kernels.launch(
+            "draw_rows", 1, chance=chance(probability), evaluates=int(evaluates), seed=seed
+        )
 
     def descend(self, sweeps: Sequence["Sweep"], keys: Array, scores: Array, seed: Scalar) -> None:
         """Sweep each row until a round of `sweeps` gains nothing. All rows must have scores."""

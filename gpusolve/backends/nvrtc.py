@@ -56,7 +56,7 @@ def packed(memory: Memory, call: Call) -> list[Any]:
     def address(array: Array | None) -> np.uint64:
         return np.uint64(0 if array is None else memory.address(array))
 
-    values: list[Any] = [address(call.gate and call.gate.word)]
+    values: list[Any] = [address(call.gate.word if call.gate else None)]
     for parameter, value in zip(call.signature.parameters, call.arguments, strict=True):
         if parameter.kind is ParameterKind.RECORD:
             values.append(value.packed)

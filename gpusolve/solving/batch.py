@@ -109,7 +109,7 @@ class Batch:
     def _add(self, request: Request, setting_up: SettingUp) -> None:
         instance, options = request.instance, request.options
         if not instance.customers:
-            work = _NO_SEARCH | {"history": [], "history_steps": []}
+            work: dict[str, Any] = _NO_SEARCH | {"history": [], "history_steps": []}
             times = dict(zip(("seconds", "cpu_seconds"), self._clock.lap(), strict=True))
             self._hand_over(
                 request, self._with_run(check(instance, Plan(())), request, work | times)
@@ -118,7 +118,7 @@ class Batch:
         task = Task(instance, options)
         if options.checkpoint is not None:
             self._resuming = Resuming(task, options, options.checkpoint)
-        course = setting_up.add(task, options, self._resuming and self._resuming.saved)
+        course = setting_up.add(task, options, self._resuming.saved if self._resuming else None)
         if self._resuming:
             self._resuming.take_up(course)
         self._going[course] = request

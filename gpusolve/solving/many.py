@@ -74,7 +74,7 @@ def _runs(given: Mapping[str, Any]) -> list[tuple[Any, ...]]:
         for name, value in given.items()
         if isinstance(value, Iterable)
         and not isinstance(value, str | bytes | Mapping)
-        and getattr(value, "ndim", 1)
+        and getattr(value, "shape", None) != ()
     }
     counts = {len(values) for values in listed.values()} or {1}
     if len(counts) > 1:

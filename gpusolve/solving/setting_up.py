@@ -49,8 +49,15 @@ class SettingUp:
         start = None if saved else task.start_keys(engine)
         place = loop.board, len(loop.courses)
         new_run = partial(Run, engine, self._clock, int(options.seed), start, *place)
-        key = id(engine.problem), population, steps, options.generations, options.steps
-        if (key := (*key, repr(parameters))) not in self._sizes:
+        key = (
+            id(engine.problem),
+            population,
+            steps,
+            options.generations,
+            options.steps,
+            repr(parameters),
+        )
+        if key not in self._sizes:
             rehearsal = new_run()
             rehearsal.allowance = self._allowance(options, population, steps)
             sizes = choose_sizes(rehearsal, options, population, steps, self._free - self._used)

@@ -13,7 +13,7 @@ from gpusolve.algorithms import small_moves as small
 from gpusolve.algorithms.base import chance, fixed_point
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.colony import Colony
-from gpusolve.algorithms.local_search import BestSwaps, EveryGain, descend
+from gpusolve.algorithms.local_search import BestSwaps, EveryGain, Lot
 from gpusolve.algorithms.presets.location import DepotSets
 from gpusolve.algorithms.presets.relief import grid_points, near_enough
 from gpusolve.backends import open_backend
@@ -184,6 +184,11 @@ class Map:
         customers = self.problem.layout.customers
         return " ".join("".join(customers[v].id for v in route) for route in plan.routes if route)
 
+    def lot(self, rows, *chosen):
+        lot = Lot(self.run, rows)
+        lot.chosen[:] = [*chosen, *[-1] * (rows - len(chosen))]
+        return lot
+
     def rank(self, name, neighbour):
         near = self.problem.layout.neighbours[self.visit[name]].tolist()
         return near.index(self.visit[neighbour])
@@ -225,8 +230,9 @@ def test_local_search_untangles_the_chosen_rows_only():
     world = Map({"a": (0, 2), "b": (1, 3), "c": (3, 3), "d": (4, 2), "e": (4, 0)}, vehicles=1)
     keys, scores = world.keys("cadbe", rows=2), np.zeros((2, 3), np.int64)
     world.run.evaluate(keys, scores)
-    two_opt = EveryGain(world.run, small.Neighbourhood(world.run, small.TWO_OPT, 4))
-    descend(world.run, [two_opt], keys, scores, np.array([1], np.int32), 1)
+    lot = world.lot(2, 1)
+    two_opt = EveryGain(world.run, lot, small.Neighbourhood(world.run, small.TWO_OPT, 4))
+    lot.descend([two_opt], keys, scores, 1)
     assert world.spell(keys[0]) == "cadbe"
     assert world.spell(keys[1]) in ("abcde", "edcba")
     assert scores[1, 0] / world.problem.units.cost.scale == pytest.approx(10 + 2 * math.sqrt(2))
@@ -236,8 +242,8 @@ def test_each_route_makes_its_best_swap_and_not_its_first():
     """Several swaps shorten adcbe, which is 14 long, and only the best bring it to 10."""
     world = Map(line(a=1, b=2, c=3, d=4, e=5, f=-1, g=-2, h=-3, i=-4))
     keys, scores = world.keys("adcbe fhgi"), np.zeros((1, 3), np.int64)
-    gains = BestSwaps(world.run)(keys, scores, np.array([0], np.int32), 1)
-    assert gains.tolist() == [2]
+    BestSwaps(world.run, lot := world.lot(1, 0))(keys, scores, 1)
+    assert lot.gains.tolist() == [2]
     assert scores[0, 0] / world.problem.units.cost.scale == pytest.approx(10 + 8)
 
 
@@ -246,8 +252,9 @@ def test_tails_are_crossed_only_between_sites_within_the_threshold(radius, cross
     world = Map({"a": (9, 1), "b": (-5, 0), "c": (9, -1), "d": (10, -5)}, capacity=3)
     keys, scores = world.keys("ab cd"), np.zeros((1, 3), np.int64)
     moves = small.Neighbourhood(world.run, small.TWO_OPT_STAR, 3)
-    sweep = EveryGain(world.run, moves, int(world.problem.units.distance.ticks(radius)))
-    assert sweep(keys, scores, np.array([0], np.int32), 1).any() == crosses
+    lot, ticks = world.lot(1, 0), int(world.problem.units.distance.ticks(radius))
+    EveryGain(world.run, lot, moves, ticks)(keys, scores, 1)
+    assert lot.gains.any() == crosses
 
 
 def test_the_threshold_is_the_mean_distance_to_a_neighbour_of_that_rank():

@@ -6,7 +6,7 @@ from test_method_parity import state
 
 from gpusolve import solve
 from gpusolve.algorithms.base import WIDE
-from gpusolve.algorithms.broods import default_tribes
+from gpusolve.algorithms.sizes import default_tribes
 from gpusolve.backends import open_backend
 from gpusolve.backends.compiler import find_compiler
 from gpusolve.backends.emulated import EmulatedBackend, under_sanitizer

@@ -155,7 +155,7 @@ def test_a_checkpoint_that_cannot_be_written_does_not_stop_the_search(monkeypatc
     ],
 )
 def test_a_signal_keeps_the_plan_and_the_checkpoint(cli, monkeypatch, numbers, code):
-    signal_after(monkeypatch, SearchLoop, "_report", *numbers)
+    signal_after(monkeypatch, SearchLoop, "_look_at", *numbers)
     result = cli(*SOLVE, "-o", "p.json", "--checkpoint", "state")
     assert (result.exit_code, result.stderr) == (code, "Interrupted.\n")
     assert Path("state").exists() == (code != 130)  # A second Ctrl-C does not wait for it.
@@ -167,7 +167,7 @@ def test_a_signal_within_a_generation_saves_it_whole(monkeypatch):
     instance = gpusolve.read("round.csv", capacity=20, speed=30)
     with monkeypatch.context() as patch:
         patch.setattr(clock, "LAUNCH_SECONDS", 0)
-        signal_after(patch, Improver, "temperature_of", signal.SIGTERM)
+        signal_after(patch, Improver, "adapt_penalty", signal.SIGTERM)
         with pytest.raises(gpusolve.Interrupted) as stopped:
             gpusolve.solve(instance, checkpoint="state", **SEARCH)
     assert stopped.value.plan.run["generations"] == 1 and Path("state").exists()
@@ -190,7 +190,7 @@ def test_sigterm_waits_for_a_plan_that_is_being_written(cli, monkeypatch):
             "_adopt",
             "out.json",
         ),
-        (PARETO, SearchLoop, "_report", "out"),
+        (PARETO, SearchLoop, "_look_at", "out"),
         (
             ("pareto", CASES / "optima/balance.json", "--algorithm", "exact", "--no-plot"),
             *(ExactSearch, "_adopt", "out"),

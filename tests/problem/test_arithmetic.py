@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gpusolve.cpu_fallback.population.steering import falling
 from gpusolve.problem.arithmetic import key_of, part_of, times
 from gpusolve.problem.randomness import Random, Streams, scramble
-from gpusolve.search.annealing import temperature
 
 
 @given(st.integers(0, 2**59), st.integers(0, 2**63 - 1))
@@ -51,4 +51,4 @@ def test_neighbouring_streams_are_uniform_and_unrelated():
 
 @pytest.mark.parametrize("fraction", [0, 0.25, 0.6, 1])
 def test_temperature_falls_geometrically(fraction):
-    assert temperature(8, 0.02, fraction) == pytest.approx(8 * (0.02 / 8) ** fraction, rel=0.005)
+    assert falling(8, 0.02, fraction) == pytest.approx(8 * (0.02 / 8) ** fraction, rel=0.005)

@@ -8,10 +8,9 @@ from pathlib import Path
 import pytest
 
 from gpusolve import formats, read, solve
-from gpusolve.algorithms.ga import Genetic
 from gpusolve.exact import program
 from gpusolve.instances import generate
-from gpusolve.solving import loop, solver
+from gpusolve.solving import loop, solver, task
 from gpusolve.solving.options import Options
 from gpusolve.solving.solver import solve_since
 
@@ -34,7 +33,8 @@ class FakeClock:
         self._monkeypatch.setattr(owner, name, slowly)
 
     def generations_take(self, seconds):
-        self.slow_down(loop.SearchLoop, "_report", seconds)
+        self._monkeypatch.setattr(loop.SearchLoop, "_next_passes", lambda _: 1)
+        self.slow_down(loop.SearchLoop, "_look_at", seconds)
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def clock(monkeypatch):
 def test_a_tiny_instance_is_solved_well_on_a_busy_machine(cli, clock, caplog, name):
     clock.slow_down(formats, "read", 2)
     clock.slow_down(solver, "open_tested", 5)
-    clock.slow_down(loop, "Problem", 1)
+    clock.slow_down(task, "Problem", 1)
     clock.generations_take(0.015)
     result = cli("solve", CASES / name, "--time-limit", 0.1, "--threads", 1, "--json")
     assert result.exit_code == 0 and not caplog.messages
@@ -56,7 +56,7 @@ def test_a_tiny_instance_is_solved_well_on_a_busy_machine(cli, clock, caplog, na
 def test_reading_and_set_up_count_and_opening_a_device_does_not(cli, clock):
     clock.slow_down(formats, "read", 2)
     clock.slow_down(solver, "open_tested", 50)
-    clock.slow_down(loop, "Problem", 1)
+    clock.slow_down(task, "Problem", 1)
     clock.generations_take(0.125)
     result = cli("solve", CASES / "road-matrix.twin.json", "--time-limit", 8, "--json")
     run = json.loads(result.stdout)["run"]
@@ -67,7 +67,7 @@ def test_reading_and_set_up_count_and_opening_a_device_does_not(cli, clock):
 def test_a_slow_search_keeps_within_the_overrun_and_says_that_it_was_short(
     clock, caplog, customers
 ):
-    clock.slow_down(loop, "Problem", 0.99)
+    clock.slow_down(task, "Problem", 0.99)
     clock.generations_take(0.1)
     plan = solve(generate("cvrp", customers, 1), backend="cpu", time_limit=1, improve_steps=5)
     assert plan.run["generations"] > 0 and plan.run["seconds"] <= 1.55
@@ -75,7 +75,7 @@ def test_a_slow_search_keeps_within_the_overrun_and_says_that_it_was_short(
 
 
 def test_a_large_instance_with_no_time_left_gives_its_first_plan_and_a_warning(clock, caplog):
-    clock.slow_down(loop, "Problem", 3)
+    clock.slow_down(task, "Problem", 3)
     plan = solve(generate("cvrp", 1200, 1), backend="cpu", time_limit=1)
     assert plan.feasible and (plan.run["generations"], plan.run["seconds"]) == (0, 3)
     assert "left no time to search" in caplog.text
@@ -105,9 +105,14 @@ def test_loading_the_exact_solver_does_not_count(clock, monkeypatch):
 
 def fractions_of(monkeypatch, **limits):
     """How far the run had cooled in each generation, and its plan."""
-    seen, step = [], Genetic.step
+    seen, advance = [], loop.SearchLoop.advance
+
+    def noting(self, going, passes):
+        advance(self, going, 1)
+        seen.append(going[0].run.state.fraction)
+
     with monkeypatch.context() as patch:
-        patch.setattr(Genetic, "step", lambda self: (seen.append(self.run.fraction), step(self)))
+        patch.setattr(loop.SearchLoop, "advance", noting)
         plan = solve(generate("cvrp", 30, 1), population=2, improve_steps=5, **limits)
     return seen, plan
 

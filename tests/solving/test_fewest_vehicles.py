@@ -19,7 +19,8 @@ from gpusolve.model.instance import replace
 from gpusolve.model.parts import Objective
 from gpusolve.model.plan import Plan, Route, Stop
 from gpusolve.problem.problem import Problem
-from gpusolve.search.annealing import HeldWeight, PenaltyWeight
+from gpusolve.problem.state import Price
+from gpusolve.search.annealing import HeldWeight
 
 SHORT = {"backend": "cpu", "generations": 30, "population": 4, "improve_steps": 50}
 
@@ -60,7 +61,7 @@ def test_shedding_frees_vehicles_that_steps_do_not(monkeypatch, algorithm, popul
     instance = dear(generate("windows", 200, 2))
     own = SHORT | {"algorithm": algorithm, "population": population}
     plan = solve(instance, **own)
-    monkeypatch.setattr("gpusolve.solving.loop.can_shed", lambda _: False)
+    monkeypatch.setattr("gpusolve.solving.setting_up.can_shed", lambda _: False)
     assert plan.feasible
     assert len(plan.routes) < len(solve(instance, **own).routes)
 
@@ -94,7 +95,7 @@ def test_only_a_dear_vehicle_is_shed():
 
 
 def test_a_lost_search_goes_on_at_a_higher_price():
-    penalty = PenaltyWeight(1e9)
+    penalty = Price(usual=1e5)
     held, first = HeldWeight.starting(penalty), penalty.value
     while not held.is_lost:
         held.adapt(penalty, 0.0)

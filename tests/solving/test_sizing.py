@@ -10,6 +10,7 @@ from gpusolve.algorithms.base import Sizes
 from gpusolve.backends.cpu import CpuBackend
 from gpusolve.instances import generate
 from gpusolve.problem.problem import Problem
+from gpusolve.search.allowance import Allowance
 from gpusolve.search.clock import Clock
 from gpusolve.search.engine import Engine
 from gpusolve.search.run import Run
@@ -80,7 +81,7 @@ def test_a_childs_memory_hardly_follows_the_instances_size():
 @pytest.mark.parametrize("backend", ["cpu", "numpy"])
 def test_a_default_generation_is_the_same_work_for_ga_pso_and_de(backend, family, wave):
     problem = Problem(generate(family, 75, 1))
-    run = SimpleNamespace(problem=problem, wave=wave, backend=SimpleNamespace(name=backend))
+    run = SimpleNamespace(problem=problem, allowance=Allowance(backend, wave))
     sizes = [ALGORITHMS[name].default_sizes(run, None, None, 10**6) for name in ("ga", "pso", "de")]
     assert len({each.population * each.improve_steps for each in sizes}) == 1
     assert sizes[2].population >= 4

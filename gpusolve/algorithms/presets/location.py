@@ -106,11 +106,13 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
 
     def step(self) -> None:
         run, own = self.run, self.parameters
-        habits = self.best, own.beta, own.greed, run.seed(VARIATION)
+        seed = run.seed(VARIATION)
         # Each ant finishes, and wears its trail, before the next sets out.
         for ant in range(self.population):
-            so_far = self.keys[: ant + 1], self.scores[: ant + 1]
-            self.colony.walk(*so_far, *habits, depot_first=True, first=ant)
+            keys, scores = self.keys[: ant + 1], self.scores[: ant + 1]
+            self.colony.walk(
+                keys, scores, self.best, own.beta, own.greed, seed, depot_first=True, first=ant
+            )
             self.colony.wear(self.keys[ant : ant + 1], own.evaporation)
         self.improve_survivors(0)
         run.steering.launch(
