@@ -15,9 +15,11 @@ from gpusolve.cli import options
 from gpusolve.cli.console import Exit, say
 from gpusolve.model.errors import listing
 from gpusolve.studies.sweeps.definition import read_experiment
-from gpusolve.studies.sweeps.estimate import estimate
+from gpusolve.studies.sweeps.demand import demands
+from gpusolve.studies.sweeps.estimate import Durations, Estimate
 from gpusolve.studies.sweeps.experiment import Experiment
 from gpusolve.studies.sweeps.notices import Notices
+from gpusolve.studies.sweeps.repeats import Repeats
 from gpusolve.studies.sweeps.results import Results
 from gpusolve.studies.sweeps.running import Callback, Placement, SweepProgress, run_experiment
 from gpusolve.studies.sweeps.store import Store
@@ -36,6 +38,12 @@ def sweep_options(command: options.Command) -> options.Command:
     for option in (
         options.force_option,
         click.option("--dry-run", is_flag=True, help="Only count the runs and estimate the time."),
+        click.option(
+            "--batch",
+            type=int,
+            metavar="N",
+            help="Let at most N runs share a worker's launches; 1 turns sharing off.",
+        ),
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
         click.option("--devices", metavar="0,1", callback=_devices, help="Run on these GPUs."),
         click.option("--workers", type=int, metavar="N", help="Run on N CPU processes."),
@@ -85,11 +93,14 @@ def required(output: Path | None) -> Path:
 
 def print_forecast(experiment: Experiment, output: Path | None, placement: Placement) -> None:
     results = Results(experiment, Store(output) if output else None)
-    left, forecast = len(results.pending()), estimate(results)
+    left, to_solve = len(results.pending()), Repeats(results).to_solve
+    forecast = Estimate(to_solve, Durations(results), demands(experiment, placement.batch))
     say(f"{_size(experiment)}: {len(results.runs) - left:,} stored, {left:,} to do.")
-    if left > forecast.unknown:
+    if repeats := left - len(to_solve):
+        say(f"{repeats:,} of those need no solving, since exact runs once for all the seeds.")
+    if len(to_solve) > forecast.unknown:
         with closing(placement.open(experiment)) as pool:
-            seconds = forecast.seconds / max(1, min(pool.size, left - forecast.unknown))
+            seconds = forecast.seconds_on(pool)
             say(f"About {_clock(seconds)} on {pool.description}, besides one-time compilation.")
     if forecast.unknown:
         say(

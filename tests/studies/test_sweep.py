@@ -198,7 +198,7 @@ def test_a_broken_gpu_is_dropped_and_its_run_goes_to_another_worker(
     tmp_path, output, monkeypatch, caplog
 ):
     monkeypatch.setattr(running, "local_slots", lambda *_: [Slot(1, device=99), Slot(1)])
-    rows = gpusolve.sweep(write_sweep(tmp_path, (1, 2, 3)), output)
+    rows = gpusolve.sweep(write_sweep(tmp_path, (1, 2, 3), {"generations": 1}), output)
     assert [row["status"] for row in rows] == ["ok"] * 3
     assert "Going on without GPU 99" in caplog.text
 
@@ -280,16 +280,14 @@ def test_a_folder_of_something_else_or_of_a_newer_version_is_left_alone(cli, tmp
 def test_the_manuals_examples_work(tmp_path, instance, monkeypatch, capsys):
     manual = (Path(__file__).parents[2] / "docs" / "sweeps.md").read_text(encoding="utf-8")
     instance.rename(instance.with_suffix(".vrp"))
-    (tmp_path / "data" / "best_known.csv").write_text("instance,value\na,1")
     monkeypatch.chdir(tmp_path)
-    for file in ("orders/a.xlsx", "roads/km.csv", "data/cordeau-mdvrp/p01"):
-        Path(file).parent.mkdir()
-        Path(file).touch()
+    Path("data/cordeau-mdvrp").mkdir()
+    Path("data/cordeau-mdvrp/p01").touch()
     counts = []
     for example in re.findall(r"```toml\n(.*?)```", manual, re.DOTALL):
         Path("study.toml").write_text(example)
         counts.append(len(read_experiment("study.toml").runs()))
-    assert counts == [18, 4, 2, 3, 13, 135, 27]
+    assert counts == [18, 7, 45]
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)
     assert (names["winner"].startswith("algorithm="), names["plan"].feasible) == (True, True)

@@ -5,7 +5,7 @@ import os
 import re
 import socket
 import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -113,6 +113,26 @@ def test_a_users_algorithm_and_instance_reach_the_workers(cluster, tmp_path):
     }
     (row,) = gpusolve.sweep(study, tmp_path / "out", scheduler=cluster.address)
     assert row["objective"] == gpusolve.solve(instance, algorithm=wolves, **sizes).objective
+
+
+def test_runs_share_launches_and_come_back_before_their_batch_ends(cluster, sweep, tmp_path):
+    rows = gpusolve.sweep(sweep, tmp_path / "out", scheduler=cluster.address, batch=2)
+    gpusolve.sweep(sweep, tmp_path / "alone", workers=1, batch=1)
+    assert max(row["batch"] for row in rows) == 2
+    assert outcomes(tmp_path / "out") == outcomes(tmp_path / "alone")
+
+    def kill_once_a_run_is_stored(progress):
+        for worker in cluster.workers if progress.done else ():
+            for child in worker_processes(worker.pid):
+                with suppress(psutil.NoSuchProcess):
+                    child.kill()
+
+    # Each batch has a short run and an endless one.
+    uneven = write_sweep(tmp_path, range(1, 6), grid={"generations": [1, 10**9]})
+    where = {"scheduler": cluster.address, "batch": 2}
+    rows = gpusolve.sweep(uneven, tmp_path / "uneven", callback=kill_once_a_run_is_stored, **where)
+    assert ("ok", 2) in {(row["status"], row["batch"]) for row in rows}
+    assert {row["status"] for row in rows[5:]} == {"failed"}
 
 
 def test_a_killed_client_and_a_killed_worker_change_no_result(cluster, sweep, tmp_path):

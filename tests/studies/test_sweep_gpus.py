@@ -12,6 +12,7 @@ import pytest
 from gpusolve import BackendError, backends
 from gpusolve.studies.sweeps import remote
 from gpusolve.studies.sweeps.cluster import ClusterPool
+from gpusolve.studies.sweeps.demand import Demand
 
 
 @pytest.fixture
@@ -23,9 +24,10 @@ def machine(monkeypatch, tmp_path):
         def __init__(self, slot):
             self.slot = slot
 
-        def run(self, _job):
+        def run(self, jobs, deliver):
             machine.run(self.slot)
-            return self.slot.device
+            for job in jobs:
+                deliver(job, self.slot.device)
 
         def close(self):
             pass
@@ -43,9 +45,14 @@ def machine(monkeypatch, tmp_path):
         remote._retire(worker)
 
 
-def run(**settings):
-    reply = remote.run_job(pickle.dumps(SimpleNamespace(settings=settings)))
-    return ("ran on", pickle.loads(reply)) if isinstance(reply, bytes) else reply
+def jobs(count, **settings):
+    return [SimpleNamespace(settings=settings, run=SimpleNamespace(key=n)) for n in range(count)]
+
+
+def run(place="any", **settings):
+    sent = []
+    refusal = remote.run_batch(pickle.dumps((jobs(1, **settings), place)), sent.append)
+    return ("ran on", pickle.loads(sent[0])[1]) if sent else refusal
 
 
 @pytest.mark.parametrize("settings", [{}, {"backend": "cuda"}])
@@ -103,9 +110,78 @@ def test_broken_gpus_are_passed_over_and_only_auto_falls_back(machine):
     assert run() == ("ran on", None)
 
 
-def test_a_job_that_found_no_free_gpu_is_submitted_again():
-    pool, job = ClusterPool.__new__(ClusterPool), object()
-    pool._unusable = {}
-    future = SimpleNamespace(result=lambda timeout: ("worker", None))
-    assert pool._outcome(future, job) == (job, None)
-    assert not pool._unusable
+def test_a_narrow_run_takes_no_gpu(machine):
+    assert run("cpu") == ("ran on", None)
+
+
+@pytest.mark.parametrize(("gpus", "runs"), [(2, 5), (0, 1)])
+def test_a_gpus_batch_is_not_left_to_one_core(machine, monkeypatch, gpus, runs):
+    monkeypatch.setattr(backends, "gpu_count", lambda: gpus)
+    sent = []
+    remote.run_batch(pickle.dumps((jobs(5), "gpu")), sent.append)
+    assert (len(sent), len(remote.usable_gpus())) == (runs, gpus)
+
+
+class KilledWorker(Exception):
+    allowed_failures = 3
+
+
+class Future:
+    def __init__(self, workers):
+        self.workers, self.error = workers, None
+
+    def done(self):
+        return True
+
+    def result(self, timeout):
+        if self.error:
+            raise self.error
+        return "a", ["x", "y"], None
+
+
+@pytest.fixture
+def pool(monkeypatch):
+    """Two Dask workers see the same two GPUs, and a third has none. No batch sends an outcome."""
+    client = SimpleNamespace(
+        nthreads=lambda: {"a": 2, "b": 2, "c": 3},
+        run=lambda *_, **__: {"a": ["x", "y"], "b": ["x", "y"], "c": []},
+        submit=lambda *_, workers, **__: Future(workers),
+    )
+
+    def connect(self):
+        self._client, self._dask = client, SimpleNamespace(KilledWorker=KilledWorker)
+        self._outcomes = SimpleNamespace(name="", get=lambda batch: [])
+
+    monkeypatch.setattr(ClusterPool, "_connect", connect)
+    return ClusterPool("")
+
+
+def test_a_cluster_gives_each_gpu_one_batch_and_other_machines_their_own(pool):
+    def crews(*demand):
+        return [(crew.place, crew.size) for crew in pool.crews(Demand(*demand))]
+
+    assert crews("auto", None, True, 5000) == [("gpu", 2), ("cpu", 3)]
+    assert crews("cuda", None, True, 8) == [("gpu", 2)]
+    assert crews("auto", None, False, None) == [("any", 7)]
+    assert crews("auto", None, False, 8) == [("cpu", 7)]
+    pool.submit(jobs(3), "gpu")
+    assert [future.workers for future in pool._running] == [["a", "b"]]
+    assert pool.crews(Demand("cuda", None, True, 8))[0].room == 1
+
+
+def test_a_batch_that_found_no_free_gpu_is_submitted_again(pool):
+    pool.submit(batch := jobs(2), "gpu")
+    assert pool.collect(0) == [(job, None) for job in batch]
+    assert pool.size == 7
+
+
+def test_of_a_batch_that_kills_dask_workers_only_the_culprit_fails(pool):
+    batch, ended = jobs(5), []
+    batch[3].failed = str
+    pool.submit(batch, "any")
+    while pool._running:
+        for future, held in pool._running.items():
+            future.error = KilledWorker() if batch[3] in held.jobs else None
+        ended += pool.collect(0)
+    causes = {job.run.key: cause for job, cause in ended}
+    assert causes == dict.fromkeys(range(5)) | {3: "Dask workers lost with this run: 4"}

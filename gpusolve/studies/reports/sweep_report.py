@@ -164,6 +164,14 @@ def _cautions(results: Results, samples: Sequence[Sample]) -> Iterator[str]:
     machines = {(run.variant, record.machine) for run, record in finished if record.machine}
     if len(machines) > len({variant for variant, _ in machines}):
         yield "Runs of one setting had different devices or threads, and so different speeds."
+    if (most := max((record.batch for _, record in finished), default=1)) > 1:
+        yield (
+            f"Up to {most:,} runs shared their launches. The seconds of such a run are its share "
+            "of the time, and not what it takes alone. To compare times, sweep into a new folder "
+            "with --batch 1."
+        )
+    if any(record.is_repeat for _, record in finished):
+        yield "No seed changes an optimum, so exact ran once on each instance, for all the seeds."
     if len(problems := by_problem(samples)) > 1:
         yield (
             f"The settings solve different problems ({listing(problems)}). RPD, ranks and tests "

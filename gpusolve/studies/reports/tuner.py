@@ -53,6 +53,7 @@ def tune(
     workers: int | None = None,
     devices: Sequence[int] | None = None,
     scheduler: str | None = None,
+    batch: int | None = None,
     callback: Callback | None = None,
     force: bool = False,
 ) -> Tuned:
@@ -61,7 +62,7 @@ def tune(
     The arguments are those of `sweep`, and the grid has three levels for each factor. `callback`
     hears of the trials, and then of the confirmation.
     """
-    placement, design, notices = Placement(workers, devices, scheduler), Design(), Notices()
+    placement, design, notices = Placement(workers, devices, scheduler, batch), Design(), Notices()
     folder, experiment = Path(given_path(output, "output")), read_experiment(definition, design)
     require_packages()
 

@@ -2,17 +2,30 @@
 
 import logging
 from collections.abc import Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import Protocol
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Literal, NamedTuple, Protocol
 
+from gpusolve import backends
 from gpusolve.model.errors import BackendError
+from gpusolve.studies.sweeps.demand import Demand
 from gpusolve.studies.sweeps.record import Job, Outcome
 from gpusolve.studies.sweeps.slots import Slot, describe
 from gpusolve.studies.sweeps.worker import Worker
 
-POLL_SECONDS = 1.0
+Place = Literal["gpu", "cpu", "any"]
+Ended = tuple[Job, Outcome | None]  # With no outcome, it is handed back to be submitted again.
 
 _log = logging.getLogger("gpusolve")
+
+
+class Crew(NamedTuple):
+    """`size` workers of one kind, which have `room` for so many more batches."""
+
+    place: Place
+    size: int
+    room: int
 
 
 class Pool(Protocol):
@@ -21,14 +34,15 @@ class Pool(Protocol):
 
     @property
     def size(self) -> int:
-        """How many runs go on at once."""
+        """How many batches go on at once."""
 
-    def has_room(self) -> bool: ...
+    def crews(self, demand: Demand) -> Sequence[Crew]:
+        """Those that take such runs, the best first."""
 
-    def submit(self, job: Job) -> None: ...
+    def submit(self, jobs: Sequence[Job], place: Place) -> None: ...
 
-    def collect(self) -> list[tuple[Job, Outcome | None]]:
-        """Wait a moment for jobs to end. One with no outcome is handed back, to be submitted again.
+    def collect(self, seconds: float) -> list[Ended]:
+        """Wait at most so long for a job to end. Each comes once, even before its batch ends.
 
         Raises `BackendError` once no worker is left that can run anything.
         """
@@ -36,42 +50,80 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
+class _Freed(NamedTuple):
+    """A worker's batch is over, with these jobs not done."""
+
+    worker: Worker
+    left: list[Job]
+    error: Exception | None
+
+
 class LocalPool:
     def __init__(self, slots: Sequence[Slot]) -> None:
         self.description = describe(slots)
+        self._cores = backends.core_count()
         self._workers = [Worker(slot) for slot in slots]
-        self._idle = self._workers[::-1]
-        self._running: dict[Future[Outcome], tuple[Worker, Job]] = {}
+        self._usable: dict[Place, list[Worker]] = {"gpu": [], "cpu": []}
+        for worker in reversed(self._workers):
+            self._usable[_place_of(worker)].append(worker)
+        self._idle = {place: list(workers) for place, workers in self._usable.items()}
+        self._news: SimpleQueue[Ended | _Freed] = SimpleQueue()
         self._waiters = ThreadPoolExecutor(len(slots))
+        self._failure: BackendError | None = None
 
     @property
     def size(self) -> int:
-        return len(self._idle) + len(self._running)
+        return sum(map(len, self._usable.values()))
 
-    def has_room(self) -> bool:
-        return bool(self._idle)
+    def crews(self, demand: Demand) -> Sequence[Crew]:
+        is_gpu_best = demand.suits_gpu(self._cores) or not self._usable["cpu"]
+        place: Place = "gpu" if is_gpu_best and self._usable["gpu"] else "cpu"
+        return [Crew(place, len(self._usable[place]), len(self._idle[place]))]
 
-    def submit(self, job: Job) -> None:
-        worker = self._idle.pop()
-        self._running[self._waiters.submit(worker.run, job)] = worker, job
+    def submit(self, jobs: Sequence[Job], place: Place) -> None:
+        self._waiters.submit(self._attend, self._idle[place].pop(), jobs)
 
-    def collect(self) -> list[tuple[Job, Outcome | None]]:
-        ended: list[tuple[Job, Outcome | None]] = []
-        for future in wait(self._running, POLL_SECONDS, FIRST_COMPLETED).done:
-            worker, job = self._running.pop(future)
-            try:
-                ended.append((job, future.result()))
-                self._idle.append(worker)
-            except BackendError as error:
-                # A broken GPU would otherwise fail the remaining runs before others take them.
-                if not self.size:
-                    raise
-                if worker.slot.device is not None:
-                    _log.warning("Going on without GPU %d: %s", worker.slot.device, error)
-                ended.append((job, None))
+    def collect(self, seconds: float) -> list[Ended]:
+        news: list[Ended | _Freed] = []
+        with suppress(Empty):
+            while True:
+                news.append(self._news.get(timeout=0 if news or self._failure else seconds))
+        ended: list[Ended] = []
+        for item in news:
+            ended += self._free(item) if isinstance(item, _Freed) else [item]
+        if self._failure and not ended:  # What came before it is stored first.
+            raise self._failure
         return ended
+
+    def _attend(self, worker: Worker, jobs: Sequence[Job]) -> None:
+        left, failure = {job.run.key: job for job in jobs}, None
+        try:
+            worker.run(jobs, lambda job, outcome: self._news.put((left.pop(job.run.key), outcome)))
+        except Exception as error:
+            failure = error
+        self._news.put(_Freed(worker, list(left.values()), failure))
+
+    def _free(self, freed: _Freed) -> list[Ended]:
+        (worker, left, error), place = freed, _place_of(freed.worker)
+        if error is None:
+            self._idle[place].append(worker)
+        elif isinstance(error, BackendError):
+            # A broken GPU would otherwise fail the remaining runs before others take them.
+            self._usable[place].remove(worker)
+            needs_gpu = any(job.settings.get("backend") == "cuda" for job in left)
+            if not self.size or (needs_gpu and not self._usable["gpu"]):
+                self._failure = self._failure or error
+            elif place == "gpu":
+                _log.warning("Going on without GPU %d: %s", worker.slot.device, error)
+        else:
+            raise error
+        return [(job, None) for job in left]
 
     def close(self) -> None:
         for worker in self._workers:
             worker.close()
         self._waiters.shutdown()
+
+
+def _place_of(worker: Worker) -> Place:
+    return "cpu" if worker.slot.device is None else "gpu"

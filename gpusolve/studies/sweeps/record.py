@@ -18,8 +18,10 @@ class RunRecord(Struct, frozen=True, kw_only=True):
 
     `name` is None where the instance is named after its file. `history` holds pairs of seconds
     and best objective, and `history_steps` the steps taken by each. `properties` counts the
-    instance's parts. `notes` are the warnings of reading and solving. An older record has no
-    steps, and lacks `routes`, `distance` and perhaps `terms`, which its plan has.
+    instance's parts. `notes` are the warnings of reading and solving. `batch` runs shared their
+    launches, and the seconds are this one's share. A repeat is a copy of another seed's record. An
+    older record has no steps, and lacks `routes`, `distance` and perhaps `terms`, which its plan
+    has.
     """
 
     instance_sha256: str
@@ -54,6 +56,8 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     terms: dict[str, float] | None = None
     properties: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    batch: int = 1
+    is_repeat: bool = False
 
     @property
     def machine(self) -> str:
@@ -74,11 +78,19 @@ def plan_details(plan: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Outcome(Struct, frozen=True):
-    """`plan` is the text of the plan file. A worker that is `spoilt` must be replaced."""
+    """`plan` is the text of the plan file."""
 
     record: RunRecord
     plan: str | None = None
-    spoilt: bool = False
+
+
+class Fault(Struct, frozen=True):
+    """What ended a batch early. `plan` is the best so far of a lone run. A worker that is `spoilt`
+    must be replaced."""
+
+    cause: str
+    plan: str | None = None
+    spoilt: bool = True
 
 
 class Job(Struct, frozen=True):
@@ -91,7 +103,7 @@ class Job(Struct, frozen=True):
     read_with: dict[str, Any] = field(default_factory=dict)  # for its plan to hold
     rules: bytes = b""  # those of an instance that was given as an object
 
-    def failed(self, cause: str, spoilt: bool = False, plan: str | None = None) -> Outcome:
+    def failed(self, cause: str, plan: str | None = None) -> Outcome:
         """`plan` is the best that was found before that."""
         record = RunRecord(
             instance_sha256=self.run.instance.digest,
@@ -101,4 +113,4 @@ class Job(Struct, frozen=True):
             cause=cause,
             has_plan=plan is not None,
         )
-        return Outcome(record, plan, spoilt)
+        return Outcome(record, plan)

@@ -6,17 +6,20 @@ Runs go to a worker process here too, so that a crash or a GPU fault spares the 
 import pickle
 import threading
 import time
+from collections.abc import Callable
 
 from gpusolve import backends
 from gpusolve.model.errors import BackendError
 from gpusolve.studies.sweeps import leases
-from gpusolve.studies.sweeps.record import Job
-from gpusolve.studies.sweeps.slots import GPU_BACKENDS, Slot
+from gpusolve.studies.sweeps.demand import GPU_BACKENDS, has_compiler
+from gpusolve.studies.sweeps.pool import Place
+from gpusolve.studies.sweeps.record import Job, Outcome
+from gpusolve.studies.sweeps.slots import Slot
 from gpusolve.studies.sweeps.worker import Worker
 
-# The cluster outlives the sweep, so a process that gets no further job gives its memory back.
+# The cluster outlives the sweep, so a process that gets no further batch gives its memory back.
 IDLE_SECONDS = 5.0
-# A job that gets no GPU for this long goes back, as another machine may have one free.
+# A batch that gets no GPU for this long goes back, as another machine may have one free.
 PATIENCE_SECONDS = 5.0
 _POLL_SECONDS = 0.2  # for a GPU that another process releases
 _BROKEN_SECONDS = 300.0  # A GPU that cannot be opened is then tried again.
@@ -26,40 +29,56 @@ _broken: dict[int, float] = {}  # When each GPU last failed to open.
 _changed = threading.Condition()
 
 
-def run_job(pickled: bytes) -> bytes | str | None:
-    """The pickled outcome, the reason why this machine can run nothing of the kind, or None
-    if its GPUs are all busy."""
-    job: Job = pickle.loads(pickled)
-    failure = None
-    while True:
+def run_batch(pickled: bytes, send: Callable[[bytes], object]) -> str | None:
+    """`send` gets each run's key and outcome as it ends. The others are for another machine.
+
+    Returns the reason why this one can run nothing of the kind, if so.
+    """
+    jobs, place = pickle.loads(pickled)
+    left: dict[str, Job] = {job.run.key: job for job in jobs}
+    backend, failure = str(jobs[0].settings.get("backend", "auto")), None
+
+    def deliver(job: Job, outcome: Outcome) -> None:
+        send(pickle.dumps((left.pop(job.run.key).run.key, outcome)))
+
+    while left:
         with _changed:  # So that one thread asks the driver for all.
-            slots = _slots(job, has_failed=failure is not None)
+            slots = _slots(backend, place, has_failed=failure is not None)
         if not slots:
             return failure
-        worker = _take(slots)
-        if worker is None:
+        if (worker := _take(slots)) is None:
             return None
+        # A GPU's batch would keep one core busy for very long.
+        is_too_large = place == "gpu" and worker.slot.device is None
         try:
-            outcome = worker.run(job)
+            worker.run(list(left.values())[: 1 if is_too_large else None], deliver)
         except BackendError as error:
             if worker.slot.device is None:
                 return str(error)
             failure, _broken[worker.slot.device] = str(error), time.monotonic()
         else:
-            return pickle.dumps(outcome)
+            break
         finally:
             _put_back(worker)
+    return None
 
 
-def _slots(job: Job, has_failed: bool) -> list[Slot]:
-    """Where the job may run. A GPU takes one run at a time, as timed runs would slow each other."""
-    backend = job.settings.get("backend", "auto")
-    devices = range(backends.gpu_count() if backend in GPU_BACKENDS else 0)
-    if not devices:
-        return [Slot(threads=1)]
+def usable_gpus() -> list[str]:
+    """By UUID, since several Dask workers may see the same ones."""
+    with _changed:
+        return [backends.gpu_uuids()[device] for device in _usable_devices()]
+
+
+def _usable_devices() -> list[int]:
     recently = time.monotonic() - _BROKEN_SECONDS
-    usable = [device for device in devices if _broken.get(device, recently) <= recently]
-    if usable:
+    return [each for each in range(backends.gpu_count()) if _broken.get(each, recently) <= recently]
+
+
+def _slots(backend: str, place: Place, has_failed: bool) -> list[Slot]:
+    """Where a batch may run. A GPU takes one at a time, as timed runs would slow each other."""
+    if backend not in GPU_BACKENDS or not backends.gpu_count():
+        return [Slot(threads=1)]
+    if (usable := _usable_devices()) and not (place == "cpu" and has_compiler()):
         return [Slot(1, device) for device in usable]
     if backend == "auto":
         return [Slot(1, hide_gpus=True)]

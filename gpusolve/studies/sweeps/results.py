@@ -74,6 +74,7 @@ class Results:
         last = [self._distance_column if name == "distance" else name for name in _LAST_COLUMNS]
         fixed = [*_COLUMNS.split(), *PROPERTIES, *terms, *last]
         fixed += ["extra_vehicles"] * bool(self.experiment.best_vehicles)
+        fixed += ["batch"]
         return list(dict.fromkeys(["instance", "seed", *self.experiment.grid_keys, *fixed]))
 
     @property

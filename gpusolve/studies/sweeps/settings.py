@@ -108,7 +108,7 @@ def validate(settings: Settings, seed: int, own: OwnAlgorithm | None = None) -> 
     Options(**arguments, seed=seed).refuse_idle_parameters()
 
 
-def _options(settings: Settings) -> Options:
+def options_of(settings: Settings) -> Options:
     """Less a user's algorithm: settings may come from a stored folder, which must run no code."""
     arguments = solve_arguments(settings)
     if names_a_file(settings.get("algorithm")):
@@ -119,7 +119,7 @@ def _options(settings: Settings) -> Options:
 def idle_settings(settings: Settings, population: int | None = None) -> list[str]:
     """The keys of the parameters that have no effect, in a run of that population if known."""
     try:
-        options = _options(settings | ({"population": population} if population else {}))
+        options = options_of(settings | ({"population": population} if population else {}))
     except InputError:  # Another version ran it, or `validate` is about to refuse it.
         return []
     return [f"{_PARAMETER}{name}" for name in options.idle_parameters()]
@@ -131,7 +131,7 @@ def without(settings: Settings, keys: Collection[str]) -> Settings:
 
 def time_limit(settings: Settings) -> float | None:
     """The seconds within which the clock stops a run on any instance, or None."""
-    return _options(settings).seconds_for(None)
+    return options_of(settings).seconds_for(None)
 
 
 def command_line(settings: Settings) -> list[str]:

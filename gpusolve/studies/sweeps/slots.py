@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from gpusolve import backends
 from gpusolve.model.errors import InputError
+from gpusolve.studies.sweeps.demand import GPU_BACKENDS, demand_alone, has_compiler
 from gpusolve.studies.sweeps.settings import Settings
-
-GPU_BACKENDS = ("auto", "cuda")
 
 _log = logging.getLogger("gpusolve")
 
@@ -28,6 +27,8 @@ def local_slots(
     """The slots do not depend on how many runs are left, so a resumed sweep runs like the first."""
     cores = backends.core_count()
     named = {str(settings.get("backend", "auto")) for settings in all_settings}
+    widest = max(int(str(settings.get("threads", 1))) for settings in all_settings)
+    is_left_open = workers is None and devices is None
     if devices is not None:
         _check_devices(devices, gpu_wanted=not named.isdisjoint(GPU_BACKENDS))
     elif "cuda" in named:
@@ -36,8 +37,12 @@ def local_slots(
     elif "auto" in named and workers is None:
         devices = range(backends.gpu_count())
     if devices:
-        return [Slot(max(1, cores // len(devices)), device) for device in devices]
-    widest = max(int(str(settings.get("threads", 1))) for settings in all_settings)
+        slots = [Slot(max(1, cores // len(devices)), device) for device in devices]
+        has_narrow = any(demand_alone(each).is_too_narrow(cores) for each in all_settings)
+        if is_left_open and has_narrow and has_compiler():
+            spare = cores - len(devices)  # A core drives each GPU.
+            slots += [Slot(widest, hide_gpus=True)] * max(1, spare // widest)
+        return slots
     room = max(1, cores // widest)
     if workers is not None and workers > room:
         _log.warning("Using %d of the %d workers, so as to fit on %d cores.", room, workers, cores)
@@ -46,9 +51,10 @@ def local_slots(
 
 
 def describe(slots: Sequence[Slot]) -> str:
-    if slots[0].device is None:
-        return f"{len(slots)} CPU worker{'s' * (len(slots) > 1)}"
-    return f"GPU {', '.join(str(slot.device) for slot in slots)}"
+    devices = [str(slot.device) for slot in slots if slot.device is not None]
+    on_cpu = len(slots) - len(devices)
+    gpus, cpus = f"GPU {', '.join(devices)}", f"{on_cpu} CPU worker{'s' * (on_cpu > 1)}"
+    return " and ".join([gpus] * bool(devices) + [cpus] * bool(on_cpu))
 
 
 def _check_devices(devices: Sequence[int], gpu_wanted: bool) -> None:

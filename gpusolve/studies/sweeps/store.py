@@ -90,6 +90,9 @@ class Store:
                 found[key] = self._completed(key, record)
         return found
 
+    def plan(self, key: str) -> str:
+        return (self.folder / plan_file(key)).read_text(encoding="utf-8")
+
     def add(self, key: str, outcome: Outcome) -> None:
         """The record goes last: until it is there, the run has not happened."""
         record = self.folder / _RUNS / f"{key}.json"
@@ -118,8 +121,8 @@ class Store:
                 settings = without(record.settings, idle)
                 new = earlier.key(runs[key], settings)
                 if not (self.folder / _RUNS / f"{new}.json").exists():
-                    plan = (self.folder / plan_file(key)).read_text(encoding="utf-8")
-                    self.add(new, Outcome(msgspec.structs.replace(record, settings=settings), plan))
+                    renamed = msgspec.structs.replace(record, settings=settings)
+                    self.add(new, Outcome(renamed, self.plan(key)))
 
     def _completed(self, key: str, record: RunRecord) -> RunRecord:
         if record.status == "ok" and record.routes is None:

@@ -10,16 +10,19 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from gpusolve.model.errors import BackendError
-from gpusolve.studies.sweeps.record import Job, Outcome
+from gpusolve.studies.sweeps.record import Fault, Job, Outcome
 from gpusolve.studies.sweeps.settings import time_limit
 from gpusolve.studies.sweeps.slots import Slot
 
 # A run has hung after twice its time limit and this long, which leaves room to compile.
 GRACE_SECONDS = 900.0
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+Deliver = Callable[[Job, Outcome], object]
 
 
 class Worker:
@@ -31,22 +34,33 @@ class Worker:
         self._closed = False
         self._changing = threading.Lock()
 
-    def run(self, job: Job) -> Outcome:
-        """Raises `BackendError` if the job's backend cannot be opened in this slot at all."""
+    def run(self, jobs: Sequence[Job], deliver: Deliver) -> None:
+        """The jobs share their launches, and each is delivered as it ends.
+
+        After a fault, those that are left are tried again in halves, and only one that fails alone
+        has failed. Raises `BackendError` if their backend cannot be opened in this slot at all.
+        """
+        left = {job.run.key: job for job in jobs}
         with self._changing:
             if self._closed:
-                return job.failed("the sweep was stopped")
+                return
             if self._process is None or not self._process.alive():
                 self._stop()
                 self._process = _Process(self.slot)
             process = self._process
-        reply = process.ask(job)
-        if isinstance(reply, str) or reply.spoilt:
+        fault = process.ask(jobs, lambda key, outcome: deliver(left.pop(key), outcome))
+        if fault is None:
+            return
+        if isinstance(fault, str) or fault.spoilt:
             with self._changing:
                 self._stop()
-        if isinstance(reply, str):
-            raise BackendError(reply)
-        return reply
+        if isinstance(fault, str):
+            raise BackendError(fault)
+        if len(jobs) > 1:
+            for half in halves(list(left.values())):
+                self.run(half, deliver)
+        elif left:
+            deliver(jobs[0], jobs[0].failed(fault.cause, fault.plan))
 
     def close(self) -> None:
         """Ends a run in progress too. Any thread may call it."""
@@ -81,19 +95,25 @@ class _Process:
     def alive(self) -> bool:
         return self._child.poll() is None
 
-    def ask(self, job: Job) -> Outcome | str:
-        assert self._child.stdin and self._child.stdout
-        limit = time_limit(job.settings) or threading.TIMEOUT_MAX
+    def ask(
+        self, jobs: Sequence[Job], hear: Callable[[str, Outcome], object]
+    ) -> Fault | str | None:
+        """`hear` gets each run's key and outcome. Text says why the backend cannot be opened."""
+        assert self._child.stdin
+        limit = time_limit(jobs[0].settings) or threading.TIMEOUT_MAX
         patience = min(2 * limit + GRACE_SECONDS, threading.TIMEOUT_MAX)
         watchdog = threading.Timer(patience, self._give_up)
         watchdog.daemon = True
         watchdog.start()
         try:
-            pickle.dump((job, self._slot), self._child.stdin)
-            self._child.stdin.flush()
-            reply: Outcome | str = pickle.load(self._child.stdout)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-            reply = job.failed(self._cause_of_death(), spoilt=True)
+            with suppress(OSError, ValueError):  # It has died, as the reply will tell.
+                pickle.dump((jobs, self._slot), self._child.stdin)
+                self._child.stdin.flush()
+            while isinstance(reply := self._reply(), tuple):
+                hear(*reply)
+        except BaseException:
+            self.close()  # Or its other replies would be taken for the next batch's.
+            raise
         finally:
             watchdog.cancel()
         return reply
@@ -105,6 +125,14 @@ class _Process:
             with suppress(OSError):
                 if stream:
                     stream.close()
+
+    def _reply(self) -> tuple[str, Outcome] | Fault | str | None:
+        assert self._child.stdout
+        try:
+            reply: tuple[str, Outcome] | Fault | str | None = pickle.load(self._child.stdout)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            return Fault(self._cause_of_death())
+        return reply
 
     def _give_up(self) -> None:
         self._hung = True
@@ -126,6 +154,11 @@ class _Process:
             self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 1000))
             return ": " + self._log.read().decode(errors="replace").strip().splitlines()[-1]
         return ""
+
+
+def halves(jobs: Sequence[Job]) -> list[Sequence[Job]]:
+    middle = len(jobs) // 2
+    return [half for half in (jobs[:middle], jobs[middle:]) if half]
 
 
 def _environment(slot: Slot) -> dict[str, str]:
