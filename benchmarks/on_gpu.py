@@ -13,6 +13,7 @@ import click
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from gpu_stages.bench import Bench
+from gpu_stages.experiment import experiment
 from gpu_stages.first_solve import first_solve
 from gpu_stages.gaps import gaps
 from gpu_stages.isolation import Failed, StageFunction, isolated
@@ -39,6 +40,7 @@ STAGES: dict[str, StageFunction] = {
     "solve": first_solve,
     "parity": parity,
     "gaps": gaps,
+    "experiment": experiment,
     "speed": speed,
     "tools": nvidia_tools,
     "model": model,

@@ -40,7 +40,11 @@ def test_a_rehearsal_runs_every_stage_and_names_no_card(tmp_path):
     assert '"cuda"' not in json.dumps(found)
     statuses = {name: stage["status"] for name, stage in found["stages"].items()}
     assert statuses.pop("model") == ("ok" if has_cupy() else "skipped")
-    assert statuses == dict.fromkeys(["solve", "parity", "gaps", "speed", "tools"], "ok")
+    on_card = "solve", "parity", "gaps", "experiment", "speed", "tools"
+    assert statuses == dict.fromkeys(on_card, "ok")
+    shared, _, compared, alone = found["stages"]["experiment"]["rows"]
+    assert (shared["largest_batch"], alone["largest_batch"]) == (8, 1)
+    assert (compared["plans_compared"], compared["differing"]) == (8, [])
     assert all(found["stages"][name]["rows"] for name in statuses)
 
     assert run(tmp_path, "--rehearse", "--stage", "gaps", "--stage-seconds", "0.01").returncode == 1
