@@ -12,6 +12,7 @@ from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.keys import decode
 from gpusolve.problem.options import option_of, reload_in, team_in
+from gpusolve.problem.pinning import may_leave, plan_keeps_pins
 from gpusolve.problem.places import distance
 from gpusolve.problem.tables import Tables
 
@@ -31,7 +32,10 @@ class RowPlan:
 
     @classmethod
     def of(cls, p: Tables, keys: Ints) -> RowPlan:
-        batch = decode(p, keys[None])
+        return cls.of_batch(p, decode(p, keys[None]))
+
+    @classmethod
+    def of_batch(cls, p: Tables, batch: Batch) -> RowPlan:
         slot_of, options = np.full(p.visits, UNROUTED), np.zeros(p.visits, np.int64)
         slot_of[batch.visits], options[batch.visits] = batch.route_of_stop, batch.options
         routes = [batch.stops_of(slot).tolist() for slot in range(p.slots)]
@@ -89,6 +93,13 @@ class RowPlan:
         p = self.p
         return p.has("HAS_CHOICES") and visit < p.customers and bool(p.may_skip[visit])
 
+    def is_allowed(self) -> bool:
+        """Whether its changes to whole routes may stand at any price."""
+        return self.keeps_shipments() and self.keeps_pins()
+
+    def keeps_pins(self) -> bool:
+        return not self.p.has("HAS_PINS") or plan_keeps_pins(self.p, self.batch())
+
     def keeps_shipments(self) -> bool:
         """Whether each is on one route or on none, with its pickup first."""
         p = self.p
@@ -113,6 +124,11 @@ class RowPlan:
         if self.p.days == 1:
             return UNROUTED if self.slot_of[customer] == UNROUTED else customer
         return next((v for v in self.visits_of(customer) if self.day_of(v) & days), UNROUTED)
+
+    def movable_visit_on(self, customer: int, days: int) -> int:
+        """The same, unless it is fixed."""
+        visit = self.visit_on(customer, days)
+        return visit if visit != UNROUTED and may_leave(self.p, visit) else UNROUTED
 
     def neighbours(self, customer: int) -> list[int]:
         """The customer itself, then the others from near to far."""

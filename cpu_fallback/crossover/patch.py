@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.cpu_fallback.core.plan import UNROUTED, RowPlan
-from gpusolve.cpu_fallback.crossover.stock import HOME, NEXT, OPTION, PREV, RANK, SLOT, links_of
+from gpusolve.cpu_fallback.crossover.stock import links_of
 from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.links import HOME, NEXT, OPTION, PREV, RANK, SLOT
 from gpusolve.problem.tables import Tables
 
 SAME_PATTERN, UNSERVED = -1, -2

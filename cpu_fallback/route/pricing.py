@@ -13,6 +13,7 @@ from gpusolve.cpu_fallback.route.timetable import best_timings
 from gpusolve.cpu_fallback.route.timing import Course
 from gpusolve.problem.arithmetic import COST, VIOLATION, Ints, overload, overrun, scores_of, times
 from gpusolve.problem.batch import Batch
+from gpusolve.problem.pinning import move_costs
 from gpusolve.problem.tables import Tables
 
 
@@ -73,6 +74,8 @@ def _price_schedule(p: Tables, batch: Batch, schedule: Schedule, least_driving: 
         )
     if p.has("HAS_CHOICES"):
         scores[:, COST] -= batch.total(p.prize[batch.visits])
+    if p.has("HAS_PINS"):
+        scores[:, COST] += move_costs(p, batch)
     for rule in rules(p):
         scores += rule.price(batch, schedule)
     scores[batch.sizes == 0] = (0, p.idle_violation, 0)

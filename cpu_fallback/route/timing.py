@@ -133,6 +133,9 @@ class Timing:
             self._course.batch.visits[stops],
             self._course.services[stops],
         )
+        if p.has("HAS_PINS"):
+            is_done = p.is_done[visits] > 0
+            self._recall_past(routes[is_done], visits[is_done])
         self._arrivals[stops] = self._clocks[routes]
         self._rest_before(routes, lambda: self._window(visits, self._clocks[routes])[0], services)
         now = self._clocks[routes]
@@ -143,6 +146,13 @@ class Timing:
         if p.has("CHOOSES_DEPARTURE"):
             self._foresee(routes, visits, now, start + services, start, deadline)
         self._work_left[routes] -= services
+
+    def _recall_past(self, routes: Ints, visits: Ints) -> None:
+        """A stop that is done began at its `ready`. All its type's breaks are still to come."""
+        p = self._p
+        self._clocks[routes] = np.minimum(self._clocks[routes], p.ready[visits])
+        if p.has("HAS_BREAKS"):
+            self._next_break[routes] = p.first_break[self._course.batch.types[routes]]
 
     def _foresee(
         self, routes: Ints, visits: Ints, now: Ints, finish: Ints, start: Ints, deadline: Ints

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -31,6 +31,8 @@ from gpusolve.problem.arithmetic import (
     times,
 )
 from gpusolve.problem.features.shipments import is_pickup
+from gpusolve.problem.pinning import keeps_pins
+from gpusolve.problem.tuning import MOST_VISITS_SCANNED
 
 MOST_GAPS = 192
 
@@ -79,6 +81,14 @@ class Insertion:
             self._new_routes(alone) + ([] if alone else self._route_ends()), ceiling
         )
         return min(offers, key=Offer.rank, default=None)
+
+    def cheapest_anywhere(self, ceiling: int) -> Offer | None:
+        plan, p = self.plan, self.plan.p
+        if p.visits > MOST_VISITS_SCANNED and (offer := self.cheapest(ceiling, False)):
+            return offer
+        used = [s for s in range(p.slots) if plan.routes[s] and self.days >> int(p.slot_day[s]) & 1]
+        offers = self.cheapest_in(used, ceiling), *self._price(self._new_routes(False), ceiling)
+        return min(filter(None, offers), key=Offer.rank, default=None)
 
     def cheapest_in(self, slots: list[int], ceiling: int) -> Offer | None:
         """Among all the positions of these routes."""
@@ -225,6 +235,10 @@ class Insertion:
             ways = [list(with_deliveries(plan, call)) for call in calls]
             carrying = map(self._carrying_floors, calls, least, map(len, ways))
             candidates, least = list(chain(*ways)), np.concatenate(list(carrying))
+        allowed = [keeps_pins(p, c.position.slot, c.route, c.options) for c in candidates]
+        if not any(allowed):
+            return []
+        candidates, least = list(compress(candidates, allowed)), least[allowed]
         slots = np.array([each.position.slot for each in candidates])
         routes = batch_of(plan, candidates, self.exit)
         after = price_routes(p, routes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from gpusolve.cpu_fallback.core.plan import RowPlan
 from gpusolve.cpu_fallback.core.totals import Totals
 from gpusolve.cpu_fallback.features.base import terms
-from gpusolve.cpu_fallback.step.insertion import Insertion
+from gpusolve.cpu_fallback.step.insertion import Insertion, Offer
 from gpusolve.cpu_fallback.step.ruin import ANY_PATTERN, Ruin
 from gpusolve.problem.arithmetic import NEVER
 from gpusolve.problem.features.days import patterns_of, single_days
@@ -26,11 +26,13 @@ class Recreation:
     opens_route: bool
     favourite_team: int
     eagerness: int  # an optional customer is served at a loss of so many quarters of its prize
+    insists: bool = False  # It tries every position, and serves an optional customer at any loss.
 
     def put_back(self, visit: int, days: int) -> bool:
         plan, customer = self.plan, int(self.plan.p.customer[visit])
         is_out = days == ANY_PATTERN or len(plan.visits_of(customer)) == 1
-        may_skip, members = is_out and plan.is_optional(customer), self._members(customer)
+        may_skip = not self.insists and is_out and plan.is_optional(customer)
+        members = self._members(customer)
         most = self._prize(customer) // 4 * self.eagerness
         if self.opens_route or not may_skip:
             most = NEVER
@@ -57,7 +59,7 @@ class Recreation:
 
     @property
     def _ceiling(self) -> int:
-        return self.allowance if self.plan.p.has_floors else NEVER
+        return self.allowance if self.plan.p.has_floors and not self.insists else NEVER
 
     def prepare(self, visit: int, days: int) -> Insertion:
         p, random = self.plan.p, self.random
@@ -84,9 +86,15 @@ class Recreation:
         teams = p.option_team[visit * p.teams :][: p.options[visit]].tolist()
         return [teams.index(favourite)] if favourite in teams else list(range(len(teams)))
 
+    def _seek(self, insertion: Insertion, most: int, alone: bool) -> Offer | None:
+        most = min(self._ceiling, most)
+        return (
+            insertion.cheapest_anywhere(most) if self.insists else insertion.cheapest(most, alone)
+        )
+
     def _insert(self, visit: int, days: int, most: int = NEVER) -> bool:
         plan, insertion = self.plan, self.prepare(visit, days)
-        while offer := insertion.cheapest(min(self._ceiling, most), self.opens_route):
+        while offer := self._seek(insertion, most, self.opens_route):
             if not any(term.objects(plan, offer.position.slot, visit) for term in terms(plan.p)):
                 self.allowance -= offer.price
                 self.opens_route = False
@@ -95,7 +103,7 @@ class Recreation:
         return False
 
     def _price_of(self, visit: int, days: int, most: int = NEVER) -> int:
-        offer = self.prepare(visit, days).cheapest(min(self._ceiling, most), False)
+        offer = self._seek(self.prepare(visit, days), most, False)
         return offer.price if offer else NEVER
 
     def _estimate(self, customer: int, most: int) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from gpusolve.cpu_fallback.route.pricing import route_score
 from gpusolve.problem.arithmetic import VIOLATION
 from gpusolve.problem.features import days as patterns
 from gpusolve.problem.features.shipments import lead_of
+from gpusolve.problem.pinning import fixed_stops, may_leave
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables
 from gpusolve.problem.tuning import (
@@ -78,17 +79,19 @@ def ruin(plan: RowPlan, random: Random, seed: int, mean_removed: int) -> Cuts:
     anchors: dict[int, int] = {}
     for centre, most in ((customer, 1), (elsewhere, min(wanted, MOST_STRINGS))):
         for neighbour in plan.neighbours(centre):
-            if len(anchors) < most and (visit := plan.visit_on(neighbour, days)) != UNROUTED:
+            if len(anchors) >= most:
+                break
+            if (visit := plan.movable_visit_on(neighbour, days)) != UNROUTED:
                 anchors.setdefault(plan.slot_of[visit], visit)
     is_lone = p.has("HAS_SHIPMENTS") and not p.has("HAS_PATTERNS") and len(anchors) == 1
     if is_lone and random.one_in(2):
         for visit in plan.neighbours(customer)[: 2 + random.below(mean_removed - 1)]:
-            if plan.slot_of[visit] != UNROUTED:
+            if plan.slot_of[visit] != UNROUTED and may_leave(p, visit):
                 cuts.take_out(plan, [visit])
         return cuts
     for nth, (slot, anchor) in enumerate(anchors.items()):
-        string = _string(plan.routes[slot], anchor, longest, MOST_KEPT, random.fork(1 + nth))
-        cuts.take_out(plan, string)
+        movable = plan.routes[slot][fixed_stops(p, slot) :]
+        cuts.take_out(plan, _string(movable, anchor, longest, MOST_KEPT, random.fork(1 + nth)))
     if has_days and random.one_in(FREE_PATTERN_ODDS):
         _free_patterns(plan, cuts.removed)
     return cuts

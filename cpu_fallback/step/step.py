@@ -14,6 +14,7 @@ from gpusolve.cpu_fallback.step.ruin import queue_removed, ruin
 from gpusolve.cpu_fallback.step.trade import remove_pair
 from gpusolve.problem.arithmetic import HOTTEST, NEVER, VIOLATION, Ints, energy, times
 from gpusolve.problem.moves import ODDS_TABLE, Move
+from gpusolve.problem.pinning import may_leave
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tables import Tables
 from gpusolve.problem.tuning import DRAWS_FOR_BROKEN, PLAIN_RUIN_ODDS, PRESSURE_TO_HEAT, SEED_DRAWS
@@ -60,7 +61,7 @@ def take_step(
     trial, cuts = plan.copy(), None
     if is_served:
         make_move(trial, weight, random.fork(0), Move.SHAKE if shakes else move, seed)
-    if not trial.keeps_shipments():
+    if not trial.is_allowed():
         return None
     if is_served and plan.pressures is not None and not random.one_in(PLAIN_RUIN_ODDS):
         cuts = remove_pair(trial, weight, random.fork(-1), seed)
@@ -70,7 +71,7 @@ def take_step(
     ruined, totals = survey_ruined(trial, plan)
     ruined[VIOLATION] = min(ruined[VIOLATION], score[VIOLATION])
     allowance = threshold - int(energy(ruined - score, weight)) - min(pressure_change(totals), 0)
-    if not recreate(trial, totals, weight, random, removed, allowance):
+    if not recreate(trial, totals, weight, random, removed, allowance) or not trial.keeps_pins():
         return None
     trial_score, totals = survey(trial)
     harm = energy(trial_score - score, weight) + pressure_change(totals)
@@ -98,6 +99,8 @@ def _choose_seed(plan: RowPlan, random: Random, aim: Aim, violations: Ints) -> i
         slot = plan.slot_of[seed]
         if slot == UNROUTED and not seeks and plan.is_optional(seed):
             return seed
-        if slot != UNROUTED and (not seeks or draw >= DRAWS_FOR_BROKEN or violations[slot]):
+        if slot == UNROUTED or not may_leave(plan.p, seed):
+            continue
+        if not seeks or draw >= DRAWS_FOR_BROKEN or violations[slot]:
             return seed
     return UNROUTED

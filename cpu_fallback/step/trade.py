@@ -16,7 +16,7 @@ def remove_pair(plan: RowPlan, weight: int, random: Random, seed: int) -> Cuts |
         return None
     customer, offers = p.customer[seed], []
     for rank, neighbour in enumerate(plan.neighbours(customer)):
-        other = plan.visit_on(neighbour, plan.day_of(seed))
+        other = plan.movable_visit_on(neighbour, plan.day_of(seed))
         if other == UNROUTED or plan.slot_of[other] == slot or random.at(rank) % 4 == 0:
             continue
         if (moved := p.demand[seed] - p.demand[other]) > 0:

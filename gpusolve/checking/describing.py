@@ -1,11 +1,15 @@
 """What summaries and pictures both say of a plan: its loads, times, pairs and who is left out."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from itertools import islice
 from typing import NamedTuple
 
 from gpusolve.checking.wording import number
+from gpusolve.model.errors import listing
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
+from gpusolve.model.quantities import LARGEST
 from gpusolve.model.times import time_of_day
 
 
@@ -37,6 +41,28 @@ def omissions(instance: Instance, plan: Plan) -> list[Omission]:
         if shipment.skip_cost is not None and unserved.issuperset(ends):
             found.append(Omission(ends, f"costs {number(shipment.skip_cost)}"))
     return found
+
+
+def present_of(plan: Plan) -> float | None:
+    """The `now` at which it was planned again. A file's `run` may hold anything."""
+    now = plan.run.get("now")
+    return float(now) if isinstance(now, int | float) and abs(now) <= LARGEST else None
+
+
+def moved_in(plan: Plan) -> list[str]:
+    moved = plan.run.get("moved")
+    return [name for name in moved if isinstance(name, str)] if isinstance(moved, list) else []
+
+
+def reason_lines(plan: Plan, most: int) -> list[str]:
+    """Why customers are left out, with those of one reason together."""
+    alike = defaultdict(list)
+    for name, why in plan.reasons.items():
+        alike[why].append(name)
+    lines = [f"{listing(names)}: {why}" for why, names in islice(alike.items(), most)]
+    if hidden := sum(map(len, islice(alike.values(), most, None))):
+        lines.append(f"and {hidden:,} more, which a .json or .xlsx plan has")
+    return lines
 
 
 def load_text(load: float | Mapping[str, float] | None) -> str:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import compress, pairwise
+from math import inf
 
 from gpusolve.checking.haul_rules import floor_violations, load_violations, reload_violations
+from gpusolve.checking.past import done_at_faults, done_count
 from gpusolve.checking.shift_rules import Faults, Moment, shift_faults
 from gpusolve.checking.trips import Trip
 from gpusolve.checking.wording import counted, figure, naming
@@ -72,8 +74,13 @@ def _length(trip: Trip) -> Faults:
 
 
 def _stops(trip: Trip, moment: Moment) -> Iterator[str]:
-    for customer, stop in zip(trip.customers, trip.stops, strict=True):
+    if done := done_count(trip.stops):
+        faults = done_at_faults(trip.stops, trip.departure, moment)
+        yield from (f"done_at: {trip.label} {fault}" for fault in faults)
+    for position, (customer, stop) in enumerate(zip(trip.customers, trip.stops, strict=True)):
         start, ride = stop.start or 0.0, trip.end_time - (stop.arrival or 0.0)
+        if position < done:
+            start = ride = -inf
         if customer.deadline is not None and start > customer.deadline + TOLERANCE:
             yield (
                 f"deadline: {trip.label} starts to serve customer {customer.id} at "

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from math import hypot
 from statistics import NormalDist
 
+from gpusolve.checking.past import last_done_at
 from gpusolve.checking.trips import Trip
 from gpusolve.checking.wording import counted, figure
 from gpusolve.model.instance import Instance
@@ -49,7 +50,11 @@ def _breaks(trip: Trip, moment: Moment) -> Iterator[str]:
     for number, (rest, start) in enumerate(zip(rests, trip.break_starts, strict=True), 1):
         allowed = _range(rest.earliest, rest.latest, moment)
         if start is None:
-            if trip.departure + TOLERANCE < rest.latest < trip.end_time - TOLERANCE:
+            if (
+                max(trip.departure, last_done_at(trip.stops)) + TOLERANCE
+                < rest.latest
+                < trip.end_time - TOLERANCE
+            ):
                 yield f"ends at {moment(trip.end_time)} without break {number}, owed {allowed}"
         elif not _within(start, rest.earliest, rest.latest):
             yield f"starts break {number} at {moment(start)}, not {allowed}"

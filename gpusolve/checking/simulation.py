@@ -56,13 +56,15 @@ def _batches(samples: int) -> list[int]:
 def _count_on_time(trip: Trip, cv: float, random: np.random.Generator, samples: int) -> int:
     if trip.vehicle.max_duration is None:
         return samples
-    breaks, services = _breaks(trip), iter(trip.services)
+    breaks, visits = _breaks(trip), zip(trip.stops, trip.services, strict=True)
     clock = np.full(samples, max(trip.departure, trip.hauls[0].release), np.float64)
     for reached, time in zip(trip.reaches, trip.leg_times, strict=True):
         clock = _paused(breaks, clock, random.normal(time, cv * time, samples))
         if isinstance(reached, Customer):
-            service = next(services)
+            stop, service = next(visits)
             clock = _service_start(breaks, reached, service, clock, trip.departure) + service
+            if stop.done_at is not None:
+                clock[:] = stop.done_at
         elif reached is not None:
             clock = _paused(breaks, clock, trip.reload_time)
             clock = _wait(clock, reached.release, trip.departure)

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from gpusolve.checking.clock import Span, leg_among, reload_among, service_start
 from gpusolve.checking.hauls import Haul, weigh
 from gpusolve.checking.legs import leg_time, times_by_period
+from gpusolve.checking.past import done_count
 from gpusolve.model.conforming import conform
 from gpusolve.model.distances import distances
 from gpusolve.model.errors import InputError, suggestion
@@ -164,6 +165,8 @@ def _with_sound_times(route: Route, place: str) -> Route:
         for name in ("departure", "breaks", "day")
         if (value := getattr(route, name)) is not None
     }
+    if any(stop.done_at is not None or stop.locked is not False for stop in route.stops):
+        times["stops"] = conform(route.stops, tuple[Stop, ...], f"{place}.stops")
     return replace(route, **times) if times else route
 
 
@@ -181,12 +184,21 @@ def _find(known: Mapping[str, Known], name: str, kind: str, place: str) -> Known
     return known[name]
 
 
+def _finishing_limits(stops: Sequence[Stop]) -> list[float]:
+    """From the last `done_at` backwards, each stop's own or else the next one."""
+    limits: list[float] = []
+    for stop in reversed(stops[: done_count(stops)]):
+        limits.append(limits[-1] if stop.done_at is None else stop.done_at)
+    return limits
+
+
 def _run_clock(trip: Trip, traffic: Traffic | None, legs: list[list[float]]) -> None:
     if trip.vehicle.breaks:
         taken = zip(trip.break_starts, trip.vehicle.breaks, strict=True)
         trip.break_spans = sorted((at, at + rest.duration) for at, rest in taken if at is not None)
     breaks, speed, stops = trip.break_spans, trip.vehicle.speed, iter(trip.route.stops)
     clock = max(trip.departure, trip.hauls[0].release)
+    limits = _finishing_limits(trip.route.stops)
     for reached, by_period in zip(trip.reaches, legs, strict=True):
         if breaks:
             span, time = leg_among(breaks, traffic, by_period, speed, clock)
@@ -205,10 +217,22 @@ def _run_clock(trip: Trip, traffic: Traffic | None, legs: list[list[float]]) -> 
             else:
                 start = max(arrival, reached.ready)
             clock = start + service
+            if limits:
+                limit = limits.pop()
+                clock = min(clock, limit) if stop.done_at is None else limit
+                start = min(max(clock - service, span[0]), clock)
+                arrival = min(arrival, start)
             late = None if reached.due is None else max(0.0, clock - reached.due)
             trip.services.append(service)
             trip.stops.append(
-                Stop(reached.id, stop.team, stop.items, arrival, start, clock, late, stop.reload)
+                replace(
+                    stop,
+                    customer=reached.id,
+                    arrival=arrival,
+                    start=start,
+                    finish=clock,
+                    lateness=late,
+                )
             )
         elif reached is not None:
             trip.reload_spans.append(reload_among(breaks, trip.reload_time, clock))

@@ -17,7 +17,8 @@ from gpusolve.model.plan import Plan, Route
 
 @collector_paused()
 def check(instance: Instance, plan: Plan) -> Plan:
-    """The plan with its times, terms and broken rules worked out anew. Only `run` is kept.
+    """The plan with its times, terms and broken rules worked out anew. Only `run` is kept,
+    and the `reasons` of those who are still left out.
 
     A plan that names something the instance lacks raises `InputError`.
     """
@@ -53,6 +54,7 @@ def check(instance: Instance, plan: Plan) -> Plan:
         violations=violations,
         run=dict(plan.run),
         rules=instance.rule_marks,
+        reasons={name: why for name, why in plan.reasons.items() if name not in visits},
     )
 
 

@@ -3,11 +3,18 @@
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 
-from gpusolve.checking.describing import has_own_starts, moment, shipment_marks
+from gpusolve.checking.describing import (
+    has_own_starts,
+    moment,
+    moved_in,
+    present_of,
+    shipment_marks,
+)
+from gpusolve.checking.past import finished_count
 from gpusolve.checking.wording import number
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import amounts, has_any
-from gpusolve.model.plan import Route
+from gpusolve.model.plan import Plan, Route
 from gpusolve.model.stated_units import units
 from gpusolve.model.times import time_of_day
 
@@ -56,14 +63,19 @@ def with_unit(value: float, unit: str | None) -> str:
     return f"{number(value)} {unit}" if unit else number(value)
 
 
-def stop_pieces(routes: Sequence[Route], instance: Instance, whole: bool) -> list[list[str]]:
+def stop_pieces(
+    routes: Sequence[Route], plan: Plan, instance: Instance, whole: bool
+) -> list[list[str]]:
     """Each route's stops, in pieces that a line must not break."""
-    marks = shipment_marks(instance)
+    marks, now = shipment_marks(instance), present_of(plan)
+    marks |= {name: marks.get(name, "") + "(moved)" for name in moved_in(plan)}
     names = {each.id: _name(each.id, each.details) for each in instance.customers}
     # Where a stop is more than one word, a space no longer parts it from the next.
     wordy = instance.clock_times or any(len(name.split()) != 1 for name in names.values())
     most = sys.maxsize if whole else _STOPS_SHOWN
-    listed = [list(_stops(route, names, marks, instance.clock_times, most)) for route in routes]
+    listed = [
+        list(_stops(route, names, marks, instance.clock_times, most, now)) for route in routes
+    ]
     return [[f"{stop} >" if wordy else stop for stop in each[:-1]] + each[-1:] for each in listed]
 
 
@@ -73,16 +85,24 @@ def _name(id_: str, details: Mapping[str, str] | None) -> str:
 
 
 def _stops(
-    route: Route, names: Mapping[str, str], marks: Mapping[str, str], on_clock: bool, most: int
+    route: Route,
+    names: Mapping[str, str],
+    marks: Mapping[str, str],
+    on_clock: bool,
+    most: int,
+    now: float | None,
 ) -> Iterator[str]:
-    team = None
-    for stop in route.stops[:most]:
+    team, past = None, finished_count(route.stops, now)
+    for position, stop in enumerate(route.stops[:most], 1):
         if stop.reload is not None:
             yield f"(reload at {stop.reload})"
         words = [time_of_day(stop.start or 0.0)] if on_clock else []
         if stop.team not in (None, team):
             words.append(f"[{stop.team}]")
             team = stop.team
-        yield " ".join([*words, names[stop.customer] + marks.get(stop.customer, "")])
+        mark = marks.get(stop.customer, "") + "(locked)" * stop.locked
+        yield " ".join([*words, names[stop.customer] + mark])
+        if position == past:
+            yield "(now)"
     if len(route.stops) > most:
         yield f"and {len(route.stops) - most:,} more"

@@ -53,6 +53,17 @@ from gpusolve.solving.progress import progress_bar
     type=options.FILE,
     help="Start from this plan, even if the orders have changed since.",
 )
+@click.option(
+    "--now",
+    metavar="TIME",
+    help="That plan has been driven until then, such as 12:30. What is past stays as it is.",
+)
+@click.option(
+    "--move-cost",
+    type=float,
+    metavar="COST",
+    help="Count this much for each order that leaves its route in that plan.",
+)
 @options.plan_options_switch
 @click.option(
     "--checkpoint",

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
-from gpusolve.checking.describing import omissions
+from gpusolve.checking.describing import moment, moved_in, omissions, present_of, reason_lines
+from gpusolve.checking.past import finished_count
 from gpusolve.checking.wording import counted, number
 from gpusolve.cli.console import Exit, emit, fail, say
 from gpusolve.cli.layout import line_width, table, width_of, wrapped
@@ -32,12 +33,12 @@ def print_plan(
     if as_json:
         emit(plan_to_json(plan, instance.read_with).encode())
         return
-    facts = dict(_facts(plan, instance))
+    facts = list(_facts(plan, instance))
     if with_run:
-        facts |= _run_facts(plan)
-    width, widest = line_width(sys.stdout), max(map(len, facts))
+        facts += _run_facts(plan).items()
+    width, widest = line_width(sys.stdout), max(len(name) for name, _ in facts)
     lines = list(_route_table(plan, instance, width, whole))
-    for name, fact in facts.items():
+    for name, fact in facts:
         lines += wrapped(name.ljust(widest + 2), _BETWEEN_CLAUSES.split(fact), width)
     say("\n".join(lines))
 
@@ -63,7 +64,7 @@ def _route_table(plan: Plan, instance: Instance, width: int | None, whole: bool)
     labels = {"route": route_labels(plan.routes)[: len(routes)]} | label_columns(routes, instance)
     columns = labels | (figures := figure_columns(routes, instance))
     rows = [list(columns), *zip(*columns.values(), strict=True)]
-    yield from _fitted(rows, len(figures), stop_pieces(routes, instance, whole), width)
+    yield from _fitted(rows, len(figures), stop_pieces(routes, plan, instance, whole), width)
     if len(routes) < len(plan.routes):
         more = f"and {len(plan.routes) - len(routes):,} more routes;"
         yield from wrapped("", [more, "--json prints them all"], width)
@@ -97,9 +98,19 @@ def _facts(plan: Plan, instance: Instance) -> Iterator[tuple[str, str]]:
     yield "Instance", f"{instance.name}: {customers}, {rule} distances"
     verdict = "feasible" if plan.feasible else "INFEASIBLE"
     yield "Plan", f"{verdict}, {counted(len(plan.routes), 'route')}"
+    now, moved = present_of(plan), moved_in(plan)
+    past = counted(sum(finished_count(route.stops, now) for route in plan.routes), "stop")
+    if now is not None:
+        yield "Now", f"{moment(instance, now)}, with {past} past"
+    if moved:
+        yield "Moved", f"{counted(len(moved), 'customer')}: {listing(moved, _OMISSIONS_SHOWN)}"
+    elif "moved" in plan.run:
+        yield "Moved", "nobody"
     if left_out := omissions(instance, plan):
         count = counted(sum(len(each.customers) for each in left_out), "customer")
         yield "Left out", f"{count}, as allowed: {listing(left_out, _OMISSIONS_SHOWN)}"
+    for nth, line in enumerate(reason_lines(plan, _OMISSIONS_SHOWN)):
+        yield "" if nth else "Why", line
     yield "Objective", number(plan.objective)
     parts = [f"{name} {number(terms[name])}" for name in (*COST_TERMS, *plan.rules) if terms[name]]
     yield "Cost", number(terms["cost"]) + (f" = {' + '.join(parts)}" if len(parts) > 1 else "")

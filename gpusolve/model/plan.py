@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct, field
 
-from gpusolve.model.quantities import Number
+from gpusolve.model.quantities import Amount, Number
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -28,7 +28,9 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
 
 class Stop(Struct, frozen=True, omit_defaults=True):
     """One visit. `check` fills in the times: `start` and `finish` are those of the service.
-    `reload` is the depot at which the vehicle reloads just before it."""
+    `reload` is the depot at which the vehicle reloads just before it. `done_at` is when its
+    service really finished, and a `locked` stop stays on its route when the day is planned again.
+    """
 
     customer: str
     team: str | None = None
@@ -38,13 +40,16 @@ class Stop(Struct, frozen=True, omit_defaults=True):
     finish: float | None = None
     lateness: float | None = None
     reload: str | None = None
+    done_at: Amount | None = None
+    locked: bool = False
 
 
 class Route(Struct, frozen=True, omit_defaults=True):
     """One vehicle's day, from the depot `start` to `end`. `check` fills in the totals.
 
     An open route has no `end`. `breaks` has a start for each of the type's, or None if not owed.
-    `label` is what a sheet calls the route, where that is not its place in the plan.
+    `label` is what a sheet calls the route, where that is not its place in the plan, or what
+    the route that it continues was called.
     """
 
     vehicle: str
@@ -78,7 +83,8 @@ class Plan(Struct, frozen=True):
 
     Each of `violations` starts with the name of the rule that is broken. `run` records how the
     plan was made. `use_variance` is given wherever the imbalance is defined. `rules` names the
-    user's own rules that priced it, each with a digest of what it works out.
+    user's own rules that priced it, each with a digest of what it works out. `reasons` says why
+    `solve` left each customer out.
     """
 
     routes: tuple[Route, ...]
@@ -91,6 +97,7 @@ class Plan(Struct, frozen=True):
     violations: tuple[str, ...] = ()
     run: dict[str, Any] = field(default_factory=dict)
     rules: dict[str, str] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return (

@@ -186,7 +186,7 @@ def plan_to_json(plan: Plan, read_with: ReadWith | None = None) -> str:
         names.append("use_variance")
     if plan.rules:
         names.append("rules")
-    names += ["routes", "unserved", "violations", "run"]
+    names += ["routes", "unserved", *["reasons"] * bool(plan.reasons), "violations", "run"]
     fields = {name: getattr(plan, name) for name in names}
     refuse_deep_nesting({"run": plan.run})
     return document_to_json(fields | ({FIELD: read_with} if read_with else {}))
@@ -205,7 +205,10 @@ def _parse_json(text: str) -> Plan:
     rules = document.get("rules")
     # Other programs may mean something else by the word.
     marks = marks_in(marks_as_text(rules)) if isinstance(rules, dict) else {}
-    return Plan(routes, run=run if isinstance(run, dict) else {}, rules=marks)
+    given = document.get("reasons")
+    pairs = given.items() if isinstance(given, dict) else ()
+    reasons = {name: why for name, why in pairs if isinstance(why, str)}
+    return Plan(routes, run=run if isinstance(run, dict) else {}, rules=marks, reasons=reasons)
 
 
 def _decisions(routes: Any) -> Any:

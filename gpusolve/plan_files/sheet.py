@@ -13,7 +13,7 @@ from gpusolve.model.parts import Customer, Place, VehicleType
 from gpusolve.model.plan import Plan, Route, Stop, as_number, route_labels
 from gpusolve.model.rules.marks import marks_as_text
 from gpusolve.model.stated_units import units
-from gpusolve.model.times import time_of_day
+from gpusolve.model.times import SECONDS, time_of_day
 from gpusolve.plan_files.sheet_times import (
     HUNDREDTHS,
     NOT_OWED,
@@ -24,10 +24,10 @@ from gpusolve.plan_files.sheet_times import (
 # The input's other columns go after `vehicle` and `customer`.
 _COLUMNS = (
     "route date day vehicle depot departure stop reload customer window due arrival start finish "
-    "lateness demand pickup shipment team items breaks destination return route_load "
-    "route_distance route_duration distance_unit time_unit x y exact_times rules"
+    "done_at locked lateness demand pickup shipment team items breaks destination return "
+    "route_load route_distance route_duration distance_unit time_unit x y exact_times rules"
 )
-_TAKEN = frozenset([*_COLUMNS.split(), "kind", "stops", "latitude", "longitude"])
+_TAKEN = frozenset([*_COLUMNS.split(), "kind", "reason", "stops", "latitude", "longitude"])
 # No workbook may hold these, and a carriage return does not survive in one.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
@@ -90,7 +90,9 @@ class PlanSheet:
     def left_out(self) -> list[PlanColumn]:
         """A row for each customer whom no route visits."""
         customers = self.customers(self.plan.unserved)
-        return self._in_order(self._order_columns(customers), customer=self.details(customers))
+        why: list[Cell] = [self.plan.reasons.get(each.id) for each in customers]
+        own = [PlanColumn("reason", why, any(why)), *self.details(customers)]
+        return self._in_order(self._order_columns(customers), customer=own)
 
     def customers(self, ids: Iterable[str]) -> list[Customer]:
         index, first = self.instance.place_index, len(self.instance.depots)
@@ -158,6 +160,8 @@ class PlanSheet:
         finish = column("finish", lambda stop: self._moment(stop.finish))
         yield start._replace(of_use=start.cells != arrival.cells)
         yield finish._replace(of_use=finish.cells != start.cells)
+        yield column("done_at", lambda stop: self._as_reported(stop.done_at))
+        yield column("locked", lambda stop: "yes" if stop.locked else None)
         yield column("lateness", lambda stop: _rounded(stop.lateness))
 
     def _order_columns(self, customers: Sequence[Customer]) -> Iterator[PlanColumn]:
@@ -182,6 +186,12 @@ class PlanSheet:
         return (
             ClockCell(shown, time_of_day(shown, self.steps)) if self.instance.clock_times else shown
         )
+
+    def _as_reported(self, time: float | None) -> Cell:
+        """Not rounded as other times are, since the route's clock goes on from it."""
+        if time is None or not self.instance.clock_times:
+            return time
+        return ClockCell(time, time_of_day(time, SECONDS))
 
     def _breaks(self, route: Route) -> str:
         starts = (NOT_OWED if at is None else spelt(self._moment(at)) for at in route.breaks or ())

@@ -9,12 +9,17 @@ from itertools import zip_longest
 from msgspec.structs import replace
 
 from gpusolve.formats.numerals import plain, readings
-from gpusolve.formats.rows import Row, quoted
+from gpusolve.formats.rows import Row, letters, quoted
+from gpusolve.formats.sheets.dates import split_date
+from gpusolve.formats.sheets.notation import is_yes
+from gpusolve.formats.sheets.synonyms import NOTHING
 from gpusolve.formats.tables.table import Source, Table, find_table
+from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
 from gpusolve.model.plan import Plan, Position, Route, Stop
 from gpusolve.model.rules.marks import marks_in
+from gpusolve.model.times import DAY
 from gpusolve.plan_files.sheet import heading_key
 from gpusolve.plan_files.sheet_ids import Ids
 from gpusolve.plan_files.sheet_times import read_breaks, read_exact_times, read_time, time_meant
@@ -23,8 +28,9 @@ from gpusolve.search.departures import has_free_departure, with_departures
 # The other columns are worked out again.
 _DECISIONS = (
     "route day vehicle depot destination stop customer team items reload departure breaks "
-    "exact_times rules"
+    "done_at locked exact_times rules"
 )
+_ADDED_BY_HAND = {"DONEAT": "done_at", "LOCKED": "locked"}  # however they are punctuated
 _CORNER = re.compile(r"\(([^\s()]++) ([^\s()]++)\) *")
 _WHOLE = re.compile(r"0*([0-9]{1,15})(?:[.,]0{1,2})?")
 
@@ -42,7 +48,7 @@ def parse_table(table: Table, instance: Instance, keep_unknown: bool = False) ->
 
     With `keep_unknown`, an id that the instance lacks stays, as the cell names it.
     """
-    names = list(map(heading_key, table.header.cells))
+    names = [_ADDED_BY_HAND.get(letters(each)) or heading_key(each) for each in table.header.cells]
     columns = {name: names.index(name) if name in names else None for name in _DECISIONS.split()}
     groups: dict[str, list[dict[str, Row]]] = defaultdict(list)
     for record in table.records():
@@ -81,7 +87,7 @@ class _Reader:
             vehicle.id,
             start,
             self._id(self._places, end) if end.text else _usual_end(vehicle, start),
-            tuple(map(self._stop, rows)),
+            tuple(self._stop(row, vehicle) for row in rows),
             day.whole(plain(day.text).replace(",", "."), "day") if day.text else None,
             breaks=self._breaks(vehicle, rows),
             label=label,
@@ -98,14 +104,27 @@ class _Reader:
             return self._id(ids, cell)
         return "" if self._keep_unknown and choices > 1 else ids.require_if_several(cell)
 
-    def _stop(self, row: dict[str, Row]) -> Stop:
+    def _stop(self, row: dict[str, Row], vehicle: VehicleType) -> Stop:
         customer, team, reload = row["customer"], row["team"], row["reload"]
         return Stop(
             self._id(self._customers, customer),
             self._id(self._teams, team) if team.text else None,
             _positions(row["items"]),
             reload=self._id(self._depots, reload) if reload.text else None,
+            done_at=self._done_at(row["done_at"], vehicle),
+            locked=_is_locked(row["locked"]),
         )
+
+    def _done_at(self, cell: Row, vehicle: VehicleType) -> float | None:
+        if cell.text.lower() in NOTHING:
+            return None
+        instance = self._instance
+        time = read_time(cell, split_date(cell.text)[1] or cell.text, "done_at")
+        if time < 0:
+            raise cell.error(f"done_at must not be negative, as {quoted(cell.text)} is")
+        on_clock = instance.clock_times and ":" in cell.text
+        is_after_midnight = on_clock and time + DAY / 2 < instance.start_of(vehicle)
+        return time + DAY * is_after_midnight
 
     def _departure(self, vehicle: VehicleType, route: Route, rows: Rows) -> float | None:
         """A row that is moved to another route brings its old departure along."""
@@ -121,7 +140,7 @@ class _Reader:
             return next(iter(stated))
         if not has_free_departure(instance, vehicle):
             departure, choice = None, "the one that its vehicle must keep"
-        elif route.breaks:  # They were timed for it.
+        elif route.breaks or self._keep_unknown:  # They were timed for it, or it may be past.
             departure, choice = max(stated, key=stated.__getitem__, default=None), "the commonest"
         else:
             departure, choice = None, "the one that suits its stops"
@@ -154,6 +173,13 @@ def _common(rows: Rows, name: str) -> Row:
                 "of a stop that was moved"
             )
     return first
+
+
+def _is_locked(cell: Row) -> bool:
+    try:
+        return cell.text.lower() not in NOTHING and is_yes(cell.text, "locked")
+    except InputError as error:
+        raise cell.error(str(error)) from None
 
 
 def _usual_end(vehicle: VehicleType, start: str) -> str | None:

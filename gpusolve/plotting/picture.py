@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from gpusolve.checking.describing import present_of
 from gpusolve.model.errors import InputError
 from gpusolve.plotting.canvas import Panel, to_pdf, to_png, to_svg
 from gpusolve.plotting.convergence import convergence
@@ -24,7 +25,8 @@ _VIEWS: dict[str, tuple[Callable[[Scene], Panel | None], str]] = {
 
 def panels_of(scene: Scene, views: Sequence[str]) -> list[Panel]:
     """With no `views`, each one that has something to show."""
-    usual = [name for name in _VIEWS if name != "timeline" or time_matters(scene.instance)]
+    is_timed = time_matters(scene.instance) or present_of(scene.plan) is not None
+    usual = [name for name in _VIEWS if name != "timeline" or is_timed]
     panels = []
     for name in dict.fromkeys(views or usual):
         make, need = _VIEWS[name]

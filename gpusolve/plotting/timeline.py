@@ -1,6 +1,7 @@
 """The timeline: a lane for each stop, with its window, wait, service and lateness.
 
-Departures, reloads, breaks and the ends of shipments lie among a route's lanes.
+Departures, reloads, breaks and the ends of shipments lie among a route's lanes. What is past is
+shaded, and the reasons for leaving customers out stand below.
 """
 
 from collections import defaultdict
@@ -15,8 +16,15 @@ from matplotlib.figure import SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from gpusolve.checking.describing import has_own_starts, shipment_marks
+from gpusolve.checking.describing import (
+    has_own_starts,
+    moved_in,
+    present_of,
+    reason_lines,
+    shipment_marks,
+)
 from gpusolve.checking.hauls import Haul
+from gpusolve.checking.past import finished_count
 from gpusolve.checking.trips import Trip
 from gpusolve.model.fields import quantities, stated_fields
 from gpusolve.model.instance import Instance
@@ -48,8 +56,16 @@ _IN_LEGEND: dict[str, dict[str, Any]] = {
 _TIMES = {name for name, kind in quantities(Customer).items() if kind in ("moment", "duration")}
 _HOURS = {"max_duration", "start_time", "latest_start", "end_time"}
 _WORK = {"cost_per_duration", "overtime", "reloads", "breaks"}
-_BREAK = "#f6e3a1"
-_MARKERS = {"Departure": ">", "Open end": "s", "Shipment's pickup": "^", "Shipment's delivery": "v"}
+_SHADES = {"Past": "#ececec", "Break": "#f6e3a1"}
+_MOST_REASONS, _LONGEST_REASON, _REASON_HEIGHT = 8, 140, 0.19
+_MARKERS = {
+    "Departure": ">",
+    "Open end": "s",
+    "Shipment's pickup": "^",
+    "Shipment's delivery": "v",
+    "Moved": "D",
+    "Locked": "X",
+}
 
 Point = tuple[float, float]
 Marks = dict[str, list[tuple[Point, Point]]]
@@ -72,7 +88,7 @@ def timeline(scene: Scene) -> Panel | None:
         return None
     drawing = _Timeline(scene)
     title = "Timeline" + shown_of(sum(map(len, drawing.columns)), len(scene.trips))
-    return Panel(title, drawing.height + 1.3, drawing.draw)
+    return Panel(title, drawing.height + 1.3 + drawing.footer, drawing.draw)
 
 
 def _lanes(trip: Trip) -> int:
@@ -121,17 +137,30 @@ class _Timeline:
         self.end = max([last, *near]) + 0.03 * self.span
         self.own_starts = has_own_starts(self.instance)
         self.legend: dict[str, Line2D] = {}
+        self.now, self.moved = present_of(scene.plan), set(moved_in(scene.plan))
+        self.reasons = reason_lines(scene.plan, _MOST_REASONS)
+        self.footer = _REASON_HEIGHT * (len(self.reasons) + 1) * bool(self.reasons)
 
     def draw(self, figure: SubFigure) -> list[Tip]:
-        tips = []
-        for number, trips in enumerate(self.columns, 1):
-            axes = figure.add_subplot(1, len(self.columns), number)
+        tips, heights = [], [self.height, *[self.footer] * bool(self.reasons)]
+        grid = figure.add_gridspec(len(heights), len(self.columns), height_ratios=heights)
+        if self.reasons:
+            self._write_reasons(figure.add_subplot(grid[1, :]))
+        for number, trips in enumerate(self.columns):
+            axes = figure.add_subplot(grid[0, number])
             tips += self._routes(axes, trips)
             self._labels(axes, trips)
             self._time_axis(axes)
         keys = self.legend
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=min(len(keys), 6))
         return tips[:_MOST_LANES]
+
+    def _write_reasons(self, axes: Axes) -> None:
+        axes.set_axis_off()
+        axes.set_ylim(len(self.reasons) + 0.5, -0.5)
+        axes.text(0, 0, "Left out", size=8, va="center", weight="bold")
+        for row, line in enumerate(self.reasons, 1):
+            axes.text(0, row, label(line, _LONGEST_REASON), size=8, va="center", in_layout=False)
 
     def _limit(self, trip: Trip) -> float | None:
         longest = trip.vehicle.max_duration
@@ -170,6 +199,10 @@ class _Timeline:
                 if shipment := self.instance.shipment_of.get(customer.id):
                     role = "pickup" if shipment.pickup == customer.id else "delivery"
                     marks[f"Shipment's {role}"].append(((start, lane), (start, lane)))
+                if customer.id in self.moved:
+                    marks["Moved"].append(((arrival, lane), (arrival, lane)))
+                if stop.locked:
+                    marks["Locked"].append(((finish, lane), (finish, lane)))
                 inks.append(colour(teams.get(stop.team or "", trip.number - 1)))
                 text = self.scene.describe(trip, customer, stop)
                 tips.append(Tip(axes, (start + finish) / 2, lane, text, details_of(customer)))
@@ -178,6 +211,9 @@ class _Timeline:
                 marks["Driving"].append((left, (trip.end_time, lane + 0.8)))
             else:
                 marks["Open end"].append((left, left))
+            done = trip.stops[: finished_count(trip.stops, None)]
+            if past := self.now or (done and done[-1].finish):
+                marks["Past"].append(((self.start - self.span, top - 0.5), (past, lane + 1.5)))
             marks["Break"] += [((start, top), (end, lane + 1)) for start, end in trip.break_spans]
             if (limit := self._limit(trip)) is not None and limit < self.end:
                 marks["Route's limit"].append(((limit, top), (limit, lane + 1)))
@@ -187,6 +223,8 @@ class _Timeline:
         for end in self.instance.traffic.ends if self.instance.traffic else ():
             if self.start < end < self.end:
                 marks["Traffic changes"].append(((end, -1), (end, lane - 0.5)))
+        if self.now is not None and self.start <= self.now < self.end:
+            marks["Now"].append(((self.now, -1), (self.now, lane - 0.5)))
         self._paint(axes, marks, inks)
         self._paint_events(axes, marks)
         return tips
@@ -203,10 +241,13 @@ class _Timeline:
         return max(finish, start + 0.003 * len(self.columns) * self.span)
 
     def _paint_events(self, axes: Axes, marks: Marks) -> None:
-        if marks["Break"]:
-            boxes = [[(x, y), (to, y), (to, low), (x, low)] for (x, y), (to, low) in marks["Break"]]
-            axes.add_collection(PolyCollection(boxes, fc=_BREAK, lw=0, zorder=0.8))
-            self.legend["Break"] = Line2D([], [], color=_BREAK, lw=8, solid_capstyle="butt")
+        for name, shade in _SHADES.items():
+            if marks[name]:
+                boxes = [
+                    [(x, y), (to, y), (to, low), (x, low)] for (x, y), (to, low) in marks[name]
+                ]
+                axes.add_collection(PolyCollection(boxes, fc=shade, lw=0, zorder=0.8))
+                self.legend[name] = Line2D([], [], color=shade, lw=8, solid_capstyle="butt")
         for name, marker in _MARKERS.items():
             if marks[name]:
                 style: dict[str, Any] = {"marker": marker, "ls": "", "color": INK, "mfc": "white"}
@@ -225,6 +266,7 @@ class _Timeline:
             "Reload": {"color": INK, "lw": thick / 2},
             "Late": {"color": ALARM, "lw": thick / 2.5},
             "Due": {"color": INK, "lw": 1.2},
+            "Now": {"color": INK, "lw": 1.5},
             "Route's limit": {"color": INK, "lw": 1, "ls": "--"},
         }
         for name, style in styles.items():

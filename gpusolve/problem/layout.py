@@ -15,6 +15,7 @@ from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.cargo import Cargo
 from gpusolve.problem.fleet import Fleet
 from gpusolve.problem.hours import Hours
+from gpusolve.problem.pins import Pins
 from gpusolve.problem.rule_source import RuleSource
 from gpusolve.problem.rule_trials import RuleSizes, try_rules
 
@@ -31,9 +32,13 @@ class Layout:
     customer k's first; the later visits of periodic customers follow."""
 
     def __init__(
-        self, instance: Instance, least_slots: Sequence[int] = (), split_by_feature: bool = False
+        self,
+        instance: Instance,
+        least_slots: Sequence[int] = (),
+        split_by_feature: bool = False,
+        pins: Pins | None = None,
     ) -> None:
-        self.instance, self._split_by_feature = instance, split_by_feature
+        self.instance, self._split_by_feature, self.pins = instance, split_by_feature, pins
         self.order = geography.tour_order(instance)
         self.customers = [instance.customers[index] for index in self.order.tolist()]
         self.types = uses.vehicle_types(instance)
@@ -89,8 +94,10 @@ class Layout:
 
     @cached_property
     def shipment_ends(self) -> tuple[Ints, Ints]:
-        """The pickups, and their deliveries."""
-        ids = [end for each in self.instance.shipments for end in (each.pickup, each.delivery)]
+        """The pickups, and their deliveries. Once one end is fixed, the other moves alone."""
+        fixed = self.pins.fixed if self.pins else set()
+        pairs = ((each.pickup, each.delivery) for each in self.instance.shipments)
+        ids = [end for pair in pairs if fixed.isdisjoint(pair) for end in pair]
         ends = np.array([self.place_of[end] for end in ids], np.int64)
         return ends[::2], ends[1::2]
 
@@ -110,7 +117,8 @@ class Layout:
     def skip_costs(self) -> Matrix:
         """Per customer, with a shipment's at its pickup. Infinite where there is none."""
         costs = _column(self.customers, "skip_cost")
-        costs[self.shipment_ends[0]] = _column(self.instance.shipments, "skip_cost")
+        pickups = [self.place_of[each.pickup] for each in self.instance.shipments]
+        costs[pickups] = _column(self.instance.shipments, "skip_cost")
         return costs
 
     @cached_property

@@ -17,6 +17,8 @@ from gpusolve.problem.features.loads import Loads, count_kinds
 from gpusolve.problem.features.registry import RULES, TERMS
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.moves import ODDS_TABLE
+from gpusolve.problem.pinning import pin_tables
+from gpusolve.problem.pins import Pins
 from gpusolve.problem.step_tables import step_tables
 from gpusolve.problem.tables import Tables
 from gpusolve.problem.units import Units
@@ -30,14 +32,18 @@ class Problem:
     `may_shed` says that the search has its own way to free dear vehicles."""
 
     def __init__(
-        self, instance: Instance, least_slots: Sequence[int] = (), may_shed: bool = False
+        self,
+        instance: Instance,
+        least_slots: Sequence[int] = (),
+        may_shed: bool = False,
+        pins: Pins | None = None,
     ) -> None:
         self.instance = instance
         self.rules = [rule for rule in RULES if rule.applies_to(instance)]
         self.terms = [term for term in TERMS if term.applies_to(instance)]
         self.features: list[type[Feature]] = [*self.rules, *self.terms]
-        split = any(feature.splits_routes for feature in self.features)
-        self.layout = layout = Layout(instance, least_slots, split)
+        split = bool(pins) or any(feature.splits_routes for feature in self.features)
+        self.layout = layout = Layout(instance, least_slots, split, pins)
         self.timed = self._needs_clock()
         self._by_distance = not (self.timed or self.rules)  # which alone decides a leg's price
         bounds = [feature.largest_cost for feature in self.features]
@@ -51,14 +57,14 @@ class Problem:
         # Whether a child holds only the routes around it. Terms and patterns need all of them.
         needs_all = self.has_patterns or self.terms
         self.is_large = layout.visits > MOST_VISITS_HELD_WHOLE and not needs_all
-        self.sheds = may_shed and not needs_all and has_dear_vehicles(layout)
+        self.sheds = may_shed and not (needs_all or pins) and has_dear_vehicles(layout)
         rule_defines = self._rule_defines()
-        self.reorders = long_routes.has_long_routes(layout) and not rule_defines["WALKS"]
+        self.reorders = long_routes.has_long_routes(layout) and not (rule_defines["WALKS"] or pins)
         partners, lengths = long_routes.reordering_tables(layout, self.reorders, self.timed)
         # Whether a plan has more to it than its keys say at once.
         self.times_routes = bool(rule_defines["CHOOSES_DEPARTURE"] or rule_defines["HAS_BREAKS"])
         self.fields = self._fields() | partners
-        self.on_tiles = not self.features and tiles.suits_tiles(layout)
+        self.on_tiles = not (self.features or pins) and tiles.suits_tiles(layout)
         if self.on_tiles:
             self.fields |= tiles.tile_tables(layout, self.units, self.fields)
         # Some instances share the program, and yet take no step on a tile.
@@ -86,6 +92,7 @@ class Problem:
         """Whether a route's end follows from more than the sum of its legs and services."""
         layout, hours = self.layout, self.layout.hours
         pauses = layout.has_waiting or hours.has_breaks or layout.has_reloads
+        pauses |= bool(layout.pins and layout.pins.has_done_stops)
         return pauses or hours.has_shifts or bool(np.isfinite(layout.per_visit("deadline")).any())
 
     def _fields(self) -> Fields:
@@ -113,6 +120,8 @@ class Problem:
             fields |= choices.tables(layout, units)
         if instance.shipments:
             fields |= shipments.tables(layout)
+        if layout.pins:
+            fields |= pin_tables(layout, units, layout.pins, fields.get("reload_place"))
         for feature in self.features:
             fields |= feature.tables(layout, units)
         return fields
@@ -136,6 +145,7 @@ class Problem:
             "HAS_SHIPMENTS": bool(instance.shipments),
             "HAS_RELOADS": layout.has_reloads,
             "HAS_OPTIONS": bool(instance.teams) or layout.has_reloads,
+            "HAS_PINS": bool(layout.pins),
             "HAS_ENDS": layout.has_ends,
             "HAS_PROFILES": layout.has_profiles,
             "KINDS": count_kinds(layout),

@@ -24,8 +24,15 @@ _TIME_DECIMALS = 9  # well within the tolerance, and short of the noise of the s
 def plan_of(problem: Problem, keys: Ints, corners: Ints | None, moments: Ints | None) -> Plan:
     """An unpriced plan. `corners` are those of place_items, if the instance has floors, and
     `moments` those of time_routes, if it has departures or breaks to choose."""
+    batch = decode(problem.tables, keys[None])
+    return Plan(tuple(routes_of(problem, batch, problem.tables.slot_day, corners, moments)))
+
+
+def routes_of(
+    problem: Problem, batch: Batch, days: Ints, corners: Ints | None, moments: Ints | None
+) -> list[Route]:
+    """Those of the batch that have stops. `days` and `moments` have an entry for each."""
     instance, layout, p = problem.instance, problem.layout, problem.tables
-    batch = decode(p, keys[None])
     customers = p.customer[batch.visits].tolist()
     teams: list[str | None] = [None] * len(customers)
     if instance.teams:
@@ -36,7 +43,7 @@ def plan_of(problem: Problem, keys: Ints, corners: Ints | None, moments: Ints | 
 
     routes = []
     for slot in np.flatnonzero(batch.sizes).tolist():
-        kind, day = layout.types[batch.types[slot]], int(p.slot_day[slot])
+        kind, day = layout.types[batch.types[slot]], int(days[slot])
         served = range(batch.starts[slot], batch.starts[slot] + batch.sizes[slot])
         day_corners = corners[day] if corners is not None and kind.floor else None
         stops = tuple(
@@ -54,7 +61,7 @@ def plan_of(problem: Problem, keys: Ints, corners: Ints | None, moments: Ints | 
         end_id = None if kind.open else kind.end or ids[end]
         route = Route(kind.id, ids[home], end_id, stops, day + 1 if p.days > 1 else None)
         routes.append(route if moments is None else timed(problem, route, kind, moments[slot]))
-    return Plan(tuple(routes))
+    return routes
 
 
 def timed(problem: Problem, route: Route, kind: VehicleType, moments: Ints) -> Route:
@@ -103,6 +110,14 @@ def slots_needed(instance: Instance, plan: Plan) -> list[int]:
 
 def keys_of(problem: Problem, plan: Plan) -> Ints:
     """The keys of a plan that visits all it must."""
+    p, batch = problem.tables, in_slots(problem, plan)
+    _require_whole_patterns(problem, p.customer[batch.visits], p.slot_day[batch.route_of_stop])
+    _require_whole_orders(problem.instance, plan)
+    return encode(p, batch)
+
+
+def in_slots(problem: Problem, plan: Plan) -> Batch:
+    """Every slot. Each of a type's routes on one day has a higher one than the last."""
     layout, p = problem.layout, problem.tables
     kinds = {kind.id: index for index, kind in enumerate(layout.types)}
     spares = [iter(slots) for slots in layout.fleet.slots_by_group()]
@@ -119,12 +134,10 @@ def keys_of(problem: Problem, plan: Plan) -> Ints:
     homes[used], exits[used], sizes[used] = batch.homes, batch.exits, batch.sizes
 
     customers = batch.visits
-    _require_whole_patterns(problem, customers, np.repeat(p.slot_day, sizes))
-    _require_whole_orders(problem.instance, plan)
     nth = np.zeros_like(customers)
     nth[np.argsort(customers, kind="stable")] = ranks_within(np.bincount(customers))
     visits = np.where(nth == 0, customers, p.later_visits[customers] + nth - 1)
-    return encode(p, Batch(visits, batch.options, sizes, p.slot_type, homes, exits))
+    return Batch(visits, batch.options, sizes, p.slot_type, homes, exits)
 
 
 def batch_of(problem: Problem, routes: Sequence[Route]) -> Batch:

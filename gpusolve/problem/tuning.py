@@ -28,6 +28,7 @@ EVERY_DAY_ODDS = FREE_PATTERN_ODDS = 3
 MOST_RECALLED = 24  # neighbours, among whom those left out get another chance
 WIDE_SEARCH_ODDS, NEW_ROUTE_ODDS = 8, 128
 EAGER_LEVELS = CAUTIOUS_SHARE = 8  # of serving optional customers at a loss
+MOST_VISITS_SCANNED = 2000  # for the best position of an order that a given plan lacks
 CLOSE_NEIGHBOURS = 10  # among which a move finds its second route
 
 # Pressure changes by one part in so many in a generation.

@@ -92,6 +92,7 @@ class Units:
         vehicle_costs += horizon * layout.per_type("cost_per_time")
         largest = float(length * distance_rates.max() + weights.cost * vehicle_costs.max())
         largest += weights.duration * horizon + weights.cost * float(layout.prizes.sum())
+        largest += layout.visits * layout.pins.move_cost if layout.pins else 0.0
         largest += sum(bound(layout, horizon) for bound in cost_bounds)
 
         rate = float(distance_rates[0])

@@ -26,6 +26,8 @@ def roster_obstacles(day: ShiftLimits, plan: Plan) -> list[str]:
     """Why a checked plan has no roster."""
     if not plan.feasible:
         return list(plan.violations)
+    if any(stop.done_at is not None for route in plan.routes for stop in route.stops):
+        raise InputError("done_at: roster moves departures, and cannot honour this; leave it out")
     reasons = []
     for trip in drive(day.instance, plan.routes):
         if day.extended((), job := make_job(day.instance, trip)) is None:

@@ -1,4 +1,4 @@
-"""Times the routes of a file that gives only their stops, exactly as the search times its own."""
+"""Times routes of which only the stops are given, exactly as the search times its own."""
 
 from collections.abc import Sequence
 
@@ -8,16 +8,25 @@ from gpusolve.cpu_fallback.plan.evaluate import moments_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
 from gpusolve.model.plan import Route
+from gpusolve.problem.arithmetic import Ints
+from gpusolve.problem.batch import Batch
 from gpusolve.problem.problem import Problem
-from gpusolve.problem.translation import batch_of, timed
+from gpusolve.problem.translation import batch_of, routes_of, timed
 
 
 def has_free_departure(instance: Instance, vehicle: VehicleType) -> bool:
     return (vehicle.latest_start or 0.0) > instance.start_of(vehicle)
 
 
+def timed_routes(problem: Problem, batch: Batch, days: Ints) -> list[Route]:
+    """With their departures and breaks, but no positions for their items."""
+    moments = moments_of(problem.tables, batch) if problem.times_routes else None
+    return routes_of(problem, batch, days, None, moments)
+
+
 def with_departures(instance: Instance, routes: Sequence[Route]) -> tuple[Route, ...]:
-    """A route that may choose its departure and has none gets one, and breaks if it has none."""
+    """A route that may choose its departure and has none gets one, and breaks if it has none.
+    One with a `done_at` has left already."""
     free = {
         kind.id
         for kind in instance.vehicles
@@ -28,7 +37,7 @@ def with_departures(instance: Instance, routes: Sequence[Route]) -> tuple[Route,
         number: route
         for number, route in enumerate(routes)
         if route.departure is None and route.vehicle in free and route.stops
-        if all(stop.customer in customers for stop in route.stops)
+        if all(stop.customer in customers and stop.done_at is None for stop in route.stops)
     }
     if not untimed:
         return tuple(routes)

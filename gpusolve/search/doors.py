@@ -4,6 +4,7 @@ import numpy as np
 
 from gpusolve.problem.arithmetic import COST, VIOLATION, Ints
 from gpusolve.problem.keys import decode, encode
+from gpusolve.problem.pinning import plan_keeps_pins
 from gpusolve.problem.places import distance
 from gpusolve.problem.tables import Tables
 from gpusolve.search.engine import Engine
@@ -28,6 +29,8 @@ def gather_doors(engine: Engine, keys: Ints) -> Ints:
     for _ in range(min(_MOST_TRIES, _MOST_VISITS_SCORED // p.visits)):
         if (trial := _gathering(p, door_of_visit, keys, tried)) is None:
             break
+        if not plan_keeps_pins(p, decode(p, trial[None])):
+            continue
         change = score_of(trial) - score
         if change[VIOLATION] <= 0 and change[COST] <= _ROUNDING_TICKS:
             keys, score = trial, score + change

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -16,10 +17,13 @@ from gpusolve.algorithms.base import WIDE, Algorithm, Parameters, Setting
 from gpusolve.algorithms.own.method import method_of
 from gpusolve.algorithms.own.source import Function, OwnAlgorithm, own_algorithm
 from gpusolve.backends import BACKEND_NAMES, Backend, core_count, gpu_count
+from gpusolve.formats.rows import Row
 from gpusolve.model.arguments import as_whole
 from gpusolve.model.errors import InputError, suggestion
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
+from gpusolve.model.quantities import LARGEST
+from gpusolve.plan_files.sheet_times import read_time
 from gpusolve.solving.checkpoint import Checkpoint
 from gpusolve.solving.fewest_vehicles import refuse_conflicts
 from gpusolve.system.files import PathLike
@@ -80,6 +84,7 @@ class Options:
             _require_number(name, getattr(self, name), "a number of seconds above 0", above=0)
         _require_number("target", self.target, "a finite number")
         self._require_one_goal()
+        self._require_earlier_plan()
         _require_whole("steps", self.steps, 0, _MOST_STEPS)
         _require_whole("generations", self.generations, 0)
         _require_whole("improve_steps", self.improve_steps, 0)
@@ -107,6 +112,17 @@ class Options:
         if self.preset and self.algorithm in (None, PRESETS[self.preset].name):
             return PRESETS[self.preset]
         return ALGORITHMS[str(self.algorithm or "ga")]
+
+    @cached_property
+    def present(self) -> float | None:
+        """`now` as a number."""
+        now: Any = self.now
+        if isinstance(now, str):
+            with suppress(InputError):
+                now = read_time(Row(0, now), now, "now")
+        wanted = "a number of 0 or more, or a time of day such as 12:30"
+        _require_amount("now", now, wanted)
+        return None if now is None else float(now)
 
     def seconds_for(self, instance: Instance | None) -> float | None:
         """When the clock stops the run, or None if it does not. With no instance at hand, the
@@ -169,6 +185,24 @@ class Options:
             raise InputError(
                 "target would end the run however many vehicles the plan has; leave out either "
                 "it or fewest_vehicles"
+            )
+
+    def _require_earlier_plan(self) -> None:
+        _require_amount("move_cost", self.move_cost, "a number of 0 or more")
+        for name, value in ("now", self.present), ("move_cost", self.move_cost):
+            if value is not None and self.start_from is None:
+                raise InputError(
+                    f"{name} needs the plan that is being driven; name it with start_from "
+                    "(--start-from PLAN)"
+                )
+
+    def refuse_pins(self, name: str) -> None:
+        """Raise if the method has moves that do not ask what an earlier plan fixes. `name` is the
+        option or the field that fixes something."""
+        if self.own or not (self.method.arranges_orders and self._improves):
+            raise InputError(
+                f"{name}: this method cannot keep to an earlier plan; use ga, pso or de, with no "
+                "preset and with improve_steps above 0"
             )
 
     def _refuse_endless_steps(self) -> None:
@@ -266,6 +300,12 @@ def _require_choice(name: str, value: object, choices: list[str]) -> None:
 def _require_number(name: str, value: Any, wanted: str, above: float = -math.inf) -> None:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if value is not None and not (is_number and above < value < math.inf):
+        raise InputError(f"{name} must be {wanted}, not {value!r}")
+
+
+def _require_amount(name: str, value: Any, wanted: str) -> None:
+    _require_number(name, value, wanted)
+    if value is not None and not 0 <= value <= LARGEST:
         raise InputError(f"{name} must be {wanted}, not {value!r}")
 
 

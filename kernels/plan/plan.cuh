@@ -4,6 +4,7 @@
 
 #include "../features/choices.cuh"
 #include "../features/shipments.cuh"
+#include "../route/pins.cuh"
 #include "pressure.cuh"
 #include "term.cuh"
 
@@ -122,6 +123,11 @@ HOT i64 pressure_change(const Plan& plan) {
         pressure_price(pressures[old.index], old.value.violation, plan.routes[old.index].violation);
   }
   return warp_sum(change);
+}
+
+// The warp calls this: whether the step's changes to whole routes may stand at any price.
+HOT bool is_allowed(const Problem& p, const Plan& plan) {
+  return keeps_shipments(p, plan) && keeps_pins(p, plan);
 }
 
 // A plan's score in two parts, since routes are priced by their changes and terms as a whole.

@@ -4,7 +4,7 @@
 
 #include "keys.cuh"
 
-#if TIMED || HAS_RULES || HAS_TERMS || HAS_CHOICES || HAS_ENDS || HAS_PROFILES
+#if TIMED || HAS_RULES || HAS_TERMS || HAS_CHOICES || HAS_ENDS || HAS_PROFILES || HAS_PINS
 
 HOT Score score_keys(const Problem& p, Plan& plan, const u32* keys) {
   decode(p, plan, keys);

@@ -91,11 +91,22 @@ HOT Window window_at(const Problem& p, i32 visit, i64 time) {
 }
 #endif
 
+// A stop that is done began at its `ready`, however late the vehicle would seem to come.
+HOT bool recall_past(const Problem& p, Stop stop, Clock& clock) {
+#if HAS_PINS
+  if (p.is_done[stop.visit]) clock.time = least(clock.time, p.ready[stop.visit]);
+  return p.is_done[stop.visit];
+#else
+  return false;
+#endif
+}
+
 // The vehicle has `rested` for so long since it arrived.
 HOT void serve(const Problem& p, i32 type, Stop stop, i64 service, Clock& rules, i64 rested = 0) {
 #if HAS_RELEASES && !REDRIVES
   rules.leeway.hold_until(p.release[stop.visit], rules.time, rules.missed);
 #endif
+  recall_past(p, stop, rules);
   [[maybe_unused]] i64 now = rules.time;
 #if HAS_WINDOWS
   Window window = window_at(p, stop.visit, now);

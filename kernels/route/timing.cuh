@@ -29,8 +29,10 @@ struct Timing {
   HOT i64 last_moment() const { return p.break_latest[next_break] + p.time_tolerance; }
   HOT bool is_overdue(i64 time) const { return time > last_moment(); }
 
+  HOT void owe_all_breaks() { next_break = p.first_break[trip.type]; }
+
   HOT void skip_past_breaks() {
-    next_break = p.first_break[trip.type];
+    owe_all_breaks();
     while (owes_more() && p.break_latest[next_break] - p.time_tolerance <= trip.time) ++next_break;
   }
 
@@ -69,6 +71,7 @@ struct Timing {
     }
   }
 #else
+  HOT void owe_all_breaks() {}
   HOT void skip_past_breaks() {}
   HOT void pause() {}
   template <class Opening>
@@ -122,6 +125,7 @@ struct Timing {
   }
 
   HOT void call_at(Stop stop) {
+    if (recall_past(p, stop, trip)) owe_all_breaks();
     i64 arrival = trip.time, service = service_time(p, stop);
 #if HAS_WINDOWS
     rest_before([&](i64 now) { return window_at(p, stop.visit, now).ready; }, service);

@@ -23,6 +23,9 @@ struct Vehicle {
 #if HAS_CHOICES
   i64 prizes;  // what it would cost to leave its stops out
 #endif
+#if HAS_PINS
+  i64 move_costs;  // of its stops that an earlier plan had on another route
+#endif
 };
 
 struct Work {
@@ -108,6 +111,12 @@ struct Trip : Vehicle, Sums, Clock {
     load += sign * p.demand[visit];
 #if HAS_CHOICES
     prizes += sign * p.prize[visit];
+#endif
+#if HAS_PINS
+    bool stays = false;
+    for (i32 day = 0; day < (HAS_DAYS ? p.days : 1); ++day)
+      stays |= p.former_type[customer_of(p, visit) * p.days + day] == type;
+    if (!stays) move_costs += sign * p.move_cost[visit];
 #endif
   }
 };
@@ -230,6 +239,9 @@ HOT Score untimed_score(const Problem& p, const Trip& trip) {
   i64 cost = p.fixed_cost[trip.type] + travel_cost(p, trip.type, trip.distance);
 #if HAS_CHOICES
   cost -= trip.prizes;
+#endif
+#if HAS_PINS
+  cost += trip.move_costs;
 #endif
   return {cost, overload(trip.load - p.capacity[trip.type], p.load_shift), 0};
 }

@@ -51,7 +51,11 @@ struct Insertion {
     i64 price = penalty.energy(change), bid = greatest(price, floor);
     if (bid > best.bid) return;
     Offer offer = Offer::of(p, splice, bid, price, change.violation > 0);
-    if (offer.beats(best)) best = offer;
+    if (!offer.beats(best)) return;
+#if HAS_PINS
+    if (!keeps_pins(p, slot, splice.course())) return;
+#endif
+    best = offer;
   }
 
   // Ever closer bounds on the price, each tried only if the last leaves a chance. `leaving` gives
@@ -198,6 +202,9 @@ struct Insertion {
 
   // The program defines PRICING as HOT or COLD.
   PRICING void price_between(i32 slot, i32 prev, i32 next, i64 floor) {
+    if (!may_leave(p, next)) return;
+    if (!may_join(p, slot, visit, false) && !(HAS_RELOADS && may_join(p, slot, visit, true)))
+      return;
     // In a warp, the lanes that are spared would only wait for the others.
     if (LANES == 1 && is_hopeless(slot, prev, next)) return;
 #if HAS_TEAMS
@@ -311,6 +318,20 @@ struct Insertion {
       price_route_ends();
     }
     price_new_routes(alone);
+    agree();
+    return best;
+  }
+
+  // The same among all positions. In a large plan the usual ones do, if there is any.
+  HOT Offer cheapest_anywhere(i64 ceiling) {
+    best = {ceiling, NO_CHOICE, 0};
+    if (p.visits > MOST_VISITS_SCANNED && cheapest(ceiling, false).exists()) return best;
+    FOR_LANES(node, p.visits + p.slots) {
+      const Node& at = plan.nodes[node];
+      if (at.slot == UNROUTED || at.next == node || !(routed_day(p, plan, node) & days)) continue;
+      price_between(at.slot, node, at.next, -NEVER);
+    }
+    price_new_routes(false);
     agree();
     return best;
   }

@@ -21,7 +21,9 @@ struct Estimate {
   u32 days;
 };
 
-// What the insertions of one step share. The warp calls the members.
+// What the insertions of one step share. The warp calls the members. One that `INSISTS` tries every
+// position, and serves an optional customer at any loss.
+template <bool INSISTS = false>
 struct Recreation {
   const Problem& p;
   Plan& plan;
@@ -46,14 +48,21 @@ struct Recreation {
     return insertion;
   }
 
-  HOT i64 ceiling() const { return p.has_floors ? allowance : NEVER; }
+  HOT i64 ceiling() const { return p.has_floors && !INSISTS ? allowance : NEVER; }
+
+  HOT static Offer seek(Insertion& insertion, i64 most, bool alone) {
+    if constexpr (INSISTS)
+      return insertion.cheapest_anywhere(most);
+    else
+      return insertion.cheapest(most, alone);
+  }
 
   // False if the visit has nowhere to go within the allowance and `most`.
   HOT bool insert(i32 visit, u32 days, i64 most = NEVER) {
     Insertion insertion = prepare(visit, days);
     Offer offer;
     do {
-      offer = insertion.cheapest(HAS_CHOICES ? least(ceiling(), most) : ceiling(), opens_route);
+      offer = seek(insertion, HAS_CHOICES ? least(ceiling(), most) : ceiling(), opens_route);
       if (!offer.exists()) return false;
     } while (false EACH_TERM(ASK_TERM, objects(p, plan, plan.nodes[offer.prev()].slot, visit)));
     allowance -= offer.price;
@@ -64,7 +73,8 @@ struct Recreation {
 
   // What a visit would cost, or NEVER if that is more than the allowance or `most`.
   HOT i64 price_of(i32 visit, u32 days, i64 most = NEVER) {
-    Offer offer = prepare(visit, days).cheapest(least(ceiling(), most), false);
+    Insertion insertion = prepare(visit, days);
+    Offer offer = seek(insertion, least(ceiling(), most), false);
     return offer.exists() ? offer.price : NEVER;
   }
 
@@ -119,7 +129,7 @@ struct Recreation {
     i32 visit = removed.visit(), customer = customer_of(p, visit);
     u32 days = removed.days;
     bool is_out = days == ANY_PATTERN || visit_count(p, customer) == 1;
-    bool may_skip = is_out && is_optional(p, customer);
+    bool may_skip = !INSISTS && is_out && is_optional(p, customer);
     bool chooses = days == ANY_PATTERN || (is_out && next_member(p, customer) != customer);
     i64 most = may_skip ? worth(customer) : NEVER;
     if (chooses) {
@@ -150,7 +160,7 @@ HOT bool recreate(const Problem& p, Plan& plan, const Penalty& penalty, Random& 
   i64 owed = 0;
   FOR_LANES(turn, count) owed += least_price(p, plan.lists->queue[turn].visit());
   if (HAS_LEAST_PRICES) allowance -= warp_sum(owed);
-  Recreation step = {p, plan, penalty, random, allowance, opens_route, favourite_team, eagerness};
+  Recreation<> step = {p, plan, penalty, random, allowance, opens_route, favourite_team, eagerness};
   for (i32 turn = 0; turn < count; ++turn) {
     Removed removed = plan.lists->queue[turn];
     step.allowance += least_price(p, removed.visit());

@@ -25,18 +25,25 @@ HOT void take_out(const Problem& p, Plan& plan, i32 visit) {
   prefetch_distance(p, customer, p.customers);
 }
 
+// The customer's first visit on one of `days`, or UNROUTED if it has none or that one is fixed.
+HOT i32 movable_visit_on(const Problem& p, const Plan& plan, i32 customer, u32 days) {
+  i32 visit = visit_on(p, plan, customer, days);
+  return visit != UNROUTED && may_leave(p, visit) ? visit : UNROUTED;
+}
+
 // One lane calls this. Most strings keep some visits in their middle.
 HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Random random) {
-  i32 slot = plan.nodes[anchor].slot, size = plan.routes[slot].trip.stops;
+  i32 slot = plan.nodes[anchor].slot, size = plan.routes[slot].trip.stops - fixed_stops(p, slot);
   i32 length = 1 + random.below(least(size, longest)), kept = 0, kept_from = 0;
   if (length > 1 && length < size && !random.one_in(4)) {
     kept = 1 + random.below(least(size - length, MOST_KEPT));
     kept_from = 1 + random.below(length - 1);
   }
 
-  // The string covers the anchor, and slides to stay inside the route.
+  // The string covers the anchor, and slides to stay inside the route, behind its fixed stops.
   i32 span = length + kept, first = anchor, last = anchor, covered = 1;
-  for (i32 back = random.below(span); back > 0 && plan.nodes[first].prev < p.visits;
+  for (i32 back = random.below(span);
+       back > 0 && plan.nodes[first].prev < p.visits && may_leave(p, plan.nodes[first].prev);
        --back, ++covered)
     first = plan.nodes[first].prev;
   for (; covered < span && plan.nodes[last].next < p.visits; ++covered)
@@ -59,7 +66,7 @@ HOT void cut_string(const Problem& p, Plan& plan, i32 anchor, i32 longest, Rando
 HOT void take_out_nearest(const Problem& p, Plan& plan, i32 customer, i32 count) {
   for (i32 rank = 0; rank < least(count, p.neighbour_count); ++rank) {
     i32 visit = p.neighbours[(i64)customer * p.neighbour_count + rank];
-    if (plan.nodes[visit].slot == UNROUTED) continue;
+    if (plan.nodes[visit].slot == UNROUTED || !may_leave(p, visit)) continue;
     plan.note_gap(plan.nodes[visit].prev);
     take_out(p, plan, visit);
   }
@@ -72,7 +79,7 @@ HOT i32 choose_anchors(const Problem& p, Plan& plan, i32 customer, u32 days, i32
   for (i32 from = 0; found < wanted; ++found) {
     i32 rank = from + lane();
     for (; rank < p.neighbour_count; rank += LANES) {
-      i32 visit = visit_on(p, plan, near[rank], days);
+      i32 visit = movable_visit_on(p, plan, near[rank], days);
       if (visit != UNROUTED && plan.claims[plan.nodes[visit].slot] != plan.stamp) break;
     }
     rank = warp_min(rank);

@@ -47,7 +47,7 @@ struct Shedding {
   }
 
   // Where windows are tight, the only position that fits may be far from every neighbour.
-  HOT bool insert(Recreation& recreation, i32 visit) {
+  HOT bool insert(Recreation<>& recreation, i32 visit) {
     Insertion insertion = recreation.prepare(visit, 1);
     if (!insertion.cheapest(FEASIBLE_CEILING, false).exists()) {
       FOR_LANES(node, p.visits + p.slots) {
@@ -80,7 +80,7 @@ struct Shedding {
     sync();
     i32 removed = queue_removed(p, plan, random), left = 0, relief = absences[tried];
     Penalty penalty = Penalty::of(FORBIDDING_WEIGHT);
-    Recreation recreation = {p, plan, penalty, random, NEVER, false, -1};
+    Recreation<> recreation = {p, plan, penalty, random, NEVER, false, -1};
     for (i32 turn = 0; turn < removed && relief >= 0; ++turn) {
       i32 visit = plan.lists->queue[turn].visit();
       if (insert(recreation, visit)) continue;

@@ -28,7 +28,7 @@ HOT i32 choose_seed(const Problem& p, const Plan& plan, Random& random, const Ai
 #endif
     i32 slot = plan.nodes[seed].slot;
     if (slot == UNROUTED && !seeks && is_optional(p, seed)) return seed;
-    if (slot == UNROUTED) continue;
+    if (slot == UNROUTED || !may_leave(p, seed)) continue;
     if (!seeks || draw >= DRAWS_FOR_BROKEN || plan.routes[slot].violation > 0) return seed;
   }
   return UNROUTED;
@@ -61,7 +61,7 @@ HOT bool take_step(const Problem& p, Plan& plan, const Penalty& penalty, Random 
   if (leader()) *plan.counts = {0, 0};
   plan.begin_step();
   if (is_served) make_move(p, plan, penalty, random.fork(0), shakes ? SHAKE : move, visit);
-  if (!keeps_shipments(p, plan)) {
+  if (!is_allowed(p, plan)) {
     plan.toggle_step(p);
     return false;
   }
@@ -74,7 +74,9 @@ HOT bool take_step(const Problem& p, Plan& plan, const Penalty& penalty, Random 
   // A rule that the ruin broke, as by a banned arc or an idle vehicle, may well be mended again.
   ruined.violation = least<i64>(ruined.violation, 0);
   i64 allowance = threshold - penalty.energy(ruined) - least<i64>(pressure_change(plan), 0);
+  // A further trip may have lost the release that kept it from leaving in the past.
   bool stands = recreate(p, plan, penalty, random, count, allowance) &&
+                (!HAS_RELOADS || keeps_pins(p, plan)) &&
                 judge_step(p, plan, penalty, threshold - pressure_change(plan), standing);
   if (!stands) plan.toggle_step(p);
   return stands;

@@ -26,7 +26,7 @@ HOT bool remove_pair(const Problem& p, Plan& plan, const Penalty& penalty, Rando
   u32 day = routed_day(p, plan, seed);
   i32 best = NO_INDEX;
   FOR_LANES(rank, p.neighbour_count) {
-    i32 other = visit_on(p, plan, p.neighbours[list + rank], day);
+    i32 other = movable_visit_on(p, plan, p.neighbours[list + rank], day);
     if (other == UNROUTED || plan.nodes[other].slot == slot || random.at(rank) % 4 == 0) continue;
     i64 moved = p.demand[seed] - p.demand[other];
     if (moved <= 0) continue;
