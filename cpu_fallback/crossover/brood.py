@@ -114,7 +114,7 @@ def bid(
             harm = energy(change, weight)
             threshold = draw_threshold(p, Random(seed).fork(child), temperature)
             alone = max(int(energy(changes[child], weight)), 0)
-            waiting[child] = trial.keeps_shipments() and harm != 0 and harm <= alone + threshold
+            waiting[child] = trial.is_allowed() and harm != 0 and harm <= alone + threshold
             waiting[child] &= not frees_vehicle_unduly(p, 0 * change, change)
         if waiting[child]:
             np.maximum.at(bids[child % stocks], claims_of(p, patch), _ticket(round_number, rank))

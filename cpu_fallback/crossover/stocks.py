@@ -73,7 +73,7 @@ def add_patches(
                 continue
             trial = patched(plan, patch)
             trial_score, _ = survey(trial)
-            is_whole = trial.keeps_shipments()
+            is_whole = trial.is_allowed()
             harm = energy(trial_score - score, weight)
             is_sound = is_whole and not frees_vehicle_unduly(p, score, trial_score)
             count_tries(tally, Tally.ADDITIONS, 1, is_sound and harm < 0)

@@ -30,6 +30,7 @@ from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress
 from gpusolve.solving.progress import progress_bar
+from gpusolve.solving.reasons import with_reasons
 from gpusolve.solving.task import Task
 from gpusolve.system.files import PathLike, require_writable
 from gpusolve.system.signals import stop_deferred, stoppable
@@ -100,7 +101,7 @@ def solve_since(began: float, instance: Instance, options: Options) -> Plan:
         "processor": processor_name(),
     }
     if options.is_exact:
-        plan = _prove(instance, options, began)
+        plan = with_reasons(instance, _prove(instance, options, began))
         return _with_run(plan, settings | plan.run)
 
     options.refuse_unsupported(instance)

@@ -86,7 +86,7 @@ KERNEL bid(i32 rank, const Problem& p, Scratch scratch, const i32* links, const 
     Penalty penalty = Penalty::of(weight);
     Random random = Random{seed}.fork(child);
     i64 alone = greatest<i64>(penalty.energy(load_score(changes, child)), 0);
-    wanted = keeps_shipments(p, excerpt.plan) &&
+    wanted = is_allowed(p, excerpt.plan) &&
              judge_step(p, excerpt.plan, penalty, alone + draw_threshold(p, random, temperature),
                         standing);
     wanted = wanted && penalty.energy(standing.total() - before) != 0;

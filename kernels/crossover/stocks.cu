@@ -91,7 +91,7 @@ KERNEL add_patches(i32 row, const Problem& p, Scratch scratch, u32* stock_keys, 
       Score before = standing.total();
       Patch{patches[rank].edits, patches[rank].size}.apply(p, plan);
       i64 threshold = draw_threshold(p, random, temperature);
-      if (keeps_shipments(p, plan) && judge_step(p, plan, penalty, threshold, standing))
+      if (is_allowed(p, plan) && judge_step(p, plan, penalty, threshold, standing))
         most -= 1;
       else
         plan.toggle_step(p);

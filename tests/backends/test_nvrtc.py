@@ -7,12 +7,17 @@ import sys
 from pathlib import Path
 
 import pytest
+from days_under_way import random_day
 from sample_kernels import sample_program
 
 from gpusolve.backends import Program, nvrtc, open_backend
 from gpusolve.backends.signatures import ParameterKind
 from gpusolve.doctor.compilation import family_programs
 from gpusolve.model.errors import BackendError
+from gpusolve.search import programs
+from gpusolve.search.orders import orders_program
+from gpusolve.solving.options import Options
+from gpusolve.solving.task import Task
 
 cupy = pytest.importorskip("cupy")
 
@@ -99,3 +104,13 @@ def test_the_cuda_backend_over_a_stand_in_driver():
     tests = Path(__file__).with_name("cuda_over_stand_in.py")
     result = subprocess.run([sys.executable, "-m", "pytest", tests], capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
+
+
+@pytest.mark.slow
+def test_pins_and_the_insertion_of_orders_compile():
+    day = random_day(7, 20, ())
+    problem = Task(day.instance, Options(**day.options)).problem(sheds=False)
+    record = programs.upload(problem, open_backend("numpy"))
+    for make in programs.improvement_program, orders_program:
+        program = make(problem, record)
+        assert program.inlined and "cvta.param" not in nvrtc.compile_ptx(program, 86)
