@@ -24,6 +24,7 @@ from gpusolve.solving.checkpoint import instance_to_resume
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress
 from gpusolve.solving.progress import progress_bar
+from gpusolve.solving.reasons import with_reasons
 from gpusolve.system.files import PathLike, require_writable
 from gpusolve.system.signals import stoppable
 from gpusolve.system.version import __version__
@@ -183,7 +184,8 @@ def _prove_each(requests: Sequence[Request], began: float, seconds: float | None
         with request.within():
             if (key := id(request.instance)) not in proofs:
                 share = left / (len(instances) - len(proofs))
-                proofs[key] = _prove(request.instance, request.options, began, share)
+                proof = _prove(request.instance, request.options, began, share)
+                proofs[key] = with_reasons(request.instance, proof)
                 began, left = time.monotonic(), left - proofs[key].run["seconds"]
             settings = _settings(request.options, seconds)
             request.plan = _with_run(proofs[key], settings | proofs[key].run)
