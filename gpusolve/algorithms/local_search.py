@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class Sweep(ABC):
     @abstractmethod
     def __call__(self, keys: Array, scores: Array, seed: Scalar) -> None: ...
 
-    def _launch(self, kernel: str, steps: int, keys: Array, scores: Array, **own: object) -> None:
+    def _launch(self, kernel: str, steps: int, keys: Array, scores: Array, **own: Any) -> None:
         def keep_best(*_: int) -> None:
             self._run.keep_best(keys, scores, len(keys))
 

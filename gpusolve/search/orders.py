@@ -11,7 +11,7 @@ from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.links import UNROUTED, as_links, from_links
 from gpusolve.problem.problem import Problem
-from gpusolve.search.annealing import HEAVIEST_WEIGHT
+from gpusolve.problem.state import HEAVIEST_WEIGHT
 from gpusolve.search.engine import Engine
 from gpusolve.search.programs import routing_program
 
