@@ -8,7 +8,6 @@ from typing import Any
 
 from gpu_stages.bench import LONG_ROUTES, Bench, Case, Row, Source, X
 from gpusolve import Plan, replace, rules, solve
-from gpusolve.algorithms.base import WIDE
 from gpusolve.backends import Backend, Program
 from gpusolve.backends.mirror import Mirror, Mismatch
 from gpusolve.cli.console import say
@@ -79,7 +78,7 @@ def wide_programs(cases: list[Case]) -> list[Program]:
 
 
 def _wide_run(case: Case, algorithm: str, backend: Backend) -> None:
-    solve(case.instance, backend=backend, algorithm=algorithm, population=2 * WIDE, generations=1)
+    solve(case.instance, backend=backend, algorithm=algorithm, population=64, generations=1)
 
 
 def _on_a_globe(case: Case) -> Case:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve.problem.arithmetic import VIOLATION, Ints
 from gpusolve.problem.randomness import Random
-from gpusolve.problem.state import State
+from gpusolve.problem.state import RunState
 
 NO_ROW = -1
 
@@ -34,15 +34,15 @@ def draw_rows(
     count = _list_rows(
         chosen, gains, np.flatnonzero(Random(seed).at(np.arange(population)) < chance)
     )
-    State.from_buffer(words.data).evaluations += evaluates * count
+    RunState.from_buffer(words.data).evaluations += evaluates * count
 
 
 def enter_loop(rows: slice, words: Ints) -> None:
-    State.from_buffer(words.data).looping = True
+    RunState.from_buffer(words.data).looping = True
 
 
 def keep_gaining(rows: slice, words: Ints, chosen: Ints, gains: Ints, population: int) -> None:
-    state, count = State.from_buffer(words.data), _list_rows(chosen, gains, chosen[gains != 0])
+    state, count = RunState.from_buffer(words.data), _list_rows(chosen, gains, chosen[gains != 0])
     state.looping, state.active = count > 0, count == 0
 
 

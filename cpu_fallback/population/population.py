@@ -4,7 +4,7 @@ import numpy as np
 
 from gpusolve.problem.arithmetic import COST, Ints, beats, ranking_keys
 from gpusolve.problem.randomness import Random, Streams
-from gpusolve.problem.state import State
+from gpusolve.problem.state import RunState
 from gpusolve.problem.tally import Tally, count_tries
 
 
@@ -75,7 +75,7 @@ def keep_best(
     evaluations: int,
     steps: int,
 ) -> None:
-    state = State.from_buffer(words.data)
+    state = RunState.from_buffer(words.data)
     state.evaluations += evaluations
     state.steps += steps
     best = np.lexsort(ranking_keys(scores[:population], 0)[::-1])[0]

@@ -4,7 +4,7 @@ import math
 
 from gpusolve.problem.arithmetic import COST, HOTTEST, NEVER, VIOLATION, Ints
 from gpusolve.problem.randomness import Random
-from gpusolve.problem.state import HEAVIEST_WEIGHT, LEAP, MARKS, RISE, SEEDS, STEEP_RISE, State
+from gpusolve.problem.state import HEAVIEST_WEIGHT, LEAP, MARKS, RISE, SEEDS, STEEP_RISE, RunState
 
 _HIGHEST_DIAL = 2**56
 _SEEKING_HEAT, _EXPLORING_SHARE = 0.7, 0.1
@@ -20,7 +20,7 @@ def falling(first: float, last: float, fraction: float) -> float:
     return first
 
 
-def _temperature(state: State) -> int:
+def _temperature(state: RunState) -> int:
     heat = state.heat
     if not (first := heat.first):
         generations = (
@@ -34,12 +34,12 @@ def _temperature(state: State) -> int:
     return int(min(share * heat.unit, HOTTEST))
 
 
-def _cooled_share(state: State) -> float:
+def _cooled_share(state: RunState) -> float:
     return float((state.fraction - state.since) / max(1 - state.since, 1e-9))
 
 
 def set_dials(rows: slice, words: Ints) -> None:
-    state = State.from_buffer(words.data)
+    state = RunState.from_buffer(words.data)
     state.cooled = _cooled_share(state)
     if state.heat.unit:
         state.heat.ticks = _temperature(state)
@@ -52,18 +52,25 @@ def set_dials(rows: slice, words: Ints) -> None:
         dial.value = int(min(dial.offset + dial.factor * sources[dial.source], _HIGHEST_DIAL))
 
 
-def _fraction_of(state: State) -> float:
+def _generations_for(state: RunState) -> float:
+    done = state.generation - 1
+    steps = state.steps if done else state.usual_steps
+    needed = float(state.most_steps) * max(done, 1) / max(steps, 1)
+    whole = int(min(needed, _HIGHEST_DIAL))
+    return float(whole + (whole < needed))
+
+
+def _fraction_of(state: RunState) -> float:
     now, fractions = float(state.generation), [state.elapsed]
-    steps = state.steps / (now - 1) if now > 1 else float(state.usual_steps)
     if state.generations:
         fractions.append(now / state.generations)
     if state.most_steps:
-        fractions.append(now * steps / state.most_steps)
+        fractions.append(now / _generations_for(state))
     return float(min(max(fractions), 1.0))
 
 
 def begin_generation(rows: slice, words: Ints) -> None:
-    state = State.from_buffer(words.data)
+    state = RunState.from_buffer(words.data)
     schedule = state.schedule
     state.active, schedule.due = not (state.paused or state.looping), False
     if not state.active:
@@ -81,7 +88,7 @@ def begin_generation(rows: slice, words: Ints) -> None:
 
 
 def end_generation(rows: slice, words: Ints) -> None:
-    state = State.from_buffer(words.data)
+    state = RunState.from_buffer(words.data)
     cost = state.champion[COST] if state.found_feasible else NEVER
     state.marks[state.generation % MARKS] = cost, state.steps
     if state.generation >= state.pause_at or 0 < state.most_steps <= state.steps:
@@ -91,7 +98,7 @@ def end_generation(rows: slice, words: Ints) -> None:
 def adapt_price(
     rows: slice, words: Ints, which: int, counts: Ints, chains: int, stride: int, tries: int
 ) -> None:
-    state, counted = State.from_buffer(words.data), counts[: chains * stride : stride]
+    state, counted = RunState.from_buffer(words.data), counts[: chains * stride : stride]
     price, found, share = state.prices[which], state.found_feasible, float(counted.sum()) / tries
     counted[:] = 0
     explores = found and state.cooled < price.explores_until
@@ -111,7 +118,7 @@ def adapt_price(
 def note_stagnation(
     rows: slice, words: Ints, score: Ints, patience: int, patience_if_infeasible: int
 ) -> None:
-    state = State.from_buffer(words.data)
+    state = RunState.from_buffer(words.data)
     seen, now = state.stagnation, (int(score[VIOLATION]), int(score[COST]))
     seen.generations += 1
     if now < (seen.violation, seen.cost):
@@ -122,4 +129,4 @@ def note_stagnation(
 
 def call_host_from(rows: slice, words: Ints, value: Ints, limit: int) -> None:
     if value[0] >= limit:
-        State.from_buffer(words.data).call_host()
+        RunState.from_buffer(words.data).call_host()

@@ -21,7 +21,6 @@ Factor = Annotated[float, Meta(ge=0, le=16)]
 Heat = Annotated[float, Meta(ge=1e-9, le=1e3)]
 
 VARIATION = 2  # the first purpose of a seed that is an algorithm's to use
-WIDE = 32  # from this many rows on, `pso` and `de` work in patches
 _SELECTION = 15
 _PLAIN_POPULATION = 128
 _MOST_VISITS_OF_SMALL = 200
@@ -52,7 +51,6 @@ class Setting(NamedTuple):
     """What decides, besides the parameters themselves, which of them count."""
 
     improves: bool
-    is_narrow: bool  # known to have too few rows for patches
     population: int | None
 
 

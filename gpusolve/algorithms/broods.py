@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve.algorithms.base import Footprint
 from gpusolve.backends import Array
-from gpusolve.problem.state import Source
+from gpusolve.problem.state import DialSource
 from gpusolve.problem.tally import Tally
 from gpusolve.search import programs
 from gpusolve.search.improver import Improver
@@ -28,9 +28,11 @@ class Broods:
     """`rows` children, shared out among the stocks. Their patches are ranked within `tribes`, and
     merged back."""
 
-    def __init__(self, run: Run, improver: Improver, stocks: int, rows: int, tribes: int) -> None:
+    def __init__(
+        self, run: Run, improver: Improver, stocks: int, rows: int, tribes: int, steps: int
+    ) -> None:
         self._run, self._improver, self._pacer = run, improver, run.new_pacer()
-        self._tribes = tribes
+        self._tribes, self._steps, self._stay = tribes, steps, improver.stay(steps)
         backend, layout = run.backend, run.problem.layout
         self._rows, self._nodes = rows, layout.visits + layout.fleet.slots
         self._changes, self._ranking = run.engine.new_scores(rows), backend.zeros(rows, np.int32)
@@ -49,9 +51,11 @@ class Broods:
         self.stock_kernels = run.engine.load(programs.stock_program).share(**shared)
         self._room = self._scratch = 0
         rounds = _ROUNDS if stocks < rows else 1
-        self._rounds = [run.steering.dial(Source.GENERATION, rounds, nth) for nth in range(rounds)]
+        self._rounds = [
+            run.steering.dial(DialSource.GENERATION, rounds, nth) for nth in range(rounds)
+        ]
         self._first_heat, self._merging_heat = map(improver.heat, (_FIRST_HEAT, _MERGING_HEAT))
-        self._cooling = improver.heat((_FIRST_HEAT - _LAST_HEAT) / improver.steps)
+        self._cooling = improver.heat((_FIRST_HEAT - _LAST_HEAT) / steps)
         improver.share_plans(rows // tribes, 1 if run.problem.screens else _EXTRA_HEAT)
 
     @property
@@ -79,13 +83,13 @@ class Broods:
                 len(run.problem.layout.customers),
             ),
             mean_removed=_MEAN_REMOVED,
-            stay=improver.stay,
+            stay=self._stay,
             temperature=self._first_heat,
             cooling=self._cooling,
             seed=run.seed(_GROWING),
             **improver.prices,
         )
-        self._pacer.run_steps(self._rows, improver.steps, launch, improver.stay)
+        self._pacer.run_steps(self._rows, self._steps, launch, self._stay)
         run.rank(self._changes, self._ranking, improver.penalty.ticks, self._tribes)
 
     def merge(self, keys: Array, scores: Array) -> None:
@@ -97,7 +101,7 @@ class Broods:
             launch("merge", rows, round=number, stock_keys=keys, stock_scores=scores)
         if run.problem.terms:
             run.engine.evaluate(len(keys), keys, scores)
-        run.keep_best(keys, scores, len(keys), evaluations=rows, steps=rows * improver.steps)
+        run.keep_best(keys, scores, len(keys), evaluations=rows, steps=rows * self._steps)
         if improver.reordering:
             improver.reordering.reorder(keys, scores, improver.penalty.ticks)
             self.plant(keys, scores)

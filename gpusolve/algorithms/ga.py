@@ -25,7 +25,7 @@ from gpusolve.algorithms.sectors import Sectors, most_sectors
 from gpusolve.algorithms.sizes import default_rivals, default_tribes
 from gpusolve.backends import Array
 from gpusolve.problem.problem import Problem
-from gpusolve.problem.state import HEAVIEST_WEIGHT, Source
+from gpusolve.problem.state import HEAVIEST_WEIGHT, DialSource
 from gpusolve.problem.tally import Tally
 from gpusolve.search.run import Run
 
@@ -73,12 +73,14 @@ class Genetic(Algorithm[GaParameters]):
             self.elites = max(1, int(_ELITE_SHARE * islands))
         else:
             self.elites = max(1, round(_BREEDING_ELITE_SHARE * islands))
-        self._first_shaken = run.steering.dial(Source.DUE, self.elites - islands, islands)
+        self._first_shaken = run.steering.dial(DialSource.DUE, self.elites - islands, islands)
         self.sectors, self.broods = None, None
         if self.improver:
             self.grafts = Grafts(run, islands)
             if overlaps:
-                self.broods = Broods(run, self.improver, islands, rows, islands)
+                self.broods = Broods(
+                    run, self.improver, islands, rows, islands, self.improver.steps
+                )
             elif islands < rows:
                 self.sectors = Sectors(run, self.improver, islands, rows)
 

@@ -1,7 +1,6 @@
 """Particle swarm optimisation. The population's rows are the particles' own best positions."""
 
 import math
-from collections.abc import Iterator
 from functools import partial
 from typing import ClassVar
 
@@ -9,11 +8,8 @@ import numpy as np
 
 from gpusolve.algorithms.base import (
     VARIATION,
-    WIDE,
     Factor,
-    Idle,
     Parameters,
-    Setting,
     Share,
     Sizes,
     chance,
@@ -21,7 +17,7 @@ from gpusolve.algorithms.base import (
 )
 from gpusolve.algorithms.trials import TrialMethod
 from gpusolve.backends import Array
-from gpusolve.problem.state import Source
+from gpusolve.problem.state import DialSource
 from gpusolve.problem.tally import Tally
 from gpusolve.search.run import Run
 
@@ -53,19 +49,9 @@ class ParticleSwarm(TrialMethod[PsoParameters]):
         first, last = parameters.inertia, parameters.last_inertia
         one = chance(1) if self.improver else fixed_point(1)
         change = 0 if last is None else last - first
-        self._inertia = run.steering.dial(Source.COOLED, change * one, first * one + 0.5)
+        self._inertia = run.steering.dial(DialSource.COOLED, change * one, first * one + 0.5)
         if self.improver is None:
             self.velocities = run.backend.zeros(self.positions.shape, np.int32)
-
-    @classmethod
-    def idle(cls, parameters: PsoParameters, setting: Setting) -> Iterator[Idle]:
-        yield from super().idle(parameters, setting)
-        if setting.improves and setting.is_narrow:
-            yield Idle(
-                ("inertia", "last_inertia", "top_speed"),
-                f"with improvement, fewer than {WIDE} particles have no velocity; "
-                f"set population to {WIDE} or more, or improve_steps to 0",
-            )
 
     def start(self) -> None:
         super().start()

@@ -13,7 +13,9 @@ _ROWS_PER_ROUTE = 3  # A round merges only one patch into a route, so more would
 _CARD_WIDE = 256
 _ENOUGH_ON_TILES = 24_000  # steps in a generation
 _FEWEST_GENERATIONS, _FEWEST_STEPS = 100, 50
-_ENOUGH_GENERATIONS, _MOST_WIDE_STEPS = 1500, 800
+_ENOUGH_GENERATIONS, _FEWEST_WIDE_STEPS, _MOST_WIDE_STEPS = 1500, 200, 800
+_VISITS_PER_FURTHER_STEP = 50
+_TRIAL_STEPS = 400
 _STEPS_IF_SLOW = 12
 
 
@@ -63,10 +65,21 @@ def default_steps(problem: Problem, allowance: Allowance, rows: int) -> int:
         # A wide population makes up in rows for what it lacks in steps. With fewer, a modelled GPU
         # spends much of a generation on merging and on waiting for its slowest rows.
         longer = min(each // _ENOUGH_GENERATIONS, _MOST_WIDE_STEPS) * allowance.is_limited
-        steps = min(steps, max(200 + problem.layout.visits // 50, 8 * steps // rows, longer))
+        least = _FEWEST_WIDE_STEPS + problem.layout.visits // _VISITS_PER_FURTHER_STEP
+        steps = min(steps, max(least, 8 * steps // rows, longer))
     if allowance.is_limited:
         steps = min(steps, max(_FEWEST_STEPS, each // _FEWEST_GENERATIONS))
     return steps
+
+
+def most_patch_steps(problem: Problem) -> int:
+    """A patch stays around one customer, where more would gain nothing."""
+    return _MOST_WIDE_STEPS + problem.layout.visits // _VISITS_PER_FURTHER_STEP
+
+
+def most_trial_steps(problem: Problem) -> int:
+    """Rows that move by each other's patches must meet often, though each time they are decoded."""
+    return max(_TRIAL_STEPS, problem.layout.visits * 3 // 4)
 
 
 def _steps_of_a_chain(problem: Problem) -> int:

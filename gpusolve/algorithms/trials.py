@@ -1,4 +1,4 @@
-"""Improves the trials of PSO and DE. Many rows also move by each other's patches."""
+"""Improves the trials of PSO and DE. They also move by each other's patches."""
 
 import math
 from collections.abc import Hashable
@@ -6,10 +6,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from gpusolve.algorithms.base import WIDE, Algorithm, Footprint, Own, Sizes, chance
+from gpusolve.algorithms.base import Algorithm, Footprint, Own, Sizes, chance
 from gpusolve.algorithms.broods import EDIT_WORDS, Broods
 from gpusolve.algorithms.grafts import Grafts
-from gpusolve.algorithms.sizes import default_tribes
+from gpusolve.algorithms.sizes import default_tribes, most_patch_steps, most_trial_steps
 from gpusolve.backends import Array, Scalar
 from gpusolve.search.improver import Improver
 from gpusolve.search.run import Run
@@ -24,18 +24,18 @@ class Trials:
 
     def __init__(self, run: Run, improver: Improver, rows: int, ages: int) -> None:
         self._run, self._improver, self._rows, self._ages = run, improver, rows, ages
-        self._broods, self.tribes = None, 1
-        if rows >= WIDE:
-            self.tribes = default_tribes(run.problem, run.allowance, rows)
-            self._broods = Broods(run, improver, rows, rows, self.tribes)
-            self._pool = run.backend.zeros((ages, rows, *_POOLED_PATCH), np.int32)
-            self._adding_heat = improver.heat(_ADDING_HEAT)
+        self.tribes = default_tribes(run.problem, run.allowance, rows)
+        patch_steps = min(improver.steps, most_patch_steps(run.problem))
+        self._chain_steps = improver.steps - patch_steps
+        self._broods = Broods(run, improver, rows, rows, self.tribes, patch_steps)
+        self._pool = run.backend.zeros((ages, rows, *_POOLED_PATCH), np.int32)
+        self._adding_heat = improver.heat(_ADDING_HEAT)
         # How much worse than its row a trial may be, so that selection does not stop annealing.
         self.tolerance = improver.heat(_SELECTING_HEAT * math.sqrt(run.problem.layout.visits))
 
     @property
     def room(self) -> int:
-        return self._broods.room if self._broods else 0
+        return self._broods.room
 
     def improve(
         self,
@@ -51,9 +51,6 @@ class Trials:
         keeps one for another generation with the chance `lasting`, out of 2^32. It adds at most
         `most`."""
         run, broods, rows = self._run, self._broods, self._rows
-        if broods is None:
-            self._improver.improve(keys, scores)
-            return
         generation = run.steering.live(run.state, "generation")
         ring = {
             "pool": self._pool,
@@ -79,16 +76,16 @@ class Trials:
         broods.grow(scores)
         broods.stock_kernels.launch("pool_patches", rows, **ring)
         broods.merge(keys, scores)
+        if self._chain_steps:
+            self._improver.improve(keys, scores, steps=self._chain_steps)
 
     def add_footprint(self, own: Footprint) -> Footprint:
-        if self._broods is None:
-            return own
         child = self._broods.footprint()
         arrays = own.arrays + child.arrays + self._pool.nbytes // self._rows
         return Footprint(arrays, max(own.scratch, child.scratch))
 
     def arrays(self) -> dict[str, Array]:
-        return {"pool": self._pool} if self._broods else {}
+        return {"pool": self._pool}
 
 
 class TrialMethod(Algorithm[Own]):
@@ -97,10 +94,20 @@ class TrialMethod(Algorithm[Own]):
     patch_ages: ClassVar[int]  # generations for which a patch can be drawn
 
     def __init__(self, run: Run, sizes: Sizes, parameters: Own) -> None:
-        super().__init__(run, sizes, parameters, chains=sizes.population < WIDE)
+        is_deep = sizes.improve_steps > most_patch_steps(run.problem)
+        super().__init__(run, sizes, parameters, chains=is_deep)
         if self.improver:
             self.grafts = Grafts(run, self.population)
             self.improved_trials = Trials(run, self.improver, self.population, self.patch_ages)
+
+    @classmethod
+    def default_sizes(
+        cls, run: Run, population: int | None, steps: int | None, most_rows: int
+    ) -> Sizes:
+        sizes = super().default_sizes(run, population, steps, most_rows)
+        if steps is not None:
+            return sizes
+        return Sizes(sizes.population, min(sizes.improve_steps, most_trial_steps(run.problem)))
 
     @property
     def version(self) -> Hashable | None:

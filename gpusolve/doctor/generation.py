@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
-from gpusolve.solving.course import Course
+from gpusolve.solving.runner import Runner
 
 HOST = "(host)"  # The time in which no kernel runs.
 
@@ -28,8 +28,8 @@ class GenerationTimes:
     lines: list[Line]
 
     @classmethod
-    def of(cls, course: Course, count: int, lines: Iterable[Line]) -> Self:
-        customers, sizes = len(course.run.problem.instance.customers), course.sizes
+    def of(cls, runner: Runner, count: int, lines: Iterable[Line]) -> Self:
+        customers, sizes = len(runner.run.problem.instance.customers), runner.sizes
         return cls(customers, sizes.population, sizes.improve_steps, count, _grouped(lines))
 
     @property

@@ -9,8 +9,8 @@ from gpusolve.model.errors import BackendError, InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.search.clock import Clock, Stopped
-from gpusolve.solving.course import Course
 from gpusolve.solving.options import Options
+from gpusolve.solving.runner import Runner
 from gpusolve.solving.setting_up import SettingUp
 from gpusolve.solving.solver import solve
 from gpusolve.solving.task import Task
@@ -31,7 +31,7 @@ def run_to_the_middle(
     warm_up: int = WARM_UP,
     watched: int = 1,
     runs: int = 1,
-) -> Course | None:
+) -> Runner | None:
     """Returns the first of so many runs as the last watched generation ends, or None if it stops
     before that. The watched generations are played as a run plays them: with no look between."""
     middle = max((options.generations or 0) // 2, warm_up)
@@ -41,20 +41,20 @@ def run_to_the_middle(
     setting_up = SettingUp(backend, clock, runs, None)
     task, loop = Task(instance, replace(options, start_from=start)), setting_up.loop
     for nth in range(runs):
-        course = setting_up.add(task, replace(options, seed=options.seed + nth))
-        course.run.state.heat.melt = 1  # A given plan would be melted less than the run's own.
-        course.start()
-        course.run.state.generation = middle - warm_up
+        runner = setting_up.add(task, replace(options, seed=options.seed + nth))
+        runner.run.state.heat.melt = 1  # A given plan would be melted less than the run's own.
+        runner.start()
+        runner.run.state.generation = middle - warm_up
     try:
         for _ in range(warm_up):
-            loop.advance(loop.courses, 1)
+            loop.advance(loop.runners, 1)
             clock.require_time()
         start_watching()
-        loop.advance(loop.courses, watched)
+        loop.advance(loop.runners, watched)
         clock.require_time()
     except Stopped:
         return None
-    return loop.courses[0]
+    return loop.runners[0]
 
 
 def halfway_plan(instance: Instance) -> Plan | None:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from gpusolve.algorithms import ALGORITHMS
-from gpusolve.algorithms.base import WIDE
 from gpusolve.backends import Backend
 from gpusolve.backends.mirror import Mirror
 from gpusolve.backends.self_test import run_self_test
@@ -35,7 +34,7 @@ _PRESETS: dict[str, dict[str, int]] = {
     "relief-ipso": _SEARCHING,
 }
 _PRESET_CUSTOMERS = 6
-_WIDE_RUN: dict[str, Any] = {"generations": 2, "population": WIDE + 1, "improve_steps": 1}
+_WIDE_RUN: dict[str, Any] = {"generations": 2, "population": 33, "improve_steps": 1}
 _SECTOR_RUN: dict[str, Any] = SHORT_RUN | {"population": 2}
 _STUCK_RUN: dict[str, Any] = {"generations": 40, "population": 1, "improve_steps": 1}
 _STAY_RUN: dict[str, Any] = {"generations": 1, "population": 1, "improve_steps": 400}

@@ -43,19 +43,19 @@ class Heat(Structure):
     )
 
 
-class Schedule(Structure):
+class Recurrence(Structure):
     """Something is `due` every `interval` generations, or else so many `times` in the run."""
 
     _fields_ = _all(c_int64, "interval times passed due")
 
 
-class Stagnation(Structure):
+class Plateau(Structure):
     """The lowest score so far, and the generations since."""
 
     _fields_ = _all(c_int64, "violation cost generations")
 
 
-class Source(IntEnum):
+class DialSource(IntEnum):
     TEMPERATURE = 0
     COOLED = 1
     GENERATION = 2
@@ -68,13 +68,13 @@ class Dial(Structure):
     _fields_ = (("source", c_int64), *_all(c_double, "offset factor"), ("value", c_int64))
 
 
-class Mark(Structure):
+class Milestone(Structure):
     """As a generation ended: the cost of the best feasible plan or NEVER, and the steps so far."""
 
     _fields_ = _all(c_int64, "cost steps")
 
 
-class State(Structure):
+class RunState(Structure):
     _fields_ = (
         *_all(c_int64, "active looping"),  # the gates of a generation, and of a loop within it
         *_all(c_int64, "paused alarm"),  # It waits for the host, and the algorithm has called that.
@@ -90,11 +90,11 @@ class State(Structure):
         ("tally", c_int64 * TALLY_SIZE),
         ("prices", Price * 2),  # that of improvement, and that of a method's own moves
         ("heat", Heat),
-        ("schedule", Schedule),
-        ("stagnation", Stagnation),
+        ("schedule", Recurrence),
+        ("stagnation", Plateau),
         ("seeds", c_uint64 * SEEDS),  # of this generation, by purpose
         ("dials", Dial * DIALS),
-        ("marks", Mark * MARKS),  # a ring
+        ("marks", Milestone * MARKS),  # a ring
     )
 
     @property
@@ -105,4 +105,4 @@ class State(Structure):
         self.paused = self.alarm = True
 
 
-STATE_WORDS = sizeof(State) // 8
+STATE_WORDS = sizeof(RunState) // 8

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from copy import copy
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -31,12 +31,15 @@ class Engine:
         # Measured when first needed, so that its program compiles beside those loaded meanwhile.
         self._scratch: Callable[[], int] = lambda: self.scratch_of(self.evaluation)
         self.evaluation = self.load(programs.evaluation_program)
-        self.population = self.load(programs.POPULATION)
+
+    @cached_property
+    def population(self) -> Kernels:
+        return self.load(programs.POPULATION)
 
     def sibling(self) -> "Engine":
         """For another run on the same problem. They share its tables."""
         engine = copy(self)
-        engine._loaded = [self.evaluation]
+        engine.population, engine._loaded = self.population, [self.evaluation]
         return engine
 
     @property

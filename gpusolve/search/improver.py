@@ -9,7 +9,7 @@ import numpy as np
 from gpusolve.backends import Array, Kernels, Live, Scalar
 from gpusolve.problem.arithmetic import HOTTEST, NEVER
 from gpusolve.problem.problem import Problem
-from gpusolve.problem.state import Source
+from gpusolve.problem.state import DialSource
 from gpusolve.problem.tally import Tally
 from gpusolve.search import annealing, programs
 from gpusolve.search.reordering import Reordering
@@ -67,8 +67,6 @@ class Improver:
         self._pacer = run.new_pacer()
         self._kernels = run.engine.load_measured(programs.improvement_program) if chains else None
         problem = run.problem
-        stays = -(-steps // (_TIMED_STAY if problem.timed else _STAY))
-        self.stay = -(-steps // stays) if problem.screens else 1  # the steps on one tile
         self._factor, feasible_share = _habits(problem)
         self._typical_cost = self._factor * annealing.typical_cost(problem)
         top_prize = float(problem.layout.prizes.max()) * problem.units.money.scale
@@ -104,9 +102,15 @@ class Improver:
         heat.steps_per_visit = self.steps * rows / self._run.problem.layout.visits
         heat.boost = max(heat.boost, extra_heat)
 
+    def stay(self, steps: int) -> int:
+        """How many of those steps are taken on one tile."""
+        problem = self._run.problem
+        stays = -(-steps // (_TIMED_STAY if problem.timed else _STAY))
+        return -(-steps // stays) if problem.screens else 1
+
     def heat(self, factor: float) -> Live:
         """A multiple of the temperature."""
-        return self._run.steering.dial(Source.TEMPERATURE, factor)
+        return self._run.steering.dial(DialSource.TEMPERATURE, factor)
 
     @property
     def presses(self) -> bool:
@@ -180,7 +184,7 @@ class Improver:
             first_watched=max(0, steps - 1 - _WATCHED_WORK // run.problem.layout.visits),
             first_shaken=first_shaken if first_shaken is not None and run.problem.shakes else rows,
             mean_removed=_MEAN_REMOVED,
-            stay=self.stay,
+            stay=self.stay(steps),
             **given,
         )
 
@@ -188,7 +192,7 @@ class Improver:
             run.keep_best(given["records"], given["record_scores"], done)
             run.keep_best(keys, scores, done, evaluations=done, steps=taken)
 
-        self._pacer.run_steps(rows, steps, launch, self.stay, keep_best)
+        self._pacer.run_steps(rows, steps, launch, self.stay(steps), keep_best)
         if self.reordering and territories is None and rows == self._population:
             self.reordering.reorder(keys, scores, self.penalty.ticks)
 

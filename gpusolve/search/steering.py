@@ -11,7 +11,7 @@ from gpusolve.backends import Array, Backend, Kernels, Live, Scalar
 from gpusolve.backends.calls import Call, recording, tape
 from gpusolve.problem.arithmetic import NEVER
 from gpusolve.problem.randomness import Random
-from gpusolve.problem.state import STATE_WORDS, Source, State
+from gpusolve.problem.state import STATE_WORDS, DialSource, RunState
 
 
 class Board:
@@ -39,7 +39,7 @@ class Steering:
         self._backend, self._kernels = backend, kernels
         self.words, self._on_host = board.words[place], board.on_host[place]
         self._on_host[:] = 0
-        self.state = state = State.from_buffer(self._on_host.data)
+        self.state = state = RunState.from_buffer(self._on_host.data)
         state.seed, state.champion[:] = seed, [NEVER] * 3
         state.stagnation = NEVER, NEVER, 0
         self._dials = 0
@@ -55,7 +55,7 @@ class Steering:
         self.read()
 
     @contextmanager
-    def changing(self) -> Iterator[State]:
+    def changing(self) -> Iterator[RunState]:
         self.read()
         yield self.state
         self.publish()
@@ -73,7 +73,7 @@ class Steering:
     def live(self, part: Structure, name: str) -> Live:
         return Live(*self.field(part, name))
 
-    def dial(self, source: Source, factor: float, offset: float = 0) -> Live:
+    def dial(self, source: DialSource, factor: float, offset: float = 0) -> Live:
         """`offset` + `factor` x the source, in each generation."""
         dial, self._dials = self.state.dials[self._dials], self._dials + 1
         dial.source, dial.offset, dial.factor = source, offset, factor

@@ -18,10 +18,10 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.search.clock import Clock
 from gpusolve.search.doors import gather_doors
-from gpusolve.solving.course import Course
 from gpusolve.solving.options import Options, Progress
 from gpusolve.solving.progress import Bar
 from gpusolve.solving.resuming import Resuming
+from gpusolve.solving.runner import Runner
 from gpusolve.solving.setting_up import MOST_RUNS, SettingUp
 from gpusolve.solving.sizing import TooLargeError
 from gpusolve.solving.task import Task
@@ -46,7 +46,7 @@ class Request:
     plan: Plan | None = None
 
 
-class Batch:
+class RunBatch:
     """The clock's limit and the callback are for all the requests."""
 
     def __init__(
@@ -60,7 +60,7 @@ class Batch:
         self._requests, self._backend, self._clock = requests, backend, clock
         self._settings, self._callback = settings, requests[0].options.callback
         self._waiting = deque(requests)
-        self._going: dict[Course, Request] = {}
+        self._going: dict[Runner, Request] = {}
         self._resuming: Resuming | None = None
         self._is_called_off = False
         self._together = 1
@@ -73,8 +73,8 @@ class Batch:
             while self._waiting and not self._clock.interrupted:
                 self._search(self._set_up(limit))
         except (KeyboardInterrupt, BackendError, InputError) as error:
-            for course, request in self._going.items():
-                self._salvage(course, request, is_sound=isinstance(error, InputError))
+            for runner, request in self._going.items():
+                self._salvage(runner, request, is_sound=isinstance(error, InputError))
             raise
         if self._clock.interrupted:
             raise Interrupted
@@ -88,18 +88,18 @@ class Batch:
         seconds = limit * runs / len(self._requests) if limit < math.inf else None
         clock.limit, setting_up = limit, SettingUp(self._backend, clock, runs, seconds)
         while waiting and not setting_up.is_full:
-            if setting_up.loop.courses and not waiting[0].options.method.is_recorded:
+            if setting_up.loop.runners and not waiting[0].options.method.is_recorded:
                 break
             request = waiting.popleft()
             with request.within():
                 try:
                     self._add(request, setting_up)
                 except TooLargeError:
-                    if not setting_up.loop.courses:
+                    if not setting_up.loop.runners:
                         raise
                     waiting.appendleft(request)
                     break
-        self._together = together = len(setting_up.loop.courses)
+        self._together = together = len(setting_up.loop.runners)
         if waiting and limit > clock.seconds:
             share = max(together, 1) / (together + len(waiting))
             clock.limit = clock.seconds + share * (limit - clock.seconds)
@@ -118,26 +118,26 @@ class Batch:
         task = Task(instance, options)
         if options.checkpoint is not None:
             self._resuming = Resuming(task, options, options.checkpoint)
-        course = setting_up.add(task, options, self._resuming.saved if self._resuming else None)
+        runner = setting_up.add(task, options, self._resuming.saved if self._resuming else None)
         if self._resuming:
-            self._resuming.take_up(course)
-        self._going[course] = request
+            self._resuming.take_up(runner)
+        self._going[runner] = request
 
     def _search(self, setting_up: SettingUp) -> None:
         loop = setting_up.loop
 
-        def end(course: Course) -> None:
-            with self._going[course].within():
-                self._end(course, lambda: loop.charge([course]))
-            del self._going[course]
+        def end(runner: Runner) -> None:
+            with self._going[runner].within():
+                self._end(runner, lambda: loop.charge([runner]))
+            del self._going[runner]
 
         hears_all = self._callback is not None and not isinstance(self._callback, Bar)
         try:
             with stop_deferred(self._clock.interrupt):
                 loop.search(self._report, end, hears_all and len(self._requests) == 1)
         finally:
-            for course in self._going:
-                course.algorithm.close()
+            for runner in self._going:
+                runner.algorithm.close()
 
     def _report(self) -> bool:
         if self._resuming:
@@ -149,32 +149,32 @@ class Batch:
     def _progress(self) -> Progress:
         going, clock = self._going, self._clock
         timed = clock.seconds / clock.limit
-        done = sum(min(max(timed, course.stopping.counted_share), 1.0) for course in going)
+        done = sum(min(max(timed, runner.stopping.counted_share), 1.0) for runner in going)
         done += len(self._requests) - len(self._waiting) - len(going)
-        objectives = [*self._objectives, *(course.history.objective for course in going)]
+        objectives = [*self._objectives, *(runner.history.objective for runner in going)]
         known = [each for each in objectives if each is not None]
         total = sum(known) if len(known) == len(self._requests) else None
-        generation = max(course.run.generation for course in going)
+        generation = max(runner.run.generation for runner in going)
         return Progress(generation, clock.seconds, done / len(self._requests), total)
 
-    def _end(self, course: Course, charge: Callable[[], None]) -> None:
-        run, request = course.run, self._going[course]
-        course.algorithm.close()
+    def _end(self, runner: Runner, charge: Callable[[], None]) -> None:
+        run, request = runner.run, self._going[runner]
+        runner.algorithm.close()
         if self._resuming:
-            self._resuming.save(course)
+            self._resuming.save(runner)
         if (keys := run.best_keys) is None:
             raise InputError(
-                f"{course.options.method.name} priced no keys, so there is no plan; call "
+                f"{runner.options.method.name} priced no keys, so there is no plan; call "
                 "search.evaluate or search.improve before the first `yield`"
             )
-        if course.sizes.improve_steps:
+        if runner.sizes.improve_steps:
             keys = gather_doors(run.engine, keys)
-        found = course.task.result(run.engine, keys)
+        found = runner.task.result(run.engine, keys)
         assert found
         charge()
-        if course.was_cut_short:
+        if runner.was_cut_short:
             _warn_of_little_search(run.generation, found)
-        self._hand_over(request, self._finished(found, course, request))
+        self._hand_over(request, self._finished(found, runner, request))
 
     def _hand_over(self, request: Request, plan: Plan) -> None:
         request.plan = plan
@@ -182,20 +182,20 @@ class Batch:
         if not self._clock.interrupted:
             request.deliver(plan)
 
-    def _salvage(self, course: Course, request: Request, is_sound: bool) -> None:
+    def _salvage(self, runner: Runner, request: Request, is_sound: bool) -> None:
         """Unless it `is_sound`, the backend may have failed or be busy."""
-        run = course.run
+        run = runner.run
         if is_sound:
             with suppress(BackendError):
                 run.steering.read()
                 run.fetch_best()
-        if course.has_started or run.best_keys is not None:
-            kept = course.task.result(run.engine, run.best_keys, on_host=True)
-            request.plan = kept and self._finished(kept, course, request)
+        if runner.has_started or run.best_keys is not None:
+            kept = runner.task.result(run.engine, run.best_keys, on_host=True)
+            request.plan = kept and self._finished(kept, runner, request)
 
-    def _finished(self, plan: Plan, course: Course, request: Request) -> Plan:
-        times = {"seconds": course.seconds, "cpu_seconds": course.cpu_seconds}
-        counts = course.counts(request.options.parsed_parameters())
+    def _finished(self, plan: Plan, runner: Runner, request: Request) -> Plan:
+        times = {"seconds": runner.seconds, "cpu_seconds": runner.cpu_seconds}
+        counts = runner.counts(request.options.parsed_parameters())
         return self._with_run(plan, request, counts | times)
 
     def _with_run(self, plan: Plan, request: Request, work: dict[str, Any]) -> Plan:

@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve.problem.state import State
+from gpusolve.problem.state import RunState
 from gpusolve.search.clock import Clock
 
 _TIMINGS_TO_JUDGE = 3  # One or two may be slow by chance.
@@ -19,7 +19,7 @@ class Cooling:
         self._last: tuple[float, int] | None = None  # a time, and the generations by then
         self._timings, self._quickest = 0, math.inf
 
-    def tell_time(self, state: State, generations: int | None, seconds_each: float) -> None:
+    def tell_time(self, state: RunState, generations: int | None, seconds_each: float) -> None:
         """Before some of the run's generations, each of which should take `seconds_each`."""
         now, limit, done = self._clock.seconds, self._clock.limit, state.generation
         if self._last and done > self._last[1]:

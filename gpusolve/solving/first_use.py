@@ -13,7 +13,7 @@ from gpusolve.backends.self_test import run_self_test
 from gpusolve.instances import generate
 from gpusolve.model.errors import BackendError
 from gpusolve.search.clock import Clock
-from gpusolve.solving.batch import Batch, Request
+from gpusolve.solving.batch import Request, RunBatch
 from gpusolve.solving.options import Options
 
 CUSTOMERS = 37  # More than a warp has lanes, and no multiple of that.
@@ -56,5 +56,5 @@ def compare_scoring(backend: Backend) -> Mirror:
     instance = generate("cvrp", CUSTOMERS, 1)
     # Two runs, so that they share their launches.
     requests = [Request(instance, Options(**_PLAIN_RUN, seed=seed)) for seed in (1, 2)]
-    Batch(requests, mirror, clock, lambda _: {}).solve()
+    RunBatch(requests, mirror, clock, lambda _: {}).solve()
     return mirror

@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from gpusolve.algorithms import ALGORITHMS
-from gpusolve.algorithms.base import WIDE, Algorithm
+from gpusolve.algorithms.base import Algorithm
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.keys import route_sizes
 from gpusolve.search.annealing import HeldWeight
@@ -18,7 +18,7 @@ from gpusolve.search.shedding import Shedding
 
 # Shares of the run: when shedding may begin, how long one vehicle may take, and when it must end.
 _EARLIEST, _PATIENCE, _LATEST = 0.03, 0.3, 0.5
-_MOST_ROWS = 256  # Only the best row counts, so more would gain little.
+_FEWEST_ROWS, _MOST_ROWS = 32, 256  # Only the best row counts, so more would gain little.
 _STEPS_ON_TILES = 4  # that take as long as one of shedding
 
 
@@ -33,7 +33,9 @@ class LeanSearch:
         population, steps = algorithm.population, improver.steps
         # One deep chain beats the best of a few short ones.
         rows, steps = (
-            (min(population, _MOST_ROWS), steps) if population >= WIDE else (1, population * steps)
+            (min(population, _MOST_ROWS), steps)
+            if population >= _FEWEST_ROWS
+            else (1, population * steps)
         )
         if self._run.problem.screens:
             steps = -(-steps // _STEPS_ON_TILES)

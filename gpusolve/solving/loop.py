@@ -15,7 +15,7 @@ from gpusolve.search import clock as clocks
 from gpusolve.search.clock import Clock, Stopped
 from gpusolve.search.playback import Playback
 from gpusolve.search.steering import Board
-from gpusolve.solving.course import FEWEST_GENERATIONS, Course
+from gpusolve.solving.runner import FEWEST_GENERATIONS, Runner
 
 # These two and one launch fit in the half second by which a limit may be overrun.
 _LEAST_SECONDS, _OVERTIME_SECONDS = 0.1, 0.25
@@ -31,78 +31,78 @@ class SearchLoop:
     def __init__(self, backend: Backend, clock: Clock, most_runs: int) -> None:
         self._backend, self.clock = backend, clock
         self.board = Board(backend, most_runs)
-        self.courses: list[Course] = []
+        self.runners: list[Runner] = []
         self._playback: Playback | None = None
-        self._played: dict[Course, list[Call]] = {}
+        self._played: dict[Runner, list[Call]] = {}
         self._passes, self._pass_seconds = 0, math.inf  # of the last burst
         self._fetched = 0.0
 
-    def add(self, course: Course) -> None:
+    def add(self, runner: Runner) -> None:
         """Its run must have the next place on the board."""
-        self.courses.append(course)
-        self.charge([course])
+        self.runners.append(runner)
+        self.charge([runner])
 
-    def charge(self, courses: Sequence[Course]) -> None:
+    def charge(self, runners: Sequence[Runner]) -> None:
         """Share out the time since the last call."""
         seconds, cpu_seconds = self.clock.lap()
-        for course in courses:
-            course.seconds += seconds / len(courses)
-            course.cpu_seconds += cpu_seconds / len(courses)
+        for runner in runners:
+            runner.seconds += seconds / len(runners)
+            runner.cpu_seconds += cpu_seconds / len(runners)
 
     def search(
         self,
         report: Callable[[], bool],
-        end: Callable[[Course], None],
+        end: Callable[[Runner], None],
         each_generation: bool = False,
     ) -> None:
         """`report` is called between bursts, and ends all runs by returning True. `end` is called
         once for each run. With `each_generation`, no burst is longer than one."""
         going = self._start()
-        each_generation |= any(course.is_watched for course in going)
+        each_generation |= any(runner.is_watched for runner in going)
         while going:
             self._look_at(going)
             is_within = len(going) == 1 and going[0].run.state.looping and not going[0].is_midway
             is_called_off = not is_within and report()
-            ended = {course for course in going if course.has_ended() or is_called_off}
-            for course in (each for each in going if each in ended):
-                course.run.state.paused = True
-                course.run.fetch_best()
-                end(course)
-            going = [course for course in going if course not in ended]
+            ended = {runner for runner in going if runner.has_ended() or is_called_off}
+            for runner in (each for each in going if each in ended):
+                runner.run.state.paused = True
+                runner.run.fetch_best()
+                end(runner)
+            going = [runner for runner in going if runner not in ended]
             try:
                 if going:
                     self.advance(going, 1 if each_generation else self._next_passes())
             except Stopped:
                 self.board.read()
-                for course in going:
-                    course.is_midway = True
+                for runner in going:
+                    runner.is_midway = True
 
-    def _start(self) -> list[Course]:
-        clock, fresh = self.clock, [course for course in self.courses if not course.has_started]
+    def _start(self) -> list[Runner]:
+        clock, fresh = self.clock, [runner for runner in self.runners if not runner.has_started]
         if fresh:
             # A small instance's set-up is slow only through start-up or a busy machine.
             if all(each.run.problem.layout.visits <= _MOST_VISITS_SET_UP_AT_ONCE for each in fresh):
                 clock.limit = max(clock.limit, clock.seconds + min(clock.limit, _LEAST_SECONDS))
             clock.overtime = _OVERTIME_SECONDS
-        for course in self.courses:
-            course.start()
-            self.charge([course])
+        for runner in self.runners:
+            runner.start()
+            self.charge([runner])
             if clock.interrupted:
                 break
-        for course in fresh:
-            course.stopping.cooling.began = clock.seconds
-        return [course for course in self.courses if course.has_started]
+        for runner in fresh:
+            runner.stopping.cooling.began = clock.seconds
+        return [runner for runner in self.runners if runner.has_started]
 
-    def _look_at(self, going: Sequence[Course]) -> None:
+    def _look_at(self, going: Sequence[Runner]) -> None:
         self.charge(going)
-        if min(course.run.generation for course in going) >= FEWEST_GENERATIONS:
+        if min(runner.run.generation for runner in going) >= FEWEST_GENERATIONS:
             self.clock.overtime = 0.0
         if fetches := len(going) == 1 or time.monotonic() >= self._fetched + _FETCHING_SECONDS:
             self._fetched = time.monotonic()
-        for course in going:
-            if fetches or course.is_watched:
-                course.run.fetch_best()
-            course.history.note(course.seconds, course.is_midway)
+        for runner in going:
+            if fetches or runner.is_watched:
+                runner.run.fetch_best()
+            runner.history.note(runner.seconds, runner.is_midway)
 
     @property
     def _is_short(self) -> bool:
@@ -113,25 +113,25 @@ class SearchLoop:
         fitting = int(seconds / self._pass_seconds) if self._is_short else 1
         return max(1, min(fitting, _GROWTH * self._passes, MARKS - 1))
 
-    def advance(self, going: Sequence[Course], passes: int) -> None:
+    def advance(self, going: Sequence[Runner], passes: int) -> None:
         """One burst. It ends with the runs' states on the host, or raises Stopped."""
         expected = self._pass_seconds if passes > 1 else 0.0
-        tapes = {course: course.go_on(expected) for course in going}
-        self._join({course: tape for course, tape in tapes.items() if tape})
+        tapes = {runner: runner.go_on(expected) for runner in going}
+        self._join({runner: tape for runner, tape in tapes.items() if tape})
         self.board.write()
         compiled, began = self._backend.compile_seconds, time.perf_counter()
         if self._playback:
             passes = self._play(self._playback, going, passes)
-        for course in going:
-            if not tapes[course]:
-                course.perform(passes)
+        for runner in going:
+            if not tapes[runner]:
+                runner.perform(passes)
         self.board.read()
         seconds = time.perf_counter() - began - (self._backend.compile_seconds - compiled)
         self._passes, self._pass_seconds = passes, max(seconds / passes, 1e-6)
 
-    def _play(self, playback: Playback, going: Sequence[Course], passes: int) -> int:
+    def _play(self, playback: Playback, going: Sequence[Runner], passes: int) -> int:
         """Returns how many passes it made."""
-        states = [course.run.state for course in going]
+        states = [runner.run.state for runner in going]
         if not any(state.looping for state in states):
             passes = min(passes, max(1, *(state.pause_at - state.generation for state in states)))
         for done in range(1, passes + 1):
@@ -143,11 +143,11 @@ class SearchLoop:
                 return done
         return passes
 
-    def _join(self, tapes: dict[Course, list[Call]]) -> None:
+    def _join(self, tapes: dict[Runner, list[Call]]) -> None:
         """Runs that have ended stay in the playback for a while, with their gates shut."""
         played = self._played
-        is_same = all(played.get(course) is tape for course, tape in tapes.items())
-        is_shut = all(course in tapes or course.run.state.paused for course in played)
+        is_same = all(played.get(runner) is tape for runner, tape in tapes.items())
+        is_shut = all(runner in tapes or runner.run.state.paused for runner in played)
         if not (is_same and is_shut and len(tapes) >= _FEWEST_STILL_GOING * len(played)):
             self._played = tapes
             self._playback = Playback(self._backend, self.clock, tapes.values()) if tapes else None

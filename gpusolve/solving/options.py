@@ -13,10 +13,10 @@ from typing import Any
 import msgspec
 
 from gpusolve.algorithms import ALGORITHMS, PRESETS
-from gpusolve.algorithms.base import WIDE, Algorithm, Parameters, Setting
+from gpusolve.algorithms.base import Algorithm, Parameters, Setting
 from gpusolve.algorithms.own.method import method_of
 from gpusolve.algorithms.own.source import Function, OwnAlgorithm, own_algorithm
-from gpusolve.backends import BACKEND_NAMES, Backend, core_count, gpu_count
+from gpusolve.backends import BACKEND_NAMES, Backend
 from gpusolve.formats.rows import Row
 from gpusolve.model.arguments import as_whole
 from gpusolve.model.errors import InputError, suggestion
@@ -215,13 +215,8 @@ class Options:
     def _idle(self) -> dict[str, str]:
         method, resumed = self.method, self._resumed
         population = self.population or resumed.get("population") or method.published_population
-        setting = Setting(
-            improves=self._improves,
-            is_narrow=population < WIDE if population else _is_narrow_by_default(self),
-            population=population,
-        )
         parameters = self._given_parameters()
-        idle = method.idle(parameters, setting)
+        idle = method.idle(parameters, Setting(self._improves, population))
         known = parameters.__struct_fields__
         return {name: reason for names, reason in idle for name in names if name in known}
 
@@ -263,17 +258,6 @@ class Options:
         if given or self.parameters:
             name = given[0] if given else "parameters"
             raise InputError(f"{name} does not apply to the algorithm exact; leave it out")
-
-
-def _is_narrow_by_default(options: Options) -> bool:
-    """A default population has a row for each thread, or fills a GPU."""
-    backend, threads = options.backend, options.threads
-    if isinstance(backend, Backend):
-        threads, backend = backend.threads, backend.name
-    if backend in ("numpy", "emulated"):
-        return True
-    on_gpu = backend == "cuda" or (backend == "auto" and gpu_count() > 0)
-    return not on_gpu and (threads or core_count()) < WIDE
 
 
 def _order_fields(instance: Instance) -> Iterator[str]:

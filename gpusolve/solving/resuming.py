@@ -10,9 +10,9 @@ import msgspec
 from gpusolve.model.errors import InputError
 from gpusolve.model.plan import Route
 from gpusolve.solving.checkpoint import Checkpoint, CheckpointWriter
-from gpusolve.solving.course import Course
 from gpusolve.solving.fingerprints import fingerprint
 from gpusolve.solving.options import Options
+from gpusolve.solving.runner import Runner
 from gpusolve.solving.task import Task
 from gpusolve.system.files import PathLike
 
@@ -32,57 +32,57 @@ class Resuming:
             saved.require_rules(task.searched.rule_marks, path)
             saved.require_instance(task.searched, self._instance_id, path)
 
-    def take_up(self, course: Course) -> None:
+    def take_up(self, runner: Runner) -> None:
         if self.saved:
-            self.saved.require_same(self._identity(course), self._path)
+            self.saved.require_same(self._identity(runner), self._path)
             try:
-                _restore(course, self.saved)
+                _restore(runner, self.saved)
             except (KeyError, TypeError, ValueError, OverflowError):
                 raise InputError(
                     f"{self._path}: the checkpoint is damaged; delete it or name another file"
                 ) from None
-        if not course.stopping.cooling.is_timed:
-            course.run.clock.patience = _SECONDS_TO_END_A_GENERATION
+        if not runner.stopping.cooling.is_timed:
+            runner.run.clock.patience = _SECONDS_TO_END_A_GENERATION
 
-    def save_if_due(self, course: Course) -> None:
-        if time.monotonic() - self._last_saved >= self._interval and not course.run.state.looping:
-            self.save(course)
+    def save_if_due(self, runner: Runner) -> None:
+        if time.monotonic() - self._last_saved >= self._interval and not runner.run.state.looping:
+            self.save(runner)
 
-    def save(self, course: Course) -> None:
+    def save(self, runner: Runner) -> None:
         """Half a generation cannot be continued exactly, so then the last checkpoint stands,
         unless the clock has had its say in the run anyway."""
-        if course.is_midway and not (course.stopping.cooling.is_timed and course.run.generation):
+        if runner.is_midway and not (runner.stopping.cooling.is_timed and runner.run.generation):
             return
-        download = course.run.backend.download
-        arrays = {name: download(array) for name, array in _arrays(course).items()}
-        checkpoint = Checkpoint(self._identity(course), _progress(course), arrays)
+        download = runner.run.backend.download
+        arrays = {name: download(array) for name, array in _arrays(runner).items()}
+        checkpoint = Checkpoint(self._identity(runner), _progress(runner), arrays)
         self._writer.save(checkpoint, self._path)
         self._last_saved = time.monotonic()
 
-    def _identity(self, course: Course) -> dict[str, Any]:
-        layout, options = course.run.problem.layout, course.options
+    def _identity(self, runner: Runner) -> dict[str, Any]:
+        layout, options = runner.run.problem.layout, runner.options
         return {
             "instance": self._instance_id,
             **({"rules": layout.instance.rule_marks} if layout.instance.rules else {}),
-            **course.task.identity,
+            **runner.task.identity,
             "algorithm": options.method.name,
             "preset": options.preset,
             "seed": int(options.seed),
-            **msgspec.structs.asdict(course.sizes),
+            **msgspec.structs.asdict(runner.sizes),
             "parameters": self._parameters,
             "slots": layout.fleet.counts.tolist(),
             "layout": hashlib.sha256(layout.order.astype("<i8").tobytes()).hexdigest(),
         }
 
 
-def _arrays(course: Course) -> dict[str, Any]:
-    run = course.run
+def _arrays(runner: Runner) -> dict[str, Any]:
+    run = runner.run
     own = {"champion": run.champion, "champion_score": run.champion_score, "tally": run.tally}
-    return own | course.algorithm.arrays()
+    return own | runner.algorithm.arrays()
 
 
-def _progress(course: Course) -> dict[str, Any]:
-    run, cooling, to_beat = course.run, course.stopping.cooling, course.task.to_beat
+def _progress(runner: Runner) -> dict[str, Any]:
+    run, cooling, to_beat = runner.run, runner.stopping.cooling, runner.task.to_beat
     return {
         "generation": run.state.generation,
         "evaluations": run.state.evaluations,
@@ -92,18 +92,18 @@ def _progress(course: Course) -> dict[str, Any]:
         "began": cooling.began,
         "timed": cooling.is_timed,
         "warm": run.warm,
-        "history": course.history.points,
-        "history_steps": course.history.steps,
-        "numbers": course.algorithm.numbers(),
-        **({"lean": course.lean.state()} if course.lean else {}),
+        "history": runner.history.points,
+        "history_steps": runner.history.steps,
+        "numbers": runner.algorithm.numbers(),
+        **({"lean": runner.lean.state()} if runner.lean else {}),
         "to_beat": msgspec.to_builtins(to_beat.routes if to_beat else ()),
     }
 
 
-def _restore(course: Course, saved: Checkpoint) -> None:
-    run, progress, cooling = course.run, saved.progress, course.stopping.cooling
+def _restore(runner: Runner, saved: Checkpoint) -> None:
+    run, progress, cooling = runner.run, saved.progress, runner.stopping.cooling
     run.steering.publish()
-    for name, array in _arrays(course).items():
+    for name, array in _arrays(runner).items():
         if name not in saved.unsaved:
             values = saved.arrays[name]
             if (values.shape, values.dtype) != (array.shape, array.dtype):
@@ -119,13 +119,13 @@ def _restore(course: Course, saved: Checkpoint) -> None:
         state.evaluations = int(progress["evaluations"])
         # Earlier releases did not count steps.
         state.steps = int(progress.get("steps", state.usual_steps * state.generation))
-        course.algorithm.restore(progress["numbers"])
-        if course.lean and "lean" in progress:
-            course.lean.restore(progress["lean"])
-    history = course.history
+        runner.algorithm.restore(progress["numbers"])
+        if runner.lean and "lean" in progress:
+            runner.lean.restore(progress["lean"])
+    history = runner.history
     history.points = list(progress["history"])
     usual = [state.usual_steps * generation for _, generation, _ in history.points]
     history.steps = list(map(int, progress.get("history_steps", usual)))
     history.skip_to_now()
-    course.task.remember(msgspec.convert(progress.get("to_beat", ()), tuple[Route, ...]))
-    course.has_started = True
+    runner.task.remember(msgspec.convert(progress.get("to_beat", ()), tuple[Route, ...]))
+    runner.has_started = True

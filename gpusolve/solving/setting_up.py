@@ -11,10 +11,10 @@ from gpusolve.search.clock import Clock
 from gpusolve.search.engine import Engine
 from gpusolve.search.run import Run
 from gpusolve.solving.checkpoint import Checkpoint
-from gpusolve.solving.course import Course
 from gpusolve.solving.lean_search import can_shed
 from gpusolve.solving.loop import SearchLoop
 from gpusolve.solving.options import Options
+from gpusolve.solving.runner import Runner
 from gpusolve.solving.sizing import choose_sizes
 from gpusolve.solving.task import Task
 
@@ -37,9 +37,9 @@ class SettingUp:
     @property
     def is_full(self) -> bool:
         most = min(_SHARE_OF_MEMORY * self._free, _MOST_BYTES)
-        return len(self.loop.courses) == self._runs or self._used > most
+        return len(self.loop.runners) == self._runs or self._used > most
 
-    def add(self, task: Task, options: Options, saved: Checkpoint | None = None) -> Course:
+    def add(self, task: Task, options: Options, saved: Checkpoint | None = None) -> Runner:
         """A checkpoint's sizes come before a backend's defaults, so that it can change backends."""
         earlier: dict[str, Any] = saved.identity if saved else {}
         engine = self._engine(task, options, earlier.get("slots", ()) if saved else None).sibling()
@@ -47,7 +47,7 @@ class SettingUp:
         population = options.population or earlier.get("population")
         steps = earlier.get("improve_steps") if steps is None else steps
         start = None if saved else task.start_keys(engine)
-        place = loop.board, len(loop.courses)
+        place = loop.board, len(loop.runners)
         new_run = partial(Run, engine, self._clock, int(options.seed), start, *place)
         key = (
             id(engine.problem),
@@ -66,12 +66,12 @@ class SettingUp:
         sizes, run.allowance = self._sizes[key]
         if saved:
             parameters = options.method.resuming(parameters, saved.arrays)
-        course = Course(task, options, run, sizes, parameters)
+        runner = Runner(task, options, run, sizes, parameters)
         self._backend.finish_loading()
-        self._used += course.nbytes
+        self._used += runner.nbytes
         self.finishing_seconds += _FINISHING_SECONDS_PER_VISIT * run.problem.layout.visits
-        loop.add(course)
-        return course
+        loop.add(runner)
+        return runner
 
     def _engine(self, task: Task, options: Options, slots: list[int] | None) -> Engine:
         """Runs on one instance share its tables. The problem keeps the instance, and so its id."""

@@ -19,7 +19,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
 from gpusolve.model.quantities import Real, Whole
 from gpusolve.search.clock import Clock
-from gpusolve.solving.batch import Batch, Request
+from gpusolve.solving.batch import Request, RunBatch
 from gpusolve.solving.checkpoint import instance_to_resume
 from gpusolve.solving.first_use import open_tested
 from gpusolve.solving.options import DEFAULT_TIME_LIMIT, Options, Progress
@@ -142,7 +142,7 @@ def _search(requests: Sequence[Request], began: float, seconds: float | None) ->
     began += time.monotonic() - opening - (opened.compile_seconds - compiled)
     where = {"backend": opened.name, "device": opened.description, "threads": opened.threads}
     clock = Clock(opened, began, compiled, seconds)
-    Batch(requests, opened, clock, lambda each: _settings(each.options, seconds) | where).solve()
+    RunBatch(requests, opened, clock, lambda each: _settings(each.options, seconds) | where).solve()
 
 
 def _settings(options: Options, seconds: float | None) -> dict[str, Any]:
@@ -184,11 +184,16 @@ def _prove_each(requests: Sequence[Request], began: float, seconds: float | None
         with request.within():
             if (key := id(request.instance)) not in proofs:
                 share = left / (len(instances) - len(proofs))
-                proof = _prove(request.instance, request.options, began, share)
+                try:
+                    proof = _prove(request.instance, request.options, began, share)
+                except (Interrupted, BackendError) as stopped:
+                    request.plan = stopped.plan
+                    raise
                 proofs[key] = with_reasons(request.instance, proof)
                 began, left = time.monotonic(), left - proofs[key].run["seconds"]
             settings = _settings(request.options, seconds)
-            request.plan = _with_run(proofs[key], settings | proofs[key].run)
+            run = settings | proofs[key].run | {"seed": settings["seed"]}
+            request.plan = _with_run(proofs[key], run)
             request.deliver(request.plan)
 
 

@@ -23,7 +23,7 @@ HOT i32 list_rows(i32* chosen, i32 population, RowAt row_at) {
 // Each row has this chance, out of 2^32. Where it `evaluates` them, they are counted.
 KERNEL draw_rows(i32 row, i64* words, i32* chosen, i64* gains, i32 population, i64 chance,
                  i32 evaluates, u64 seed) {
-  State& state = state_in(words);
+  RunState& state = state_in(words);
   FOR_LANES(nth, population) gains[nth] = 0;
   i32 count = list_rows(chosen, population,
                         [=](i32 nth) { return Random{seed}.at(nth) < chance ? nth : NO_ROW; });
@@ -31,13 +31,13 @@ KERNEL draw_rows(i32 row, i64* words, i32* chosen, i64* gains, i32 population, i
 }
 
 KERNEL enter_loop(i32 row, i64* words) {
-  State& state = state_in(words);
+  RunState& state = state_in(words);
   if (leader()) state.looping = true;
 }
 
 // Keeps the rows that have gained. The generation goes on once there are none.
 KERNEL keep_gaining(i32 row, i64* words, i32* chosen, i64* gains, i32 population) {
-  State& state = state_in(words);
+  RunState& state = state_in(words);
   i32 count =
       list_rows(chosen, population, [=](i32 nth) { return gains[nth] ? chosen[nth] : NO_ROW; });
   FOR_LANES(nth, population) gains[nth] = 0;

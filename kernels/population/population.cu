@@ -58,7 +58,7 @@ KERNEL copy_rows(i32 row, u32* keys, const u32* sources, i32 dimension) {
 // to the run's state.
 KERNEL keep_best(i32 row, const u32* keys, const i64* scores, u32* champion, i64* champion_score,
                  i32 population, i32 dimension, i64* words, i64 evaluations, i64 steps) {
-  State& state = state_in(words);
+  RunState& state = state_in(words);
   if (leader()) state.evaluations += evaluations, state.steps += steps;
   Score best = load_score(champion_score, 0);
   i32 winner = NO_INDEX;

@@ -17,15 +17,15 @@ struct Heat {
   i64 may_press, ticks;
 };
 
-struct Schedule {
+struct Recurrence {
   i64 interval, times, passed, due;
 };
 
-struct Stagnation {
+struct Plateau {
   i64 violation, cost, generations;
 };
 
-enum Source { TEMPERATURE, COOLED, GENERATION, DUE };
+enum DialSource { TEMPERATURE, COOLED, GENERATION, DUE };
 
 struct Dial {
   i64 source;
@@ -33,11 +33,11 @@ struct Dial {
   i64 value;
 };
 
-struct Mark {
+struct Milestone {
   i64 cost, steps;
 };
 
-struct State {
+struct RunState {
   i64 active, looping, paused, alarm;
   i64 generation, evaluations, steps;
   i64 pause_at, generations, most_steps, usual_steps;
@@ -47,18 +47,18 @@ struct State {
   i64 tally[10];
   Price prices[2];
   Heat heat;
-  Schedule schedule;
-  Stagnation stagnation;
+  Recurrence schedule;
+  Plateau stagnation;
   u64 seeds[SEEDS];
   Dial dials[DIALS];
-  Mark marks[MARKS];
+  Milestone marks[MARKS];
 
   HOT bool found_feasible() const { return champion.violation == 0; }
   HOT void call_host() { paused = alarm = true; }
 };
 
 // The warp calls this. Every lane has then read its arguments, which may lie in the state.
-HOT State& state_in(i64* words) {
+HOT RunState& state_in(i64* words) {
   sync();
-  return *(State*)words;
+  return *(RunState*)words;
 }

@@ -20,7 +20,7 @@ HOT f64 falling(f64 first, f64 last, f64 fraction) {
 
 // By default it starts as hot as the run has steps to cool down from. Under pressure there is no
 // cooling until a plan is feasible.
-HOT i64 temperature(const State& state) {
+HOT i64 temperature(const RunState& state) {
   const Heat& heat = state.heat;
   f64 first = heat.first;
   if (first == 0) {
@@ -34,12 +34,12 @@ HOT i64 temperature(const State& state) {
   return i64(least(share * heat.unit, HOTTEST));
 }
 
-HOT f64 cooled_share(const State& state) {
+HOT f64 cooled_share(const RunState& state) {
   return (state.fraction - state.since) / greatest(1 - state.since, 1e-9);
 }
 
 // The warp calls this: all that follows from the generation, the fraction and the prices.
-HOT void derive(State& state) {
+HOT void derive(RunState& state) {
   if (leader()) {
     state.cooled = cooled_share(state);
     if (state.heat.unit) state.heat.ticks = temperature(state);
@@ -61,21 +61,27 @@ HOT void derive(State& state) {
 // After the host has changed the state.
 KERNEL set_dials(i32 row, i64* words) { derive(state_in(words)); }
 
-// Of the run that will be done after the generation that has just been counted. A budget of steps
-// counts as the generations that it will take at the pace so far.
-HOT f64 fraction_of(const State& state) {
+// That a budget of steps will take, at the pace so far.
+HOT f64 generations_for(const RunState& state) {
+  i64 done = state.generation - 1, steps = done ? state.steps : state.usual_steps;
+  f64 needed = f64(state.most_steps) * greatest<i64>(done, 1) / greatest<i64>(steps, 1);
+  i64 whole = i64(least(needed, HIGHEST_DIAL));
+  return whole + (whole < needed);
+}
+
+// Of the run that will be done after the generation that has just been counted.
+HOT f64 fraction_of(const RunState& state) {
   f64 now = state.generation, fraction = state.elapsed;
-  f64 steps = now > 1 ? state.steps / (now - 1) : state.usual_steps;
   if (state.generations) fraction = greatest(fraction, now / state.generations);
-  if (state.most_steps) fraction = greatest(fraction, now * steps / state.most_steps);
+  if (state.most_steps) fraction = greatest(fraction, now / generations_for(state));
   return least(fraction, 1.0);
 }
 
 // Opens the gate of a run that neither waits for the host nor is still in a loop.
 KERNEL begin_generation(i32 row, i64* words) {
-  State& state = state_in(words);
+  RunState& state = state_in(words);
   bool begins = !state.paused && !state.looping;
-  Schedule& schedule = state.schedule;
+  Recurrence& schedule = state.schedule;
   if (leader()) state.active = begins, schedule.due = false;
   if (!begins) return;
   if (leader()) {
@@ -91,7 +97,7 @@ KERNEL begin_generation(i32 row, i64* words) {
 
 // Leaves a mark for the history, and pauses a run whose budget is spent.
 KERNEL end_generation(i32 row, i64* words) {
-  State& state = state_in(words);
+  RunState& state = state_in(words);
   if (!leader()) return;
   i64 cost = state.found_feasible() ? state.champion.cost : NEVER;
   state.marks[state.generation % MARKS] = {cost, state.steps};
@@ -103,7 +109,7 @@ KERNEL end_generation(i32 row, i64* words) {
 // edge. Of `tries`, the feasible ones are counted in a word for each chain, `stride` apart, which
 // it clears.
 KERNEL adapt_price(i32 row, i64* words, i32 which, i64* counts, i32 chains, i32 stride, i64 tries) {
-  State& state = state_in(words);
+  RunState& state = state_in(words);
   i64 feasible = 0;
   FOR_LANES(nth, chains) feasible += counts[(i64)nth * stride], counts[(i64)nth * stride] = 0;
   f64 share = f64(warp_sum(feasible)) / tries;
@@ -128,9 +134,9 @@ KERNEL adapt_price(i32 row, i64* words, i32 which, i64* counts, i32 chains, i32 
 // Counts the generations since `score` last fell, and calls the host once patience is at an end.
 KERNEL note_stagnation(i32 row, i64* words, const i64* score, i64 patience,
                        i64 patience_if_infeasible) {
-  State& state = state_in(words);
+  RunState& state = state_in(words);
   if (!leader()) return;
-  Stagnation& seen = state.stagnation;
+  Plateau& seen = state.stagnation;
   Score now = load_score(score, 0);
   seen.generations += 1;
   if (now.violation != seen.violation ? now.violation < seen.violation : now.cost < seen.cost)
@@ -140,6 +146,6 @@ KERNEL note_stagnation(i32 row, i64* words, const i64* score, i64 patience,
 }
 
 KERNEL call_host_from(i32 row, i64* words, const i64* value, i64 limit) {
-  State& state = state_in(words);
+  RunState& state = state_in(words);
   if (leader() && *value >= limit) state.call_host();
 }

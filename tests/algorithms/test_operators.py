@@ -36,6 +36,7 @@ from gpusolve.problem.problem import Problem
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.tally import TALLY_SIZE
 from gpusolve.search import programs
+from gpusolve.search.annealing import OF_OWN_MOVES, PenaltyWeight
 from gpusolve.search.clock import Clock
 from gpusolve.search.engine import Engine
 from gpusolve.search.run import Run
@@ -281,6 +282,10 @@ def test_a_strict_selection_keeps_the_parent_on_a_tie(backend, strict, kept):
     assert backend.download(keys).ravel().tolist() == kept
 
 
+def any_price(world):
+    return PenaltyWeight(world.run, OF_OWN_MOVES, 1)
+
+
 def test_a_worse_move_is_accepted_with_the_metropolis_chance_and_then_cools_the_chain():
     """From abc, at 6, the swaps give bac and acb at 8 and 6, and cba at 6."""
     world, rows = Map(line(a=1, b=2, c=3), vehicles=1), 900
@@ -288,7 +293,7 @@ def test_a_worse_move_is_accepted_with_the_metropolis_chance_and_then_cools_the_
     keys, scores = world.keys("abc", rows), np.zeros((rows, 3), np.int64)
     runner = Chains(world.run, rows, SWAP_WITHIN, 2)
     runner.reset(2 * scale)
-    runner.advance(keys, scores, 1, 0, cooling=0.9)
+    runner.advance(keys, scores, 1, any_price(world), cooling=0.9)
     worse = np.array([world.spell(row) == "bac" for row in keys])
     # Two of the nine pairs of visit and rank swap a and b.
     assert worse.mean() == pytest.approx(2 / 9 * math.exp(-2 / 2), abs=0.02)
@@ -298,14 +303,16 @@ def test_a_worse_move_is_accepted_with_the_metropolis_chance_and_then_cools_the_
 def test_a_chain_stops_at_its_last_rejection():
     world = Map(line(a=1, b=2, c=3), vehicles=1)
     runner = Chains(world.run, 1, SWAP_WITHIN, 2)
-    runner.advance(world.keys("abc"), np.zeros((1, 3), np.int64), 100, 0, most_rejections=7)
+    runner.advance(
+        world.keys("abc"), np.zeros((1, 3), np.int64), 100, any_price(world), most_rejections=7
+    )
     assert runner.total(REJECTIONS) == 7
 
 
 def test_the_first_mutation_puts_a_sites_nearest_neighbour_after_it():
     world = Map(line(a=1, b=10, c=2, d=12))
     keys = world.keys("ab cd", rows=30)
-    mutations.pull_nearest(slice(30), world.p, keys, np.arange(30), 1)
+    mutations.pull_nearest(slice(0, 30), world.p, keys, np.arange(30), 1)
     assert set(map(world.spell, keys)) == {"acb d", "abd c", "b cad", "a cdb"}
 
 
@@ -313,7 +320,9 @@ def test_the_second_mutation_moves_the_outlier_to_the_route_with_the_nearest_cen
     """The centres are 8, 21.5 and -10.5, and b is 13 from its own."""
     world = Map(line(a=1, b=21, c=2, d=20, e=23, f=-10, g=-11), vehicles=3)
     keys = world.keys("abc fg de")
-    mutations.move_outlier(slice(1), world.p, keys, np.arange(1), grid_points(world.problem.layout))
+    mutations.move_outlier(
+        slice(0, 1), world.p, keys, np.arange(1), grid_points(world.problem.layout)
+    )
     assert world.spell(keys[0]) == "ac fg dbe"
 
 

@@ -5,7 +5,6 @@ from known_cases import with_every_feature
 from test_method_parity import state
 
 from gpusolve import solve
-from gpusolve.algorithms.base import WIDE
 from gpusolve.algorithms.sizes import default_tribes
 from gpusolve.backends import open_backend
 from gpusolve.backends.compiler import find_compiler
@@ -15,6 +14,7 @@ from gpusolve.instances import generate
 from gpusolve.model.instance import replace
 from gpusolve.problem import layout, problem
 from gpusolve.search import clock
+from gpusolve.search.allowance import Allowance
 
 METHODS = ["ga", "pso", "de"]
 KERNELS = {
@@ -30,8 +30,8 @@ OPERATORS = {
 
 
 def run(instance, algorithm, backend="cpu", **options):
-    # Three rows more than WIDE leave tribes of unequal size.
-    sizes = {"generations": 3, "population": WIDE + 3, "improve_steps": 2}
+    # These rows leave tribes of unequal size.
+    sizes = {"generations": 3, "population": 35, "improve_steps": 2}
     return solve(instance, algorithm=algorithm, backend=backend, **sizes | options)
 
 
@@ -137,9 +137,12 @@ def test_neither_cut_launches_nor_resuming_change_a_run(algorithm, family, monke
     assert go("cut") == whole
 
 
-@pytest.mark.parametrize("algorithm", METHODS)
-def test_the_plan_reports_each_operators_gains(algorithm):
-    plan = run(generate("cvrp", 100, 1), algorithm, generations=60, improve_steps=10)
+@pytest.mark.parametrize(
+    ("algorithm", "rows"), [*((method, 35) for method in METHODS), ("pso", 4), ("de", 4)]
+)
+def test_the_plan_reports_each_operators_gains(algorithm, rows):
+    sizes = {"generations": 60, "population": rows, "improve_steps": 10}
+    plan = run(generate("cvrp", 100, 1), algorithm, **sizes)
     counts = plan.run["operators"]
     assert set(counts) == OPERATORS[algorithm]
     assert all(0 < count["gained"] < count["tried"] for count in counts.values())
@@ -156,6 +159,14 @@ def test_the_usual_parameters_steer_the_moves(algorithm, nothing):
     assert not {"pull", "velocity", "difference"} & set(still.run["operators"])
 
 
+def test_steps_beyond_a_patch_go_to_a_chain(monkeypatch):
+    monkeypatch.setattr("gpusolve.algorithms.sizes._MOST_WIDE_STEPS", 3)
+    mirror = Mirror(open_backend("cpu", threads=1))
+    plan = run(generate("cvrp", 14, 1), "de", mirror, population=4, improve_steps=5)
+    assert set(mirror.compared) >= KERNELS["de"] | {"improve"}
+    assert plan.run["steps"] == 3 * 4 * 5
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("family", ["periodic", "location"])
 def test_width_pays_with_days_and_with_depots(family):
@@ -167,8 +178,9 @@ def test_width_pays_with_days_and_with_depots(family):
 
 def test_a_small_instance_spends_its_width_on_rivals():
     small, large = (problem.Problem(generate("cvrp", customers, 1)) for customers in (100, 8000))
-    assert default_tribes(small, 2048) == 256
-    assert default_tribes(large, 2048) == 1
+    card = Allowance("cuda", 2048, seconds=1)
+    assert default_tribes(small, card, 2048) == 256
+    assert default_tribes(large, card, 2048) == 1
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,10 @@ from gpu_model.launch import Launch
 from gpu_model.library import PtxError
 from gpu_model.module import Module
 from gpu_model.sampling import sample
+from gpusolve.backends import Program
+from gpusolve.backends.calls import Call
 from gpusolve.backends.nvrtc import Resources
+from gpusolve.backends.reference import NumpyBackend
 from gpusolve.backends.signatures import parse_signatures
 
 SIGNATURE = parse_signatures("KERNEL k(i32 row, u32* words)")["k"]
@@ -32,9 +35,9 @@ KERNEL = """
 
 def launch(body, words=None, rows=1, trial=False):
     words = np.zeros(32, np.uint32) if words is None else words
-    return Launch(
-        Module(KERNEL.replace("BODY", body), CARD), SIGNATURE, range(rows), [words], trial
-    )
+    call = Call(Program(sources=(), twins=()), SIGNATURE, range(rows), [words])
+    module = Module(KERNEL.replace("BODY", body), CARD)
+    return Launch(module, NumpyBackend(), [call], trial=trial)
 
 
 def counts(body, **settings):

@@ -168,11 +168,13 @@ def test_the_callback_sees_the_whole_call_and_can_end_it(monkeypatch):
 
 
 @pytest.mark.parametrize("presses", [1, 2])
-def test_ctrl_c_keeps_each_runs_best_plan(monkeypatch, presses):
+def test_ctrl_c_keeps_each_runs_best_plan(monkeypatch, request, presses):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's job ignores it.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     monkeypatch.setattr(batch, "MOST_RUNS", 2)
 
     def press(progress):
-        for _ in range(presses * (progress.fraction > 0.4 and progress.generation < 12)):
+        for _ in range(presses * (progress.fraction > 0.35)):
             signal.raise_signal(signal.SIGINT)
 
     with pytest.raises(Interrupted) as stopped:

@@ -109,10 +109,11 @@ def test_weighted_runs_find_a_trade_off(cli, tmp_path):
 
 
 def test_ctrl_c_keeps_the_front_so_far(cli, tmp_path, monkeypatch):
-    def interrupted(instance, **settings):
-        raise Interrupted(read_plan(BALANCE.with_suffix(".plan.json"), instance))
+    def interrupted(began, requests):
+        requests[0].plan = read_plan(BALANCE.with_suffix(".plan.json"), requests[0].instance)
+        raise Interrupted
 
-    monkeypatch.setattr("gpusolve.studies.pareto.weighted.solve", interrupted)
+    monkeypatch.setattr("gpusolve.studies.pareto.weighted.solve_requests", interrupted)
     assert cli("pareto", BALANCE, "--no-plot", "-o", tmp_path).exit_code == 130
     assert len(table_of(tmp_path)) == 1
 

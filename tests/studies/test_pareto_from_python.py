@@ -12,6 +12,7 @@ from gpusolve.model.errors import InputError, Interrupted
 from gpusolve.model.instance import Instance
 from gpusolve.model.parts import VehicleType
 from gpusolve.plan_files.files import read_plan
+from gpusolve.solving.solver import solve_requests
 from gpusolve.studies.pareto.front import Front
 from gpusolve.studies.pareto.tracing import pareto
 from gpusolve.studies.pareto.weighted import trace_by_weights
@@ -51,6 +52,20 @@ def test_runs_that_the_time_limit_leaves_out_are_reported(caplog):
     assert "room for 1 of the 5 runs" in caplog.text
 
 
+def test_the_runs_that_aim_at_several_gaps_share_launches(monkeypatch):
+    rounds = []
+
+    def counted(began, requests):
+        rounds.append(len(requests))
+        solve_requests(began, requests)
+
+    monkeypatch.setattr("gpusolve.studies.pareto.weighted.solve_requests", counted)
+    sizes = {"generations": 10, "population": 2, "improve_steps": 50, "backend": "cpu"}
+    front = pareto(load_case("balance"), runs=8, **sizes)
+    assert rounds[:3] == [1, 1, 1] and sum(rounds) == 8 and max(rounds) > 1
+    assert len(front.plans) > 2
+
+
 def test_an_infeasible_instance_gives_no_plan_and_the_reason(tmp_path):
     instance = Instance.from_arrays(distance=[[0, math.inf], [1, 0]])
     front = pareto(instance, terms=TERMS, output=tmp_path / "front")
@@ -60,10 +75,11 @@ def test_an_infeasible_instance_gives_no_plan_and_the_reason(tmp_path):
 
 
 def test_ctrl_c_writes_the_front_and_hands_over_a_plan(tmp_path, monkeypatch):
-    def interrupted(instance, **settings):
-        raise Interrupted(read_plan(CASES / "optima" / "balance.plan.json", instance))
+    def interrupted(began, requests):
+        requests[0].plan = read_plan(CASES / "optima" / "balance.plan.json", requests[0].instance)
+        raise Interrupted
 
-    monkeypatch.setattr("gpusolve.studies.pareto.weighted.solve", interrupted)
+    monkeypatch.setattr("gpusolve.studies.pareto.weighted.solve_requests", interrupted)
     with pytest.raises(Interrupted) as stopped:
         pareto(load_case("balance"), output=tmp_path, plot=False)
     assert stopped.value.plan.feasible

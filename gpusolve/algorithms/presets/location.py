@@ -98,7 +98,7 @@ class LocationAco(Published, Algorithm[LocationAcoParameters]):
 
     def _guide_by_champion(self) -> None:
         """Until the colony has a best plan of its own."""
-        self.run.copy(self.best[None], self.run.champion)
+        self.run.copy(self.best[None], self.run.champion[None])
 
     def attend(self) -> None:
         if self.stagnation.is_reached:

@@ -20,7 +20,7 @@ FEWEST_GENERATIONS = 20  # With fewer, a run may go into overtime.
 _FEW_STEPS_PER_VISIT = 100
 
 
-class Course:
+class Runner:
     def __init__(
         self, task: Task, options: Options, run: Run, sizes: Sizes, parameters: Parameters
     ) -> None:
