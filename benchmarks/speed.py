@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -18,6 +19,7 @@ import numpy as np
 
 import gpusolve
 from gpusolve.backends import open_backend
+from gpusolve.backends.cpu import CpuBackend
 from gpusolve.backends.emulated import EmulatedBackend
 from gpusolve.cli.console import say
 from gpusolve.instances import generate
@@ -137,6 +139,37 @@ def _pymoo_rate(evaluator: gpusolve.Evaluator) -> float:
         problem, brkga(n_elites=26, n_offsprings=89, n_mutants=13), ("n_gen", 60), seed=1
     )
     return float(result.algorithm.evaluator.n_eval / result.exec_time)
+
+
+class _TimedCpu(CpuBackend):
+    kernel_seconds = 0.0
+
+    def _run(self, *arguments: Any) -> None:
+        self.kernel_seconds += _seconds(partial(super()._run, *arguments))
+
+
+@main.command()
+@click.option("--runs", default=200, show_default=True)
+@click.option("--crowd", default=10_000, show_default=True, help="Runs for the peak of memory.")
+def many(runs: int, crowd: int) -> None:
+    """The host's time for a small run, outside its kernels: alone, and in `solve_many`."""
+    instance, backend = generate("cvrp", 30, 1), _TimedCpu(1)
+    options = {"generations": 200, "population": 8, "improve_steps": 1, "backend": backend}
+
+    def on_host(action: Callable[[], object]) -> float:
+        backend.kernel_seconds = 0.0
+        return 1000 * (_seconds(action) - backend.kernel_seconds) / runs
+
+    actions = (
+        lambda: [gpusolve.solve(instance, seed=seed, **options) for seed in range(runs)],
+        lambda: gpusolve.solve_many(instance, range(runs), **options),
+    )
+    alone, shared = np.median([list(map(on_host, actions)) for _ in range(3)], axis=0)
+    say(f"{alone:.1f} ms alone, {shared:.1f} ms among {runs}: {shared / alone:.2f}, against 0.2")
+    for count in (crowd // 10, crowd):
+        gpusolve.solve_many(instance, range(count), **options | {"generations": 2})
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        say(f"{count:,} runs: peak {peak:.0f} MB, with their plans")
 
 
 @main.command()

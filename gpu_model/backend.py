@@ -16,7 +16,7 @@ from gpu_model.module import GARBAGE, Module
 from gpusolve.backends import Array, Program
 from gpusolve.backends.calls import Call, Joint
 from gpusolve.backends.host import HostBackend
-from gpusolve.backends.launch import Runner
+from gpusolve.backends.launch import RowRunner
 from gpusolve.backends.memory import Shape
 from gpusolve.backends.signatures import Signature
 
@@ -44,7 +44,7 @@ class PtxBackend(HostBackend):
         module = self._module(replace(calls[0].program, joint=len(calls) > 1))
         return lambda rows: Launch(module, self, calls, rows).run_all()
 
-    def _prepare(self, program: Program) -> Runner:
+    def _prepare(self, program: Program) -> RowRunner:
         module = self._module(program)
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:

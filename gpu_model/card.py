@@ -20,7 +20,7 @@ from gpu_model.timeline import Timeline
 from gpusolve.backends import Array, Program
 from gpusolve.backends.calls import Call, Joint
 from gpusolve.backends.cpu import CpuBackend
-from gpusolve.backends.launch import Runner
+from gpusolve.backends.launch import RowRunner
 from gpusolve.backends.mirror import LAYOUT_KERNELS
 from gpusolve.backends.nvrtc import Resources
 from gpusolve.backends.signatures import ParameterKind, Signature
@@ -83,7 +83,7 @@ class ModelledCard(CpuBackend):
 
         return launch
 
-    def _prepare(self, program: Program) -> Runner:
+    def _prepare(self, program: Program) -> RowRunner:
         native = super()._prepare(program)
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:

@@ -10,7 +10,6 @@ from msgspec import Meta, Struct
 from gpusolve.algorithms.sizes import default_steps, fewest_rows
 from gpusolve.backends import Array, Scalar
 from gpusolve.problem.arithmetic import VIOLATION
-from gpusolve.problem.first_plan import first_plan_keys
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.tally import Tally
 from gpusolve.search.improver import Improver
@@ -153,7 +152,7 @@ class Algorithm(ABC, Generic[Own]):
         """Make and score the first population: random, unless it is going to be improved."""
         run, guide = self.run, None
         if self.improver:
-            guide = first_plan_keys(run.problem) if run.start is None else run.start
+            guide = run.engine.first_plan() if run.start is None else run.start
         run.initialise(self.keys, guide)
         self.score(self.keys, self.scores)
         if self.improver and run.backend.download(run.champion_score)[VIOLATION]:

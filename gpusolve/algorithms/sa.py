@@ -8,7 +8,6 @@ from gpusolve.algorithms.base import Algorithm, Idle, Parameters, Setting, Share
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.limits import Count, Neighbours
 from gpusolve.cpu_fallback.population.steering import falling
-from gpusolve.problem.first_plan import first_plan_keys
 from gpusolve.search import annealing
 from gpusolve.search.run import Run
 
@@ -54,7 +53,7 @@ class Annealing(Algorithm[SaParameters]):
 
     def start(self) -> None:
         run = self.run
-        run.initialise(self.keys, first_plan_keys(run.problem) if run.start is None else run.start)
+        run.initialise(self.keys, run.engine.first_plan() if run.start is None else run.start)
         run.evaluate(self.keys, self.scores)
 
     def step(self) -> None:

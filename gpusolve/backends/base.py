@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from gpusolve.backends.calls import Call, Joint, open_parts
-from gpusolve.backends.launch import Kernels, Runner
+from gpusolve.backends.launch import Kernels, RowRunner
 from gpusolve.backends.memory import Memory
 from gpusolve.backends.program import Program
 from gpusolve.backends.record import Field, Record
@@ -67,7 +67,7 @@ class Backend(Memory):
         return self.concurrent_rows
 
     @abstractmethod
-    def _prepare(self, program: Program) -> Runner: ...
+    def _prepare(self, program: Program) -> RowRunner: ...
 
     @contextmanager
     def one_time_work(self) -> Iterator[None]:

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from gpusolve.backends import machine
 from gpusolve.backends.base import Backend
-from gpusolve.backends.launch import Kernels, Runner
+from gpusolve.backends.launch import Kernels, RowRunner
 from gpusolve.backends.program import Program
 from gpusolve.backends.signatures import Signature
 
@@ -32,7 +32,7 @@ class CompilingBackend(Backend, Generic[Built]):
         self._start(program)
 
         @cache
-        def runner() -> Runner:
+        def runner() -> RowRunner:
             return self._prepare(program)
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:

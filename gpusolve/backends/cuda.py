@@ -16,7 +16,7 @@ from gpusolve.backends.calls import Call, Joint, table_of
 from gpusolve.backends.driver import import_cupy
 from gpusolve.backends.faults import explain_absence, status_of
 from gpusolve.backends.gpu import gpu_numbered
-from gpusolve.backends.launch import Runner
+from gpusolve.backends.launch import RowRunner
 from gpusolve.backends.memory import SCRATCH_SHARE, Array, Shape
 from gpusolve.backends.nvrtc import (
     OPTIONS,
@@ -153,7 +153,7 @@ class CudaBackend(CompilingBackend[dict[str, Any]]):
                 array = make(shape, dtype)
         return array
 
-    def _prepare(self, program: Program) -> Runner:
+    def _prepare(self, program: Program) -> RowRunner:
         launchers = {
             name: Launcher(self._gpu, name, function, self._wave(function))
             for name, function in self._built(program).items()

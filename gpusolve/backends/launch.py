@@ -13,7 +13,7 @@ from gpusolve.backends.record import Record, describe
 from gpusolve.backends.signatures import DTYPES, Parameter, ParameterKind, Signature
 
 # Runs some rows, at least one, with checked arguments. Scalars arrive as Python numbers.
-Runner: TypeAlias = Callable[[Signature, range, Sequence[Any]], None]
+RowRunner: TypeAlias = Callable[[Signature, range, Sequence[Any]], None]
 
 MAX_ROWS = 2**31 - 1
 _BOUNDS = {
@@ -27,7 +27,7 @@ class Kernels:
     """A program loaded on a backend."""
 
     def __init__(
-        self, backend: Memory, program: Program, run: Runner, wave: Callable[[str], int]
+        self, backend: Memory, program: Program, run: RowRunner, wave: Callable[[str], int]
     ) -> None:
         self.signatures, self.program = program.signatures, program
         self._checks = cache(partial(_checkers, backend, program))
@@ -36,7 +36,7 @@ class Kernels:
 
     def share(self, **arguments: object) -> Self:
         """Give these to every kernel that has a parameter of that name, where a launch does not."""
-        self._shared |= arguments
+        self._shared = self._shared | arguments  # A copy keeps its own.
         return self
 
     def wave(self, name: str) -> int:

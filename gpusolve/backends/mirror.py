@@ -21,7 +21,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpusolve.backends.base import Backend
 from gpusolve.backends.calls import Call, Joint, open_parts
-from gpusolve.backends.launch import Kernels, Runner
+from gpusolve.backends.launch import Kernels, RowRunner
 from gpusolve.backends.memory import Array, Shape
 from gpusolve.backends.program import Program
 from gpusolve.backends.record import Field, Record
@@ -133,7 +133,7 @@ class Mirror(Backend):
         with self.one_time_work():
             return self.reference.load_soon(replace(program, records=records))
 
-    def _prepare(self, program: Program) -> Runner:
+    def _prepare(self, program: Program) -> RowRunner:
         with self.one_time_work():
             kernels = self.subject.load_soon(program)
         reference = self._load_reference(program)

@@ -9,7 +9,7 @@ from typing import Any
 from gpusolve.backends.builds import CompilingBackend
 from gpusolve.backends.compiler import build_library, find_compiler
 from gpusolve.backends.host import HostBackend
-from gpusolve.backends.launch import Runner
+from gpusolve.backends.launch import RowRunner
 from gpusolve.backends.program import Program, read_sources
 from gpusolve.backends.signatures import ParameterKind, Signature
 
@@ -35,7 +35,7 @@ class NativeBackend(HostBackend, CompilingBackend[ctypes.CDLL]):
             self._entries[key] = address, _Packer(program.signatures[kernel])
         return self._entries[key]
 
-    def _prepare(self, program: Program) -> Runner:
+    def _prepare(self, program: Program) -> RowRunner:
         self._built(program)
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:

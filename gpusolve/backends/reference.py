@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpusolve.backends.host import HostBackend
-from gpusolve.backends.launch import Runner
+from gpusolve.backends.launch import RowRunner
 from gpusolve.backends.program import Program
 from gpusolve.backends.signatures import Parameter, ParameterKind, Signature
 
@@ -16,7 +16,7 @@ class NumpyBackend(HostBackend):
     name = "numpy"
     description = f"NumPy {np.__version__}"
 
-    def _prepare(self, program: Program) -> Runner:
+    def _prepare(self, program: Program) -> RowRunner:
         twins = {name: _find_twin(name, program.twins) for name in program.signatures}
 
         def run(signature: Signature, rows: range, arguments: Sequence[Any]) -> None:

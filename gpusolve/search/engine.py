@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from copy import copy
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from gpusolve.checking import check
 from gpusolve.model.plan import Plan
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.features.loading import Loading
+from gpusolve.problem.first_plan import first_plan_keys
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.translation import plan_of
 from gpusolve.search import programs
@@ -26,6 +27,8 @@ class Engine:
         self.dimension = problem.dimension
         self.record = programs.upload(problem, backend)
         self._programs: dict[Maker, Program] = {}
+        self._bare: dict[str, Kernels] = {}  # with nothing shared
+        self.first_plan = cache(partial(first_plan_keys, problem))
         self._scratch_sizes: dict[object, int] = {}
         self._loaded: list[Kernels] = []
         # Measured when first needed, so that its program compiles beside those loaded meanwhile.
@@ -55,7 +58,9 @@ class Engine:
             if program not in self._programs:
                 self._programs[program] = program(self.problem, self.record)
             program = self._programs[program]
-        kernels = self.backend.load_soon(program)
+        if program.key not in self._bare:
+            self._bare[program.key] = self.backend.load_soon(program)
+        kernels = copy(self._bare[program.key])
         self._loaded.append(kernels)
         return kernels.share(p=self.record, dimension=self.dimension, scratch=self._scratch)
 

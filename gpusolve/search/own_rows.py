@@ -9,7 +9,6 @@ import numpy as np
 from gpusolve.backends import Array
 from gpusolve.model.errors import InputError
 from gpusolve.problem.arithmetic import VIOLATION
-from gpusolve.problem.first_plan import first_plan_keys
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.state import HEAVIEST_WEIGHT
 from gpusolve.search.improver import Improver
@@ -27,7 +26,7 @@ def first_steps(problem: Problem) -> int:
 
 def first_rows(run: Run, improver: Improver, rows: int) -> tuple[Array, Array]:
     """Keys and scores of short walks from the starting plan, or else from a quickly built one."""
-    backend, guide = run.backend, first_plan_keys(run.problem) if run.start is None else run.start
+    backend, guide = run.backend, run.engine.first_plan() if run.start is None else run.start
     keys, steps = run.engine.new_keys(rows), first_steps(run.problem)
     run.initialise(keys, guide)
     if run.best_keys is None:  # so that there is a plan however soon time runs out

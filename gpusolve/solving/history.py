@@ -1,6 +1,6 @@
 """When a run's best plan got better."""
 
-from gpusolve.problem.arithmetic import COST, NEVER, scores_of
+from gpusolve.problem.arithmetic import COST, NEVER
 from gpusolve.problem.state import MARKS
 from gpusolve.search.run import Run
 from gpusolve.solving.task import Task
@@ -49,7 +49,7 @@ class History:
     def _add(self, seconds: float, generation: int, cost: int, steps: int) -> None:
         run, self._cost = self._run, cost
         assert run.best_keys is not None
-        objective = self._task.objective_of(run.problem, run.best_keys, scores_of([cost])[0])
+        objective = self._task.objective_of(run.problem, run.best_keys, cost)
         if objective is not None:
             self._append(seconds, generation, objective, steps)
 

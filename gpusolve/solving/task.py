@@ -12,7 +12,7 @@ from gpusolve.checking import check
 from gpusolve.model.errors import InputError, located
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan, Route
-from gpusolve.problem.arithmetic import COST, Ints
+from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.keys import decode, route_sizes
 from gpusolve.problem.pinning import move_costs
 from gpusolve.problem.problem import Problem
@@ -76,10 +76,10 @@ class Task:
         if routes and (earlier := if_feasible(self._priced, routes)):
             self.to_beat = better(earlier, self.to_beat)
 
-    def objective_of(self, problem: Problem, keys: Ints, score: Ints) -> float | None:
+    def objective_of(self, problem: Problem, keys: Ints, cost: int) -> float | None:
         """Of a feasible row, as the user counts it. None if the plan to beat is better."""
         p, scale = problem.tables, problem.units.cost.scale
-        found: float = int(score[COST]) / scale
+        found: float = cost / scale
         if self.to_beat and found > self.to_beat.objective:
             return None
         if self._surcharge:

@@ -47,7 +47,7 @@ def test_only_the_watched_generations_are_timed(warm_up):
         run_to_the_middle(
             generate("cvrp", 20), None, options, backend, backend.start, warm_up, watched
         )
-        return len([line for line in backend.stop() if line.rows])
+        return sum(line.rows for line in backend.stop())
 
     assert launches(4) == 4 * launches(1) > 0
 
