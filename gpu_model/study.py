@@ -54,12 +54,12 @@ def study(
     # Otherwise the search would cut its launches to suit the speed of this processor.
     with patch.object(clock, "LAUNCH_SECONDS", _NO_HURRY):
         start = None if options.preset else halfway_plan(instance)
-        course = run_to_the_middle(
+        runner = run_to_the_middle(
             instance, start, options, card, card.start, warm_up, watched, runs
         )
-    if course is None or card.timeline is None:
+    if runner is None or card.timeline is None:
         raise InputError("the search ended before the generations that were to be modelled")
-    rows, (arrays, scratch) = runs * course.sizes.population, course.algorithm.footprint()
-    memory = rows * arrays + min(rows, course.run.allowance.wave) * scratch
-    generation = GenerationTimes.of(course, watched, card.timeline.lines)
+    rows, (arrays, scratch) = runs * runner.sizes.population, runner.algorithm.footprint()
+    memory = rows * arrays + min(rows, runner.run.allowance.wave) * scratch
+    generation = GenerationTimes.of(runner, watched, card.timeline.lines)
     return Study(card.card, generation, card.launches, memory)

@@ -26,7 +26,7 @@ class DeParameters(Parameters, frozen=True, kw_only=True):
 class DifferentialEvolution(TrialMethod[DeParameters]):
     name = "de"
     parameters_type = DeParameters
-    least_population = fewest_by_default = 4
+    least_population = 4
     patch_ages = 1
     counted: ClassVar = {
         "crossover": Tally.GRAFTS,

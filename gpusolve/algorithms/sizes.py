@@ -79,7 +79,7 @@ def most_patch_steps(problem: Problem) -> int:
 
 def most_trial_steps(problem: Problem) -> int:
     """Rows that move by each other's patches must meet often, though each time they are decoded."""
-    return max(_TRIAL_STEPS, problem.layout.visits * 3 // 4)
+    return max(_TRIAL_STEPS, problem.layout.visits * 2 // 5)
 
 
 def _steps_of_a_chain(problem: Problem) -> int:

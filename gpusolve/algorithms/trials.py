@@ -91,6 +91,7 @@ class Trials:
 class TrialMethod(Algorithm[Own]):
     """It makes a trial for each row. With improvement, a trial moves by grafts and patches."""
 
+    fewest_by_default = 4
     patch_ages: ClassVar[int]  # generations for which a patch can be drawn
 
     def __init__(self, run: Run, sizes: Sizes, parameters: Own) -> None:

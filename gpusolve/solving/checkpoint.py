@@ -40,7 +40,7 @@ class Checkpoint:
     identity: dict[str, Any]
     progress: dict[str, Any]
     arrays: dict[str, Ints]
-    unsaved: tuple[str, ...] = ()  # arrays that its format lacked, which start empty
+    unsaved: tuple[str, ...] = ()  # arrays that it lacks, which start empty
 
     def save(self, path: PathLike) -> None:
         header = {"format": FORMAT, "identity": self.identity, "progress": self.progress}
@@ -68,7 +68,9 @@ class Checkpoint:
             if version <= FORMAT:
                 refuse_deep_nesting(header)
                 msgspec.convert(dict(header["identity"]).get("slots", []), list[int])
-                saved = cls(dict(header["identity"]), dict(header["progress"]), arrays)
+                # A narrow `pso` or `de` of the second release kept no pool of patches.
+                unsaved = () if "pool" in arrays else ("pool",)
+                saved = cls(dict(header["identity"]), dict(header["progress"]), arrays, unsaved)
                 return _from_format_1(saved) if version == 1 else _without_archive(saved)
         except (*_DAMAGE, zipfile.BadZipFile, zlib.error):
             raise InputError(f"{path}: {_why_unreadable(Path(path))}") from None
