@@ -35,12 +35,13 @@ class Settings:
 
     seconds: float
     threads: int
-    seed: int
-    backend: str
-    jobs: int
-    match: tuple[str, ...]
-    max_customers: int | None
-    output: Path | None
+    seed: int = 1
+    backend: str = "cpu"
+    jobs: int = 1
+    match: tuple[str, ...] = ()
+    max_customers: int | None = None
+    sample: int | None = None
+    output: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,7 @@ def benchmark(
         "--jobs": {"default": 1, "type": count, "help": "Runs at a time."},
         "--match": {"default": match, "multiple": True, "help": "Names to keep, such as 'R1*'."},
         "--max-customers": {"default": max_customers, "type": count, "help": "Skip larger ones."},
+        "--sample": {"type": count, "help": "Keep so many files, evenly spaced by size."},
         "--output": {"type": click.Path(path_type=Path), "help": "Save the rows as CSV."},
     }
 
@@ -138,7 +140,9 @@ def read_instances(paths: Iterable[Path], settings: Settings) -> list[tuple[Path
     ]
     if not found:
         raise click.UsageError("no instance passes --match and --max-customers")
-    return sorted(found, key=lambda pair: len(pair[1].customers))
+    found.sort(key=lambda pair: len(pair[1].customers))
+    kept = min(settings.sample or len(found), len(found))
+    return [found[(2 * nth + 1) * len(found) // (2 * kept)] for nth in range(kept)]
 
 
 def published(path: Path, table: str = "best_known.csv", column: str = "value") -> float | None:

@@ -135,7 +135,7 @@ def _count_feasible(
 
 def _run(study: Study, cases: Sequence[Case], seeds: int, machine: dict[str, Any]) -> None:
     def runs(instance: Instance, options: dict[str, Any]) -> list[Plan]:
-        plans = (gpusolve.solve(instance, seed=s + 1, **options, **machine) for s in range(seeds))
+        plans = gpusolve.solve_many(instance, range(1, seeds + 1), **options, **machine)
         return [plan for plan in plans if plan.feasible]
 
     outcomes = {

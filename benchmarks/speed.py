@@ -105,9 +105,9 @@ def _bytes_per_child(instance: Instance) -> int:
     backend = open_backend("cpu")
     options = Options(generations=2, population=2048, improve_steps=1)
     setting_up = SettingUp(backend, Clock(backend, time.monotonic(), 0, None), 1, None)
-    course = setting_up.add(Task(instance, options), options)
+    runner = setting_up.add(Task(instance, options), options)
     setting_up.loop.search(report=lambda: False, end=lambda _: None)
-    return sum(course.algorithm.footprint())
+    return sum(runner.algorithm.footprint())
 
 
 @main.command()
