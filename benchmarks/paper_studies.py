@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 import gpusolve
 from gpusolve.algorithms import PRESETS
 from gpusolve.algorithms.base import Sizes
-from gpusolve.algorithms.local_search import BestSwaps, descend
+from gpusolve.algorithms.local_search import BestSwaps, Lot
 from gpusolve.algorithms.presets.relief import ReliefPso, ReliefPsoParameters
 from gpusolve.backends import Array
 from gpusolve.instances import derive, generate
@@ -31,11 +29,13 @@ class OrderingPso(ReliefPso):
 
     def __init__(self, run: Run, sizes: Sizes, parameters: ReliefPsoParameters) -> None:
         super().__init__(run, sizes, parameters)
-        self._swaps = BestSwaps(run)
+        self._lot = Lot(run, self.population)
+        self._swaps = BestSwaps(run, self._lot)
 
     def score(self, keys: Array, scores: Array) -> None:
         super().score(keys, scores)
-        descend(self.run, [self._swaps], keys, scores, np.arange(len(keys), dtype=np.int32), 0)
+        self._lot.draw(1, 0)
+        self._lot.descend([self._swaps], keys, scores, 0)
 
 
 PRESETS["ordering-pso"] = OrderingPso

@@ -4,7 +4,15 @@ import math
 
 from gpusolve.problem.arithmetic import COST, HOTTEST, NEVER, VIOLATION, Ints
 from gpusolve.problem.randomness import Random
-from gpusolve.problem.state import HEAVIEST_WEIGHT, LEAP, MARKS, RISE, SEEDS, STEEP_RISE, RunState
+from gpusolve.problem.state import (
+    GENTLE_RISE,
+    HEAVIEST_WEIGHT,
+    LEAP,
+    MARKS,
+    SEEDS,
+    STEEP_RISE,
+    RunState,
+)
 
 _HIGHEST_DIAL = 2**56
 _SEEKING_HEAT, _EXPLORING_SHARE = 0.7, 0.1
@@ -103,13 +111,15 @@ def adapt_price(
     counted[:] = 0
     explores = found and state.cooled < price.explores_until
     if share >= (_EXPLORING_SHARE if explores else price.wanted_share):
-        price.value = max(price.value / (STEEP_RISE if explores and share == 1 else RISE), 1.0)
+        price.value = max(
+            price.value / (STEEP_RISE if explores and share == 1 else GENTLE_RISE), 1.0
+        )
     elif price.value >= HEAVIEST_WEIGHT:
         if not price.stuck:
             state.call_host()
         price.value, price.stuck = price.usual, True
     else:
-        rise = RISE if found and share else STEEP_RISE
+        rise = GENTLE_RISE if found and share else STEEP_RISE
         if not found and price.value < price.outbidding:
             rise = LEAP
         price.value = min(price.value * rise, HEAVIEST_WEIGHT)

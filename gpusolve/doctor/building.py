@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from gpusolve.backends import Backend, Program
 from gpusolve.backends.builds import CompilingBackend
-from gpusolve.backends.launch import Runner
+from gpusolve.backends.launch import RowRunner
 from gpusolve.backends.mirror import LAYOUT_KERNELS
 from gpusolve.backends.reference import NumpyBackend
 from gpusolve.backends.signatures import Signature
@@ -53,7 +53,7 @@ class _Lister(NumpyBackend):
     def __init__(self) -> None:
         self.programs: list[Program] = []
 
-    def _prepare(self, program: Program) -> Runner:
+    def _prepare(self, program: Program) -> RowRunner:
         self.programs.append(program)
         measure = super()._prepare(program)
 

@@ -10,7 +10,7 @@ from gpusolve.problem.tally import TALLY_SIZE
 
 SEEDS, DIALS, MARKS = 16, 16, 64
 HEAVIEST_WEIGHT = 2**37
-RISE, STEEP_RISE, LEAP = 1.1, 1.3, 4.0  # of a price, in one generation
+GENTLE_RISE, STEEP_RISE, LEAP = 1.1, 1.3, 4.0  # of a price, in one generation
 
 
 def _all(kind: Any, names: str) -> list[tuple[str, Any]]:

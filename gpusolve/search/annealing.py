@@ -11,7 +11,7 @@ from gpusolve.problem.arithmetic import BREACH, Ints
 from gpusolve.problem.dear_vehicles import has_dear_vehicles
 from gpusolve.problem.layout import Layout
 from gpusolve.problem.problem import Problem
-from gpusolve.problem.state import HEAVIEST_WEIGHT, LEAP, RISE, Price
+from gpusolve.problem.state import GENTLE_RISE, HEAVIEST_WEIGHT, LEAP, Price
 from gpusolve.search.run import Run
 
 OF_IMPROVEMENT, OF_OWN_MOVES = range(2)  # a run's prices
@@ -137,7 +137,7 @@ class HeldWeight(Struct):
         factor = _HELD_RISE
         if feasible_share:
             self.last_feasible = penalty.value
-            factor = _HELD_FALL if feasible_share > _HELD_SHARE else RISE
+            factor = _HELD_FALL if feasible_share > _HELD_SHARE else GENTLE_RISE
         penalty.value = min(max(penalty.value * factor, self.floor), HEAVIEST_WEIGHT)
 
     def fall_back(self, penalty: Price) -> None:

@@ -6,7 +6,7 @@
 
 constexpr f64 HOTTEST = 1ll << 52, HEAVIEST_WEIGHT = 1ll << 37, HIGHEST_DIAL = 1ll << 56;
 constexpr f64 SEEKING_HEAT = 0.7, EXPLORING_SHARE = 0.1;
-constexpr f64 RISE = 1.1, STEEP_RISE = 1.3, LEAP = 4.0;
+constexpr f64 GENTLE_RISE = 1.1, STEEP_RISE = 1.3, LEAP = 4.0;
 
 // From `first` to `last` geometrically, by the binary digits of the fraction.
 HOT f64 falling(f64 first, f64 last, f64 fraction) {
@@ -118,13 +118,13 @@ KERNEL adapt_price(i32 row, i64* words, i32 which, i64* counts, i32 chains, i32 
   // A search that explores is seldom feasible, and its price may fall steeply.
   bool found = state.found_feasible(), explores = found && state.cooled < price.explores_until;
   if (share >= (explores ? EXPLORING_SHARE : price.wanted_share)) {
-    price.value = greatest(price.value / (explores && share == 1 ? STEEP_RISE : RISE), 1.0);
+    price.value = greatest(price.value / (explores && share == 1 ? STEEP_RISE : GENTLE_RISE), 1.0);
   } else if (price.value >= HEAVIEST_WEIGHT) {
     // So high a price forbids every detour through worse plans.
     if (!price.stuck) state.call_host();
     price.value = price.usual, price.stuck = true;
   } else {
-    f64 rise = found && share ? RISE : STEEP_RISE;
+    f64 rise = found && share ? GENTLE_RISE : STEEP_RISE;
     // Breaking a rule may still cost less than leaving someone out.
     if (!found && price.value < price.outbidding) rise = LEAP;
     price.value = least(price.value * rise, HEAVIEST_WEIGHT);

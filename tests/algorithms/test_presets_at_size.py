@@ -4,6 +4,7 @@ import pytest
 
 from gpusolve import read, solve
 from gpusolve.algorithms import PRESETS
+from gpusolve.algorithms.base import Algorithm
 from gpusolve.algorithms.colony import Colony
 from gpusolve.instances import derive, generate
 from gpusolve.model.errors import InputError
@@ -55,10 +56,11 @@ def test_the_best_of_the_present_ants_is_reinforced_and_not_the_best_so_far(monk
     costs, reinforce = [], Colony.reinforce
 
     def note(colony, best, score, rate):
-        costs.append(int(score[0]))
+        costs.append(int(score[0, 0]))
         reinforce(colony, best, score, rate)
 
     monkeypatch.setattr(Colony, "reinforce", note)
+    monkeypatch.setattr(Algorithm, "is_recorded", False)
     solve(generate("location", 20, seed=1), preset="location-aco", generations=20, **ON_CPU)
     assert len(costs) == 20
     assert costs != sorted(costs, reverse=True)

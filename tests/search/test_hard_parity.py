@@ -23,7 +23,13 @@ def mirror(request):
 
 @pytest.fixture
 def stuck_at_once(monkeypatch):
-    monkeypatch.setattr(PenaltyWeight, "adapt", lambda self, *_: setattr(self, "got_stuck", True))
+    set_up = PenaltyWeight.__init__
+
+    def stuck(self, *arguments):
+        set_up(self, *arguments)
+        self.price.stuck = True
+
+    monkeypatch.setattr(PenaltyWeight, "__init__", stuck)
 
 
 def test_runs_are_moved(mirror):
