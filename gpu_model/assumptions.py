@@ -12,8 +12,8 @@ CONSTANT_LATENCY = 30
 REPLAY = 2  # For each further line, word of one bank, constant address or lane of an atomic.
 
 # The host, in seconds.
-# All of a generation's Python over its launches, as timed on an EPYC over the stand-in driver.
-LAUNCH_SECONDS = 75e-6
+# 21 us of Python for a played launch, timed on an EPYC over the stand-in, and 4 for a real driver.
+LAUNCH_SECONDS = 25e-6
 START_SECONDS = 3e-6  # The card's pause before each kernel.
 WAIT_SECONDS = 7e-6  # From the card's last work until a waiting host goes on.
 COPY_SECONDS = 15e-6

@@ -127,7 +127,7 @@ class Algorithm(ABC, Generic[Own]):
         cls, run: Run, population: int | None, steps: int | None, most_rows: int
     ) -> Sizes:
         """Fill in what the user left open, with at most `most_rows` individuals. A method that
-        needs more rows than another gives each fewer steps, so that generations compare."""
+        needs more rows than another gives each fewer steps."""
 
         problem, allowance = run.problem, run.allowance
 

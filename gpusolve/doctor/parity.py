@@ -15,10 +15,12 @@ from gpusolve.doctor.compilation import family_programs
 from gpusolve.instances import generate
 from gpusolve.model.instance import Instance, replace
 from gpusolve.model.parts import Customer, Depot, VehicleType
+from gpusolve.model.plan import Plan
 from gpusolve.problem.long_routes import LONG_ROUTE
 from gpusolve.problem.problem import MOST_VISITS_HELD_WHOLE
 from gpusolve.solving.evaluator import Evaluator
 from gpusolve.solving.first_use import CUSTOMERS, IMPROVING_GA, SHORT_RUN
+from gpusolve.solving.many import solve_many
 from gpusolve.solving.solver import solve
 
 # No optional feature, all of the papers', and those of orders and of shifts.
@@ -91,6 +93,8 @@ def _general_trials() -> dict[str, list[Trial]]:
             _run(_one_long_route(), IMPROVING_GA),
             _run(_overloaded(), _STUCK_RUN),
         ],
+        "runs that share launches": [partial(_run_together, [small, tiny])],
+        "new orders for an earlier plan": [partial(_add_orders, _TILE_CUSTOMERS)],
         "dear vehicles": [_run(_overloaded(vans=3), _SHEDDING_RUN)],
         "the presets' operators": [
             _run(tiny, {"generations": 1, "population": 3}, preset=name, parameters=own)
@@ -111,6 +115,19 @@ def _family_trials(family: str) -> list[Trial]:
 
 def _run(instance: Instance, sizes: dict[str, Any], **more: Any) -> Trial:
     return lambda backend: solve(instance, backend=backend, **sizes | more)
+
+
+def _run_together(instances: Sequence[Instance], backend: Backend) -> None:
+    solve_many(instances, backend=backend, **IMPROVING_GA)
+
+
+def _add_orders(customers: int, backend: Backend) -> None:
+    """So many are new that they are not inserted on the host."""
+    whole = generate("cvrp", customers, 2)
+    half = replace(whole, customers=whole.customers[: customers // 2])
+    earlier = solve(half, backend="numpy", generations=0)
+    start = Plan(earlier.routes)
+    solve(whole, backend=backend, start_from=start, **_STUCK_RUN | {"generations": 0})
 
 
 def _evaluate(instance: Instance, backend: Backend) -> None:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.backends import Program, Record
 from gpusolve.backends.reference import NumpyBackend
 from gpusolve.problem.arithmetic import Ints
 from gpusolve.problem.batch import Batch
@@ -13,7 +12,7 @@ from gpusolve.problem.links import UNROUTED, as_links, from_links
 from gpusolve.problem.problem import Problem
 from gpusolve.problem.state import HEAVIEST_WEIGHT
 from gpusolve.search.engine import Engine
-from gpusolve.search.programs import routing_program
+from gpusolve.search.programs import orders_program
 
 _ORDERS_PER_ROW = 256  # in one launch, which must be short
 _MOST_ROWS = 64
@@ -32,10 +31,6 @@ class Placing(NamedTuple):
     exit: int
     cost: int
     violation: int
-
-
-def orders_program(problem: Problem, record: Record) -> Program:
-    return routing_program(problem, record, "step/orders")
 
 
 def is_little_work(problem: Problem, orders: int) -> bool:

@@ -97,6 +97,10 @@ def ant_program(problem: Problem, record: Record) -> Program:
     return routing_program(problem, record, "papers/ants", calls_out=True)
 
 
+def orders_program(problem: Problem, record: Record) -> Program:
+    return routing_program(problem, record, "step/orders")
+
+
 def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     """Every program that a run on this instance may launch."""
     problem = Problem(instance)
@@ -105,5 +109,5 @@ def programs_for(instance: Instance, backend: Backend) -> list[Program]:
     of_ga = (brood_program, stock_program)
     others = (pressure_program, reordering_program, small_moves_program, ant_program)
     general = [POPULATION, OPERATORS, REAL_KEYS]
-    every = (*makers, *of_ga, *others, shedding_program)
+    every = (*makers, *of_ga, *others, shedding_program, orders_program)
     return general + [make(problem, record) for make in every]

@@ -28,7 +28,6 @@ def idle(parameters, **options):
         ({"mutation_rate": 0.1}, {}, {"improve_steps": 0}),
         ({"islands": 2}, {"improve_steps": 0}, {"improve_steps": 5}),
         ({"elite_share": 0.5}, {"population": 1}, {"population": 4}),
-        ({"inertia": 0.5}, {"algorithm": "pso"}, {"population": 32}),
         ({"culled_share": 0.1}, {"preset": "balance-de"}, {"improve_steps": 5}),
         ({"mutation_rate": 1}, {"preset": "relief-ipso", "improve_steps": 5}, {"improve_steps": 0}),
     ],

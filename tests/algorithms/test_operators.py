@@ -306,7 +306,7 @@ def test_a_chain_stops_at_its_last_rejection():
     runner.advance(
         world.keys("abc"), np.zeros((1, 3), np.int64), 100, any_price(world), most_rejections=7
     )
-    assert runner.total(REJECTIONS) == 7
+    assert runner.state[0, REJECTIONS] == 7
 
 
 def test_the_first_mutation_puts_a_sites_nearest_neighbour_after_it():

@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -15,12 +16,12 @@ from gpusolve.backends.signatures import ParameterKind
 from gpusolve.doctor.compilation import family_programs
 from gpusolve.model.errors import BackendError
 from gpusolve.search import programs
-from gpusolve.search.orders import orders_program
 from gpusolve.solving.options import Options
 from gpusolve.solving.task import Task
 
 cupy = pytest.importorskip("cupy")
 
+HEAD = ["u32", "u32", "u64", "u64"]  # the rows, and their scratch
 PTX_TYPES = {"u8": "u8", "i32": "u32", "u32": "u32", "i64": "u64", "u64": "u64", "f64": "f64"}
 
 
@@ -41,11 +42,11 @@ def parameters_checked_at_launch(program):
         if parameter.kind is ParameterKind.RECORD:
             return [sizes[parameter.type_name]]
         if parameter.kind is ParameterKind.SCALAR:
-            return [PTX_TYPES[parameter.type_name]]
-        return ["u64", "u64"] if parameter.kind is ParameterKind.SCRATCH else ["u64"]
+            return [PTX_TYPES[parameter.type_name], *["u64"] * parameter.may_be_live]
+        return [] if parameter.kind is ParameterKind.SCRATCH else ["u64"]
 
     return {
-        name: ["u32", "u32", *(word for each in signature.parameters for word in passed(each))]
+        name: [*HEAD, "u64", *(word for each in signature.parameters for word in passed(each))]
         for name, signature in program.signatures.items()
     }
 
@@ -53,6 +54,12 @@ def parameters_checked_at_launch(program):
 def test_declarations_match_the_ptx():
     for program in [sample_program(open_backend("numpy")), *family_programs("mixed")]:
         assert parameters_in_ptx(program) == parameters_checked_at_launch(program)
+
+
+def test_a_joint_launch_takes_only_its_table():
+    for program in family_programs("cvrp"):
+        found = parameters_in_ptx(replace(program, joint=True))
+        assert found == {name: [*HEAD, "u64", "u32"] for name in program.signatures}
 
 
 @pytest.mark.parametrize("family", ["cvrp", "location"])
@@ -111,6 +118,6 @@ def test_pins_and_the_insertion_of_orders_compile():
     day = random_day(7, 20, ())
     problem = Task(day.instance, Options(**day.options)).problem(sheds=False)
     record = programs.upload(problem, open_backend("numpy"))
-    for make in programs.improvement_program, orders_program:
+    for make in programs.improvement_program, programs.orders_program:
         program = make(problem, record)
         assert program.inlined and "cvta.param" not in nvrtc.compile_ptx(program, 86)

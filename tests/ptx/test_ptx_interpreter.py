@@ -20,7 +20,8 @@ from gpusolve.backends.signatures import parse_signatures
 SIGNATURE = parse_signatures("KERNEL k(i32 row, u32* words)")["k"]
 LIGHT = Resources("k", 32, 0, 0, 0, 0)
 KERNEL = """
-.visible .entry launch_k(.param .u32 first, .param .u32 rows, .param .u64 words)
+.visible .entry launch_k(.param .u32 first, .param .u32 rows, .param .u64 scratch,
+    .param .u64 stride, .param .u64 gate, .param .u64 words)
 {
     .reg .pred %p<2>; .reg .b32 %r<4>; .reg .b64 %rd<3>; .reg .f64 %fd<2>;
     .shared .align 4 .b8 slice[4096];

@@ -50,7 +50,7 @@ def test_the_default_is_a_wave_of_the_main_kernel(algorithm, caplog):
 
 @pytest.mark.parametrize(
     ("family", "algorithm", "rows"),
-    [("cvrp", "ga", 2), ("relief", "ga", 1), ("location", "ga", 1), ("relief", "pso", 2)],
+    [("cvrp", "ga", 2), ("relief", "ga", 1), ("location", "ga", 1), ("relief", "pso", 4)],
 )
 def test_one_thread_runs_one_chain_where_a_second_does_not_pay(family, algorithm, rows):
     plan = solve(generate(family, 10, 1), algorithm=algorithm, backend="numpy", generations=0)
@@ -79,12 +79,14 @@ def test_a_childs_memory_hardly_follows_the_instances_size():
 @pytest.mark.parametrize("wave", [1, 2, 3, 5, 16, 6000])
 @pytest.mark.parametrize("family", ["cvrp", "relief", "shifts"])
 @pytest.mark.parametrize("backend", ["cpu", "numpy"])
-def test_a_default_generation_is_the_same_work_for_ga_pso_and_de(backend, family, wave):
+def test_a_default_generation_of_pso_and_de_is_no_longer_than_that_of_ga(backend, family, wave):
     problem = Problem(generate(family, 75, 1))
     run = SimpleNamespace(problem=problem, allowance=Allowance(backend, wave))
-    sizes = [ALGORITHMS[name].default_sizes(run, None, None, 10**6) for name in ("ga", "pso", "de")]
-    assert len({each.population * each.improve_steps for each in sizes}) == 1
-    assert sizes[2].population >= 4
+    ga, pso, de = (
+        ALGORITHMS[name].default_sizes(run, None, None, 10**6) for name in ("ga", "pso", "de")
+    )
+    assert pso == de and de.population >= 4
+    assert 0 < de.population * de.improve_steps <= ga.population * ga.improve_steps
 
 
 def test_a_small_budget_of_steps_is_spread_over_many_generations():

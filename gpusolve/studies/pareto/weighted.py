@@ -27,7 +27,7 @@ Gap = tuple[tuple[float, float], tuple[float, float]]
 _log = logging.getLogger("gpusolve")
 
 
-class Aim(NamedTuple):
+class Weighting(NamedTuple):
     weights: dict[str, float]
     start: Plan | None
 
@@ -57,7 +57,7 @@ def trace_by_weights(
             break
         lead, other = front.strongest_first
         if not front.plans:
-            aims = [Aim({lead: 1.0}, None)]
+            aims = [Weighting({lead: 1.0}, None)]
         elif len(front.plans) > 1 and far_end_tried:
             aims = _aims_at_gaps(front, tried)[: runs - done]
         else:
@@ -65,7 +65,9 @@ def trace_by_weights(
             if (traded := term_of(start, other)) <= ROUNDING:
                 break
             aims = [
-                Aim({lead: 1.0, other: FAR_END * (term_of(start, lead) or 1.0) / traded}, start)
+                Weighting(
+                    {lead: 1.0, other: FAR_END * (term_of(start, lead) or 1.0) / traded}, start
+                )
             ]
         on_run(done)
         limit = None if left is None else max(left * len(aims) / (runs - done), 0.001)
@@ -79,7 +81,7 @@ def trace_by_weights(
         done += len(aims)
 
 
-def _aims_at_gaps(front: Front, tried: Counter[Gap]) -> list[Aim]:
+def _aims_at_gaps(front: Front, tried: Counter[Gap]) -> list[Weighting]:
     """For each gap that has been tried least, widest first: the weights under which its two
     neighbours tie, and one of the two to start from."""
     gaps = {(front.point(a), front.point(b)): (a, b) for a, b in pairwise(front.plans)}
@@ -90,7 +92,7 @@ def _aims_at_gaps(front: Front, tried: Counter[Gap]) -> list[Aim]:
         weights = dict(zip(front.terms, (y1 - y2, x2 - x1), strict=True))
         lead = weights[front.strongest_first[0]]
         aims.append(
-            Aim({term: each / lead for term, each in weights.items()}, gaps[gap][least % 2])
+            Weighting({term: each / lead for term, each in weights.items()}, gaps[gap][least % 2])
         )
     return aims
 
@@ -100,7 +102,7 @@ def _area(gap: Gap) -> float:
     return (x2 - x1) * (y1 - y2)
 
 
-def _search(front: Front, aims: list[Aim], seed: int, settings: Mapping[str, Any]) -> Plan:
+def _search(front: Front, aims: list[Weighting], seed: int, settings: Mapping[str, Any]) -> Plan:
     """The runs share their launches. Returns the last one's plan."""
     require_kinds(settings)
     began, requests = time.monotonic(), []

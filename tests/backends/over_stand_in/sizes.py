@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from sample_kernels import load, reverses
 
-from gpusolve import solve
+from gpusolve import solve, solve_many
 from gpusolve.backends import open_backend
 from gpusolve.instances import generate
 from gpusolve.model.errors import BackendError
@@ -83,3 +83,19 @@ def test_the_default_population_follows_the_device_and_its_memory(driver):
     gc.collect()  # Or the earlier runs' arrays may reach the pool later, and count as free.
     cupy.get_default_memory_pool().free_all_blocks()
     assert small < large > population()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"algorithm": "de", "population": 5, "improve_steps": 3},
+        {"preset": "relief-ipso", "population": 6},
+    ],
+    ids=["de", "relief-ipso"],
+)
+def test_runs_that_share_launches_give_the_plans_of_the_cpu(options):
+    instances = [generate("cvrp", customers, 1) for customers in (12, 33, 20)]
+    plans = solve_many(instances, range(3), backend="cuda", generations=4, **options)
+    for seed, (instance, plan) in enumerate(zip(instances, plans, strict=True)):
+        alone = solve(instance, seed=seed, backend="cpu", generations=4, **options)
+        assert (plan.routes, plan.run["batch"]) == (alone.routes, 3)

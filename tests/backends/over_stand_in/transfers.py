@@ -8,6 +8,7 @@ from stand_in import TO_DEVICE, TO_HOST
 from gpusolve import Evaluator, solve
 from gpusolve.instances import generate
 from gpusolve.model.errors import InputError
+from gpusolve.problem.state import STATE_WORDS
 from over_stand_in.fixtures import cupy
 
 NAN_COUNT = TO_HOST, 8
@@ -42,7 +43,8 @@ def test_transfers_do_not_grow_with_the_population_or_the_instance(backend, driv
     small = transfers(23, 5)
     assert len(small) >= 3
     assert transfers(90, 5) == transfers(23, 70) == small
-    assert all(0 < sum(size for _, size in generation) <= 128 for generation in small)
+    state = 8 * STATE_WORDS
+    assert all(each == sorted([(TO_DEVICE, state), (TO_HOST, state)]) for each in small)
 
 
 def test_the_evaluator_keeps_cupy_arrays_on_the_device(backend, driver):
