@@ -1,10 +1,8 @@
-"""What a wide, shallow search achieves: python benchmarks/width.py --help
+"""What each operator is worth to a wide search: python benchmarks/width.py PATHS
 
 The work is fixed, so the gaps do not depend on the machine or the backend.
 """
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -16,54 +14,34 @@ import gpusolve
 from gpusolve.cli.console import exit_codes, say
 
 _NEVER = 10**9
-_NO_PULLS = {"cognitive": 0, "social": 0}
 # For each method, the parameters that switch an operator off.
 WITHOUT: dict[str, dict[str, dict[str, Any]]] = {
     "ga": {"crossover": {"crossover_interval": _NEVER}, "merging": {"islands": _NEVER}},
-    "pso": {"inertia": {"inertia": 0}, "pulls and inertia": _NO_PULLS | {"inertia": 0}},
-    "de": {"difference": {"scale": 0}, "culling": {"culled_share": 0}},
+    "pso": {
+        "inertia": {"inertia": 0},
+        "velocity": {"top_speed": 0},
+        "velocity and pulls": {"cognitive": 0, "social": 0},
+    },
+    "de": {
+        "dearer groups": {"crossover_rate": 0},
+        "difference and crossover": {"scale": 0},
+        "culling": {"culled_share": 0},
+    },
 }
 
 
-@click.group()
-def main() -> None:
-    """Mean gaps on the files PATHS, at a fixed amount of work."""
-
-
-def _command(population: int) -> Callable[[Callable[..., None]], click.Command]:
-    def decorate(function: Callable[..., None]) -> click.Command:
-        option = partial(click.option, show_default=True)
-        for decorator in (
-            option("--jobs", default=1, help="Runs at a time, each on one thread."),
-            option("--seeds", default=1, help="Runs for each file."),
-            option("--improve-steps", default=50),
-            option("--generations", default=300),
-            option("--population", default=population),
-            option(
-                "--algorithm",
-                "algorithms",
-                multiple=True,
-                default=tuple(WITHOUT),
-                type=click.Choice(list(WITHOUT)),
-            ),
-            harness.paths_argument,
-        ):
-            function = decorator(function)
-        return main.command()(function)
-
-    return decorate
-
-
-@_command(population=512)
-def gaps(algorithms: tuple[str, ...], **settings: Any) -> None:
-    """Each method with its default parameters."""
-    for algorithm in algorithms:
-        _report(algorithm, algorithm=algorithm, **settings)
-
-
-@_command(population=128)
-def operators(algorithms: tuple[str, ...], **settings: Any) -> None:
-    """Each method whole, and then without each of its operators."""
+@click.command(context_settings={"show_default": True})
+@harness.paths_argument
+@click.option(
+    "--algorithm", "algorithms", multiple=True, default=tuple(WITHOUT), type=click.Choice(WITHOUT)
+)
+@click.option("--population", default=128)
+@click.option("--generations", default=200)
+@click.option("--improve-steps", default=100)
+@click.option("--seeds", default=2, help="Runs for each file.")
+@click.option("--jobs", default=1, help="Runs at a time, each on one thread.")
+def main(algorithms: tuple[str, ...], **settings: Any) -> None:
+    """Mean gaps on the files PATHS: of each method whole, and without each of its operators."""
     for algorithm in algorithms:
         _report(algorithm, algorithm=algorithm, **settings)
         for name, own in WITHOUT[algorithm].items():

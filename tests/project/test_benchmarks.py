@@ -8,6 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from gpusolve import write_instance
+from gpusolve.instances import generate
+
 pytestmark = pytest.mark.slow
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -64,12 +67,29 @@ def test_width_reports_a_method_with_and_without_its_operators(tmp_path):
     path = shutil.copy(SAMPLES / "capacity.vrp", tmp_path)
     (tmp_path / "best_known.csv").write_text("instance,value\ncapacity,40\n")
     options = ["--algorithm", "de", "--generations", "3", "--improve-steps", "5"]
-    command = [sys.executable, SCRIPTS / "width.py", "operators", path, *options]
+    command = [sys.executable, SCRIPTS / "width.py", path, *options]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
-    assert lines == [
-        f"{label}: mean gap 20.00% (capacity 20.00%)"
-        for label in ("de", "de without difference", "de without culling")
-    ]
+    without = ["dearer groups", "difference and crossover", "culling"]
+    labels = ["de", *(f"de without {name}" for name in without)]
+    assert lines == [f"{label}: mean gap 20.00% (capacity 20.00%)" for label in labels]
+
+
+def test_a_sample_is_spread_over_the_sizes(rows, tmp_path):
+    for customers in range(3, 9):
+        write_instance(generate("cvrp", customers, 1), tmp_path / f"{9 - customers}.json")
+    found = rows("compare.py", tmp_path, "--sample", "2", "--no-pyvrp")
+    assert [row["instance"] for row in found] == [generate("cvrp", n, 1).name for n in (4, 7)]
+
+
+def test_gaps_over_time_are_stored_once_and_drawn(tmp_path):
+    path = shutil.copy(SAMPLES / "capacity.vrp", tmp_path)
+    (tmp_path / "best_known.csv").write_text("instance,value\ncapacity,40\n")
+    command = [sys.executable, SCRIPTS / "gap_over_time.py", path, "--solver", "one"]
+    for more in ([], ["--seconds", "0.2", "--figure", "gaps.png"]):
+        subprocess.run([*command, "--seconds", "0.1", *more], cwd=tmp_path, check=True)
+    stored = csv.reader((tmp_path / "gaps.csv").read_text().splitlines())
+    assert [(row[2], round(float(row[-1]))) for row in stored] == [("0.1", 20), ("0.2", 20)]
+    assert (tmp_path / "gaps.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_pyvrp_gets_fleet_costs_windows_and_matrices(rows):
