@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve.problem.arithmetic import COST, HOTTEST, NEVER, VIOLATION, Ints
+from gpusolve.problem.arithmetic import COST, HOTTEST, NEVER, VIOLATION, Ints, falling
 from gpusolve.problem.randomness import Random
 from gpusolve.problem.state import (
     GENTLE_RISE,
@@ -16,16 +16,6 @@ from gpusolve.problem.state import (
 
 _HIGHEST_DIAL = 2**56
 _SEEKING_HEAT, _EXPLORING_SHARE = 0.7, 0.1
-
-
-def falling(first: float, last: float, fraction: float) -> float:
-    """Geometrically. It is built from square roots, as pow differs between platforms."""
-    ratio = last / first
-    for _ in range(12):
-        ratio, fraction = math.sqrt(ratio), 2 * fraction
-        if fraction >= 1:
-            first, fraction = first * ratio, fraction - 1
-    return first
 
 
 def _temperature(state: RunState) -> int:

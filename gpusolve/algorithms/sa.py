@@ -7,7 +7,7 @@ from gpusolve.algorithms import small_moves as small
 from gpusolve.algorithms.base import Algorithm, Idle, Parameters, Setting, Share, Sizes
 from gpusolve.algorithms.chains import Chains
 from gpusolve.algorithms.limits import Count, Neighbours
-from gpusolve.cpu_fallback.population.steering import falling
+from gpusolve.problem.arithmetic import falling
 from gpusolve.search import annealing
 from gpusolve.search.run import Run
 

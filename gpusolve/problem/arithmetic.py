@@ -1,5 +1,6 @@
 """The search's integer arithmetic. A score is (cost, violation, tiebreak) on the last axis."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,6 +26,16 @@ def times(amount: ArrayLike, rate: ArrayLike) -> Ints:
     cross = a_low * b_high
     middle = a_high * b_low + (cross & _LOW) + (a_low * b_low >> 30)
     return np.asarray(a_high * b_high + (cross >> 30) + (middle >> 30))
+
+
+def falling(first: float, last: float, fraction: float) -> float:
+    """Geometrically. It is built from square roots, as pow differs between platforms."""
+    ratio = last / first
+    for _ in range(12):
+        ratio, fraction = math.sqrt(ratio), 2 * fraction
+        if fraction >= 1:
+            first, fraction = first * ratio, fraction - 1
+    return first
 
 
 def overrun(excess: Ints, shift: Ints | int) -> Ints:

@@ -28,6 +28,11 @@ _FEWEST_ROWS_ON_GPU = 256  # With fewer, starting it is assumed to outweigh the 
 _log = logging.getLogger("gpusolve")
 
 
+def fewest_rows_on_gpu(cores: int) -> int:
+    """With fewer, so many cores are the better choice."""
+    return max(_FEWEST_ROWS_ON_GPU, _WARPS_TO_A_CORE * cores)
+
+
 def open_tested(
     backend: str | Backend, threads: int | None, device: int | None, rows: int | None = None
 ) -> Backend:
@@ -35,7 +40,7 @@ def open_tested(
     if isinstance(backend, Backend):
         return backend
     if backend == "auto" and device is None and rows and gpu_count():
-        least = max(_FEWEST_ROWS_ON_GPU, _WARPS_TO_A_CORE * (threads or core_count()))
+        least = fewest_rows_on_gpu(threads or core_count())
         if rows < least:
             with suppress(BackendError):  # With no compiler, the GPU is still the best.
                 cpu = open_backend("cpu", threads)

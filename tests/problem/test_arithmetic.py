@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpusolve.cpu_fallback.population.steering import falling
-from gpusolve.problem.arithmetic import key_of, part_of, times
+from gpusolve.problem.arithmetic import falling, key_of, part_of, times
 from gpusolve.problem.randomness import Random, Streams, scramble
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from gpusolve.algorithms.own.source import names_a_file
 from gpusolve.backends.compiler import find_compiler
 from gpusolve.model.errors import BackendError
-from gpusolve.solving.first_use import _FEWEST_ROWS_ON_GPU, _WARPS_TO_A_CORE
+from gpusolve.solving.first_use import fewest_rows_on_gpu
 from gpusolve.solving.options import Options
 from gpusolve.studies.sweeps.experiment import Experiment
 from gpusolve.studies.sweeps.settings import Settings, options_of
@@ -26,7 +26,7 @@ class Demand:
 
     def is_too_narrow(self, cores: int) -> bool:
         """Whether `auto` should prefer so many cores to a GPU."""
-        least = max(_FEWEST_ROWS_ON_GPU, _WARPS_TO_A_CORE * cores)
+        least = fewest_rows_on_gpu(cores)
         return self.backend == "auto" and self.width is not None and self.width < least
 
     def suits_gpu(self, cores: int) -> bool:
