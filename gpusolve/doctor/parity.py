@@ -126,8 +126,7 @@ def _add_orders(customers: int, backend: Backend) -> None:
     whole = generate("cvrp", customers, 2)
     half = replace(whole, customers=whole.customers[: customers // 2])
     earlier = solve(half, backend="numpy", generations=0)
-    start = Plan(earlier.routes)
-    solve(whole, backend=backend, start_from=start, **_STUCK_RUN | {"generations": 0})
+    _run(whole, _STUCK_RUN, generations=0, start_from=Plan(earlier.routes))(backend)
 
 
 def _evaluate(instance: Instance, backend: Backend) -> None:
