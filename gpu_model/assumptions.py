@@ -21,7 +21,6 @@ COPY_BYTES_PER_SECOND = 12e9
 
 # What the `cuda` backend does.
 USUAL_WARPS = 16  # For each multiprocessor, in `concurrent_rows`.
-SPARE_SCRATCH_BYTES = 64 << 20  # A launch is cut to this much scratch, but not below one wave.
 
 
 class Cost(NamedTuple):

@@ -21,6 +21,7 @@ from gpusolve.backends import Array, Program
 from gpusolve.backends.calls import Call, Joint
 from gpusolve.backends.cpu import CpuBackend
 from gpusolve.backends.launch import RowRunner
+from gpusolve.backends.memory import SPARE_SCRATCH_SHARE
 from gpusolve.backends.mirror import LAYOUT_KERNELS
 from gpusolve.backends.nvrtc import Resources
 from gpusolve.backends.signatures import ParameterKind, Signature
@@ -109,7 +110,7 @@ class ModelledCard(CpuBackend):
         sampled = sample(card, launch, caches, wave, self._instructions)
         cycles, most = sampled.row_cycles(), rows
         if launch.scratch.size:
-            most = max(wave, assumptions.SPARE_SCRATCH_BYTES // launch.scratch.size)
+            most = max(wave, int(SPARE_SCRATCH_SHARE * card.free_bytes) // launch.scratch.size)
         pieces = [
             schedule(card, cycles[first:][:most], wave, sampled) for first in range(0, rows, most)
         ]

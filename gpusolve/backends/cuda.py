@@ -17,7 +17,7 @@ from gpusolve.backends.driver import import_cupy
 from gpusolve.backends.faults import explain_absence, status_of
 from gpusolve.backends.gpu import gpu_numbered
 from gpusolve.backends.launch import RowRunner
-from gpusolve.backends.memory import SCRATCH_SHARE, Array, Shape
+from gpusolve.backends.memory import SCRATCH_SHARE, SPARE_SCRATCH_SHARE, Array, Shape
 from gpusolve.backends.nvrtc import (
     OPTIONS,
     THREADS_PER_BLOCK,
@@ -34,7 +34,6 @@ from gpusolve.model.errors import BackendError
 
 _USUAL_WARPS = 16  # What a multiprocessor's 65,536 registers hold at 128 for each thread.
 _SCRATCH_ALIGNMENT = 128
-_SPARE_SCRATCH_BYTES = 64 << 20  # Allowed for more than one wave of rows with little scratch.
 _NO_SCRATCH: tuple[object, object] = np.uint64(0), np.uint64(0)
 _FIRST_BUILD = 'extern "C" __global__ void nothing() {}'
 _UNUSABLE_CODE = (200, 209, 218, 221, 222)  # The driver refuses what this NVRTC makes.
@@ -75,6 +74,7 @@ class CudaBackend(CompilingBackend[dict[str, Any]]):
             f"driver for CUDA {_dotted(versions[0])}"
         )
         self._scratch: Array | None = None
+        self._spare_bytes = int(SPARE_SCRATCH_SHARE * self.free_bytes())
         # CuPy finds and loads NVRTC at its first build, in a way that is not safe among threads.
         with self.one_time_work(), self._gpu.working("starting"):
             self._compile(_FIRST_BUILD, ())
@@ -196,7 +196,7 @@ class CudaBackend(CompilingBackend[dict[str, Any]]):
             scratch, most_rows = _NO_SCRATCH, len(rows)
             if scratch_bytes:
                 stride = -(-scratch_bytes // _SCRATCH_ALIGNMENT) * _SCRATCH_ALIGNMENT
-                wanted = min(most_rows, max(launcher.wave, _SPARE_SCRATCH_BYTES // stride))
+                wanted = min(most_rows, max(launcher.wave, self._spare_bytes // stride))
                 memory = self._reserve_scratch(wanted, stride)
                 scratch, most_rows = (memory, np.uint64(stride)), memory.size // stride
             launcher.launch(rows, (*scratch, *values), min(most_rows, len(rows)))

@@ -14,6 +14,9 @@ Array: TypeAlias = NDArray[Any]
 Shape: TypeAlias = int | Sequence[int]
 
 SCRATCH_SHARE = 0.9  # Of free memory, the most that scratch takes.
+# And what it may take for more than a wave of rows. A launch is cut to fit its scratch, and each
+# piece waits for its slowest row.
+SPARE_SCRATCH_SHARE = 1 / 16
 
 
 class Memory(ABC):

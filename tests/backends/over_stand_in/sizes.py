@@ -41,6 +41,19 @@ def test_rows_in_flight_have_scratch_of_their_own(backend):
     assert not (found % 16).any()
 
 
+@pytest.mark.parametrize(("free", "waves"), [(1 << 30, [1, 2]), (1 << 22, [1, 1, 1])])
+def test_a_launch_is_cut_into_waves_only_where_memory_is_short(driver, instant, free, waves):
+    gc.collect()
+    cupy.get_default_memory_pool().free_all_blocks()
+    driver.free_memory = free
+    backend = open_backend("cuda")
+    kernels = load(backend)
+    wave = kernels.wave("report_scratch")
+    addresses = backend.empty(3 * wave, np.uint64)
+    kernels.launch("report_scratch", addresses.size, (1 << 20) // wave, addresses)
+    assert [launch.rows / wave for launch in driver.launches[-len(waves) :]] == waves
+
+
 def test_short_memory_runs_fewer_rows_at_once(backend, driver, monkeypatch):
     monkeypatch.setattr(backend, "free_bytes", lambda: 150_000)
     assert reverses(backend, rows=10, width=10_000)
