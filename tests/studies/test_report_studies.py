@@ -45,8 +45,7 @@ def folder(tmp_path, monkeypatch):
                 "depots": depot_cost,
                 "cost": record.objective or 0.0,
             }
-            rows = max(asked.customers, 4)
-            record = replace(record, properties=numbers, terms=terms, population=rows)
+            record = replace(record, properties=numbers, terms=terms, population=asked.customers)
             store.add(run.key, Outcome(record, '{"routes": []}'))
         return tmp_path
 
@@ -145,14 +144,14 @@ def test_a_term_does_not_hide_the_property_of_its_name(folder):
     assert [(row["depots"], row["term_depots"]) for row in rows[:2]] == [(1, 70), (2, 70)]
 
 
-@pytest.mark.parametrize(("rows", "is_idle"), [(4, True), (2048, False)])
+@pytest.mark.parametrize(("rows", "is_idle"), [(1, True), (2048, False)])
 def test_whether_a_parameter_acted_follows_the_runs_and_not_this_machine(
     folder, monkeypatch, rows, is_idle
 ):
     monkeypatch.setattr(Options, "refuse_idle_parameters", lambda _: None)  # As up to 0.2.0.
-    grid = {"algorithm": ["pso"], "set.inertia": [0.5]}
+    grid = {"algorithm": ["pso"], "set.culled_share": [0.25]}
     made = report(folder(sizes(rows), lambda *_: 9, grid=grid))
-    assert any("inertia had no effect" in each for each in made.cautions) == is_idle
+    assert any("culled_share had no effect" in each for each in made.cautions) == is_idle
 
 
 @pytest.mark.slow
