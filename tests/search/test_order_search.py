@@ -65,9 +65,9 @@ def test_the_twins_price_any_keys_as_the_checker_does(seed):
         assert each.feasible == (value == pytest.approx(each.objective, rel=1e-7)), each.violations
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("backend", "seed", "features"),
-    [("cpu", SEED, JOINED), pytest.param("emulated", 2, REDRIVEN, marks=pytest.mark.slow)],
+    ("backend", "seed", "features"), [("cpu", SEED, JOINED), ("emulated", 2, REDRIVEN)]
 )
 def test_the_kernels_match_their_twins(backend, seed, features):
     mirror = Mirror(open_backend(backend, threads=3))

@@ -52,6 +52,7 @@ def test_runs_that_the_time_limit_leaves_out_are_reported(caplog):
     assert "room for 1 of the 5 runs" in caplog.text
 
 
+@pytest.mark.slow
 def test_the_runs_that_aim_at_several_gaps_share_launches(monkeypatch):
     rounds = []
 
