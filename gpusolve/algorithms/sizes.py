@@ -63,9 +63,11 @@ def default_steps(problem: Problem, allowance: Allowance, rows: int) -> int:
         steps = min(steps, max(_FEWEST_STEPS, 8 * steps // rows))
     else:
         # A wide population makes up in rows for what it lacks in steps. With fewer, a modelled GPU
-        # spends much of a generation on merging and on waiting for its slowest rows.
+        # spends much of a generation on merging and on waiting for its slowest rows. Steps without
+        # tiles are so slow that generations run short first.
         longer = min(each // _ENOUGH_GENERATIONS, _MOST_WIDE_STEPS) * allowance.is_limited
-        least = _FEWEST_WIDE_STEPS + problem.layout.visits // _VISITS_PER_FURTHER_STEP
+        least = _FEWEST_WIDE_STEPS if problem.screens else _FEWEST_STEPS
+        least += problem.layout.visits // _VISITS_PER_FURTHER_STEP
         steps = min(steps, max(least, 8 * steps // rows, longer))
     if allowance.is_limited:
         steps = min(steps, max(_FEWEST_STEPS, each // _FEWEST_GENERATIONS))

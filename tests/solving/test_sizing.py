@@ -89,6 +89,13 @@ def test_a_default_generation_of_pso_and_de_is_no_longer_than_that_of_ga(backend
     assert 0 < de.population * de.improve_steps <= ga.population * ga.improve_steps
 
 
+@pytest.mark.parametrize(("family", "steps"), [("cvrp", 204), ("relief", 52)])
+def test_a_card_takes_fewer_steps_in_a_generation_where_they_are_slow(family, steps):
+    allowance = Allowance("cuda", 1024, seconds=2)
+    run = SimpleNamespace(problem=Problem(generate(family, 100, 1)), allowance=allowance)
+    assert ALGORITHMS["ga"].default_sizes(run, None, None, 10**6) == Sizes(1024, steps)
+
+
 def test_a_small_budget_of_steps_is_spread_over_many_generations():
     run = solve(generate("cvrp", 150, 1), backend="cpu", threads=1, steps=80_000).run
     assert (run["generations"], run["steps"]) == (100, 80_000)
