@@ -178,9 +178,9 @@ def test_the_readers_notes_come_once_for_each_instance(cli, caplog):
 
 @pytest.mark.slow
 def test_a_run_that_had_no_time_to_search_says_so(caplog):
-    fields = {"generate": {"family": "cvrp", "customers": 5000}, "solve": {"time_limit": 1e-6}}
+    fields = {"generate": {"family": "cvrp", "customers": 40_000}, "solve": {"time_limit": 1e-6}}
     sweep(fields, "out", workers=1)
-    assert "cvrp-n5000-s1.json: The time limit left" in caplog.text
+    assert "cvrp-n40000-s1.json: The time limit left" in caplog.text
 
 
 def test_a_side_files_content_is_in_the_key_and_its_name_is_not():
