@@ -94,7 +94,7 @@ def _general_trials() -> dict[str, list[Trial]]:
             _run(_overloaded(), _STUCK_RUN),
         ],
         "runs that share launches": [partial(_run_together, [small, tiny])],
-        "new orders for an earlier plan": [partial(_add_orders, _TILE_CUSTOMERS)],
+        "new orders for an earlier plan": [_add_orders],
         "dear vehicles": [_run(_overloaded(vans=3), _SHEDDING_RUN)],
         "the presets' operators": [
             _run(tiny, {"generations": 1, "population": 3}, preset=name, parameters=own)
@@ -121,10 +121,10 @@ def _run_together(instances: Sequence[Instance], backend: Backend) -> None:
     solve_many(instances, backend=backend, **IMPROVING_GA)
 
 
-def _add_orders(customers: int, backend: Backend) -> None:
+def _add_orders(backend: Backend) -> None:
     """So many are new that they are not inserted on the host."""
-    whole = generate("cvrp", customers, 2)
-    half = replace(whole, customers=whole.customers[: customers // 2])
+    whole = generate("cvrp", _TILE_CUSTOMERS, 2)
+    half = replace(whole, customers=whole.customers[: _TILE_CUSTOMERS // 2])
     earlier = solve(half, backend="numpy", generations=0)
     _run(whole, _STUCK_RUN, generations=0, start_from=Plan(earlier.routes))(backend)
 

@@ -173,6 +173,7 @@ class Improver:
             "seed": run.seed(_PURPOSE),
         }
         given = usual | self.prices | changed
+        stay = self.stay(steps)
         launch = partial(
             self._kernels.launch,
             "improve",
@@ -184,7 +185,7 @@ class Improver:
             first_watched=max(0, steps - 1 - _WATCHED_WORK // run.problem.layout.visits),
             first_shaken=first_shaken if first_shaken is not None and run.problem.shakes else rows,
             mean_removed=_MEAN_REMOVED,
-            stay=self.stay(steps),
+            stay=stay,
             **given,
         )
 
@@ -192,7 +193,7 @@ class Improver:
             run.keep_best(given["records"], given["record_scores"], done)
             run.keep_best(keys, scores, done, evaluations=done, steps=taken)
 
-        self._pacer.run_steps(rows, steps, launch, self.stay(steps), keep_best)
+        self._pacer.run_steps(rows, steps, launch, stay, keep_best)
         if self.reordering and territories is None and rows == self._population:
             self.reordering.reorder(keys, scores, self.penalty.ticks)
 

@@ -64,11 +64,8 @@ def trace_by_weights(
             start, far_end_tried = front.plans[0], True
             if (traded := term_of(start, other)) <= ROUNDING:
                 break
-            aims = [
-                Weighting(
-                    {lead: 1.0, other: FAR_END * (term_of(start, lead) or 1.0) / traded}, start
-                )
-            ]
+            weights = {lead: 1.0, other: FAR_END * (term_of(start, lead) or 1.0) / traded}
+            aims = [Weighting(weights, start)]
         on_run(done)
         limit = None if left is None else max(left * len(aims) / (runs - done), 0.001)
         began = time.monotonic()
