@@ -1,9 +1,7 @@
-"""Gap against time, for cores, a modelled card and peers: python benchmarks/gap_over_time.py"""
+"""Gap against time, for cores, a GPU and peers: python benchmarks/gap_over_time.py"""
 
 import csv
 import math
-import sys
-import time
 from collections import defaultdict
 from functools import cache
 from itertools import product
@@ -16,29 +14,18 @@ import harness
 import hgs_peer
 import pyvrp_peer
 
-# Ahead of this folder, where the name gpu_model means a script.
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
 import gpusolve
-from gpu_model.card import ModelledCard
-from gpu_model.cards import RTX_4090
-from gpu_model.study import study
-from gpusolve.algorithms.base import Sizes
+from gpusolve.backends import gpu_count
 from gpusolve.cli.console import exit_codes, say
-from gpusolve.doctor.mid_run import GENERATIONS
 from gpusolve.instances import FAMILIES, generate
 from gpusolve.model.instance import Instance
 from gpusolve.model.plan import Plan
-from gpusolve.search.clock import Clock
-from gpusolve.solving.options import Options
-from gpusolve.solving.setting_up import SettingUp
-from gpusolve.solving.task import Task
 from gpusolve.system.extras import require
 
 _LABELS = {
     "one": "gpusolve, one thread",
     "two": "gpusolve, two threads",
-    "card": "gpusolve, RTX 4090 (modelled)",
+    "card": "gpusolve, GPU",
     "pyvrp": "PyVRP",
     "hgs": "HGS-CVRP",
     "filo2": "FILO2",
@@ -51,8 +38,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option(
     "--solver", "solvers", multiple=True, default=list(_LABELS), type=click.Choice(list(_LABELS))
 )
-@click.option("--seconds", "limits", multiple=True, default=(1.0, 4.0, 16.0))
-@click.option("--card-seconds", "card_limits", multiple=True, default=(0.4, 2.0))
+@click.option("--seconds", "limits", multiple=True, default=(0.5, 2.0, 10.0))
 @click.option("--filo2", type=_FILE, help="FILO2's program. Without it, FILO2 is left out.")
 @click.option("--rows", type=_FILE, default="gaps.csv", help="Runs that it has are not repeated.")
 @click.option("--figure", type=_FILE, help="Draw the mean gaps here.")
@@ -60,38 +46,37 @@ def main(
     sources: tuple[str, ...],
     solvers: tuple[str, ...],
     limits: tuple[float, ...],
-    card_limits: tuple[float, ...],
     filo2: Path | None,
     rows: Path,
     figure: Path | None,
 ) -> None:
     """SOURCES are files, or FAMILY:CUSTOMERS. Each limit is a run of its own, with seed 1.
 
-    For the card, `cpu` does the work that the model gives it in that time at its default sizes,
-    without the set-up. That needs the extra cuda13, and some hundred times as long.
+    The card is left out where there is none.
     """
     curves: dict[str, dict[float, list[tuple[float, float]]]] = defaultdict(dict)
     with exit_codes():
-        for solver, source in product(solvers, sources):
-            if solver == "filo2" and filo2 is None:
-                continue
-            for limit in card_limits if solver == "card" else limits:
-                key = [solver, Path(source).stem, str(limit)]
-                if (row := _stored(rows, key)) is None:
-                    plan, seconds = _run(solver, source, limit, filo2)
-                    objective = plan.objective if plan.feasible else math.nan
-                    row = [*key, str(seconds), str(objective), str(harness.gap(plan, Path(source)))]
-                    with rows.open("a", newline="", encoding="utf-8") as file:
-                        csv.writer(file).writerow(row)
-                seconds, objective, gap = map(float, row[len(key) :])
-                say(f"{_LABELS[solver]}, {key[1]}, {seconds:.1f} s: {objective:,.1f}, {gap:.2f}%")
-                curves[solver].setdefault(limit, []).append((seconds, gap))
+        for solver, source, limit in product(solvers, sources, limits):
+            key = [solver, Path(source).stem, str(limit)]
+            if (row := _stored(rows, key)) is None:
+                if (solver == "filo2" and not filo2) or (solver == "card" and not gpu_count()):
+                    continue
+                plan, seconds = _run(solver, source, limit, filo2)
+                objective = plan.objective if plan.feasible else math.nan
+                row = [*key, str(seconds), str(objective), str(harness.gap(plan, Path(source)))]
+                with rows.open("a", newline="", encoding="utf-8") as file:
+                    csv.writer(file).writerow(row)
+            seconds, objective, gap = map(float, row[len(key) :])
+            found = f"{objective:,.1f}" + ("" if math.isnan(gap) else f", {gap:.2f}%")
+            say(f"{_LABELS[solver]}, {key[1]}, {seconds:.1f} s: {found}")
+            curves[solver].setdefault(limit, []).append((seconds, gap))
     means = {
         solver: [tuple(map(fmean, zip(*runs, strict=True))) for runs in by_limit.values()]
         for solver, by_limit in curves.items()
     }
     for solver, points in means.items():
-        say(f"{_LABELS[solver]}: " + ", ".join(f"{gap:.2f}% at {at:.1f} s" for at, gap in points))
+        if gaps := [f"{gap:.2f}% at {at:.1f} s" for at, gap in points if not math.isnan(gap)]:
+            say(f"{_LABELS[solver]}: {', '.join(gaps)}")
     if figure:
         _draw(means, figure)
 
@@ -109,44 +94,19 @@ def _instance(source: str) -> Instance:
 
 def _run(solver: str, source: str, limit: float, filo2: Path | None) -> tuple[Plan, float]:
     instance = _instance(source)
-    if solver == "card":
-        return _as_a_card_would(source, limit), limit
     if solver == "filo2" and filo2:
         return filo2_peer.solve(filo2, Path(source), limit, 1)
     solve = {"pyvrp": pyvrp_peer.solve, "hgs": hgs_peer.solve}.get(solver, harness.ours)
-    settings = harness.Settings(limit, threads=2 if solver == "two" else 1)
+    backend = "cuda" if solver == "card" else "cpu"
+    settings = harness.Settings(limit, threads=2 if solver == "two" else 1, backend=backend)
     return solve(harness.Job(instance, solver, solve, settings))
-
-
-def _as_a_card_would(source: str, limit: float) -> Plan:
-    instance, card, options = _instance(source), ModelledCard(RTX_4090), Options(time_limit=limit)
-    setting_up = SettingUp(card, Clock(card, time.monotonic(), 0, None), 1, limit)
-    sizes = setting_up.add(Task(instance, options), options).sizes
-    generations = int(limit / _modelled_generation(source, sizes))
-    work = {"population": sizes.population, "improve_steps": sizes.improve_steps}
-    return gpusolve.solve(instance, backend="cpu", generations=generations, **work)
-
-
-@cache
-def _modelled_generation(source: str, sizes: Sizes) -> float:
-    options = Options(
-        generations=GENERATIONS, population=sizes.population, improve_steps=sizes.improve_steps
-    )
-    modelled = study(_instance(source), options, ModelledCard(RTX_4090), warm_up=2)
-    generation = modelled.generation
-    say(
-        f"Modelled: {sizes.population:,} rows of {sizes.improve_steps} steps, "
-        f"{generation.steps_per_second / 1e6:.0f} million a second, idle {modelled.idle_share:.2f}"
-    )
-    return generation.seconds
 
 
 def _draw(means: dict[str, list[tuple[float, ...]]], path: Path) -> None:
     figure = require("matplotlib.figure", "plot").Figure((7, 4), layout="constrained")
     axes = figure.subplots()
     for solver, points in means.items():
-        style = "s--" if solver == "card" else "o-"
-        axes.loglog(*zip(*points, strict=True), style, label=_LABELS[solver])
+        axes.loglog(*zip(*points, strict=True), "o-", label=_LABELS[solver])
     for axis in axes.xaxis, axes.yaxis:
         axis.set_major_locator(require("matplotlib.ticker", "plot").LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter("{x:g}")

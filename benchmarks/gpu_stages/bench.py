@@ -35,12 +35,10 @@ class Source:
 
 X = Source("X", "X-n1001-k43.vrp", "cvrp", 1000, 23)
 SMALL_X = Source("X", "X-n303-k21.vrp", "cvrp", 302, 14)
-SHORT_ROUTES = Source("XL, short routes", "XL-n4635-k790.vrp", "cvrp", 4634, 6)
-MORE_SHORT_ROUTES = Source("XL, short routes", "XL-n6588-k473.vrp", "cvrp", 6587, 14)
-LONG_ROUTES = Source("XL, long routes", "XL-n3287-k30.vrp", "cvrp", 3286, 110)
-MORE_LONG_ROUTES = Source("XL, long routes", "XL-n1608-k39.vrp", "cvrp", 1607, 41)
-WINDOWS = Source("time windows", "rc1_10_1.txt", "windows", 1000)
-MORE_WINDOWS = Source("time windows", "r2_6_5.txt", "windows", 600)
+SHORT_ROUTES = Source("XL, short routes", "XL-n5526-k553.vrp", "cvrp", 5525, 10)
+LONG_ROUTES = Source("XL, long routes", "XL-n2914-k95.vrp", "cvrp", 2913, 31)
+LONGEST_ROUTES = Source("XL, the longest routes", "XL-n3287-k30.vrp", "cvrp", 3286, 110)
+WINDOWS = Source("time windows", "r1_10_6.txt", "windows", 1000)
 
 
 @dataclass(frozen=True)

@@ -22,11 +22,9 @@ _LIMITS: dict[Source, tuple[float, ...]] = {
     sources.X: (1, 10, 60),
     sources.SMALL_X: (1, 10),
     sources.SHORT_ROUTES: (1, 10, 60),
-    sources.MORE_SHORT_ROUTES: (1, 10),
     sources.LONG_ROUTES: (1, 10, 60),
-    sources.MORE_LONG_ROUTES: (1, 10),
+    sources.LONGEST_ROUTES: (1, 10),
     sources.WINDOWS: (1, 10, 60),
-    sources.MORE_WINDOWS: (1, 10),
 } | {Source("the papers' problems", None, name, FAMILY_CUSTOMERS): (1,) for name in _PAPERS}
 _TOY_LIMITS: dict[Source, tuple[float, ...]] = {sources.X: (0.1, 0.3)}
 

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from gpu_stages.bench import LONG_ROUTES, Bench, Case, Row, Source, X
+from gpu_stages.bench import LONGEST_ROUTES, Bench, Case, Row, Source, X
 from gpusolve import Plan, replace, rules, solve
 from gpusolve.backends import Backend, Program
 from gpusolve.backends.mirror import Mirror, Mismatch
@@ -67,7 +67,7 @@ def cases_of(bench: Bench) -> list[Case]:
         generated("cvrp", LARGEST_COMPUTED_MATRIX + 1),
         generated("windows", MOST_VISITS_HELD_WHOLE + 1),
         _on_a_globe(generated("cvrp", MOST_VISITS_HELD_WHOLE + 1)),
-        bench.case(LONG_ROUTES),
+        bench.case(LONGEST_ROUTES),
     ]
 
 
