@@ -91,8 +91,10 @@ def _on_a_globe(case: Case) -> Case:
 
 
 def _compare(case: Case, card: Backend, cpu: Backend, options: dict[str, Any]) -> Row:
+    # Only once both sizes are given does the seed alone decide the plan.
+    usual = solve(case.instance, backend=card, **options).run
+    options = options | {name: usual[name] for name in ("population", "improve_steps")}
     ours = solve(case.instance, backend=card, **options)
-    options = options | {name: ours.run[name] for name in ("population", "improve_steps")}
     row = options | {"objective": ours.objective, "feasible": ours.feasible}
     if _course(ours) == _course(solve(case.instance, backend=cpu, **options)):
         return row | {"ok": True}
