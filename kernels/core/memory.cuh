@@ -9,7 +9,7 @@
 #define PAGED 0
 #endif
 
-// Hands out parts of the scratch memory.
+// Hands out parts of the scratch memory, in the 32-byte sectors that a GPU's caches move.
 struct Arena {
   u8* base;
   i64 used;
@@ -17,7 +17,7 @@ struct Arena {
   template <class T>
   HOT T* take(i64 count) {
     T* part = (T*)(base + used);
-    used += (count * (i64)sizeof(T) + 15) & ~15ll;
+    used += (count * (i64)sizeof(T) + 31) & ~31ll;
     return part;
   }
 };
@@ -43,13 +43,11 @@ struct PlanArray {
 struct Room {
   i32 nodes, slots;
   i32* page_starts;
-  i32* held_pages;  // their number, and then the pages
 
   HOT static i32 all_pages(const Problem& p) { return (p.visits + p.slots) / PAGE + 1; }
 
   HOT static Room carve(const Problem& p, Arena& arena, i32 nodes, i32 slots) {
-    i32* page_starts = arena.take<i32>(all_pages(p));
-    return {nodes, slots, page_starts, arena.take<i32>(1 + nodes)};
+    return {nodes, slots, arena.take<i32>(all_pages(p))};
   }
 
   template <class T>
@@ -57,7 +55,6 @@ struct Room {
     return {arena.take<T>(PAGE * (1 + least(nodes, all_pages(p)))), page_starts, 0};
   }
 
-  // The pages of sentinels must be the first that are held.
   template <class T>
   HOT PlanArray<T> per_slot(const Problem& p, Arena& arena) const {
     return {arena.take<T>(PAGE * (1 + slots)), page_starts, p.visits};
@@ -66,21 +63,24 @@ struct Room {
   // The warp calls this.
   HOT void clear(const Problem& p) const {
     FOR_LANES(page, all_pages(p)) page_starts[page] = 0;
-    if (leader()) held_pages[0] = 0;
     sync();
   }
 
-  HOT void hold(i32 node) const {
-    if (atomic_or((u32*)page_starts + node / PAGE, 1) == 0)
-      held_pages[1 + atomic_add(held_pages, 1)] = node / PAGE;
-  }
+  HOT void hold(i32 node) const { atomic_or((u32*)page_starts + node / PAGE, 1); }
 
-  // The warp calls this once every node is held. Returns the number of entries in use.
-  HOT i32 place_pages() const {
+  // The warp calls this once every node is held. It returns the number of entries in use. The last
+  // pages come first, so that an array over slots needs entries only for those.
+  HOT i32 place_pages(const Problem& p) const {
     sync();
-    FOR_LANES(nth, held_pages[0]) page_starts[held_pages[1 + nth]] = PAGE * (1 + nth);
+    i32 placed = 0;
+    for (i32 last = all_pages(p) - 1; last >= 0; last -= LANES) {
+      i32 page = last - lane(), is_held = page >= 0 && page_starts[page];
+      i32 nth = placed + warp_prefix_sum(is_held) + is_held;
+      if (is_held) page_starts[page] = PAGE * nth;
+      placed = broadcast(nth, LANES - 1);
+    }
     sync();
-    return PAGE * (1 + held_pages[0]);
+    return PAGE * (1 + placed);
   }
 };
 
@@ -93,8 +93,9 @@ using PlanArray = T*;
 struct Room {
   i32 nodes, slots;
 
-  HOT static Room whole(const Problem& p) { return {p.visits + p.slots, p.slots}; }
-  HOT static Room carve(const Problem& p, Arena&, i32, i32) { return whole(p); }
+  HOT static Room carve(const Problem& p, Arena&, i32, i32) {
+    return {p.visits + p.slots, p.slots};
+  }
 
   template <class T>
   HOT T* per_node(const Problem&, Arena& arena) const {

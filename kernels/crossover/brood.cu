@@ -12,7 +12,7 @@
 KERNEL measure_scratch(i32 row, const Problem& p, i64* bytes, i32 room) {
   Arena arena = {(u8*)bytes, 0};
   Excerpt excerpt = Excerpt::carve(p, arena, room);
-  Stays::carve(p, arena, excerpt.room, excerpt.plan, {}, {}, 1);
+  Stays::carve(p, arena, excerpt.plan, {}, {}, 1);
   if (leader()) bytes[0] = arena.used;
 }
 
@@ -29,7 +29,7 @@ KERNEL grow(i32 row, const Problem& p, Scratch scratch, const i32* links, const 
   Penalty penalty = Penalty::of(weight);
   Random chain = Random{seed}.fork(row);
   Aim aim = {part_of(chain.at(0), p.customers), focus, mean_removed};
-  Stays stays = Stays::carve(p, arena, excerpt.room, plan, penalty, aim, stay);
+  Stays stays = Stays::carve(p, arena, plan, penalty, aim, stay);
   if (leader()) plan.lists->pressures = pressures_of(p, pressures, pressed_plans, row);
 
   if (PAGED)

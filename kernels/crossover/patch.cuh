@@ -65,7 +65,7 @@ struct Patch {
       if (is_route) excerpt.slots[at] = edits[nth].slot;
       excerpt.count = broadcast(at + is_route, LANES - 1);
       if (HAS_PATTERNS && nth < size && edits[nth].old_slot == UNROUTED)
-        load_node(excerpt.plan, edits[nth].node, unrouted_link(edits[nth].node));
+        excerpt.plan.nodes[edits[nth].node] = node_of(unrouted_link(edits[nth].node));
     }
     excerpt.load(p, stock);
   }

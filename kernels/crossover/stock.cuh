@@ -46,19 +46,42 @@ HOT void store_plan(const Problem& p, const Plan& plan, Link* stock) {
 #endif
 }
 
-// One lane calls this.
-HOT void load_node(Plan& plan, i32 node, const Link& link) {
-  plan.nodes[node] = {link.prev, link.next, link.slot};
+HOT Node node_of(const Link& link, const Sums& onward = {}) {
+  Node node = {link.prev, link.next, link.slot, 0, onward};
 #if HAS_OPTIONS
-  plan.nodes[node].option = link.option;
+  node.option = link.option;
 #endif
+  return node;
 }
 
-// One lane calls this, once the route's nodes are loaded.
-HOT void load_vehicle(const Problem& p, Plan& plan, i32 slot, const Link& end) {
-  plan.routes[slot] = {depart(p.slot_type[slot], end.home, end.option)};
+HOT Trip vehicle_of(const Problem& p, const Link& end) {
+  return depart(p.slot_type[end.slot], end.home, end.option);
+}
+
+HOT Sums way_between(const Problem& p, const Vehicle& vehicle, i32 node, const Link& link,
+                     const Link& next) {
+  if (link.next == node) return {};
+  return reach(p, vehicle, {node, HAS_OPTIONS ? link.option : 0},
+               {link.next, HAS_OPTIONS ? next.option : 0});
+}
+
+// One lane calls this. It sums up a route from the stock alone, which many rows share. Together
+// their own plans outgrow a GPU's cache, so reading one back would wait for memory at every node.
+BULKY void load_route(const Problem& p, Plan& plan, const Link* stock, i32 slot, bool with_nodes) {
+  i32 node = plan.sentinel(p, slot);
+  Link link = stock[node];
+  Trip trip = vehicle_of(p, link);
+  do {
+    Link next = stock[link.next];
+    Sums onward = way_between(p, trip, node, link, next);
+    if (with_nodes) plan.nodes[node] = node_of(link, onward);
+    trip.add(onward);
+    node = link.next, link = next;
+    if (node < p.visits) trip.count_stop(p, node, 1);
+  } while (node < p.visits);
+  plan.routes[slot] = {trip};
   plan.claims[slot] = 0;
-  plan.retrace(p, slot);
+  plan.settle_afresh(p, slot);
 }
 
 // Some of a stock's routes, as a plan. The warp calls the members.
@@ -79,36 +102,33 @@ struct Excerpt {
     begin(p);
 #if PAGED
     room.clear(p);
-    FOR_LANES(nth, count) room.hold(plan.sentinel(p, slots[nth]));
-    sync();
     FOR_LANES(nth, count) {
-      i32 end = plan.sentinel(p, slots[nth]);
-      for (i32 visit = stock[end].next; visit != end; visit = stock[visit].next) room.hold(visit);
+      i32 node = plan.sentinel(p, slots[nth]);
+      do room.hold(node);
+      while ((node = stock[node].next) < p.visits);
     }
-    i32 entries = room.place_pages();
+    i32 entries = room.place_pages(p);
     FOR_LANES(entry, entries) plan.nodes.entries[entry].slot = UNROUTED;
     sync();
 #endif
-    FOR_LANES(nth, count) {
-      i32 end = plan.sentinel(p, slots[nth]), node = end;
-      do {
-        Link link = stock[node];
-        load_node(plan, node, link);
-        node = link.next;
-      } while (node != end);
-      load_vehicle(p, plan, slots[nth], stock[end]);
-    }
+    FOR_LANES(nth, count) load_route(p, plan, stock, slots[nth], true);
     sync();
   }
 
+  // A warp writes the nodes in their order in memory, and one lane as it meets them on the routes.
   HOT void load_all(const Problem& p, const Link* stock) {
-    FOR_LANES(node, p.visits + p.slots) load_node(plan, node, stock[node]);
+    FOR_LANES(node, LANES > 1 || HAS_PATTERNS ? p.visits + p.slots : 0) {
+      Link link = stock[node];
+      Sums onward = {};
+      if (LANES > 1 && link.slot != UNROUTED) {
+        Trip vehicle = vehicle_of(p, stock[plan.sentinel(p, link.slot)]);
+        onward = way_between(p, vehicle, node, link, stock[link.next]);
+      }
+      plan.nodes[node] = node_of(link, onward);
+    }
     begin(p);
     count = p.slots;
-    FOR_LANES(slot, p.slots) {
-      slots[slot] = slot;
-      load_vehicle(p, plan, slot, stock[plan.sentinel(p, slot)]);
-    }
+    FOR_LANES(slot, p.slots) load_route(p, plan, stock, slots[slot] = slot, LANES == 1);
     sync();
   }
 

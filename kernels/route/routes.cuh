@@ -10,7 +10,8 @@
 
 constexpr i32 UNROUTED = -1;
 
-struct Node {
+// On plain tiles it fills one sector of a GPU's cache, so that writing it needs no read.
+struct alignas(ON_TILES ? 16 : 8) Node {
   i32 prev, next, slot;
   i32 stamp;    // the last step that saved it in the journal
   Sums onward;  // the way to the next node, and the service there
@@ -20,6 +21,9 @@ struct Node {
 #endif
 #if HAS_OPTIONS
   i32 option;
+#endif
+#if ON_TILES
+  i32 mark;  // its number in a tile or, for a sentinel, its route's. It may be out of date.
 #endif
 };
 
@@ -227,10 +231,6 @@ struct Routes {
     Trip& whole = routes[slot].trip;
     Trip trip = depart(whole.type, whole.home, whole.exit);
     i32 node = sentinel(p, slot);
-#if WALKS && !REDRIVES
-    nodes[node].leaving = set_out(p, trip.type);
-    nodes[node].rest = nothing_ahead(p, trip.type);
-#endif
     do {
       nodes[node].slot = slot;
       trip.add(nodes[node].onward = way_on(p, trip, node));
@@ -238,6 +238,15 @@ struct Routes {
       if (node < p.visits) trip.count_stop(p, node, 1);
     } while (node < p.visits);
     whole = trip;
+    settle_afresh(p, slot);
+  }
+
+  // For a route of which only the sums are up to date.
+  HOT void settle_afresh(const Problem& p, i32 slot) {
+#if WALKS && !REDRIVES
+    nodes[sentinel(p, slot)].leaving = set_out(p, routes[slot].trip.type);
+    nodes[sentinel(p, slot)].rest = nothing_ahead(p, routes[slot].trip.type);
+#endif
     settle(p, slot);
   }
 

@@ -20,7 +20,7 @@ HOT void fence_in(const Problem& p, Plan& plan, const i32* territory) {
 KERNEL measure_scratch(i32 row, const Problem& p, i64* bytes) {
   Arena arena = {(u8*)bytes, 0};
   Plan plan = carve_plan(p, arena);
-  Stays::carve(p, arena, Room::whole(p), plan, {}, {}, 1);
+  Stays::carve(p, arena, plan, {}, {}, 1);
   if (leader()) bytes[0] = arena.used;
 }
 
@@ -36,7 +36,7 @@ KERNEL improve(i32 row, const Problem& p, Scratch scratch, u32* keys, i64* score
   Plan plan = carve_plan(p, arena);
   Penalty penalty = Penalty::of(weight);
   Aim anywhere = {0, 0, mean_removed};
-  Stays stays = Stays::carve(p, arena, Room::whole(p), plan, penalty, anywhere, stay);
+  Stays stays = Stays::carve(p, arena, plan, penalty, anywhere, stay);
   Random chain = Random{seed}.fork(row);
   i32 feasible = 0;
 

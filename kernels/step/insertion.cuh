@@ -217,20 +217,31 @@ struct Insertion {
 #endif
   }
 
-  // Before and after a node of a used route.
-  HOT void price_beside(i32 node, i64 floor) {
-    const Node& at = plan.nodes[node];
-    if ((at.prev & p.blink_mask) != blink) price_between(at.slot, at.prev, node, floor);
-    if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next, floor);
+  struct Position {
+    i32 slot = UNROUTED, prev, next;
+    i64 floor;
+  };
+
+  HOT void price(const Position& at) {
+    if (at.slot != UNROUTED && (at.prev & p.blink_mask) != blink)
+      price_between(at.slot, at.prev, at.next, at.floor);
   }
 
-  // The same, unless the floor and the price of overloading the route already pass the best bid.
-  HOT void offer_beside(i32 node, i64 least_detour) {
-    const Trip& trip = plan.routes[plan.nodes[node].slot].trip;
+  // A warp gives each side of a node a turn of its own, and one lane takes both in one.
+  static constexpr i32 TURNS = LANES > 1 ? 2 : 1;
+
+  // Beside a node of a used route, unless the floor and the price of overloading the route already
+  // pass the best bid.
+  HOT Position beside(i32 node, i32 turn, i64 least_detour) {
+    const Node& at = plan.nodes[node];
+    const Trip& trip = plan.routes[at.slot].trip;
     i64 excess = trip.load - p.capacity[trip.type];
     i64 added = overload(excess + p.demand[visit], p.load_shift) - overload(excess, p.load_shift);
     i64 floor = least_detour + penalty.energy({0, added, 0});
-    if (floor <= best.bid) price_beside(node, floor);
+    if (floor > best.bid) return {};
+    Position before = {at.slot, at.prev, node, floor}, after = {at.slot, node, at.next, floor};
+    if (TURNS == 1) price(before);
+    return turn % TURNS ? before : after;
   }
 
   // For the neighbour of this rank or, at rank 0, for a position beside a depot.
@@ -240,36 +251,48 @@ struct Insertion {
     return least_price(p, visit) + p.least_detours[row + rank] * (1ll << p.detour_shift);
   }
 
-  // The arcs that this step has made. They may be long, and so beside no neighbour.
-  HOT void price_gaps() {
-    i64 floor = HAS_TEAMS && p.has_floors ? least_price(p, visit) : -NEVER;
-    FOR_LANES(entry, plan.counts->gaps) {
-      i32 node = plan.lists->gaps[entry];
-      const Node& at = plan.nodes[node];
-      if (HAS_SHIPMENTS && at.slot == UNROUTED) continue;
-      if (at.next == node || (HAS_DAYS && !(routed_day(p, plan, node) & days))) continue;
-      if ((node & p.blink_mask) != blink) price_between(at.slot, node, at.next, floor);
-    }
+  // An arc that this step has made. It may be long, and so beside no neighbour.
+  HOT Position gap(i32 entry) const {
+    i32 node = plan.lists->gaps[entry];
+    const Node& at = plan.nodes[node];
+    if (at.slot == UNROUTED || at.next == node) return {};
+    if (HAS_DAYS && !(routed_day(p, plan, node) & days)) return {};
+    return {at.slot, node, at.next, HAS_TEAMS && p.has_floors ? least_price(p, visit) : -NEVER};
   }
 
-  HOT void price_neighbours() {
+  // The gaps, and both sides of each neighbour. They share one loop, so that a warp prices them
+  // together, in code that is short enough for a GPU's instruction cache.
+  HOT void price_near() {
     const i32* near = p.neighbours + (i64)customer_of(p, visit) * p.neighbour_count;
-    FOR_LANES(rank, p.insertion_neighbours) {
-      i64 detour = least_detour(1 + rank);
-      if (detour > best.bid) break;
-      i32 neighbour = visit_on(p, plan, near[1 + rank], days);
-      if (neighbour != UNROUTED) offer_beside(neighbour, detour);
+    i32 gaps = plan.counts->gaps;
+    // One lane is quicker with a loop for each kind.
+    if (LANES == 1) {
+      FOR_LANES(entry, gaps) price(gap(entry));
+      gaps = 0;
+    }
+    FOR_LANES(nth, gaps + TURNS * p.insertion_neighbours) {
+      Position position;
+      if (nth < gaps) {
+        position = gap(nth);
+      } else {
+        i32 rank = 1 + (nth - gaps) / TURNS;
+        i64 detour = least_detour(rank);
+        if (detour > best.bid) break;
+        i32 neighbour = visit_on(p, plan, near[rank], days);
+        if (neighbour != UNROUTED) position = beside(neighbour, nth - gaps, detour);
+      }
+      price(position);
     }
   }
 
   // Both ends of a sample of routes. Customers are numbered along a curve, so it covers the map.
   HOT void price_route_ends() {
     i64 detour = least_detour(0);
-    FOR_LANES(sample, p.sampled_routes) {
+    FOR_LANES(nth, TURNS * p.sampled_routes) {
       if (detour > best.bid) break;
-      i32 customer = offset + sample * p.sample_stride;
+      i32 customer = offset + nth / TURNS * p.sample_stride;
       i32 member = visit_on(p, plan, customer - (customer >= p.customers) * p.customers, days);
-      if (member != UNROUTED) offer_beside(plan.sentinel(p, plan.nodes[member].slot), detour);
+      if (member != UNROUTED) price(beside(plan.sentinel(p, plan.nodes[member].slot), nth, detour));
     }
   }
 
@@ -311,8 +334,7 @@ struct Insertion {
   SEEKING Offer cheapest(i64 ceiling, bool alone) {
     best = {ceiling, NO_CHOICE, 0};
     if (!alone) {
-      price_gaps();
-      price_neighbours();
+      price_near();
       agree();
       if (best.exists() && !best.breaks_rule() && !widely) return best;
       price_route_ends();

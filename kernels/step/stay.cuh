@@ -20,10 +20,10 @@ struct Stays {
   bool is_cut;
 #endif
 
-  HOT static Stays carve(const Problem& p, Arena& arena, const Room& room, Plan& plan,
-                         const Penalty& penalty, const Aim& aim, i32 length) {
+  HOT static Stays carve(const Problem& p, Arena& arena, Plan& plan, const Penalty& penalty,
+                         const Aim& aim, i32 length) {
 #if ON_TILES
-    return {p, plan, penalty, aim, length, {p, plan, penalty, Tile::carve(p, arena, room)}};
+    return {p, plan, penalty, aim, length, {p, plan, penalty, Tile::carve(arena, plan)}};
 #else
     return {p, plan, penalty, aim, length};
 #endif

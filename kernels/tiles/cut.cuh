@@ -50,7 +50,7 @@ HOT void choose_customers(const Problem& p, const Plan& plan, Tile& tile, i32 ce
     if (!tile.has_route(p, node.slot)) tile.add_route(p, node.slot);
     core.now.route[count] = tile.route_of(p, node.slot);
     tile.rest.entry[count] = tile.rest.exit[count] = visit;
-    tile.marks[visit] = count++;
+    tile.in_plan[visit].mark = count++;
   };
   for (i32 rank = 0; rank < p.neighbour_count && has_room(); ++rank) {
     i32 before = near[rank], after = before;

@@ -121,6 +121,7 @@ struct TileSteps {
     for (Pick anchor = {0, seed}; anchor.exists();) {
       i32 route = tile.core.kept.route[anchor.node];
       Dice dice = {random.next()};
+      sync();
       if (leader()) cut_string(anchor.node, dice);
       sync();
       show_room(route);

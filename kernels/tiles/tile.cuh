@@ -57,28 +57,29 @@ struct TileRest {
 struct Tile {
   TileCore& core;
   TileRest& rest;
-  PlanArray<i32>
-      marks;  // per node of the plan, the number here of a customer or a sentinel's route
+  PlanArray<Node> in_plan;
   i32 shift;  // from ticks of cost to the tile's unit
   i32 longest_string;
 
-  HOT static Tile carve(const Problem& p, Arena& arena, const Room& room) {
+  HOT static Tile carve(Arena& arena, const Plan& plan) {
     // Vectors and lanes lay out their tables differently, and yet take equal scratch.
     constexpr i32 BYTES = (TIMED ? 44 : 24) << 10;
     static_assert(sizeof(TileCore) + sizeof(TileRest) <= BYTES);
     TileCore* in_scratch = (TileCore*)arena.take<u8>(BYTES);
     TileCore& core = *on_chip(in_scratch);
     TileRest& rest = *(TileRest*)(in_scratch + 1);
-    return {core, rest, room.per_node<i32>(p, arena)};
+    return {core, rest, plan.nodes};
   }
 
   // The number of a customer among the first `count`, or else NO_INDEX. Old marks do no harm.
   HOT i32 number_of(i32 node, i32 count) const {
-    u32 mark = marks[node];
+    u32 mark = in_plan[node].mark;
     return mark < (u32)count && rest.entry[mark] == node ? mark : NO_INDEX;
   }
 
-  HOT i32 route_of(const Problem& p, i32 slot) const { return marks[Routes::sentinel(p, slot)]; }
+  HOT i32 route_of(const Problem& p, i32 slot) const {
+    return in_plan[Routes::sentinel(p, slot)].mark;
+  }
 
   HOT bool has_route(const Problem& p, i32 slot) const {
     return (u32)route_of(p, slot) < (u32)core.routes && rest.slot[route_of(p, slot)] == slot;
@@ -87,7 +88,7 @@ struct Tile {
   // One lane calls these two, which return the new number.
   HOT i32 add_route(const Problem& p, i32 slot) {
     rest.slot[core.routes] = slot;
-    return marks[Routes::sentinel(p, slot)] = core.routes++;
+    return in_plan[Routes::sentinel(p, slot)].mark = core.routes++;
   }
 
   HOT i32 add_block(i32 entry, i32 route) {
