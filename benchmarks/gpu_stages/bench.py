@@ -39,6 +39,7 @@ SHORT_ROUTES = Source("XL, short routes", "XL-n5526-k553.vrp", "cvrp", 5525, 10)
 LONG_ROUTES = Source("XL, long routes", "XL-n2914-k95.vrp", "cvrp", 2913, 31)
 LONGEST_ROUTES = Source("XL, the longest routes", "XL-n3287-k30.vrp", "cvrp", 3286, 110)
 WINDOWS = Source("time windows", "r1_10_6.txt", "windows", 1000)
+TEAMS = Source("skilled teams", None, "skills", 500)
 
 
 @dataclass(frozen=True)

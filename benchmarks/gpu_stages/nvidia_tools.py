@@ -90,10 +90,12 @@ def read_profile(output: str) -> Row:
 
 
 def _sanitize(solving: list[str], check: str) -> Row:
-    done = _run(["compute-sanitizer", "--tool", check, "--error-exitcode", "9", *solving])
+    options = ["--error-exitcode", "9", "--show-backtrace", "no", "--print-limit", "5000"]
+    done = _run(["compute-sanitizer", "--tool", check, *options, *solving])
     said = [line.lstrip("= ") for line in done.stdout.splitlines() if line.startswith("=====")]
     row = {"tool": check, "ok": done.returncode == 0, "summary": said[-1] if said else None}
-    return row if row["ok"] else row | {"error": done.stdout[:2000]}
+    places = sorted(set(re.findall(r"launch_\w+\+0x\w+", done.stdout)))
+    return row if row["ok"] else row | {"error": done.stdout[:1000], "places": places}
 
 
 def _profile(watched: list[str]) -> Row:

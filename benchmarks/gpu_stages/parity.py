@@ -92,7 +92,7 @@ def _on_a_globe(case: Case) -> Case:
 
 def _compare(case: Case, card: Backend, cpu: Backend, options: dict[str, Any]) -> Row:
     # Only once both sizes are given does the seed alone decide the plan.
-    usual = solve(case.instance, backend=card, **options).run
+    usual = solve(case.instance, backend=card, **options | {"generations": 1}).run
     options = options | {name: usual[name] for name in ("population", "improve_steps")}
     ours = solve(case.instance, backend=card, **options)
     row = options | {"objective": ours.objective, "feasible": ours.feasible}

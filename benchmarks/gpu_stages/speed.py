@@ -11,7 +11,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gpu_stages.bench import LONGEST_ROUTES, WINDOWS, Bench, Case, Row, X, command, environment
+from gpu_stages.bench import (
+    LONGEST_ROUTES,
+    TEAMS,
+    WINDOWS,
+    Bench,
+    Case,
+    Row,
+    X,
+    command,
+    environment,
+)
 from gpusolve import Plan
 from gpusolve.backends.driver import import_cupy
 from gpusolve.doctor.generation import HOST, GenerationTimes
@@ -19,7 +29,7 @@ from gpusolve.doctor.mid_run import GENERATIONS, halfway_plan, run_to_the_middle
 from gpusolve.doctor.stopwatch import Stopwatch, TimedCpu, TimedGpu
 from gpusolve.solving.options import Options
 
-SOURCES = (X, WINDOWS, LONGEST_ROUTES)
+SOURCES = (X, WINDOWS, LONGEST_ROUTES, TEAMS)
 _POPULATIONS = (32, 128, 256, 512, 1024)
 _PLAIN_POPULATIONS = (32, 128, 512, 2048)
 _WATCHED = 10  # Generations, so that one of them crosses plans.

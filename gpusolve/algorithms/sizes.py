@@ -14,7 +14,7 @@ _CARD_WIDE = 256
 _ENOUGH_ON_TILES = 24_000  # steps in a generation
 _FEWEST_GENERATIONS, _FEWEST_STEPS = 100, 50
 _ENOUGH_GENERATIONS, _FEWEST_WIDE_STEPS, _MOST_WIDE_STEPS = 1500, 200, 800
-_VISITS_PER_FURTHER_STEP = 50
+_FEWEST_WIDE_STEPS_OFF_TILES, _VISITS_PER_FURTHER_STEP = 10, 50
 _TRIAL_STEPS = 400
 _STEPS_IF_SLOW = 12
 
@@ -62,11 +62,11 @@ def default_steps(problem: Problem, allowance: Allowance, rows: int) -> int:
     elif rows < _CARD_WIDE:
         steps = min(steps, max(_FEWEST_STEPS, 8 * steps // rows))
     else:
-        # A wide population makes up in rows for what it lacks in steps. With fewer, a modelled GPU
-        # spends much of a generation on merging and on waiting for its slowest rows. Steps without
+        # A wide population makes up in rows for what it lacks in steps. With fewer, a GPU spends
+        # much of a generation on merging and on waiting for its slowest rows. Steps without
         # tiles are so slow that generations run short first.
         longer = min(each // _ENOUGH_GENERATIONS, _MOST_WIDE_STEPS) * allowance.is_limited
-        least = _FEWEST_WIDE_STEPS if problem.screens else _FEWEST_STEPS
+        least = _FEWEST_WIDE_STEPS if problem.screens else _FEWEST_WIDE_STEPS_OFF_TILES
         least += problem.layout.visits // _VISITS_PER_FURTHER_STEP
         steps = min(steps, max(least, 8 * steps // rows, longer))
     if allowance.is_limited:

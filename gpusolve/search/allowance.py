@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from gpusolve.problem.problem import Problem
 
-# Steps on tiles that one row takes in a second. They are not timed, so that the same options give
-# the same sizes. That of `cuda` is modelled.
-_ROW_SPEEDS = {"cpu": 1_300_000, "cuda": 150_000}
+# Steps that one row takes in a second, on plain tiles and with no tiles. They are not timed, so
+# that the same options give the same sizes. Those of `cuda` are an H100's, with all its rows busy.
+_ROW_SPEEDS = {"cpu": (1_300_000, 1_300_000 / 3), "cuda": (60_000, 9_000)}
+_SLOWING_BY_RULES = 3
 _USUAL_SECONDS = 10.0
 
 
@@ -33,13 +34,19 @@ class Allowance:
 
     def work(self, problem: Problem, rows: int) -> float:
         """The steps that a run of so many rows can expect to take in all."""
-        speed = _ROW_SPEEDS.get(self.backend, _ROW_SPEEDS["cpu"]) / step_cost(problem)
+        speed = _row_speed(self.backend, problem)
         timed = min(rows, self.wave / self.runs) * speed * (self.seconds or _USUAL_SECONDS)
         if self.steps is None:
             return timed
         return self.steps if self.seconds is None else min(self.steps, timed)
 
 
-def step_cost(problem: Problem) -> int:
-    """About how many steps on plain tiles take as long as one on this problem."""
-    return (1 if problem.screens else 3) * (3 if problem.timed or problem.features else 1)
+def step_cost(problem: Problem) -> float:
+    """About how many steps on plain tiles take a core as long as one on this problem."""
+    return _ROW_SPEEDS["cpu"][0] / _row_speed("cpu", problem)
+
+
+def _row_speed(backend: str, problem: Problem) -> float:
+    on_tiles, otherwise = _ROW_SPEEDS.get(backend, _ROW_SPEEDS["cpu"])
+    slowing = _SLOWING_BY_RULES if problem.timed or problem.features else 1
+    return (on_tiles if problem.screens else otherwise) / slowing

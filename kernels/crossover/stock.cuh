@@ -117,14 +117,14 @@ struct Excerpt {
 
   // A warp writes the nodes in their order in memory, and one lane as it meets them on the routes.
   HOT void load_all(const Problem& p, const Link* stock) {
-    FOR_LANES(node, LANES > 1 || HAS_PATTERNS ? p.visits + p.slots : 0) {
+    FOR_LANES(node, p.visits + p.slots) {
       Link link = stock[node];
-      Sums onward = {};
-      if (LANES > 1 && link.slot != UNROUTED) {
+      if (link.slot == UNROUTED) {
+        plan.nodes[node] = node_of(link);
+      } else if (LANES > 1) {
         Trip vehicle = vehicle_of(p, stock[plan.sentinel(p, link.slot)]);
-        onward = way_between(p, vehicle, node, link, stock[link.next]);
+        plan.nodes[node] = node_of(link, way_between(p, vehicle, node, link, stock[link.next]));
       }
-      plan.nodes[node] = node_of(link, onward);
     }
     begin(p);
     count = p.slots;
