@@ -89,7 +89,7 @@ def test_a_default_generation_of_pso_and_de_is_no_longer_than_that_of_ga(backend
     assert 0 < de.population * de.improve_steps <= ga.population * ga.improve_steps
 
 
-@pytest.mark.parametrize(("family", "steps"), [("cvrp", 204), ("relief", 52)])
+@pytest.mark.parametrize(("family", "steps"), [("cvrp", 204), ("relief", 12)])
 def test_a_card_takes_fewer_steps_in_a_generation_where_they_are_slow(family, steps):
     allowance = Allowance("cuda", 1024, seconds=2)
     run = SimpleNamespace(problem=Problem(generate(family, 100, 1)), allowance=allowance)
