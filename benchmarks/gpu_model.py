@@ -11,7 +11,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from gpu_model import report
 from gpu_model.card import ModelledCard
-from gpu_model.cards import CARDS, RTX_4090
+from gpu_model.cards import CARDS, H100
 from gpu_model.sampling import INSTRUCTIONS
 from gpu_model.study import study
 from gpusolve import read
@@ -25,7 +25,7 @@ from gpusolve.solving.options import Options
 
 @click.command(context_settings={"show_default": True})
 @click.argument("instance")
-@click.option("--card", type=click.Choice(list(CARDS)), default=RTX_4090.name)
+@click.option("--card", type=click.Choice(list(CARDS)), default=H100.name)
 @click.option("--algorithm", type=click.Choice(list(ALGORITHMS)), help="By default, ga.")
 @click.option("--preset", type=click.Choice(list(PRESETS)))
 @click.option("--runs", type=click.IntRange(1), default=1, help="Runs that share the launches.")

@@ -11,6 +11,9 @@ DRIVER_SHARED_BYTES = 1 << 10  # For each block.
 CONSTANT_LATENCY = 30
 REPLAY = 2  # For each further line, word of one bank, constant address or lane of an atomic.
 
+# Of DRAM's bandwidth, what an H100 gives rows that reach for single sectors.
+SCATTERED_SHARE = 0.1
+
 # The host, in seconds.
 # 21 us of Python for a played launch, timed on an EPYC over the stand-in, and 4 for a real driver.
 LAUNCH_SECONDS = 25e-6

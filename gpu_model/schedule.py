@@ -57,10 +57,11 @@ def _loads(
     if sample.rows <= card.multiprocessors * WARPS_PER_BLOCK:  # A block cannot be spread out.
         together = warps / -(-sample.rows // WARPS_PER_BLOCK)
     per_second = warps * card.cycles_per_second
+    dram_bytes_per_second = assumptions.SCATTERED_SHARE * card.dram_bytes_per_second
     return {
         "issue": together * sample.per_cycle("issue") / assumptions.SCHEDULERS,
         "float64": together * sample.per_cycle("float64"),
         "L1": together * sample.per_cycle("l1_passes"),
         "L2": per_second * sample.per_cycle("l2_bytes") / card.l2_bytes_per_second,
-        "DRAM": per_second * sample.per_cycle("dram_bytes") / card.dram_bytes_per_second,
+        "DRAM": per_second * sample.per_cycle("dram_bytes") / dram_bytes_per_second,
     }

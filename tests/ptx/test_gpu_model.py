@@ -62,7 +62,7 @@ def test_a_block_holds_its_slots_until_its_slowest_row_ends():
         ({"issue": CYCLES // 8}, "latency", ROW_SECONDS),
         ({"issue": CYCLES // 2}, "issue", 2 * ROW_SECONDS),
         ({"float64": CYCLES // 4}, "float64", 4 * ROW_SECONDS),
-        ({"dram_bytes": 10**6}, "DRAM", WAVE * 10**6 / CARD.dram_bytes_per_second),
+        ({"dram_bytes": 10**6}, "DRAM", WAVE * 10**7 / CARD.dram_bytes_per_second),
         ({"l2_bytes": 10**7}, "L2", WAVE * 10**7 / CARD.l2_bytes_per_second),
     ],
 )
