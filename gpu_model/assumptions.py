@@ -15,8 +15,7 @@ REPLAY = 2  # For each further line, word of one bank, constant address or lane 
 SCATTERED_SHARE = 0.1
 
 # The host, in seconds.
-# 21 us of Python for a played launch, timed on an EPYC over the stand-in, and 4 for a real driver.
-LAUNCH_SECONDS = 25e-6
+LAUNCH_SECONDS = 30e-6  # Of a played launch, on the Xeon beside an H100.
 START_SECONDS = 3e-6  # The card's pause before each kernel.
 WAIT_SECONDS = 7e-6  # From the card's last work until a waiting host goes on.
 COPY_SECONDS = 15e-6

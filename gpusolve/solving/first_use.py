@@ -21,9 +21,9 @@ SHORT_RUN: dict[str, Any] = {"generations": 2, "population": 5, "improve_steps":
 _PLAIN_RUN: dict[str, Any] = SHORT_RUN | {"improve_steps": 0}
 # Islands that cross at once bring in the kernels that a long or a wide run would reach.
 IMPROVING_GA: dict[str, Any] = SHORT_RUN | {"parameters": {"islands": 2, "crossover_interval": 1}}
-# By the model in docs/gpu-model.md, a core takes steps at least as fast as this many warps.
-_WARPS_TO_A_CORE = 10
-_FEWEST_ROWS_ON_GPU = 256  # With fewer, starting it is assumed to outweigh the gain.
+# An H100 draws level with 16 cores at 100 to 300 rows, by the instance: see docs/benchmarks.md.
+_WARPS_TO_A_CORE = 12
+_FEWEST_ROWS_ON_GPU = 256  # With fewer, the gain does not make up for starting it.
 
 _log = logging.getLogger("gpusolve")
 

@@ -58,8 +58,7 @@ HOT void store_shared(u64* word, u64 value) { *(volatile u64*)word = value; }
 HOT void add_shared(i64* word, i64 value) { atomic_add(word, value); }
 HOT void max_shared(i64* word, i64 value) { atomicMax(word, value); }
 
-// The warp's one T in shared memory, where an atomic is modelled as ten times as quick. A host uses
-// `otherwise`.
+// The warp's one T in shared memory, where an atomic is far quicker. A host uses `otherwise`.
 template <class T>
 HOT T* on_chip(T* otherwise) {
   __shared__ T of_warps[WARPS_PER_BLOCK];

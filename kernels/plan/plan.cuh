@@ -26,8 +26,9 @@ constexpr u32 ANY_PATTERN = 0;
 
 // A visit that waits to be put back.
 struct Removed {
-  u64 turn;  // lower goes first; the low half is the visit
-  u32 days;  // on which it may go back, or ANY_PATTERN for a customer with all its visits out
+  u64 turn;     // lower goes first; the low half is the visit
+  u32 days;     // on which it may go back, or ANY_PATTERN for a customer with all its visits out
+  u32 padding;  // named, so that it is written before a copy reads it
 
   HOT i32 visit() const { return (i32)(u32)turn; }
 };

@@ -59,7 +59,7 @@ struct Course {
 struct Route {
   Trip trip;
   i64 cost, violation;
-  i32 stamp;
+  i32 stamp, padding;  // named, so that it is written before a copy reads it
 
   HOT Score score() const { return {cost, violation, 0}; }
   HOT bool used() const { return trip.stops > 0; }

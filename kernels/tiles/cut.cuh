@@ -233,7 +233,10 @@ HOT bool cut_tile(const Problem& p, Plan& plan, const Penalty& penalty, Tile& ti
     ((i32*)&core.now)[word] = 0;
   }
   sync();
-  FOR_PACKS(at) core.now.route.set(at, spread(NO_ROUTE));
+  FOR_PACKS(at) {
+    core.now.route.set(at, spread(NO_ROUTE));
+    for (i32 nth = 0; nth < p.ranking_count; ++nth) tile.rest.turns[nth].set(at, spread(0));
+  }
   sync();
   i32 reach = random.below(p.tile_reaches);
   if (leader()) choose_customers(p, plan, tile, centre, reach);
