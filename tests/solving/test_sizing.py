@@ -7,13 +7,18 @@ import pytest
 from gpusolve import InputError, solve
 from gpusolve.algorithms import ALGORITHMS
 from gpusolve.algorithms.base import Sizes
+from gpusolve.backends import open_backend
 from gpusolve.backends.cpu import CpuBackend
 from gpusolve.instances import generate
+from gpusolve.model.instance import replace
 from gpusolve.problem.problem import Problem
 from gpusolve.search.allowance import Allowance
 from gpusolve.search.clock import Clock
 from gpusolve.search.engine import Engine
 from gpusolve.search.run import Run
+from gpusolve.solving.options import Options
+from gpusolve.solving.setting_up import SettingUp
+from gpusolve.solving.task import Task
 
 INSTANCE = generate("cvrp", 30, 1)
 WAVE = 240
@@ -99,3 +104,17 @@ def test_a_card_takes_fewer_steps_in_a_generation_where_they_are_slow(family, st
 def test_a_small_budget_of_steps_is_spread_over_many_generations():
     run = solve(generate("cvrp", 150, 1), backend="cpu", threads=1, steps=80_000).run
     assert (run["generations"], run["steps"]) == (100, 80_000)
+
+
+@pytest.mark.parametrize(
+    ("stops", "rows", "boost"), [(10, 32, 1), (40, 32, 2**1.5), (40, 12, (40 / 30) ** 0.5)]
+)
+def test_many_patches_start_hotter_only_on_long_routes(stops, rows, boost):
+    plain = generate("cvrp", 400, 1)
+    customers = [replace(each, demand=1) for each in plain.customers]
+    vans = [replace(plain.vehicles[0], capacity=stops, count=None)]
+    options = Options(population=rows, improve_steps=5, generations=1, parameters={"islands": 1})
+    task = Task(replace(plain, customers=customers, vehicles=vans), options)
+    backend = open_backend("numpy")
+    runner = SettingUp(backend, Clock(backend, 0, 0, None), 1, None).add(task, options)
+    assert runner.run.state.heat.boost == pytest.approx(boost)
