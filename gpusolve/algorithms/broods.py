@@ -1,13 +1,11 @@
 """Lets many rows work on one plan, so that a wide population does the work of a long chain."""
 
-import math
 from functools import partial
 
 import numpy as np
 
 from gpusolve.algorithms.base import Footprint
 from gpusolve.backends import Array
-from gpusolve.problem.problem import Problem
 from gpusolve.problem.state import DialSource
 from gpusolve.problem.tally import Tally
 from gpusolve.search import programs
@@ -19,7 +17,6 @@ _LEAST_ROOM = 1024  # nodes that a child of a large instance can hold
 _GROWING, _BIDDING = 10, 11  # purposes of seeds
 _FOCUS, _FOCUS_ON_TILES, _MEAN_REMOVED = 6, 12, 12
 _ROUNDS = 6
-_EXTRA_HEAT, _MOST_EXTRA_HEAT, _SHORT_ROUTE, _MANY_PATCHES = 2.5, 10, 20, 16
 # Factors on the temperature: of a child's first and last steps, and of merging.
 _FIRST_HEAT, _LAST_HEAT, _MERGING_HEAT = 2.0, 0.75, 0.15
 
@@ -56,7 +53,7 @@ class Broods:
         ]
         self._first_heat, self._merging_heat = map(improver.heat, (_FIRST_HEAT, _MERGING_HEAT))
         self._cooling = improver.heat((_FIRST_HEAT - _LAST_HEAT) / steps)
-        improver.share_plans(rows // tribes, _extra_heat(run.problem, rows // tribes))
+        improver.share_plans(rows // tribes, in_patches=True)
 
     @property
     def room(self) -> int:
@@ -123,14 +120,3 @@ class Broods:
         edits = run.backend.zeros((self._rows, room, EDIT_WORDS), np.int32)
         self._kernels.share(room=room, edits=edits, scratch=self._scratch)
         self.stock_kernels.share(room=room, edits=edits)
-
-
-def _extra_heat(problem: Problem, patches: int) -> float:
-    """Taking the best of many patches cools a plan, so a wide search starts hotter than a chain. On
-    tiles that helps only long routes, for whose merging most patches compete."""
-    if not problem.screens:
-        return _EXTRA_HEAT
-    if problem.reorders or patches < _MANY_PATCHES:
-        return 1
-    length = problem.layout.visits / problem.layout.fewest_routes / _SHORT_ROUTE
-    return min(max(length * math.sqrt(length), 1), _MOST_EXTRA_HEAT)

@@ -22,6 +22,8 @@ _PURPOSE = 1
 _MEAN_REMOVED = 9
 _STAY, _TIMED_STAY = 400, 200
 _USUAL_STOPS, _HEAT_OF_LONGEST = 30, 2.5
+_MANY_PATCHES, _USUAL_STOPS_IN_PATCHES, _HEAT_OF_LONGEST_IN_PATCHES = 16, 20, 10
+_HEAT_OF_PATCHES_OFF_TILES = 2.5
 _EXPLORING = 0.7  # of a run on tiles, in which fewer steps need be feasible
 _LIGHT_FEASIBLE_SHARE, _HEAVY_FEASIBLE_SHARE = 0.1, 0.65
 _WARM_HEAT = 0.3
@@ -45,12 +47,18 @@ def _habits(problem: Problem) -> tuple[float, float]:
     return _HEAT_WITH_CHOICES if has_choices else 1, _HEAVY_FEASIBLE_SHARE
 
 
-def _heat_of_routes(problem: Problem) -> float:
-    """A factor on the first temperature. Where long routes go is settled while it is still hot."""
-    if not problem.screens or problem.reorders:
+def _first_heat(problem: Problem, patches: int) -> float:
+    """A factor on the first temperature. Where long routes go is settled while it is still hot.
+    Taking the best of many patches cools a plan, most where they compete for a few long routes."""
+    if not problem.screens:
+        return _HEAT_OF_PATCHES_OFF_TILES if patches else 1.0
+    if problem.reorders:
         return 1.0
     stops = problem.layout.visits / problem.layout.fewest_routes
-    return min(max(math.sqrt(stops / _USUAL_STOPS), 1.0), _HEAT_OF_LONGEST)
+    if patches < _MANY_PATCHES:
+        return min(max(math.sqrt(stops / _USUAL_STOPS), 1.0), _HEAT_OF_LONGEST)
+    length = stops / _USUAL_STOPS_IN_PATCHES
+    return min(max(length * math.sqrt(length), 1.0), _HEAT_OF_LONGEST_IN_PATCHES)
 
 
 class Improver:
@@ -85,7 +93,6 @@ class Improver:
     def _set_heat(self, first: float | None, last: float) -> None:
         heat, problem = self._run.state.heat, self._run.problem
         heat.first, heat.last, heat.unit = first or 0, last, self._typical_cost
-        heat.boost = _heat_of_routes(problem)
         heat.may_press = not any(term.limits for term in problem.terms)
         # Where plans are that hard to keep feasible, the rules are not light after all.
         heat.tight_factor = self._factor if problem.is_light else 1
@@ -96,11 +103,11 @@ class Improver:
         """A given plan is melted less."""
         self._run.state.heat.melt = _WARM_HEAT if self._run.warm else 1
 
-    def share_plans(self, rows: int, extra_heat: float = 1) -> None:
-        """So many rows' steps go into one plan. `extra_heat` multiplies a default first heat."""
+    def share_plans(self, rows: int, in_patches: bool = False) -> None:
+        """So many rows' steps go into one plan."""
         heat = self._run.state.heat
         heat.steps_per_visit = self.steps * rows / self._run.problem.layout.visits
-        heat.boost = max(heat.boost, extra_heat)
+        heat.boost = _first_heat(self._run.problem, rows * in_patches)
 
     def stay(self, steps: int) -> int:
         """How many of those steps are taken on one tile."""
